@@ -2,10 +2,8 @@
 
 import sys
 from contextlib import ExitStack
-from functools import cache, cached_property
-from hashlib import sha256
+from functools import cached_property
 from importlib.metadata import version
-from pathlib import Path
 from pickle import PicklingError
 from typing import Any
 
@@ -15,9 +13,9 @@ from .. import __version__
 from ..data.errors import InputError
 from ..policies.fingerprint import users_modules
 from .experiment import Experiment
+from .source import SIMULATING, code_fingerprint
 
 _LIBRARIES = ("numba", "numpy", "pandas", "scipy")
-_DECIDING = ("data", "policies", "abm", "runs", "analysis")
 
 
 class Packed:
@@ -49,13 +47,7 @@ def pack(experiment: Experiment) -> bytes:
             ) from None
 
 
-@cache
 def environment() -> dict[str, str]:
     """What results depend on, besides the experiment."""
-    root = Path(__file__).parents[1]
-    files = sorted(
-        file.relative_to(root).parts for layer in _DECIDING for file in (root / layer).rglob("*.py")
-    )
-    code = b"".join(root.joinpath(*file).read_bytes().replace(b"\r", b"") for file in files)
-    own = f"{__version__} (code {sha256(code).hexdigest()[:8]})"
+    own = f"{__version__} (code {code_fingerprint(*SIMULATING, 'analysis')})"
     return {"creditcycle": own} | {name: version(name) for name in _LIBRARIES}
