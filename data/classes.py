@@ -10,6 +10,11 @@ ExposureClass = Literal[
     "corporate", "retail", "mortgage", "revolving", "sovereign", "bank", "equity", "other"
 ]
 
+# Kinds of corporate exposure that Basel III treats apart. A class's label can name them.
+_CORPORATE_KINDS = {
+    "financial": r"(^|_)financials?($|_(corp|compan|firm|sector))|^insur(ance|ers?)",
+    "specialised_lending": r"speciali[sz]ed_lending|(project|object|commodit(y|ies))_financ",
+}
 # The first that fits decides.
 _CLASSES = {
     None: r"commercial_(real|mortgage|prop)|cre$",  # neither a home loan nor surely a corporate one
@@ -32,12 +37,26 @@ _COLLATERAL = {
 
 
 def exposure_class(text: str) -> str | None:
-    name = simplify(text.replace("(", " ").replace(")", " "))
-    return "revolving" if "qrre" in name else _first(_CLASSES, name)
+    name = _label(text)
+    if "qrre" in name:
+        return "revolving"
+    return _first(_CLASSES, name) or ("corporate" if corporate_kind(text) else None)
+
+
+def corporate_kind(text: str) -> str | None:
+    """Whether a class's label names 'financial' firms or 'specialised_lending'."""
+    name = _label(text)
+    if re.search(r"(^|_)(non|not|excl[a-z]*|other_than)_", name):
+        return None
+    return _first(_CORPORATE_KINDS, name)
 
 
 def collateral_type(text: str) -> str | None:
     return _first(_COLLATERAL, simplify(text))
+
+
+def _label(text: str) -> str:
+    return simplify(text.replace("(", " ").replace(")", " "))
 
 
 def _first(patterns: Mapping[Any, str], name: str) -> str | None:

@@ -33,6 +33,18 @@ _NAMES = {
     "provisions": ("specific_provisions", "specific_provision", "provision"),
     "transactor": ("is_transactor",),
     "large_institution": ("large_bank", "large_financial_institution"),
+    "financial": (
+        "is_financial", "financial_firm", "financial_institution", "is_financial_institution",
+        "financial_sector_entity",
+    ),
+    "specialised_lending": (
+        "specialized_lending", "specialised", "specialized", "is_specialised_lending",
+        "is_specialized_lending",
+    ),
+    "cancellable": (
+        "cancelable", "is_cancellable", "is_cancelable", "unconditionally_cancellable",
+        "unconditionally_cancelable", "ucc", "uncommitted", "revocable",
+    ),
 }  # fmt: skip
 # A column that is not found by name is taken from the one heading that fits its pattern.
 _PATTERNS = {

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from .classes import collateral_type, exposure_class
+from .classes import collateral_type, corporate_kind, exposure_class
 from .columns import Columns, name_key, simplify
 from .errors import InputError
 from .hints import Hints
@@ -47,6 +47,11 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
     for name, read in _READERS.items():
         if name in tape:
             loans[name] = read(tape)
+    for name in filter(tape.__contains__, ("financial", "specialised_lending", "cancellable")):
+        if (flags := _optional_flags(tape, name)) is not None:
+            loans[name] = flags
+    if "class" in tape:
+        _flag_corporate_kinds(tape, loans)
     if "loss_rate" not in tape and (years := _baseline_losses(tape)) is not None:
         loans["loss_rate"] = years
     if not {"pd", "loss_rate"} & set(loans) and "rating" not in tape:
@@ -82,6 +87,28 @@ def completed(tape: Columns, loans: pd.DataFrame) -> pd.DataFrame:
 def require_pds(tape: Columns, pds: pd.Series) -> None:
     name = next(name for name in ("pd", "rating", "loss_rate", "exposure") if name in tape)
     tape.refuse(name, pds.isna(), "leaves this loan with neither a PD nor a rating. Give one.")
+
+
+def _optional_flags(tape: Columns, name: str) -> pd.Series | None:
+    """A column of yes or no, with its blanks kept. One that holds anything else is not used."""
+    cells = _given(tape, name)
+    flags = cells.astype(object).map(lambda text: _FLAGS.get(text.lower()), na_action="ignore")
+    if (unknown := cells.notna() & flags.isna()).any():
+        tape.grid.note(
+            f"column '{tape.heading(name)}' is not used, since '{cells[unknown.idxmax()]}' in row "
+            f"{unknown.idxmax()} is not 1 or 0."
+        )
+        return None
+    return flags.astype("boolean")
+
+
+def _flag_corporate_kinds(tape: Columns, loans: pd.DataFrame) -> None:
+    """A label such as 'Corporates: specialised lending' sets the flag that it names."""
+    labels = tape.text("class")[loans["class"] == "corporate"].astype(object)
+    kinds = labels.map({label: corporate_kind(label) for label in labels.unique()})
+    for kind in kinds.dropna().unique():
+        named = pd.Series(loans.index.isin(kinds.index[kinds == kind]), loans.index, "boolean")
+        loans[kind] = named | loans.get(kind, False)
 
 
 def _maturities(tape: Columns) -> pd.Series:
@@ -176,7 +203,9 @@ def _check_sense(tape: Columns, loans: pd.DataFrame) -> None:
     if "turnover" in loans:
         tape.refuse("turnover", loans["turnover"] > 7e5, "is not in millions of euros. Convert it.")
     if "provisions" in loans:
-        tape.refuse("provisions", loans["provisions"] > loans["exposure"], "exceeds the exposure.")
+        committed = loans.reindex(columns=["exposure", "undrawn"]).sum(axis=1)
+        excessive = loans["provisions"] > committed * (1 + 1e-12)  # the sum may be rounded down
+        tape.refuse("provisions", excessive, "exceeds the exposure.")
     if "collateral" in loans:
         kinds = loans.get("collateral_type", pd.Series(index=loans.index))
         problem = "needs a collateral_type: financial, receivables, real estate or other."

@@ -22,6 +22,9 @@ _ONLY_FOR_CAPITAL = (
     "provisions",
     "transactor",
     "large_institution",
+    "financial",
+    "cancellable",
+    "ccf",
 )
 
 
