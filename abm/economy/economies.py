@@ -71,6 +71,7 @@ def read_economy(given: EconomySource) -> Economy:
 def economy_name(given: Any) -> str | None:
     """The shipped economy that this names, if any."""
     name = given.strip().lower().replace("stylized", "stylised") if isinstance(given, str) else None
+    name = "estimated" if name == "estimated-0.2" else name
     return name if name in NAMES else None
 
 
