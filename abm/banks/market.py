@@ -48,7 +48,7 @@ class Market:
 
         pricing = settings.banks.each("pricing", "risk-based")
         self._flat_pricers = [bank for bank, kind in enumerate(pricing) if kind == "flat"]
-        self._key = streams.key("mobility")
+        self.reseed(streams)
         self._cent = smallest_amount(firms.columns.size)
         self._first_quarter = first_quarter
         self._each_segment = np.ones(len(firms.segments.names))
@@ -79,6 +79,9 @@ class Market:
         sums = Sums(*(amounts.copy() for amounts in firms.sums))
         clear_market(table, sums, firms.scratch, self._key, cycle.quarter, terms)
         return Trial(credit=sums.exposure.sum(), use=weigh(sums.exposure, terms.weights))
+
+    def reseed(self, streams: Streams) -> None:
+        self._key = streams.key("mobility")
 
     @property
     def demand(self) -> float:

@@ -37,7 +37,7 @@ class Statistics:
         self._settings = settings.quick()
         self._lag = settings.regulator.lag
         self._ttc_pd = ttc_pd
-        self._random = streams.normals("statistics", 2)
+        self.reseed(streams)
         self._trend = OneSidedTrend()
         self._trend_credit = credit
         self._credit_trend = log(1 + settings.firms.trend_growth)
@@ -102,6 +102,9 @@ class Statistics:
             first_estimate = replace(self.actual, gdp_growth=self.actual.gdp_growth + noise * error)
         self._releases.append(first_estimate)
         self._publish()
+
+    def reseed(self, streams: Streams) -> None:
+        self._random = streams.normals("statistics", 2)
 
     @property
     def quarterly_credit_growth(self) -> float:

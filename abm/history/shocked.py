@@ -86,7 +86,8 @@ class ShockedModel(BankingModel):
         if self.shock is not None:
             self.shock = self.cycle.given = None
             streams = replace(self.streams, future=self.future)
-            for actor in (self.cycle, self.prices, self.appetite, self.firms):
+            economy = self.cycle, self.prices, self.appetite, self.statistics
+            for actor in (*economy, self.firms, self.market):
                 actor.reseed(streams)
         super()._move_economy()
         self._defaults *= self.cycle.settings.other_memory
