@@ -5,8 +5,24 @@ import pandas as pd
 from ..data.errors import InputError
 from ..data.history import History
 from ..policies.regimes import Regime
+from ..policies.settings import PolicySettings
 from .event_settings import Event, number_or_date
 from .settings import Settings
+
+# A regime that comes in at a date may change the rules, and how banks manage their capital. These
+# belong to the economy, which a path shares with its own past and with its unconstrained twin.
+_OF_THE_ECONOMY = (
+    "channels.",
+    "regulator.lag",
+    "regulator.revision_noise",
+    "banks.count",
+    "banks.sizes",
+    "banks.pricing",
+    "banks.starting_capital",
+    "banks.funding_cost",
+    "banks.margin",
+    "banks.cost_of_equity",
+)
 
 
 def quarter_number(given: int | str, key: str, history: History | None, simulated: int) -> int:
@@ -52,3 +68,31 @@ def schedule(settings: Settings, history: History | None) -> list[tuple[int, Eve
             Regime(event.regime).for_banks(settings, settings.banks.count)
         events.append((quarter, event))
     return events
+
+
+def successors(regime: Regime, shared: Settings) -> dict[int, tuple[Regime, Settings]]:
+    """The regimes that follow this one, by their first quarter, each with its settings in force.
+
+    `shared` are the settings before any regime's own. A regime's rule settings end with it.
+    """
+    if not regime.later:
+        return {}
+    economy = shared.changed({k: v for k, v in regime.settings.items() if not _can_wait(k)})
+    stages = {}
+    for quarter, later in regime.later.items():
+        settings = economy.changed(later.settings)
+        before, after = economy.flat(), settings.flat()
+        for key in later.settings:
+            if not _can_wait(key) and before.get(key) != after[key]:
+                raise InputError(
+                    f"In '{regime.name}', '{later.name}' sets {key}, which cannot change during a "
+                    "run. Give it in `settings`, for the whole run."
+                )
+        later.for_banks(settings, settings.banks.count)
+        stages[quarter] = later, settings.with_channels_cut()
+    return stages
+
+
+def _can_wait(key: str) -> bool:
+    group = key.split(".")[0]
+    return group in (*PolicySettings.model_fields, "banks") and not key.startswith(_OF_THE_ECONOMY)

@@ -7,6 +7,7 @@ from .economy.standards import Appetite
 from .economy.statistics import Statistics
 from .event_settings import TRIGGER, Event
 from .regulator import Regulator
+from .settings import Settings
 
 _PRICES_IN_A_BOOM = 0.1  # their extra growth, for each unit of push to appetite
 
@@ -17,7 +18,7 @@ class Events:
     def __init__(
         self,
         waiting: list[tuple[int, Event]],
-        successors: dict[int, Regime],
+        successors: dict[int, tuple[Regime, Settings]],
         regulator: Regulator,
         cycle: Cycle,
         statistics: Statistics,
@@ -37,7 +38,7 @@ class Events:
         regulator = self.regulator
         quarter = self.cycle.quarter + 1
         if quarter in self.successors:
-            regulator.adopt(self.successors[quarter])
+            regulator.adopt(*self.successors[quarter])
         for earliest, event in self.waiting.copy():
             if earliest <= quarter and self._triggered(event):
                 self.waiting.remove((earliest, event))

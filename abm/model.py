@@ -21,7 +21,7 @@ from .banks.accounts import broken_identities
 from .banks.bank import Bank, UnconstrainedBank
 from .banks.market import Market
 from .banks.pricing import reference_rates
-from .calendar import episode_quarters, schedule
+from .calendar import episode_quarters, schedule, successors
 from .economy.cycle import Cycle
 from .economy.economies import EconomySource, read_economy
 from .economy.feedback import Feedback
@@ -80,6 +80,7 @@ class BankingModel(mesa.Model):
         s = _resolved(settings, economy)
         tape = None if loans is None else read_tape(loans)
         s = tape_settings(tape, s) if tape else s
+        later = successors(self.regime, s)
         self.settings = s = s.changed(self.regime.settings).with_channels_cut()
         seeded = isinstance(settings, Settings) or "run.seed" in flatten(settings or {})
         seed = s.run.seed if rng is None and seeded else _seed(rng)
@@ -121,7 +122,7 @@ class BankingModel(mesa.Model):
         )
         self.events = Events(
             schedule(s, history),
-            self.regime.later,
+            later,
             self.regulator,
             self.cycle,
             self.statistics,

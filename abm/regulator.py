@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
-from math import inf
+from math import inf, lcm, nan
 from typing import Any, NamedTuple
 
 import mesa
@@ -13,6 +13,8 @@ from ..policies.book import Book, Numbers
 from ..policies.muting import RatingDrift, muted
 from ..policies.regimes import Regime
 from ..policies.rulebook import Rulebook
+from ..policies.rules import Rule
+from ..policies.succession import carried_on, same_rules
 from .banks.bank import Bank
 from .banks.own_buffer import BufferPlanner
 from .economy.cycle import Cycle
@@ -28,6 +30,7 @@ class Supervised(NamedTuple):
 
     numbers: slice
     banks: list[Bank]
+    rules: list[Rule]  # before any channel is cut
     rulebook: Rulebook
     planner: BufferPlanner | None
 
@@ -51,9 +54,6 @@ class Regulator(mesa.Agent):
         self.cycle = cycle
         self.forecast = forecast
         self.statistics = statistics
-        self.settings = settings.regulator.quick()
-        self._all_settings = settings
-        self._confidence = settings.irb.confidence
         self._grades = np.array([letter_grade(r) or UNRATED for r in settings.ratings.scale])
         # For each unit lent, by bank, segment and rating.
         self.risk_weights = np.zeros_like(firms.sums.exposure)
@@ -62,27 +62,59 @@ class Regulator(mesa.Agent):
         self.add_ons = [0.0] * len(self.banks)
         self.released = 0.0
         self.dividends_banned = False
-        self.adopt(regime)
+        self.groups: list[Supervised] = []
+        self.regime = regime
+        self._all_settings = settings
+        self.adopt(regime, settings)
 
-    def adopt(self, regime: Regime) -> None:
-        """Banks take the regime's rulebooks in turn."""
-        settings = self._all_settings
+    def adopt(self, regime: Regime, settings: Settings | None = None) -> None:
+        """Bring a regime into force, with its own `settings` or those in force already.
+
+        Banks take the regime's rulebooks in turn. Rules that carry on keep their memory.
+        """
+        settings = settings or self._all_settings
+        kinds = regime.for_banks(settings, len(self.banks))
+        if not self.groups:
+            step = len(kinds)
+            groups = [self._group(slice(n, None, step), kinds[n], settings) for n in range(step)]
+        else:
+            # Groups divide but never merge, so that each has one group's memory to take over.
+            step = lcm(len(kinds), self.groups[0].numbers.step)
+            numbers = [slice(n, None, step) for n in range(min(step, len(self.banks)))]
+            groups = [self._succeeding(banks, regime, settings) for banks in numbers]
+        self.groups = groups
+        self.regime = regime
+        self.settings = settings.regulator
+        self._all_settings = settings
+        for group in groups:
+            for bank in group.banks:
+                bank.settings = settings.banks
+                if not group.planner:
+                    bank.own_buffer = settings.banks.own_buffer(bank.number)
+
+    def _group(self, numbers: slice, rules: list[Rule], settings: Settings) -> Supervised:
         firms = self.firms
         drift = RatingDrift(firms.sums.firms, firms.segments.firm_share @ firms.settled_mix)
-        kinds = regime.for_banks(settings, len(self.banks))
-        self.groups = []
-        for n, rules in enumerate(kinds):
-            numbers = slice(n, None, len(kinds))
-            rulebook = Rulebook(muted(rules, settings.channels, drift))
-            planner = None
-            if (sizing := rulebook.sizing or settings.banks.sizing) != "fixed":
-                planner = BufferPlanner(
-                    sizing, rulebook, firms, self.cycle, self.statistics, settings
-                )
-            self.groups.append(Supervised(numbers, self.banks[numbers], rulebook, planner))
-        fixed = settings.banks.each("buffers", settings.banks.buffer)
-        for bank in self.banks:
-            bank.own_buffer = fixed[bank.number]
+        rulebook = Rulebook(muted(rules, settings.channels, drift))
+        planner = None
+        if (sizing := rulebook.sizing or settings.banks.sizing) != "fixed":
+            planner = BufferPlanner(sizing, rulebook, firms, self.cycle, self.statistics, settings)
+        return Supervised(numbers, self.banks[numbers], rules, rulebook, planner)
+
+    def _succeeding(self, numbers: slice, regime: Regime, settings: Settings) -> Supervised:
+        """These banks under a new regime, with what their rules and planner remember."""
+        step = self.groups[0].numbers.step
+        earlier = self.groups[numbers.start % step]
+        among_earlier = slice(numbers.start // step, None, numbers.step // step)
+        started = self.regime.rules_of_bank(numbers.start, self._all_settings)
+        rules = regime.rules_of_bank(numbers.start, settings)
+        unchanged = settings == self._all_settings and same_rules(rules, started)
+        group = self._group(
+            numbers, carried_on(rules, started, earlier.rules, among_earlier), settings
+        )
+        if group.planner and earlier.planner:
+            group.planner.remember(earlier.planner, among_earlier, unchanged)
+        return group
 
     def set_requirements(self) -> None:
         """Apply the rules to the books as they stand after the quarter's losses."""
@@ -149,7 +181,7 @@ class Regulator(mesa.Agent):
             segments.exposure_class,
             segments.maturity,
             segments.turnover,
-            self._confidence,
+            self._all_settings.irb.confidence if group.rulebook.sees_confidence else nan,
             quarter=self.cycle.quarter,
             exposure=exposure,
             exposure_by_origin=partial(self.firms.exposure_by_origin, group.numbers),

@@ -16,6 +16,11 @@ def by_bank(amounts: Array, rates: Numbers) -> Array:
     return np.add.reduce(amounts * rates, axis=(-2, -1))
 
 
+def of_banks(values: Any, banks: slice) -> Any:
+    """Some banks' part of what is either one value for each bank, or one for all."""
+    return values[banks] if np.ndim(values) else values
+
+
 def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
     """top / bottom, where there is something to divide by."""
     return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)

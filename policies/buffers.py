@@ -3,6 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 from math import ceil
+from typing import Self
 
 import numpy as np
 
@@ -54,3 +55,8 @@ class Countercyclical(Buffer):
         guide = float(buffer_guide(reading, s.low, s.high, s.maximum, s.neutral))
         self.announced.append(0.0 if data.gdp_growth < s.release_below else guide)
         return min(self.announced)
+
+    def _remember(self, earlier: Self, banks: slice) -> None:
+        # If the notice has grown longer, the rate in force stands for the quarters that are added.
+        self.announced.extend([min(earlier.announced)] * len(self.announced))
+        self.announced.extend(earlier.announced)

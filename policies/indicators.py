@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .book import Array, Book, Numbers, ratio
+from .book import Array, Book, Numbers, of_banks, ratio
 
 LEARNING = 12  # quarters of readings before their mean and spread are trusted
 _PUBLISHED = {"credit": "credit_growth", "stocks": "stock_return", "credit-to-gdp": "credit_gap"}
@@ -44,6 +44,15 @@ class Indicator:
         return Reading(
             value, self._mean, np.maximum(np.sqrt(self._squares / (self._count - 1)), 1e-9)
         )
+
+    def of_banks(self, banks: slice) -> "Indicator":
+        """A copy that has learnt what this one has, for some of its banks."""
+        part = Indicator(self.name)
+        part._year.extend((a[banks], b[banks], c[banks]) for a, b, c in self._year)
+        part._count = self._count
+        part._mean = of_banks(self._mean, banks)
+        part._squares = of_banks(self._squares, banks)
+        return part
 
     def _own(self, book: Book) -> Array | None:
         """Each bank's own figure for the last year."""

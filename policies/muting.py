@@ -52,6 +52,7 @@ class _WithoutDrift(CapitalRule):
     def __init__(self, rule: CapitalRule, drift: RatingDrift) -> None:
         self.rule = rule
         self.drift = drift
+        self.inputs = rule.inputs
         self.deducts_expected_loss = rule.deducts_expected_loss
         self.provision_cap = rule.provision_cap
 

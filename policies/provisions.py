@@ -1,10 +1,11 @@
 """Rules for the allowance that banks hold against performing loans."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from .book import Array, Book, Numbers
+from .book import Array, Book, Numbers, of_banks
 from .rules import ProvisionRule
 from .settings import DynamicSettings, Ifrs9Settings, ReserveSettings
 from .smoothing import cycle_multiplier
@@ -28,19 +29,30 @@ def dynamic_fund(
 
 
 @dataclass
-class DynamicProvisions(ProvisionRule):
-    """Spain's rule, with β the long-run expected loss of each rating and α some years of it."""
+class _DynamicFund(ProvisionRule):
+    """A fund that grows with the latent loss of new lending, and is drawn by losses."""
 
     settings: DynamicSettings
-    last_latent_loss: Array | None = None
+    last_base: Array | None = None
+
+    def _fund(self, book: Book, alpha: float, base: Array, annual_loss: Array) -> Array:
+        """The latent loss is α × base. Only growth in the base adds to the fund, not a new α."""
+        latent_loss = alpha * base
+        growth = 0.0 if self.last_base is None else latent_loss - alpha * self.last_base
+        self.last_base = base
+        cap = self.settings.cap * latent_loss
+        return dynamic_fund(book.allowance, growth, annual_loss / 4, book.losses, cap)
+
+    def _remember(self, earlier: Self, banks: slice) -> None:
+        self.last_base = of_banks(earlier.last_base, banks)
+
+
+class DynamicProvisions(_DynamicFund):
+    """Spain's rule, with β the long-run expected loss of each rating and α some years of it."""
 
     def allowance(self, book: Book) -> Array:
         annual_loss = book.total(book.forecast.ttc_pd * book.long_run_lgd)
-        latent_loss = self.settings.years * annual_loss
-        growth = 0.0 if self.last_latent_loss is None else latent_loss - self.last_latent_loss
-        self.last_latent_loss = latent_loss
-        cap = self.settings.cap * latent_loss
-        return dynamic_fund(book.allowance, growth, annual_loss / 4, book.losses, cap)
+        return self._fund(book, self.settings.years, annual_loss, annual_loss)
 
 
 # Spain's α, and its β for a year, by risk class. Circular 4/2004, annex IX, as in Saurina (2009).
@@ -60,11 +72,9 @@ _SPANISH_CLASS_OF = {
 
 
 @dataclass
-class SpanishProvisions(ProvisionRule):
+class SpanishProvisions(_DynamicFund):
     """The published rule. Firms rated A or better, and mortgages, are in its low class."""
 
-    settings: DynamicSettings
-    last_latent_loss: Array | None = None
     rates: Array | None = None  # by segment and rating: α, then β
 
     def allowance(self, book: Book) -> Array:
@@ -73,11 +83,8 @@ class SpanishProvisions(ProvisionRule):
             classes = [[_spanish_class(kind, grade) for grade in book.grade] for kind in kinds]
             self.rates = np.array([[_SPANISH_CLASSES[c] for c in row] for row in classes])
         latent_loss, annual_loss = book.total(self.rates[..., 0]), book.total(self.rates[..., 1])
-        growth = 0.0 if self.last_latent_loss is None else latent_loss - self.last_latent_loss
-        self.last_latent_loss = latent_loss
-        cap = self.settings.cap * latent_loss
-        fund = dynamic_fund(book.allowance, growth, annual_loss / 4, book.losses, cap)
-        return np.maximum(fund, np.minimum(self.settings.floor * latent_loss, cap))
+        fund = self._fund(book, 1.0, latent_loss, annual_loss)
+        return np.maximum(fund, min(self.settings.floor, self.settings.cap) * latent_loss)
 
 
 def _spanish_class(exposure_class: str, grade: str) -> str:

@@ -30,6 +30,11 @@ class Regime:
             raise InputError(
                 'Give a base, then instances of your rules: Regime("basel1", MyRule()).'
             )
+        if nameless := [r for r in rules if isinstance(r, InputRule) and not r.role]:
+            raise InputError(
+                f"{type(nameless[0]).__name__} does not say which input it replaces. "
+                'Give its class a role: role = "pd", "lgd" or "confidence".'
+            )
         self._parts = [
             [word.strip() for word in part.split("+")] for part in spec.lower().split("/")
         ]
@@ -62,6 +67,11 @@ class Regime:
     def kinds(self, settings: PolicySettings) -> list[list[Rule]]:
         """Fresh rules for each kind of bank."""
         return [rules for part in self._parts for rules in self._build(part, settings)]
+
+    def rules_of_bank(self, number: int, settings: PolicySettings) -> list[Rule]:
+        """Fresh rules for the bank with this number."""
+        kinds = self.kinds(settings)
+        return kinds[number % len(kinds)]
 
     def kind_names(self) -> list[str]:
         return [

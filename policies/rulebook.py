@@ -53,6 +53,9 @@ class Rulebook:
         self.floors = those(OutputFloor)
         self.sizing = next((rule.method for rule in those(SizedBuffer)), None)
         self.leverage = max((rule.minimum for rule in those(LeverageRatio)), default=0.0)
+        self.sees_confidence = "confidence" in self.capital.inputs or not all(
+            rule._shipped for rule in rules
+        )
 
     @property
     def fixed_buffer(self) -> float:

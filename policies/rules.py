@@ -5,7 +5,7 @@ Each path gets its own copy of a rule and calls it once a quarter, so a rule may
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from .book import Array, Book, Loans, Numbers
 
@@ -19,6 +19,12 @@ class Rule:
     def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
         cls._shipped = cls.__module__.startswith("creditcycle.")
+
+    def _remember(self, earlier: Self, banks: slice) -> None:
+        """Take over the memory of the rule that this one succeeds, for these of its banks.
+
+        The two may differ in their settings. A rule with no memory has nothing to take.
+        """
 
 
 class CapitalRule(Rule, ABC):

@@ -1,9 +1,11 @@
 """Rules that lean against the cycle by scaling the capital formula's output."""
 
+from typing import Self
+
 import numpy as np
 from scipy.special import ndtr
 
-from .book import Array, Book, Numbers, ratio
+from .book import Array, Book, Numbers, of_banks, ratio
 from .indicators import Indicator
 from .rules import Multiplier
 from .settings import MultiplierSettings
@@ -35,6 +37,11 @@ class CycleMultiplier(Multiplier):
             return multiplier
         return np.clip(multiplier, 1 - s.bound, 1 + s.bound)
 
+    def _remember(self, earlier: Self, banks: slice) -> None:
+        if earlier.indicator.name == self.indicator.name:
+            self.indicator = earlier.indicator.of_banks(banks)
+            self.worst = of_banks(earlier.worst, banks)
+
 
 def autoregressive_filter(previous: Numbers, requirement: Numbers, speed: float) -> Numbers:
     """The smoothed requirement closes `speed` of its distance to the formula's.
@@ -56,3 +63,6 @@ class Autoregressive(Multiplier):
         previous = np.where(self.smoothed > 0, self.smoothed, actual)
         self.smoothed = autoregressive_filter(previous, actual, self.speed)
         return ratio(np.asarray(self.smoothed), actual, otherwise=1.0)
+
+    def _remember(self, earlier: Self, banks: slice) -> None:
+        self.smoothed = of_banks(earlier.smoothed, banks)

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from ..abm.calendar import episode_quarters, schedule
+from ..abm.calendar import episode_quarters, schedule, successors
 from ..abm.economy.economies import Economy, EconomySource, read_economy
 from ..abm.memory import check_run_fits, table_bytes
 from ..abm.settings import Settings
@@ -154,8 +154,8 @@ def check(experiment: Experiment, settings: Settings) -> None:
                 f"Regime '{regime.name}' sets {shared[0]}, which all regimes must share."
             )
         own = settings.changed(regime.settings)
-        for stage in (regime, *regime.later.values()):
-            stage.for_banks(own, own.banks.count)
+        regime.for_banks(own, own.banks.count)
+        successors(regime, settings)
         check_run_fits(own, experiment.quarters(own))
         schedule(own, experiment.history)
         episode_quarters(own.run.episode, experiment.history, own.run.quarters)

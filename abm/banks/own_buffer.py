@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from ...policies.book import Array, Book, ratio
+from ...policies.book import Array, Book, of_banks, ratio
 from ...policies.rulebook import Rulebook
 from ..economy.cycle import Cycle
 from ..economy.statistics import Statistics
@@ -49,6 +49,12 @@ class BufferPlanner:
         self.states = np.linspace(-1, 1, STATES) * settings.cycle.factor_limit
         self._used: Array | None = None
         self._asked: Array | None = None  # by bank, at the last plan
+
+    def remember(self, earlier: "BufferPlanner", banks: slice, unchanged: bool) -> None:
+        """Go on from an earlier planner, for these of its banks. New rules need a new plan."""
+        self._asked = of_banks(earlier._asked, banks)
+        if unchanged:
+            self._used = earlier._used
 
     def is_due(self) -> bool:
         return self._used is None or self.cycle.quarter % 4 == 0

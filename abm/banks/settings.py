@@ -60,6 +60,10 @@ class BankSettings(Group):
         """One value for each bank, from a list that they take in turn."""
         return list(islice(cycle(getattr(self, name) or [default]), self.count))
 
+    def own_buffer(self, number: int) -> float:
+        """The fixed buffer of the bank with this number."""
+        return self.buffers[number % len(self.buffers)] if self.buffers else self.buffer
+
     @model_validator(mode="after")
     def _lists_fit(self) -> Self:
         for name in ("buffers", "sizes", "pricing"):
