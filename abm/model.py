@@ -245,8 +245,10 @@ class BankingModel(mesa.Model):
     def _warm_up(self, given: pd.DataFrame | None) -> None:
         self.regulator.set_requirements()
         for bank in self.banks:
-            ratio, base, _ = bank.target()
+            ratio, base, leverage_binds = bank.target()
             capital = self.settings.banks.starting_capital * ratio * base
+            if leverage_binds:
+                capital += bank.tier2  # which that ratio does not count
             if given is not None:
                 stated = given.iat[bank.number, 0]
                 capital = stated * bank.rwa if "capital_ratio" in given else stated

@@ -48,37 +48,52 @@ class Bank(mesa.Agent):
         self.dividends = self.injections = self.issuance = 0.0
 
     @property
-    def capital(self) -> float:
-        """Equity, less expected loss that the allowance does not cover, or plus some of any excess.
+    def tier1(self) -> float:
+        """Tier 1 capital is equity, less expected loss that the allowance does not cover.
 
-        CRE35.8 and CAP10.18 to CAP10.19.
+        CRE35.8.
         """
+        shortfall = self.deductible_loss - self.allowance
+        return self.equity - shortfall if shortfall > 0 else self.equity
+
+    @property
+    def tier2(self) -> float:
+        """Tier 2 capital is the allowance above expected loss, up to a cap. CAP10.18, CAP10.19."""
         excess = self.allowance - self.deductible_loss
-        if excess > 0:
-            return self.equity + min(excess, self.provision_cap * self.rwa)
-        return self.equity + excess
+        return min(excess, self.provision_cap * self.rwa) if excess > 0 else 0.0
+
+    @property
+    def capital(self) -> float:
+        """Total capital, which is what the risk-based ratio counts."""
+        return self.tier1 + self.tier2
 
     @property
     def minimum_capital(self) -> float:
-        by_risk = self.minimum * self.rwa
-        by_size = self.leverage * self.loans
-        return by_risk if by_risk > by_size else by_size
+        """The least total capital that meets both the risk-based and the leverage ratio."""
+        return self._capital_to_meet(self.minimum)
 
     @property
     def required_capital(self) -> float:
         """The minimum, with the regulator's buffers."""
-        by_risk = (self.minimum + self.buffer) * self.rwa
-        by_size = self.leverage * self.loans
-        return by_risk if by_risk > by_size else by_size
+        return self._capital_to_meet(self.minimum + self.buffer)
 
     def target(self) -> tuple[float, float, bool]:
-        """The target that needs most capital, its base, and whether it is the leverage one."""
+        """The target that needs most capital, its base, and whether it is the leverage one.
+
+        The leverage ratio is Tier 1 capital over loans net of the allowance. LEV20.4, LEV30.9.
+        """
         ratio = self.minimum + self.buffer + self.own_buffer
         if self.leverage:
             leverage = self.leverage + self.settings.leverage_buffer
-            if leverage * self.loans > ratio * self.rwa:
-                return leverage, self.loans, True
+            net_loans = self.loans - self.allowance
+            if leverage * net_loans + self.tier2 > ratio * self.rwa:
+                return leverage, net_loans, True
         return ratio, self.rwa, False
+
+    def surplus_capital(self) -> float:
+        """The capital above target, which is negative if the bank falls short."""
+        ratio, base, leverage_binds = self.target()
+        return (self.tier1 if leverage_binds else self.capital) - ratio * base
 
     def close_books(self, receipts: Receipts) -> None:
         """Book the quarter's interest, funding cost, repayments and losses."""
@@ -107,14 +122,13 @@ class Bank(mesa.Agent):
         """Raise part of the capital that is missing. A loss brings pressure to raise more."""
         s = self.settings
         if share := s.issuance if self.profit >= 0 else min(s.issuance + s.rescue, 1.0):
-            ratio, base, _ = self.target()
-            self.issue_equity(share * max(ratio * base - self.capital, 0.0))
+            self.issue_equity(share * max(0.0, -self.surplus_capital()))
 
     def plan_lending(self, appetite: float = 0.0) -> None:
         """Set standards, a limit on the base of the binding ratio, and the cost of capital."""
         s = self.settings
         ratio, base, self.leverage_binds = self.target()
-        capital = self.capital
+        capital = self.tier1 if self.leverage_binds else self.capital
         supported = capital / ratio if capital > 0 else 0.0
 
         self.standards = appetite
@@ -131,6 +145,8 @@ class Bank(mesa.Agent):
         most = supported * (ratio / (ratio - s.usable_buffer * own_buffer))
         speed = s.breach_adjustment if self.in_breach else s.adjustment
         self.limit = most if most >= usual else usual - speed * (usual - most)
+        if self.leverage_binds:
+            self.limit += self.allowance  # the market counts loans gross
 
         # Measured against what borrowers want, capital stays dear for as long as they are refused.
         shortfall = 1 - supported / wanted if supported < wanted else 0.0
@@ -151,8 +167,7 @@ class Bank(mesa.Agent):
     def pay_dividends(self) -> None:
         """Pay out part of the capital above target, as far as the regulator allows."""
         s = self.settings
-        ratio, base, _ = self.target()
-        surplus = self.capital - ratio * base - self.undistributable
+        surplus = self.surplus_capital() - self.undistributable
         dividends = s.payout * surplus if surplus > 0 else 0.0
         if (usual := s.usual_payout * self.profit) > dividends:
             dividends = max(dividends, min(usual, self._allowed(self.profit)))
@@ -173,6 +188,17 @@ class Bank(mesa.Agent):
         self.injections += amount
         self.equity += amount
         self.deposits -= amount
+
+    def _capital_to_meet(self, ratio: float) -> float:
+        """The total capital for this risk-based ratio, or for the leverage ratio if that is more.
+
+        Tier 2 does not count towards the leverage ratio, so it comes on top of that.
+        """
+        by_risk = ratio * self.rwa
+        if not self.leverage:
+            return by_risk
+        by_size = self.leverage * (self.loans - self.allowance) + self.tier2
+        return by_risk if by_risk > by_size else by_size
 
     def _allowed(self, earnings: float) -> float:
         """All capital above the buffers, or a share of earnings, and never into the minimum.

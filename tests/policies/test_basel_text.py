@@ -110,6 +110,46 @@ def test_provisions_above_expected_loss_count_up_to_the_cap(regime, cap):
         assert bank.capital - bank.equity == pytest.approx(counted * bank.rwa)
 
 
+def leveraged(tier1, **settings):
+    """A bank with loans of 1,000 net of an allowance of 20, of which 2.5 counts as Tier 2.
+
+    The leverage ratio needs 30 of Tier 1 and its target 40. The risk-based target is far lower.
+    """
+    settings |= {"firms.count": 100, "regulator.counts_provisions": True, "banks.count": 1}
+    model = cc.BankingModel("basel3-sa", rng=1, settings=settings)
+    bank = model.banks[0]
+    bank.loans = bank.last_loans = bank.asked = 1020
+    bank.allowance, bank.rwa, bank.equity = 20, 200, tier1
+    bank.profit = bank.issuance = 0
+    assert bank.capital == pytest.approx(tier1 + 2.5)
+    return model, bank
+
+
+@pytest.mark.parametrize(("tier1", "in_breach"), [(29.9, True), (30.1, False)])
+def test_the_leverage_minimum_is_tier_1_over_net_loans(tier1, in_breach):
+    model, bank = leveraged(tier1)
+    model.regulator.resolve_failed_banks()
+    assert bank.in_breach == in_breach
+
+
+def test_tier_2_supports_no_lending_or_dividend_under_the_leverage_ratio():
+    _, bank = leveraged(44, **{"banks.usable_buffer": 0, "banks.payout": 0.5})
+    bank.plan_lending()
+    assert bank.limit == pytest.approx(44 / 0.04 + 20)
+    bank.pay_dividends()
+    assert bank.dividends == pytest.approx(0.5 * (44 - 40))
+    assert leveraged(31)[1]._allowed(100) == pytest.approx(1)
+
+
+def test_a_bank_raises_and_starts_with_tier_1_for_its_leverage_target():
+    _, bank = leveraged(36, **{"banks.issuance": 0.5})
+    bank.raise_equity()
+    assert bank.issuance == pytest.approx(0.5 * (40 - 36))
+    settings = {"basel3.leverage": 0.2, "regulator.counts_provisions": True}
+    bank = all_rated("BB", "basel3-sa+cecl", **settings).banks[0]
+    assert bank.capital > bank.equity == pytest.approx(0.21 * (50 - bank.allowance))
+
+
 def all_rated(rating, regime, **settings):
     tape = pd.DataFrame({"exposure": [1.0] * 50, "rating": rating})
     return cc.BankingModel(regime, rng=1, loans=tape, settings=settings)
