@@ -1,8 +1,9 @@
 """One country's record by quarter, from a panel or from a file for each series."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,8 @@ from .history import MAX_QUARTERS, History, read_history, selected
 from .layouts import find_series
 from .levels import check_real_levels
 from .panel import LEAST_YEARS, Panel
-from .quarters import MEAN, YEAR_END, smoothest_quarters
-from .series import by_quarter, choose, frequency, parse_series
+from .quarters import Note, flow_by_quarter, stock_by_quarter
+from .series import choose, parse_series
 from .tables import read_grid
 
 # The numbers are the BIS's codes for these units, which FRED's names for its series keep.
@@ -24,7 +25,6 @@ _SHARE_OF_GDP = re.compile(r"of gdp|to[- _]gdp|770[AU]\b", re.I)
 _REAL = re.compile(r"\breal\b|constant|R(628|368)BIS", re.I)
 _NOMINAL = re.compile(r"nominal|current", re.I)
 _OUTGROWS_GDP = 0.02  # a year, which inflation at the usual target would account for
-_SMOOTHED = "annual figures are made quarterly by a smooth curve, so swings within a year are lost."
 
 
 @dataclass(frozen=True)
@@ -47,102 +47,133 @@ def country_of_panel(panel: Panel) -> Country:
             f"{', '.join(panel.countries)}."
         )
     ((name, table),) = panel.countries.items()
-    series = {
-        column: table[column].dropna() for column in ("gdp", "credit", "price") if column in table
-    }
     notes = list(panel.notes)
-    if frequency(table) == "annual":
-        notes.append(f"{panel.source.name}: {_SMOOTHED}")
-        series = {
-            column: smoothest_quarters(values, YEAR_END if column == "credit" else MEAN)
-            for column, values in series.items()
-        }
-        series["credit"] = series["credit"][3:]  # nothing is known before its first year's end
+
+    def note(text: str) -> None:
+        if (line := f"{panel.source.name}: {text}") not in notes:
+            notes.append(line)
+
+    ways = {"gdp": flow_by_quarter, "credit": stock_by_quarter, "price": flow_by_quarter}
+    series = {
+        column: by_quarter(table[column].dropna(), note)
+        for column, by_quarter in ways.items()
+        if column in table
+    }
     ratio = table["credit_to_gdp"].mean() if "credit_to_gdp" in table else np.nan
     return _country(name, series, ratio, {"panel": panel.source}, notes)
+
+
+class CountryFiles:
+    """A country's series, each in a file of its own, read by quarter and in real terms.
+
+    `files` has gdp, and may have credit, prices and nominal_gdp. `picks` selects a series in each.
+    Reading a file adds to `sources` and `notes`.
+    """
+
+    def __init__(self, files: Mapping[str, Any], picks: Mapping[str, list[str]], hints: Hints):
+        self._files, self._picks, self._hints = files, picks, hints
+        self.history = read_history(files["gdp"], picks["gdp"], hints)
+        growth = self.history.growth
+        self.gdp = np.exp(pd.concat([pd.Series(0.0, growth.index[:1] - 1), growth]).cumsum())
+        self.sources = {"gdp": self.history.source}
+        self.notes = list(self.history.notes)
+
+    @cached_property
+    def deflator(self) -> pd.Series | None:
+        if "nominal_gdp" not in self._files:
+            return None
+        nominal = self._read("nominal_gdp", flow_by_quarter)
+        _shared_quarters({"gdp": self.gdp, "nominal GDP": nominal})
+        return (nominal / self.gdp).dropna()
+
+    @cached_property
+    def reported_credit(self) -> pd.Series:
+        """Credit as its file gives it: an amount, or a share of GDP."""
+        return self._read("credit", stock_by_quarter)
+
+    @property
+    def credit_is_share(self) -> bool:
+        return bool(_SHARE_OF_GDP.search(str(self.reported_credit.name)))
+
+    @property
+    def credit_is_deflated(self) -> bool:
+        """Whether real credit is derived from GDP's prices, and not merely taken to be real."""
+        return self.deflator is not None or self.credit_is_share
+
+    def real_credit(self) -> pd.Series:
+        deflator, credit = self.deflator, self.reported_credit
+        label = f"Credit ('{credit.name}')"
+        both = _shared_quarters({"gdp": self.gdp, "credit": credit})
+        if self.credit_is_share:
+            self.notes.append(
+                f"{label} is read as a share of GDP, and multiplied by a year's real GDP."
+            )
+            return (credit * self.gdp.rolling(4).mean()).dropna()
+        if deflator is not None:
+            self.notes.append(f"{label} is divided by the GDP deflator.")
+            _shared_quarters({"credit": credit, "nominal GDP": deflator})
+            return (credit / deflator).dropna() * deflator.iloc[-1]
+        lead = 4 * np.log(credit / self.gdp)[both].diff().mean()
+        looks_nominal = lead > _OUTGROWS_GDP or _NOMINAL.search(str(credit.name))
+        self.notes.append(
+            f"{label} {'looks nominal, but is' if looks_nominal else 'is'} taken to be real. From "
+            f"{both[0]} to {both[-1]} it grows {lead:+.1%} a year against real GDP. If it is "
+            "nominal, add --nominal-gdp FILE."
+        )
+        return credit
+
+    def real_prices(self, prices_are: str | None) -> pd.Series:
+        deflator, prices = self.deflator, self._read("prices", flow_by_quarter)
+        label = f"Prices ('{prices.name}')"
+        if prices_are not in (None, "real", "nominal"):
+            raise InputError(f"--prices-are cannot be '{prices_are}': use real or nominal.")
+        if prices_are == "real" or (prices_are is None and _REAL.search(str(prices.name))):
+            return prices
+        if deflator is not None:
+            self.notes.append(
+                f"{label} are divided by the GDP deflator. If real, add --prices-are real."
+            )
+            return (prices / deflator).dropna() * deflator.iloc[-1]
+        if prices_are or _NOMINAL.search(str(prices.name)):
+            raise InputError(f"{label} are nominal. Add --nominal-gdp FILE to deflate them.")
+        self.notes.append(
+            f"{label} are taken to be real. If they are nominal, add --nominal-gdp FILE."
+        )
+        return prices
+
+    def _read(self, name: str, by_quarter: Callable[[pd.Series, Note], pd.Series]) -> pd.Series:
+        candidate = choose(
+            find_series(read_grid(self._files[name], self._hints)), self._picks[name]
+        )
+        grid, levels = candidate.grid, parse_series(candidate)
+        if (bad := levels <= 0).any():
+            raise InputError(
+                f"{grid.name}, {bad.idxmax()}: '{levels.name}' is {levels[bad.idxmax()]:g}. "
+                "Give levels above 0, not growth rates or gaps."
+            )
+        quarterly = by_quarter(levels, grid.note)
+        self.sources[name.replace("_", "-")] = selected(grid.source, self._picks[name])
+        self.notes.extend(grid.notes)
+        return quarterly
 
 
 def country_of_files(
     files: Mapping[str, Any], picks: Mapping[str, list[str]], hints: Hints, prices_are: str | None
 ) -> Country:
     """`files` has gdp and credit, and may have prices and nominal_gdp."""
-    history = read_history(files["gdp"], picks["gdp"], hints)
-    gdp = np.exp(pd.concat([pd.Series(0.0, history.growth.index[:1] - 1), history.growth]).cumsum())
-    sources = {"gdp": history.source}
-    notes = list(history.notes)
-
-    def read(name: str, weights: tuple[float, ...]) -> pd.Series:
-        found = choose(find_series(read_grid(files[name], hints)), picks[name])
-        values = parse_series(found)
-        if (bad := values <= 0).any():
-            raise InputError(
-                f"{found.grid.name}, {bad.idxmax()}: '{values.name}' is {values[bad.idxmax()]:g}. "
-                "Give levels above 0, not growth rates or gaps."
-            )
-        label = str(values.name)
-        if frequency(values) == "annual":
-            found.grid.note(_SMOOTHED)
-            values = smoothest_quarters(values, weights)[3 if weights == YEAR_END else 0 :]
-        elif frequency(values) == "monthly":
-            found.grid.note("months are averaged into whole quarters.")
-            values = by_quarter(values)
-        sources[name.replace("_", "-")] = selected(found.grid.source, picks[name])
-        notes.extend(found.grid.notes)
-        return values.rename(label)
-
-    deflator = None
-    if "nominal_gdp" in files:
-        nominal = read("nominal_gdp", MEAN)
-        _shared_quarters({"gdp": gdp, "nominal GDP": nominal})
-        deflator = (nominal / gdp).dropna()
-    credit = read("credit", YEAR_END)
-    ratio = credit.mean() if _SHARE_OF_GDP.search(str(credit.name)) else np.nan
-    series = {"gdp": gdp, "credit": _real_credit(credit, gdp, deflator, notes)}
+    reader = CountryFiles(files, picks, hints)
+    series = {"gdp": reader.gdp, "credit": reader.real_credit()}
+    credit = reader.reported_credit
+    if not reader.credit_is_deflated and _NOMINAL.search(str(credit.name)):
+        raise InputError(
+            f"Credit ('{credit.name}') is nominal. Add --nominal-gdp FILE to deflate it."
+        )
     if "prices" in files:
-        series["price"] = _real_prices(read("prices", MEAN), deflator, prices_are, notes)
-    country = _country("this credit cycle", series, ratio, sources, notes)
+        series["price"] = reader.real_prices(prices_are)
+    ratio = credit.mean() if reader.credit_is_share else np.nan
+    country = _country("this credit cycle", series, ratio, reader.sources, reader.notes)
     check_real_levels(country.levels.dropna(axis=1, how="all"), "The files given", hints)
     return country
-
-
-def _real_credit(
-    credit: pd.Series, gdp: pd.Series, deflator: pd.Series | None, notes: list[str]
-) -> pd.Series:
-    label = f"Credit ('{credit.name}')"
-    both = _shared_quarters({"gdp": gdp, "credit": credit})
-    if _SHARE_OF_GDP.search(str(credit.name)):
-        notes.append(f"{label} is read as a share of GDP, and multiplied by a year's real GDP.")
-        return (credit * gdp.rolling(4).mean()).dropna()
-    if deflator is not None:
-        notes.append(f"{label} is divided by the GDP deflator.")
-        _shared_quarters({"credit": credit, "nominal GDP": deflator})
-        return (credit / deflator).dropna() * deflator.iloc[-1]
-    if _NOMINAL.search(str(credit.name)):
-        raise InputError(f"{label} is nominal. Add --nominal-gdp FILE to deflate it.")
-    lead = 4 * np.log(credit / gdp)[both].diff().mean()
-    verdict = "looks nominal, but is" if lead > _OUTGROWS_GDP else "is"
-    notes.append(
-        f"{label} {verdict} taken to be real. From {both[0]} to {both[-1]} it grows {lead:+.1%} a "
-        "year against real GDP. If it is nominal, add --nominal-gdp FILE."
-    )
-    return credit
-
-
-def _real_prices(
-    prices: pd.Series, deflator: pd.Series | None, told: str | None, notes: list[str]
-) -> pd.Series:
-    label = f"Prices ('{prices.name}')"
-    if told not in (None, "real", "nominal"):
-        raise InputError(f"--prices-are cannot be '{told}': use real or nominal.")
-    if told == "real" or (told is None and _REAL.search(str(prices.name))):
-        return prices
-    if deflator is not None:
-        notes.append(f"{label} are divided by the GDP deflator. If real, add --prices-are real.")
-        return (prices / deflator).dropna() * deflator.iloc[-1]
-    if told or _NOMINAL.search(str(prices.name)):
-        raise InputError(f"{label} are nominal. Add --nominal-gdp FILE to deflate them.")
-    notes.append(f"{label} are taken to be real. If they are nominal, add --nominal-gdp FILE.")
-    return prices
 
 
 def _country(

@@ -12,8 +12,9 @@ from .hints import NO_HINTS, Hints
 from .history import selected
 from .layouts import Candidate, find_series
 from .numbers import parse_rates
+from .quarters import rate_by_period
 from .ratings import letter_grade
-from .series import Select, by_quarter, choose, frequency, matching, parse_series, texts
+from .series import Select, choose, frequency, matching, parse_series, texts
 from .tables import Table, read_grid
 
 _COUNTS = {
@@ -57,7 +58,7 @@ def read_defaults(file: DefaultsSource, select: Select = (), hints: Hints = NO_H
         rates = _rates(choose(found, select))
     if frequency(rates) != "annual":
         grid.note(f"{frequency(rates)} default rates are taken as annualised.")
-    rates = by_quarter(rates) if frequency(rates) == "monthly" else rates
+    rates = rate_by_period(rates, grid.note)
     return Defaults(rates, selected(grid.source, select), tuple(grid.notes), counts)
 
 

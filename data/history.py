@@ -6,14 +6,14 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-import scipy  # which loads each of its parts when first used
 
 from .errors import InputError
 from .grid import Source
 from .hints import NO_HINTS, Hints
 from .layouts import Candidate, find_series
 from .numbers import says_percent
-from .series import Select, by_quarter, choose, frequency, parse_series, texts
+from .quarters import flow_by_quarter
+from .series import Select, choose, frequency, parse_series, texts
 from .tables import Table, read_grid
 
 MAX_QUARTERS = 1000
@@ -52,15 +52,22 @@ def read_history(gdp: GdpSource, select: Select = (), hints: Hints = NO_HINTS) -
         series.name == "GDP" and grid.cells.iat[0, 0] in ("observation_date", "DATE")
     ):
         grid.note(f"'{series.name}' looks like nominal GDP, so inflation will read as growth.")
-    levels = quarterly_levels(found, as_levels(found, series))
-    if not 2 <= len(levels) <= MAX_QUARTERS:
-        raise InputError(
-            f"{grid.name} has {len(levels)} quarters, and a replay takes 2 to {MAX_QUARTERS:,}."
-        )
+    levels = as_levels(found, series)
+    if frequency(levels) == "annual":
+        _check_length(grid.name, 4 * len(levels))  # first, since a long curve is slow to fit
+    levels = flow_by_quarter(levels, grid.note)
+    _check_length(grid.name, len(levels))
     growth = np.log(levels).diff().iloc[1:]
     return History(
         growth, selected(grid.source, select), tuple(grid.notes), frequency(series) == "annual"
     )
+
+
+def _check_length(file: str, quarters: int) -> None:
+    if not 2 <= quarters <= MAX_QUARTERS:
+        raise InputError(
+            f"{file} has {quarters} quarters, and a replay takes 2 to {MAX_QUARTERS:,}."
+        )
 
 
 def is_bundled(gdp: object) -> bool:
@@ -70,28 +77,6 @@ def is_bundled(gdp: object) -> bool:
 def selected(source: Source, select: Select) -> Source:
     flags = [word for text in texts(select) for word in ("--select", text)]
     return replace(source, arguments=(*source.arguments, *flags))
-
-
-def quarterly_levels(found: Candidate, levels: pd.Series) -> pd.Series:
-    if frequency(levels) == "quarterly":
-        return levels
-    if frequency(levels) == "monthly":
-        found.grid.note("months are averaged into whole quarters.")
-        return by_quarter(levels)
-    found.grid.note(
-        "annual figures are made quarterly by a cubic spline through their running total, which "
-        "keeps each year's mean. Swings within a year are lost, so recessions look milder."
-    )
-    years = len(levels)
-    running = scipy.interpolate.CubicSpline(np.arange(years + 1), np.append(0, levels.cumsum()))
-    values = 4 * np.diff(running(np.arange(4 * years + 1) / 4))
-    if (values <= 0).any():
-        raise InputError(
-            f"{found.grid.name} moves too fast to be made quarterly. Is it in real terms?"
-        )
-    return pd.Series(
-        values, pd.period_range(f"{levels.index[0].year}Q1", periods=4 * years, freq="Q")
-    )
 
 
 def _us_real_gdp() -> pd.Series:

@@ -12,7 +12,8 @@ from .hints import Hints
 from .history import as_levels, selected
 from .layouts import Candidate, find_series
 from .numbers import is_missing
-from .series import by_quarter, choose, frequency, matching, parse_series
+from .quarters import flow_by_quarter
+from .series import choose, frequency, matching, parse_series
 from .tables import Table, read_grid
 
 MOST_QUARTERS = 80
@@ -71,14 +72,18 @@ def _is_real_gdp(candidate: Candidate) -> bool:
 
 
 def _quarterly_growth(found: Candidate, kind: str | None) -> pd.Series:
-    """A year's growth is spread evenly over its quarters."""
+    """Log growth by quarter. A year's growth is spread evenly over its quarters.
+
+    A scenario starts from the end of its base year. The smooth curve of `flow_by_quarter` would
+    put part of the first year's fall into the base year, where the stress test would never see it.
+    """
     levels = as_levels(found, parse_series(found), kind)
     if len(levels) < 2:
         raise InputError(
             f"{found.grid.name}: '{found.heading}' has one level, and so no growth. Add more dates."
         )
     if frequency(levels) != "annual":
-        return np.log(by_quarter(levels) if frequency(levels) == "monthly" else levels).diff()[1:]
+        return np.log(flow_by_quarter(levels, found.grid.note)).diff()[1:]
     growth = np.log(levels).diff()[1:]
     quarters = pd.period_range(f"{growth.index[0].year}Q1", periods=4 * len(growth), freq="Q")
     return pd.Series(growth.to_numpy().repeat(4) / 4, quarters)

@@ -83,9 +83,3 @@ def parse_series(candidate: Candidate) -> pd.Series:
 
 def frequency(series: pd.Series) -> str:
     return {"M": "monthly", "Q": "quarterly"}.get(series.index.freqstr[0], "annual")
-
-
-def by_quarter(monthly: pd.Series) -> pd.Series:
-    """The mean of each whole quarter."""
-    quarters = monthly.groupby(monthly.index.asfreq("Q"))
-    return quarters.mean()[quarters.size() == 3]

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...data.country import CountryFiles
 from ...data.defaults import Defaults, read_defaults
-from ...data.errors import InputError
 from ...data.hints import Hints
-from ...data.history import History, quarterly_levels, read_history
+from ...data.history import History
 from ...data.layouts import find_series
+from ...data.quarters import rate_by_period
 from ...data.selection import share_out
 from ...data.series import Select, choose, parse_series
 from ...data.tables import read_grid
@@ -39,31 +40,25 @@ class Observed:
 def read_observed(given: Mapping[str, Any], select: Select, hints: Hints) -> Observed:
     files = {name: file for name, file in given.items() if file is not None}
     picks = share_out(select, files, hints)
-    history = read_history(files["gdp"], picks["gdp"], hints)
-    defaults = (
-        read_defaults(files["defaults"], picks["defaults"], hints) if "defaults" in files else None
-    )
-    notes = [*history.notes, *(defaults.notes if defaults else ())]
+    country = CountryFiles(files, picks, hints)
+    growth = _credit_growth(country) if "credit" in files else None
+    deflated = growth is not None and country.credit_is_deflated
+    notes = country.notes
+    defaults = standards = None
+    if "defaults" in files:
+        defaults = read_defaults(files["defaults"], picks["defaults"], hints)
+        notes.extend(defaults.notes)
+    if "standards" in files:
+        survey = choose(find_series(read_grid(files["standards"], hints)), picks["standards"])
+        standards = rate_by_period(parse_series(survey), survey.grid.note)
+        notes.extend(survey.grid.notes)
+    return Observed(country.history, defaults, growth, deflated, standards, notes)
 
-    def quarterly(name: str, amounts: bool = True) -> pd.Series:
-        found = choose(find_series(read_grid(files[name], hints)), picks[name])
-        series = parse_series(found)
-        if amounts and ((series <= 0).any() or "of gdp" in str(series.name).lower()):
-            raise InputError(
-                f"{found.grid.name}: '{series.name}' must be an amount, "
-                "not a growth rate or a share of GDP."
-            )
-        series = quarterly_levels(found, series)
-        notes.extend(found.grid.notes)
-        return series
 
-    growth = None
-    if "credit" in files:
-        logs = np.log(quarterly("credit"))
-        if "nominal_gdp" in files:
-            logs -= np.log(quarterly("nominal_gdp")) - history.growth.cumsum()
-        else:
-            notes.append("Credit is taken to be in real terms. If it is not, add --nominal-gdp.")
-        growth = logs.diff(4).reindex(history.growth.index).dropna()
-    standards = quarterly("standards", amounts=False) if "standards" in files else None
-    return Observed(history, defaults, growth, "nominal_gdp" in files, standards, notes)
+def _credit_growth(country: CountryFiles) -> pd.Series:
+    """Log growth of real credit on the year before, in the quarters that a replay covers."""
+    quarters = country.history.growth.index
+    credit = country.real_credit()
+    if country.credit_is_deflated:
+        credit = credit[quarters[0] :]
+    return np.log(credit).diff(4).reindex(quarters).dropna()

@@ -10,10 +10,10 @@ from ...data.grid import Grid
 from ...data.hints import Hints
 from ...data.layouts import find_series
 from ...data.numbers import says_percent
+from ...data.quarters import stock_by_quarter
 from ...data.selection import share_out
 from ...data.series import (
     Select,
-    by_quarter,
     choose,
     frequency,
     matching,
@@ -84,9 +84,10 @@ def _looks_like_amounts(series: pd.Series) -> bool:
 
 
 def _over_gdp(grid: Grid, credit: pd.Series, gdp: pd.Series) -> pd.Series:
-    credit = by_quarter(credit) if frequency(credit) == "monthly" else credit
-    if {frequency(credit), frequency(gdp)} != {"quarterly"}:
+    # A curve through annual figures looks ahead, and the gap must use only what was known.
+    if frequency(credit) == "annual" or frequency(gdp) != "quarterly":
         raise InputError("The gap needs credit and nominal GDP by quarter.")
+    credit = stock_by_quarter(credit, grid.note)
     # FRED's American series are at annual rates. Most others give each quarter's own output.
     annualised = gdp.name == "GDP" or re.search(
         r"annual(ised|ized| rate)|saar", str(gdp.name), re.I

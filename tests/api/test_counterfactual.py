@@ -11,7 +11,7 @@ from creditcycle.analysis.backtest.outcomes import annual_tables, origin_table, 
 from creditcycle.analysis.backtest.scores import area_under_roc, quantile_loss
 from creditcycle.analysis.studies.counterfactual import cycle_measures
 from creditcycle.data.panel import read_panel
-from creditcycle.data.quarters import MEAN, YEAR_END, smoothest_quarters
+from creditcycle.data.quarters import flow_by_quarter
 
 QUICK = {"paths": 1, "firms": 1000, "jobs": 1, "progress": False, "settings": {"run.warmup": 10}}
 
@@ -134,7 +134,7 @@ def series(erewhon, name, first=1970, last=1991):
 
 
 def test_credit_as_a_share_of_gdp_gives_the_same_credit_growth(erewhon):
-    quarters = {n: smoothest_quarters(series(erewhon, n), MEAN) for n in ("gdp", "credit")}
+    quarters = {n: flow_by_quarter(series(erewhon, n), print) for n in ("gdp", "credit")}
     share = (100 * quarters["credit"] / quarters["gdp"].rolling(4).mean()).dropna()
     amount, ratio = (
         cc.counterfactual(gdp=quarters["gdp"], credit=credit, **QUICK).answers["record"]["credit"]
@@ -169,13 +169,6 @@ def test_credit_as_a_share_of_gdp_gives_the_same_credit_growth(erewhon):
 def test_bad_input_is_named(erewhon, given, says):
     with pytest.raises(cc.InputError, match=says):
         cc.counterfactual(**given(erewhon), **QUICK)
-
-
-def test_quarters_keep_their_years_and_steady_growth_stays_steady(erewhon):
-    annual = series(erewhon, "credit")
-    assert smoothest_quarters(annual, YEAR_END)[3::4].to_numpy() == pytest.approx(annual)
-    steady = pd.Series(1.04 ** np.arange(22), annual.index)
-    assert np.diff(np.log(smoothest_quarters(steady, MEAN))) == pytest.approx(np.log(1.04) / 4)
 
 
 def test_scores_by_hand():

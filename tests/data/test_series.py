@@ -122,11 +122,11 @@ def test_growth_rates_need_their_period_and_then_equal_levels(write):
     np.testing.assert_allclose(np.expm1(growth), [0.01, -0.02])
 
 
-def test_annual_gdp_is_made_quarterly_and_keeps_each_years_mean(write):
+def test_annual_gdp_is_made_quarterly_and_keeps_each_years_geometric_mean(write):
     history = read_history(write("year,real\n2006,100\n2007,104\n2008,101\n2009,103\n"))
-    levels = np.exp(np.append(0, history.growth.cumsum())).reshape(4, 4).mean(axis=1)
+    levels = np.exp(np.append(0, history.growth.cumsum()).reshape(4, 4).mean(axis=1))
     np.testing.assert_allclose(100 * levels / levels[0], [100, 104, 101, 103])
-    assert "cubic spline" in history.notes[0]
+    assert "smooth curve" in history.notes[0]
 
 
 def resaved(file, folder, locale):
