@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from zlib import crc32
@@ -10,6 +11,7 @@ from zlib import crc32
 import numba as _numba
 from llvmlite import ir
 from numba.core import cgutils
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic as _intrinsic
 
 # Their type hints lack the options used here.
@@ -30,16 +32,34 @@ def allocating(function: Callable[..., Any]) -> Any:
     return _cached(function, _nrt=True)
 
 
+class _MendingCache(FunctionCache):
+    """Numba's cache on disk, in which a damaged file costs only a compilation."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a pickle that was cut short can raise almost anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # the disk is full, or holds a file that could not be mended
+            super().save_overload(signature, compiled)
+
+
 def _cached(function: Callable[..., Any], **options: bool) -> Any:
     """Numba tries the package's folder, then the user's home. If neither is writable, we help."""
     # Numba's cache notices a change in a loop's own file only, so its name stands for all of them.
     function.__qualname__ += f"_{_SOURCES}"
+    kernel = numba.njit(error_model="numpy", **options)(function)
     try:
-        return numba.njit(cache=True, error_model="numpy", **options)(function)
+        kernel._cache = _MendingCache(function)
     except RuntimeError:
-        folder = _private_folder()
-        numba.config.CACHE_DIR = folder
-        return numba.njit(cache=bool(folder), error_model="numpy", **options)(function)
+        if folder := _private_folder():
+            numba.config.CACHE_DIR = folder
+            kernel._cache = _MendingCache(function)
+    return kernel
 
 
 def _private_folder() -> str:
