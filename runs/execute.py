@@ -96,12 +96,13 @@ class Execution:
         sweeping = bool(experiment.points[0])
         bar = progress_bar(self.progress)
         console = bar.console
-        if todo < total and (sweeping or todo):
+        if not todo:  # said even with no progress shown, or old results could pass for new
+            print(f"Nothing was run: all {total:,} runs were already there.", file=sys.stderr)
+            return
+        if todo < total:
             console.print(f"{total:,} runs, of which {todo:,} remain.")
         elif sweeping:
             console.print(f"{total:,} runs.")
-        if not todo:
-            return
         jobs = 1 if self.scheduler else min(self.processes(experiment, todo), len(sizes))
         work = partial(_run_piece, keep=self.keep, bank_paths=self.bank_paths)
         stream = self.map(work, replace(experiment, points=()), pieces(experiment, finished), jobs)

@@ -12,16 +12,19 @@ from ..abm.settings import Settings
 from ..data.errors import InputError
 from .experiment import Experiment
 from .pieces import point_id
+from .source import SIMULATING, code_fingerprint
 
 FORMAT = 1
 NAME = "manifest.json"
 _PACKAGES = ("mesa", "numba", "numpy", "pandas", "pyarrow", "scipy")
+_RELEASES = ("0.1.0", "0.2.0")  # earlier ones
+_CODE = code_fingerprint(*SIMULATING)  # taken now, while the files are those that were loaded
 
 Manifest = dict[str, Any]
 
 
 def new_manifest(experiment: Experiment, tables: tuple[str, ...]) -> Manifest:
-    versions = {"creditcycle": __version__, "python": platform.python_version()}
+    versions = {"creditcycle": __version__, "code": _CODE, "python": platform.python_version()}
     manifest = {
         "format": FORMAT,
         "complete": False,
@@ -55,8 +58,11 @@ def obstacles(stored: Manifest, wanted: Manifest) -> list[str]:
     new = _identity(wanted)
     # A setting that is newer than the folder stood at its default.
     old |= Settings.resolve(stored["settings"]).flat()
-    if old["creditcycle"] == "0.1.0" and not _was_corrected(stored):
+    if old["creditcycle"] in _RELEASES and not _was_corrected(stored):
         old["creditcycle"] = new["creditcycle"]
+    code = stored["versions"].get("code", wanted["versions"]["code"])
+    if old["creditcycle"] == new["creditcycle"] and code != wanted["versions"]["code"]:
+        return ["the model's source code has been edited since they were run"]
     if new["run.paths"] > old["run.paths"]:
         old["run.paths"] = new["run.paths"]
     lines = [
@@ -72,7 +78,7 @@ def obstacles(stored: Manifest, wanted: Manifest) -> list[str]:
 
 
 def _was_corrected(stored: Manifest) -> bool:
-    """Whether a folder of version 0.1.0 may hold numbers that have since been corrected."""
+    """Whether a folder of an earlier release may hold numbers that have since been corrected."""
     settings = [
         stored["settings"],
         *stored["points"],
@@ -86,15 +92,27 @@ def _was_corrected(stored: Manifest) -> bool:
         in_events = anywhere(".regime", lambda spec: word in spec)
         return in_events or any(word in regime["spec"] for regime in stored["regimes"])
 
-    return (
-        "loans" in stored["inputs"]
-        or uses("ifrs9")
-        or (uses("var-buffer") and anywhere("channels.pd", lambda on: not on))
+    provisions = ("+el", "+dynamic", "+cycle-reserve", "+ifrs9", "+cecl")
+    since_0_2 = (
+        any("later" in regime or "rules" in regime for regime in stored["regimes"])
+        or stored["inputs"].keys() & {"loans", "credit"}
+        or any("annual" in note.lower() for note in stored["notes"])
+        or "outlook" in stored["tables"]
+        or stored.get("study", {}).get("command", [""])[0] in ("tradeoff", "optimise")
+        or anywhere(".action", lambda action: action == "switch")
+        or anywhere(".exposure_class", lambda kind: kind == "sovereign")
+        or any(not on for own in settings for key, on in own.items() if key.startswith("channels."))
+        or uses("+ltv")
+        or (uses("basel3") and any(map(uses, provisions)))
+    )
+    since_0_1 = (
+        uses("ifrs9")
         or (uses("basel3") and (anywhere("usual_payout", bool) or uses("cyclical-lgd")))
         or anywhere(".lgd", lambda lgd: not isinstance(lgd, bool) and lgd < 0.3)
         or anywhere(".turnover", lambda turnover: turnover > 500)
         or anywhere(".exposure_class", lambda kind: kind == "revolving")
     )
+    return bool(since_0_2 or (since_0_1 and stored["versions"]["creditcycle"] == "0.1.0"))
 
 
 def _identity(manifest: Manifest) -> dict[str, Any]:

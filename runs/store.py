@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 import pandas as pd
 import pyarrow as pa
@@ -172,6 +173,13 @@ class Store:
             self._remove(_OURS)
         elif lines := obstacles(stored, manifest):
             raise self._taken(lines)
+        elif "code" not in stored["versions"]:
+            warn(
+                f"{self.folder} holds runs of creditcycle {stored['versions']['creditcycle']}, "
+                "which are kept. They lack newer measures, and any edit that you have made to the "
+                "model. To run them all again, add --overwrite.",
+                stacklevel=2,
+            )
 
     def _taken(self, differences: list[str]) -> InputError:
         return InputError(
