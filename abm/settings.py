@@ -84,13 +84,13 @@ class Settings(PolicySettings):
 
     def with_channels_cut(self) -> Self:
         """Zero for each setting that a channel which is switched off works through."""
-        zeros = {
-            key: 0.0
+        cut = [
+            key
             for channel, keys in CARRIERS.items()
             if not getattr(self.channels, channel)
             for key in keys
-        }
-        return self.changed(zeros)
+        ]
+        return self.changed({key: 0.0 for key in cut if attrgetter(key)(self)})
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -14,7 +14,7 @@ from ..data.hints import Hints
 from ..data.loan_columns import find_loans
 from ..data.loans import completed, parse_loans, require_pds
 from ..data.ratings import DEFAULTED, UNRATED, position_on_scale
-from ..data.schema import flatten
+from ..data.schema import flatten, settings_read
 from ..data.tables import Table, read_grid
 from ..policies.book import Details, Loans
 from ..policies.regimes import Regime, as_regime
@@ -22,7 +22,6 @@ from ..policies.rulebook import Rulebook, static_rulebook
 from ..policies.rules import CapitalRule
 from ..policies.sme_factor import sme_factor
 from ..policies.standardised import SMALL_COMPANY, Standardised
-from ..runs.unused import unused_settings
 
 
 class Priced(NamedTuple):
@@ -49,12 +48,21 @@ def capital(
     check_range(1e-9, 1e15, sme_threshold=sme_threshold)
     regime = as_regime(regime)
     s = Settings.resolve(settings).changed(regime.settings)
+    with settings_read(s) as read:
+        priced = _priced(loans, regime, s, sme_threshold, hints)
+    idle = [key for key in flatten(settings or {}) | regime.settings if key not in read]
+    priced.notes.extend(f"Setting {key} has no effect on this tape's capital." for key in idle)
+    return priced
+
+
+def _priced(
+    loans: Table, regime: Regime, s: Settings, sme_threshold: float | None, hints: Mapping[str, Any]
+) -> Priced:
     rules = static_rulebook(regime.name, regime.kinds(s))
     tape = find_loans(read_grid(loans, Hints.of(hints)))
     given = parse_loans(tape)
-    tape.grid.notes.extend(_unused(flatten(settings or {}), regime, s))
     book = _with_pds(tape, completed(tape, given), rules, s)
-    risk = _risk_inputs(book, given, s)
+    risk = _risk_inputs(book, given, s.irb.confidence if rules.sees_confidence else np.nan)
     discount = 1.0 if sme_threshold is None else _sme_discount(tape, book, risk, sme_threshold)
 
     def exposure_under(rule: CapitalRule) -> pd.Series:
@@ -84,16 +92,6 @@ def capital(
     return Priced(_beside_the_tape(tape, given, added), totals, tape.grid.notes)
 
 
-def _unused(given: Mapping[str, Any], regime: Regime, s: Settings) -> list[str]:
-    rules = [
-        key for key in given if key.startswith(("regulator.minimum", "irb.", "basel3.", "ratings."))
-    ]
-    others = [
-        f"Setting {key} has no effect on a tape's capital." for key in given if key not in rules
-    ]
-    return others + unused_settings(rules, [regime], s)
-
-
 def _with_pds(tape: Columns, book: pd.DataFrame, rules: Rulebook, s: Settings) -> pd.DataFrame:
     if (by_rating := book["pd"].isna() & (book["grade"] != UNRATED)).any():
         tape.grid.note(
@@ -109,7 +107,7 @@ def _with_pds(tape: Columns, book: pd.DataFrame, rules: Rulebook, s: Settings) -
     return book
 
 
-def _risk_inputs(book: pd.DataFrame, given: pd.DataFrame, s: Settings) -> Loans:
+def _risk_inputs(book: pd.DataFrame, given: pd.DataFrame, confidence: float) -> Loans:
     def share(name: str) -> np.ndarray:
         return (book[name] / book["exposure"].where(book["exposure"] > 0)).to_numpy()
 
@@ -133,7 +131,7 @@ def _risk_inputs(book: pd.DataFrame, given: pd.DataFrame, s: Settings) -> Loans:
     return Loans(
         grade=_labels(book["grade"]),
         exposure_class=_labels(book["class"]),
-        confidence=s.irb.confidence,
+        confidence=confidence,
         details=Details(turnover_known=known, **details),
         **{name: book[name].to_numpy(float) for name in ("pd", "lgd", "maturity", "turnover")},
     )

@@ -35,7 +35,6 @@ from ..runs.experiment import Experiment
 from ..runs.inputs import Inputs, Past
 from ..runs.pieces import ALL_TABLES
 from ..runs.timeline import Dated, dated_regime
-from ..runs.unused import unused_settings
 from .job import Answers, Study, prepare
 from .results import Results
 from .robust import in_each_economy, robustness_of
@@ -181,7 +180,6 @@ def _on_the_record(experiment: Experiment, past: Past, defaults: Defaults | None
         if shared := regime.settings.keys() & {"banks.count", "firms.count", "firms.trend_growth"}:
             raise InputError(f"Regime '{regime.name}' sets {shared.pop()}, which all must share.")
     sources = {name: s for name, s in experiment.inputs.sources.items() if name != "gdp"}
-    unused = unused_settings(experiment.given, experiment.regimes, experiment.settings)
-    notes = [*past.country.notes, *(defaults.notes if defaults else ()), *unused]
+    notes = [*past.country.notes, *(defaults.notes if defaults else ())]
     inputs = Inputs(experiment.inputs.model, past.country.sources | sources, notes, past)
     return replace(experiment, inputs=inputs)

@@ -28,7 +28,6 @@ from ..data.tables import Table
 from ..data.tape import read_tape
 from ..policies.regimes import Regime, as_regime
 from ..runs.experiment import Experiment
-from ..runs.unused import unused_settings
 from .job import Answers, Study, prepare
 from .results import Results
 
@@ -74,17 +73,18 @@ def stress(
     rule = as_regime(regime)
     variants = [Stressed(rule, label, scale, fixed) for label, _, scale, fixed in VARIANTS]
     history = History(course.growth["gdp"], scenarios["scenario"].source)
-    settings = STILL | flatten(options.pop("settings", None) or {})
-    given = {"loans": tape, "gdp": history, "economy": chosen, "settings": settings}
+    changes = flatten(options.pop("settings", None) or {})
+    given = {"loans": tape, "gdp": history, "economy": chosen, "settings": STILL | changes}
     experiment, job = prepare(variants, options | given)
     if len(experiment.regimes) > len(variants) or experiment.settings.run.quarters:
         raise InputError("A stress test ends with its scenario, and takes no policy events.")
     inputs = experiment.inputs
     sources = {"loans": tape.source} | {name: s.source for name, s in scenarios.items()}
     notes = [*tape.notes, *(note for s in scenarios.values() for note in s.notes), *notes]
-    notes += unused_settings(settings, variants, experiment.settings)
     experiment = replace(
-        experiment, inputs=replace(inputs, sources=sources, notes=notes, scenario=course)
+        experiment,
+        inputs=replace(inputs, sources=sources, notes=notes, scenario=course),
+        given=experiment.given - (STILL.keys() - changes.keys()),
     )
     start = _starting_point(experiment)
     leverage = round(min(start["capital"].sum() / start["exposure"].sum(), 1), 4)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Self, get_args, get_origin
@@ -47,12 +47,6 @@ def setting(
     return field
 
 
-class _Plain:
-    def __init__(self, group: BaseModel) -> None:
-        for name, value in group:
-            setattr(self, name, _Plain(value) if isinstance(value, Group) else value)
-
-
 class Group(BaseModel):
     """Settings that share a prefix. A field is a setting, a group, or a dict of named groups."""
 
@@ -91,14 +85,6 @@ class Group(BaseModel):
                     yield from member.describe(f"{prefix}{name}.{label}.")
             else:
                 yield prefix + name, value, _about(field)
-
-    def quick(self) -> Self:
-        """The same values on a plain object, for code that reads them every quarter.
-
-        Python reads its attributes several times as fast as those of a pydantic model.
-        """
-        plain: Any = _Plain(self)
-        return plain
 
     def flat(self) -> dict[str, Any]:
         """Every setting by dotted name, as plain values."""
@@ -163,6 +149,28 @@ class Group(BaseModel):
                     f"= {number:,.12g} is out of range: use {about.range} ({about.unit}).{hint}"
                 )
         return value
+
+
+@contextmanager
+def settings_read(settings: Group) -> Iterator[set[str]]:
+    """Collect the dotted names of the settings, and of the groups, that are read in this block."""
+    prefixes = {type(group): f"{name}." for name, group in settings} | {type(settings): ""}
+    fields = {kind: kind.model_fields.keys() for kind in prefixes if issubclass(kind, Group)}
+    read: set[str] = set()
+
+    def watch(group: Group, name: str) -> Any:
+        kind = type(group)
+        if name in fields.get(kind, ()):
+            read.add(prefixes[kind] + name)
+        elif name == "__dict__":  # hashed for a cache, which hides what is read behind it
+            read.update(prefixes[kind] + field for field in fields.get(kind, ()))
+        return object.__getattribute__(group, name)
+
+    Group.__getattribute__ = watch  # type: ignore[assignment]
+    try:
+        yield read
+    finally:
+        del Group.__getattribute__
 
 
 def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

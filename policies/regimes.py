@@ -99,7 +99,8 @@ class Regime:
                 for rule in BASES[member].rules(settings)
                 if rule.role is None or rule.role not in roles
             ]
-            rules += deepcopy([rule for _, rule in added])
+            rules += [m.rule(settings) for name, m in MODIFIERS.items() if name in modifiers]
+            rules += deepcopy(self.rules)
             used = next(rule.inputs for rule in rules if isinstance(rule, CapitalRule))
             kinds.append([r for r in rules if not isinstance(r, InputRule) or r.role in used])
         for role in roles.keys() - {rule.role or "" for rules in kinds for rule in rules}:

@@ -17,7 +17,8 @@ from ..data.series import Select
 from ..policies.regimes import Regime, as_regime
 from .designs import as_stored
 from .inputs import FILES, Inputs, read_inputs, refuse_against_tape
-from .unused import unused_hints, unused_settings
+from .no_effect import no_effect_notes
+from .unused import unused_hints
 
 Point = Mapping[str, Any]
 Regimes = str | Regime | Iterable[str | Regime]
@@ -67,13 +68,16 @@ class Experiment:
 
     def describe(self) -> dict[str, Any]:
         """What decides the results, as plain values."""
+        no_effect = no_effect_notes(
+            self.given, self.regimes, self.settings, self.points, self.history
+        )
         return {
             "regimes": [regime.describe() for regime in self.regimes],
             "seed": self.settings.run.seed,
             "economy": self.economy.describe(),
             "settings": self.settings.flat(),
             "inputs": {name: asdict(source) for name, source in self.inputs.sources.items()},
-            "notes": self.inputs.notes,
+            "notes": self.inputs.notes + no_effect,
             "points": list(self.points),
         }
 
@@ -98,9 +102,7 @@ def plan(
     inputs, resolved = read_inputs(files, select, Hints.of(hints), changes, economy.settings)
     if resolved.events and resolved.run.events:
         listed = tuple(variant for regime in listed for variant in _without_and_with_events(regime))
-    inputs.notes += unused_settings(changes, listed, resolved) + unused_hints(
-        Hints.of(hints), files
-    )
+    inputs.notes += unused_hints(Hints.of(hints), files)
     experiment = Experiment(listed, resolved, inputs, given=frozenset(changes), economy=economy)
     check(experiment, experiment.settings)
     return experiment
@@ -124,9 +126,7 @@ def at_points(experiment: Experiment, points: Sequence[Point]) -> Experiment:
             raise InputError(f"At {describe_point(point)}: {error}") from None
         stored = as_stored(settings, point)
         checked[tuple(stored.values())] = stored
-    notes = unused_settings(points[0], experiment.regimes, experiment.settings)
-    inputs = replace(experiment.inputs, notes=[*experiment.inputs.notes, *notes])
-    return replace(experiment, inputs=inputs, points=list(checked.values()))
+    return replace(experiment, points=list(checked.values()))
 
 
 def describe_point(point: Point) -> str:

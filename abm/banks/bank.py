@@ -30,7 +30,7 @@ class Bank(mesa.Agent):
     def __init__(self, model: mesa.Model, number: int, settings: Settings, loans: float) -> None:
         super().__init__(model)
         self.number = number
-        self.settings = settings.banks.quick()
+        self.settings = settings.banks
         self.trend_growth = settings.firms.trend_growth
         self.standards_response = settings.standards.capital
         self.own_buffer = settings.banks.buffer

@@ -41,7 +41,7 @@ class Market:
         self.banks = list(banks)
         self.firms = firms
         self.forecast = forecast
-        self.settings = settings.quick()
+        self.settings = settings
         self.reference_rates = reference_rates
         self.credit = sum(bank.loans for bank in self.banks)
         self.spread = 0.0

@@ -27,8 +27,8 @@ class Cycle:
         pinned: Sequence[float] = (),
         episode: Sequence[int] = (),
     ) -> None:
-        self.settings = settings.cycle.quick()
-        self.history = settings.history.quick()
+        self.settings = settings.cycle
+        self.history = settings.history
         self.moments = Moments(settings.cycle)
         self.reseed(streams)
         self._observed = observed

@@ -11,7 +11,7 @@ FASTEST = 0.25  # credit growth in a quarter
 
 class Feedback:
     def __init__(self, settings: FeedbackSettings) -> None:
-        self.settings = settings.quick()
+        self.settings = settings
         self.credit_effect = 0.0  # on the level of log output
         self._average_growth = 0.0
 

@@ -5,7 +5,7 @@ from .settings import OverhangSettings
 
 class Overhang:
     def __init__(self, settings: OverhangSettings) -> None:
-        self.settings = settings.quick()
+        self.settings = settings
         self.level = self._usual = 0.0
 
     def update(self, credit: float, output_gap: float) -> None:

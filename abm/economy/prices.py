@@ -12,7 +12,7 @@ class PropertyPrices:
     """Real prices against their trend, in logs. They rise with GDP and credit, and on momentum."""
 
     def __init__(self, settings: PriceSettings, streams: Streams) -> None:
-        self.settings = settings.quick()
+        self.settings = settings
         self.reseed(streams)
         self.level = self.growth = 0.0
         self.push = 0.0  # from a policy event

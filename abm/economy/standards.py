@@ -16,7 +16,7 @@ class Appetite:
     """
 
     def __init__(self, settings: StandardsSettings, streams: Streams, banks: int) -> None:
-        self.settings = settings.quick()
+        self.settings = settings
         self._own_noise = settings.own_spread * sqrt(1 - settings.own_memory**2)
         self._drift_noise = settings.drift * sqrt(1 - settings.drift_memory**2)
         self.common = self.drift = 0.0

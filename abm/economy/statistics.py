@@ -34,7 +34,7 @@ class Statistics:
     def __init__(
         self, settings: Settings, streams: Streams, cycle: Cycle, credit: float, ttc_pd: Array
     ) -> None:
-        self._settings = settings.quick()
+        self._settings = settings
         self._lag = settings.regulator.lag
         self._ttc_pd = ttc_pd
         self.reseed(streams)

@@ -56,7 +56,7 @@ class Firms:
         streams: Streams,
     ) -> None:
         self.table = table
-        self.settings = settings.quick()
+        self.settings = settings
         self.segments = segments
         self.migration = migration
         self.settled_mix = settled_mix  # each segment's long-run shares by rating

@@ -3,6 +3,7 @@
 import errno
 import importlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -91,7 +92,53 @@ def test_nothing_given_is_ignored_in_silence(cli):
     Path("e.toml").write_text('regimes = ["basel1+dynamic"]\n[sweep]\nbanks.buffer = [0.02, 0.03]')
     assert "[sweep] in e.toml is not used" in cli("optimise", "e.toml", *small, "--rounds", 1).out
     tape = pd.DataFrame({"exposure": [1], "pd": 0.01})
-    assert "banks.buffer has no effect" in cc.capital(tape, settings={"banks.buffer": 0.1}).notes[0]
+    settings = {"banks.buffer": 0.1, "irb.confidence": 0.99, "regulator.minimum": 0.1}
+    for regime, idle in (("basel1", 2), ("basel2-irb", 1)):
+        notes = cc.capital(tape, regime, settings=settings).notes
+        assert [note.split()[1] for note in notes if "no effect" in note] == list(settings)[:idle]
+
+
+def test_a_folder_notices_an_edited_model_and_says_when_nothing_ran(root, tmp_path):
+    package = tmp_path / "creditcycle"
+    shutil.copytree(root, package, ignore=shutil.ignore_patterns(".*", "tests", "docs", "*results"))
+    words = "compare basel1 --paths 1 --quarters 4 --firms 50 --no-report --jobs 1"
+
+    def run():
+        command = [sys.executable, "-m", "creditcycle", *words.split()]
+        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+
+    assert "Nothing was run" not in run().stderr
+    assert "Nothing was run: all 1 runs" in run().stderr
+    (bank,) = package.rglob("abm/**/bank.py")
+    bank.write_bytes(bank.read_bytes() + b"LARGEST_SURPLUS = 0.1\n")
+    refused = run()
+    assert refused.returncode == 2
+    assert "source code has been edited" in refused.stderr
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_a_compiled_file_that_was_cut_short_is_made_again(tmp_path, ending):
+    (tmp_path / "kernel.py").write_text(
+        "from creditcycle.abm.firms.loops.compiler import compiled\n"
+        "@compiled\ndef double(x):\n    return 2 * x\n"
+    )
+
+    def answer_and_cache_hits():
+        sys.modules.pop("kernel", None)
+        double = importlib.import_module("kernel").double
+        return double(21), sum(double.stats.cache_hits.values())
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(tmp_path)
+        patch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
+        assert answer_and_cache_hits() == (42, 0)
+        (file,) = tmp_path.rglob(f"*.{ending}")
+        file.write_bytes(file.read_bytes()[:40])
+        assert answer_and_cache_hits() == (42, 0)
+        assert answer_and_cache_hits() == (42, 1)
 
 
 def test_a_minus_sign_survives_a_windows_code_page(tmp_path):
