@@ -12,6 +12,8 @@ from .irb import FallingCorrelation, maturity_adjustment, size_adjustment, stres
 from .rules import CapitalRule
 
 PD_FLOOR = 0.0003
+# The 2002 maturity adjustment divides by zero at a PD of 4.1e-6. From this PD, weights rise.
+_LEAST_ADJUSTED_PD = 1.5e-5
 _CLASSES = ("corporate", "retail", "mortgage", "revolving")
 
 
@@ -46,7 +48,7 @@ def october_2002_risk_weight(
 ) -> Array:
     """The curves of the third impact study, whose corporate one Peura and Jokivuolle (2003) use."""
     correlation = FallingCorrelation(0.12, 0.24, 50)(pd) - size_adjustment(turnover)
-    slope = (0.08451 - 0.05898 * np.log(pd)) ** 2
+    slope = (0.08451 - 0.05898 * np.log(np.maximum(pd, _LEAST_ADJUSTED_PD))) ** 2
     corporate = stressed_pd(pd, correlation, 0.999) * maturity_adjustment(
         slope, np.clip(maturity, 1, 5)
     )
@@ -56,7 +58,8 @@ def october_2002_risk_weight(
 
 
 def _three_years(pd: Numbers) -> Numbers:
-    return 1 + 0.047 * (1 - pd) / pd**0.44
+    """The 2001 maturity adjustment, 1 + 0.047·(1 − PD)/PD^0.44, kept finite at a PD of 0."""
+    return 1 + 0.047 * (1 - pd) / np.maximum(pd, np.finfo(float).tiny) ** 0.44
 
 
 @dataclass

@@ -24,6 +24,9 @@ _CORRELATIONS = {
 WHOLESALE = ("corporate", "sovereign", "bank")
 LARGE_COMPANY = 500  # € million of turnover, above which Basel III allows no own LGD: CRE30.34
 _LEAST_PD = 1e-12  # for sovereigns, which have no floor
+# The maturity adjustment divides by zero at a PD of 2.93e-6. Up to this PD it falls so fast that a
+# safer loan would get a higher weight, so it is held at its value here. Basel has no such bound.
+_LEAST_ADJUSTED_PD = 1e-5
 # Assets that the formula does not cover. Equity is unlisted, under Basel II's simple method.
 _OUTSIDE = {2: {"equity": 4.0 * 1.06, "other": 1.0}, 3: {"equity": 2.5, "other": 1.0}}
 
@@ -86,7 +89,7 @@ class _Curve:
     def capital(self, pd: Numbers, lgd: Numbers, confidence: float) -> Array:
         correlation = self.correlation(pd)
         unexpected_loss = lgd * np.maximum(stressed_pd(pd, correlation, confidence) - pd, 0.0)
-        slope = (0.11852 - 0.05478 * np.log(pd)) ** 2
+        slope = (0.11852 - 0.05478 * np.log(np.maximum(pd, _LEAST_ADJUSTED_PD))) ** 2
         return unexpected_loss * maturity_adjustment(slope, self.maturity)
 
 
@@ -105,7 +108,8 @@ def irb_risk_weight(
 
     Basel II, paragraphs 44, 272, 285 and 328-331. For Basel III, pass `scaling=1` and
     `pd_floor=0.0005`. A defaulted loan (PD 1) gets 0: its loss is expected, not unexpected.
-    The LGD is taken as given: floors under it are the regime's to apply.
+    The LGD is taken as given: floors under it are the regime's to apply. Inside the maturity
+    adjustment the PD is at least 0.001%, so that the weight rises with the PD from 0.
     """
     curve = _Curve(exposure_class, maturity, turnover)
     return 12.5 * scaling * curve.capital(np.maximum(pd, pd_floor), lgd, confidence)

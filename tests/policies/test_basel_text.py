@@ -1,5 +1,7 @@
 """Risk weights and provisions against the texts. Weights are at a PD of 1%, unless given."""
 
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +17,16 @@ def priced(regime, settings=None, **columns):
 
 def weight(regime, **columns):
     return 100 * priced(regime, **columns).loans["risk_weight"].item()
+
+
+def by_the_text(pd, maturity):
+    """CRE31.4's weight in percent at an LGD of 45%, written apart from the package's."""
+    normal = NormalDist()
+    share = (1 - np.exp(-50 * pd)) / (1 - np.exp(-50))
+    r = 0.12 * share + 0.24 * (1 - share)
+    stressed = normal.cdf((normal.inv_cdf(pd) + r**0.5 * normal.inv_cdf(0.999)) / (1 - r) ** 0.5)
+    b = (0.11852 - 0.05478 * np.log(pd)) ** 2
+    return 1250 * 0.45 * (stressed - pd) * (1 + (maturity - 2.5) * b) / (1 - 1.5 * b)
 
 
 PER_LGD = 92.32 / 45  # CRE99's corporate weight at a PD of 1%, for each point of LGD
@@ -82,6 +94,26 @@ def test_undrawn_amounts(regime, own, expected):
     loans = priced(regime, undrawn=100, ccf=own).loans
     assert loans["exposure_at_default"].item() == pytest.approx(expected)
     assert loans["rwa"].item() == pytest.approx(expected * loans["risk_weight"].item())
+
+
+def test_a_sovereigns_weight_rises_with_a_tiny_pd():
+    """The maturity adjustment's denominator is 0 at a PD of 2.93e-6."""
+    pds = [1e-6, 2.95e-6, 3e-6, 1e-5, 1e-4]
+    weights = [weight("basel3", class_="sovereign", maturity=5, pd=pd) for pd in pds]
+    assert weights[0] > 0
+    assert (np.diff(weights) > 0).all()
+    assert weights[-2:] == pytest.approx([by_the_text(1e-5, 5), by_the_text(1e-4, 5)])
+
+
+def test_safe_sovereigns_weigh_little_in_the_simulator():
+    tape = pd.DataFrame({"exposure": [1.0] * 50, "rating": "AAA", "class": "sovereign"})
+    model = cc.BankingModel("basel2-irb", rng=1, loans=tape)
+    for factor in np.linspace(-1, 2, 13):  # AAA's PD passes the pole
+        model.cycle.factor = factor
+        model.regulator.set_requirements()
+        pds, weights = model.forecast.pd_within(4), model.regulator.risk_weights[0, 0]
+        assert 0 < weights[0] < 1.06 * by_the_text(1e-4, 2.5) / 100
+        assert (np.diff(weights[np.argsort(pds)][:5]) > 0).all()
 
 
 def test_the_floors_phase_in_and_the_sme_factor():
