@@ -1,6 +1,7 @@
 """Capital for each loan on a tape, by the simulator's own rules."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,12 +17,13 @@ from ..data.loans import completed, parse_loans, require_pds
 from ..data.ratings import DEFAULTED, UNRATED, position_on_scale
 from ..data.schema import flatten, settings_read
 from ..data.tables import Table, read_grid
-from ..policies.book import Details, Loans
+from ..policies.book import Array, Details, Loans, ratio
+from ..policies.drafts import Draft
 from ..policies.regimes import Regime, as_regime
 from ..policies.rulebook import Rulebook, static_rulebook
 from ..policies.rules import CapitalRule
-from ..policies.sme_factor import sme_factor
-from ..policies.standardised import SMALL_COMPANY, Standardised
+from ..policies.sme_factor import SME_CLASSES, sme_factor
+from ..policies.standardised import Flat, Standardised, is_small
 
 
 class Priced(NamedTuple):
@@ -62,20 +64,16 @@ def _priced(
     tape = find_loans(read_grid(loans, Hints.of(hints)))
     given = parse_loans(tape)
     book = _with_pds(tape, completed(tape, given), rules, s)
-    risk = _risk_inputs(book, given, s.irb.confidence if rules.sees_confidence else np.nan)
+    risk = _risk_inputs(tape, book, given, s.irb.confidence if rules.sees_confidence else np.nan)
     discount = 1.0 if sme_threshold is None else _sme_discount(tape, book, risk, sme_threshold)
+    _note_unused_columns(tape, book, risk, rules.capital)
 
-    def exposure_under(rule: CapitalRule) -> pd.Series:
-        if "undrawn" not in book:
-            return book["exposure"]
-        return book["exposure"] + book["undrawn"].fillna(0) * rule.conversion(risk)
-
-    exposure = exposure_under(rules.capital)
+    exposure, converted = _at_default(book, risk, rules.capital)
     added = pd.DataFrame({"exposure_at_default": exposure} if "undrawn" in book else {}, book.index)
-    added["risk_weight"] = rules.capital.risk_weights(risk) * discount
+    added["risk_weight"] = rules.capital.risk_weights(converted) * discount
     added["rwa"] = added["risk_weight"] * exposure
     added["capital"] = s.regulator.minimum * added["rwa"]
-    added["expected_loss"] = rules.capital.expected_loss(risk) * exposure
+    added["expected_loss"] = rules.capital.expected_loss(converted) * exposure
 
     def by_bank(amounts: Any) -> Any:
         return amounts.groupby(book["bank"], sort=False).sum(min_count=1)
@@ -83,12 +81,13 @@ def _priced(
     totals = by_bank(book[["exposure"]].join(added[["rwa", "capital", "expected_loss"]]))
     rwa = totals["rwa"]
     for floor in rules.floors:
-        standardised = floor.of.risk_weights(risk) * discount * exposure_under(floor.of)
+        exposure, converted = _at_default(book, risk, floor.of)
+        standardised = floor.of.risk_weights(converted) * discount * exposure
         totals["floored_rwa"] = rwa = np.maximum(rwa, floor.share * by_bank(standardised))
     if rules.buffers or rules.leverage:
-        ratio = s.regulator.minimum + rules.fixed_buffer
-        by_size = rules.leverage * by_bank(exposure_under(Standardised(3)))  # LEV30.45
-        totals["required_capital"] = np.maximum(ratio * rwa, by_size)
+        by_risk = (s.regulator.minimum + rules.fixed_buffer) * rwa
+        by_size = rules.leverage * by_bank(_leverage_exposure(book, risk))
+        totals["required_capital"] = np.maximum(by_risk, by_size)
     return Priced(_beside_the_tape(tape, given, added), totals, tape.grid.notes)
 
 
@@ -107,44 +106,96 @@ def _with_pds(tape: Columns, book: pd.DataFrame, rules: Rulebook, s: Settings) -
     return book
 
 
-def _risk_inputs(book: pd.DataFrame, given: pd.DataFrame, confidence: float) -> Loans:
-    def share(name: str) -> np.ndarray:
-        return (book[name] / book["exposure"].where(book["exposure"] > 0)).to_numpy()
-
-    optional: dict[str, Callable[[], dict[str, Any]]] = {
-        "collateral": lambda: {
-            "collateral": np.nan_to_num(share("collateral")),
-            "collateral_type": _labels(
-                book.reindex(columns=["collateral_type"])["collateral_type"].fillna("")
-            ),
-        },
-        "provisions": lambda: {"provisions": share("provisions")},
-        "ltv": lambda: {"loan_to_value": book["ltv"].to_numpy()},
-        "ccf": lambda: {"conversion": book["ccf"].to_numpy()},
-        "transactor": lambda: {
-            "transactor": (book["transactor"] & (book["class"] == "revolving")).to_numpy()
-        },
-        "large_institution": lambda: {"large_institution": book["large_institution"].to_numpy()},
-    }
-    details = {k: v for name, read in optional.items() if name in book for k, v in read().items()}
-    known = given.reindex(columns=["turnover"])["turnover"].notna().to_numpy()
+def _risk_inputs(
+    tape: Columns, book: pd.DataFrame, given: pd.DataFrame, confidence: float
+) -> Loans:
+    """The inputs that are the same under every rule. `_at_default` adds those that are not."""
+    optional = book.reindex(columns=["collateral_type", "ltv", "ccf"])
+    if zeros := ((optional["ltv"] == 0) & (book["class"] == "mortgage")).sum():
+        tape.grid.note(f"{zeros:,} mortgages have an ltv of 0, which is taken as unknown.")
+    details = Details(
+        collateral_type=_labels(optional["collateral_type"].astype(object).fillna("")),
+        loan_to_value=optional["ltv"].where(optional["ltv"] > 0).to_numpy(float),
+        conversion=optional["ccf"].to_numpy(float),
+        cancellable=_cancellable(tape, book),
+        transactor=_flags(book, "transactor") & (book["class"] == "revolving").to_numpy(),
+        financial=_flags(book, "financial"),
+        large_institution=_flags(book, "large_institution"),
+        specialised_lending=_flags(book, "specialised_lending"),
+        turnover_known=given.reindex(columns=["turnover"])["turnover"].notna().to_numpy(),
+    )
     return Loans(
         grade=_labels(book["grade"]),
         exposure_class=_labels(book["class"]),
         confidence=confidence,
-        details=Details(turnover_known=known, **details),
+        details=details,
         **{name: book[name].to_numpy(float) for name in ("pd", "lgd", "maturity", "turnover")},
     )
 
 
-def _sme_discount(tape: Columns, book: pd.DataFrame, risk: Loans, threshold: float) -> np.ndarray:
-    """Each row is taken as all that one firm owes."""
-    small = (
-        risk.details.turnover_known & (risk.turnover <= SMALL_COMPANY) & (risk.grade != DEFAULTED)
+def _cancellable(tape: Columns, book: pd.DataFrame) -> Array:
+    """Where the tape does not say, revolving loans are: Basel defines them as uncommitted."""
+    unstated = book["cancellable"].isna() if "cancellable" in book else True
+    presumed = ((book["class"] == "revolving") & unstated).to_numpy()
+    if count := (presumed & (_amounts(book, "undrawn") > 0)).sum():
+        tape.grid.note(
+            f"{count:,} revolving loans are taken to be cancellable. If they are not, put 0 in a "
+            "column 'cancellable'."
+        )
+    return presumed | _flags(book, "cancellable")
+
+
+def _at_default(book: pd.DataFrame, risk: Loans, rule: CapitalRule) -> tuple[pd.Series, Loans]:
+    """The exposure at default under a rule, and the loans with their amounts as shares of it.
+
+    exposure at default = drawn + conversion factor × undrawn
+    """
+    exposure = book["exposure"]
+    if "undrawn" in book:
+        exposure = exposure + _amounts(book, "undrawn") * rule.conversion(risk)
+
+    def share(name: str) -> Array:
+        return ratio(_amounts(book, name), exposure.to_numpy())
+
+    details = replace(
+        risk.details,
+        drawn=share("exposure"),
+        collateral=share("collateral"),
+        provisions=np.minimum(share("provisions"), 1),
     )
-    small &= np.isin(risk.exposure_class, ["corporate", "retail"])
-    tape.grid.note(f"the SME factor applies to {small.sum():,} loans, by their turnover.")
-    return np.where(small, sme_factor(book["exposure"].to_numpy(), threshold), 1.0)
+    return exposure, replace(risk, details=details)
+
+
+def _leverage_exposure(book: pd.DataFrame, risk: Loans) -> pd.Series:
+    """Exposure at the standardised conversion factors, net of provisions but not of collateral.
+
+    LEV30.2, LEV30.9 and LEV30.47.
+    """
+    exposure, converted = _at_default(book, risk, Standardised(basel=3))
+    return exposure * (1 - converted.details.provisions)
+
+
+def _note_unused_columns(tape: Columns, book: pd.DataFrame, risk: Loans, rule: CapitalRule) -> None:
+    if "ccf" in book and "undrawn" not in book:
+        tape.grid.note("ccf is not used, since no column gives the undrawn amount.")
+    elif "ccf" in book:
+        replaced = book["ccf"].notna() & (book["ccf"] != rule.conversion(risk))
+        if count := (replaced & (book["undrawn"] > 0)).sum():
+            tape.grid.note(
+                f"the ccf of {count:,} loans is not used, since the regime sets their conversion "
+                "factor or its floor. A column 'cancellable' marks commitments with a lower one."
+            )
+    mitigants = [name for name in ("collateral", "provisions") if _amounts(book, name).any()]
+    if mitigants and isinstance(rule, Flat | Draft):
+        tape.grid.note(f"this regime's weights take no account of {' or '.join(mitigants)}.")
+
+
+def _sme_discount(tape: Columns, book: pd.DataFrame, risk: Loans, threshold: float) -> Array:
+    """Each row is taken as all that one firm owes."""
+    small = risk.details.turnover_known & is_small(risk.turnover)
+    eligible = small & np.isin(risk.exposure_class, SME_CLASSES) & (risk.grade != DEFAULTED)
+    tape.grid.note(f"the SME factor applies to {eligible.sum():,} loans, by their turnover.")
+    return np.where(eligible, sme_factor(book["exposure"].to_numpy(), threshold), 1.0)
 
 
 def _beside_the_tape(tape: Columns, given: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
@@ -162,6 +213,16 @@ def _beside_the_tape(tape: Columns, given: pd.DataFrame, added: pd.DataFrame) ->
         h.replace("%", "fraction") if n in rates else h for n, h in tape.headings.items()
     ]
     return pd.concat([table, added], axis=1).reset_index(drop=True)
+
+
+def _amounts(book: pd.DataFrame, name: str) -> Array:
+    """An optional column of amounts, with 0 where it is empty or absent."""
+    return book[name].to_numpy(float, na_value=0.0) if name in book else np.zeros(len(book))
+
+
+def _flags(book: pd.DataFrame, name: str) -> Array:
+    """An optional column of flags, false where it is empty or absent."""
+    return book[name].to_numpy(bool, na_value=False) if name in book else np.zeros(len(book), bool)
 
 
 def _labels(column: pd.Series) -> np.ndarray:

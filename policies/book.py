@@ -76,15 +76,23 @@ class Published(Protocol):
 
 @dataclass(frozen=True)
 class Details:
-    """What a loan tape may add, for each loan. Simulated loans have none of it."""
+    """What a loan tape may add, for each loan. Simulated loans have none of it.
 
-    collateral: Numbers = 0.0  # its value, as a share of the loan
+    Amounts are shares of the exposure at default, which counts the undrawn amount after its
+    conversion factor.
+    """
+
+    drawn: Numbers = 1.0
+    collateral: Numbers = 0.0
     collateral_type: str | Array = ""  # 'financial', 'receivables', 'real_estate' or 'other'
     loan_to_value: Numbers = np.nan
-    provisions: Numbers = np.nan  # specific ones on a defaulted loan, as a share of it
+    provisions: Numbers = 0.0  # specific ones
     conversion: Numbers = np.nan  # the bank's own factor on what is undrawn
+    cancellable: bool | Array = False  # the bank may withdraw what is undrawn without notice
     transactor: bool | Array = False
-    large_institution: bool | Array = False
+    financial: bool | Array = False  # the borrower is a financial institution
+    large_institution: bool | Array = False  # a large or unregulated one
+    specialised_lending: bool | Array = False
     turnover_known: bool | Array = True
 
 

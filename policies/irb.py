@@ -10,7 +10,7 @@ from .book import NO_DETAILS, Array, Loans, Numbers
 from .one_factor import conditional_threshold
 from .rules import CapitalRule
 from .standardised import standardised_conversion
-from .supervisory_lgd import foundation_lgd, lgd_floor, look_up
+from .supervisory_lgd import exceeds, foundation_lgd, is_financial, lgd_floor, look_up
 
 # Asset correlation at a PD of 1 and of 0, and how fast it moves from one to the other.
 _CORRELATIONS = {
@@ -146,16 +146,37 @@ class InternalRatings(CapitalRule):
         if self._usual:
             return loss
         provisions = loans.details.provisions
-        estimated = (pd == 1) & ~self._on_foundation & ~np.isnan(provisions)
+        estimated = (pd == 1) & ~self._on_foundation & (provisions > 0)
         return np.where(estimated, provisions, loss) * ~self._outside
 
     def conversion(self, loans: Loans) -> Array:
-        """Basel II, paragraphs 312 and 316; Basel III, CRE32.33, CRE32.36 and CRE32.64."""
-        self._pd(loans)
-        supervisory = 0.75 if self.basel == 2 else standardised_conversion(3)
-        least = 0.0 if self.basel == 2 else supervisory / 2
-        own = loans.details.conversion
-        return np.where(self._on_foundation | np.isnan(own), supervisory, np.maximum(own, least))
+        """The bank's own conversion factor where it has one and may use it, or else Basel's.
+
+        Basel II, paragraphs 312, 316 and 336; Basel III, CRE32.33, CRE32.36 and CRE32.64.
+        """
+        classes, details = loans.exposure_class, loans.details
+        if self.basel == 2:
+            # Retail lines have no exemption: the bank must allow for further drawings.
+            supervisory = np.where(details.cancellable & np.isin(classes, WHOLESALE), 0.0, 0.75)
+            estimate = details.conversion
+        else:
+            supervisory = standardised_conversion(details.cancellable, self.basel)
+            floor = np.where(classes == "sovereign", 0.0, supervisory / 2)
+            estimate = np.maximum(details.conversion, floor)
+        return np.where(self._is_foundation(loans) | np.isnan(estimate), supervisory, estimate)
+
+    def _is_foundation(self, loans: Loans) -> Array:
+        """Whether a loan takes Basel's LGD, maturity and conversion factor, and not the bank's.
+
+        Basel III requires it for financial institutions and large general corporates. CRE30.34.
+        """
+        classes, details = loans.exposure_class, loans.details
+        chosen = np.isin(classes, WHOLESALE) & self.foundation
+        if self.basel == 2:
+            return chosen
+        general = (classes == "corporate") & ~np.asarray(details.specialised_lending)
+        large = general & exceeds(loans.turnover, LARGE_COMPANY)
+        return chosen | large | is_financial(classes, details)
 
     def _pd(self, loans: Loans) -> Array:
         if loans.exposure_class is not self._classes:  # in a run, they are the same every quarter
@@ -175,12 +196,11 @@ class InternalRatings(CapitalRule):
         special = self._outside | (classes == "sovereign")
         self._usual = details is NO_DETAILS and not special.any()  # the formula is all there is
 
-        self._on_foundation = np.isin(classes, WHOLESALE) & self.foundation
+        self._on_foundation = self._is_foundation(loans)
         correlation_scale: Numbers = 1.0
         if self.basel == 3:
-            large = (classes == "corporate") & (loans.turnover > LARGE_COMPANY)
-            self._on_foundation |= large | (classes == "bank")
-            correlation_scale = np.where(details.large_institution, 1.25, 1.0)  # CRE31.7
+            large = details.large_institution & is_financial(classes, details)
+            correlation_scale = np.where(large, 1.25, 1.0)  # CRE31.7
         self._all_own = not self._on_foundation.any()
         self._foundation_lgd = foundation_lgd(classes, details, self.basel)
         self._lgd_floor = lgd_floor(classes, details, self.basel)

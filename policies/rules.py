@@ -46,7 +46,7 @@ class CapitalRule(Rule, ABC):
 
     def conversion(self, loans: Loans) -> Numbers:
         """The share of an undrawn amount that counts as exposure. Basel I, annex 3."""
-        return 0.5
+        return 0.5 * (1 - loans.details.cancellable)
 
 
 class InputRule(Rule, ABC):

@@ -9,7 +9,7 @@ from ..data.published import GRADES
 from ..data.ratings import DEFAULTED, UNRATED
 from .book import NO_DETAILS, Array, Details, Loans, Numbers
 from .rules import CapitalRule
-from .supervisory_lgd import look_up
+from .supervisory_lgd import exceeds, look_up, reaches
 
 _GRADES = (*GRADES, UNRATED)
 # For AAA, AA, A, BBB, BB, B, CCC and unrated.
@@ -33,6 +33,11 @@ _BY_CLASS = {
 _MORTGAGE_BANDS = (0.5, 0.6, 0.8, 0.9, 1.0)
 _MORTGAGE_WEIGHTS = np.array([0.2, 0.25, 0.3, 0.4, 0.5, 0.7])
 SMALL_COMPANY = 50  # € million of turnover, at most: CRE20.47
+
+
+def is_small(turnover: Numbers) -> Array:
+    """Whether a firm is small or medium-sized, with a turnover of €50m or less."""
+    return reaches(SMALL_COMPANY, turnover)
 
 
 def flat_risk_weight(exposure_class: str | Array = "corporate") -> Array:
@@ -65,13 +70,16 @@ def standardised_risk_weight(
             )
     if basel == 3 and turnover is not None:
         unrated = (exposure_class == "corporate") & (grade == UNRATED)
-        weights = np.where(unrated & (turnover <= SMALL_COMPANY), 0.85, weights)
+        weights = np.where(unrated & is_small(turnover), 0.85, weights)
     return np.where(grade == DEFAULTED, np.where(exposure_class == "mortgage", 1.0, 1.5), weights)
 
 
-def standardised_conversion(basel: int) -> float:
-    """For commitments of over a year. Basel II, paragraph 83; Basel III, CRE20.98."""
-    return 0.5 if basel == 2 else 0.4
+def standardised_conversion(cancellable: bool | Array, basel: int) -> Array:
+    """The conversion factor of a commitment, which is taken to be for over a year.
+
+    Basel II, paragraph 83; Basel III, CRE20.98 and CRE20.100.
+    """
+    return np.where(cancellable, 0.0, 0.5) if basel == 2 else np.where(cancellable, 0.1, 0.4)
 
 
 class Flat(CapitalRule):
@@ -96,7 +104,9 @@ class Standardised(CapitalRule):
     def risk_weights(self, loans: Loans) -> Array:
         if loans.exposure_class is not self._classes:  # in a run, they are the same every quarter
             self._classes = loans.exposure_class
-            turnover = np.where(loans.details.turnover_known, loans.turnover, np.inf)
+            # CRE20.51: specialised lending does not get a small firm's weight.
+            sized = loans.details.turnover_known & ~np.asarray(loans.details.specialised_lending)
+            turnover = np.where(sized, loans.turnover, np.inf)
             self._weights = standardised_risk_weight(
                 loans.grade, loans.exposure_class, turnover=turnover, basel=self.basel
             )
@@ -104,19 +114,20 @@ class Standardised(CapitalRule):
                 self._weights = self._refined(self._weights, loans, loans.details)
         return self._weights.copy()
 
-    def conversion(self, loans: Loans) -> float:
-        return standardised_conversion(self.basel)
+    def conversion(self, loans: Loans) -> Array:
+        return standardised_conversion(loans.details.cancellable, self.basel)
 
     def _refined(self, weights: Array, loans: Loans, details: Details) -> Array:
         """Weights are on the gross loan, so provisions and cash-like collateral scale them down."""
         defaulted = loans.grade == DEFAULTED
         if self.basel == 3:
             banded = (loans.exposure_class == "mortgage") & ~np.isnan(details.loan_to_value)
-            band = np.searchsorted(_MORTGAGE_BANDS, details.loan_to_value)
+            band = np.sum([exceeds(details.loan_to_value, top) for top in _MORTGAGE_BANDS], axis=0)
             weights = np.where(banded & ~defaulted, _MORTGAGE_WEIGHTS[band], weights)
             weights = np.where(details.transactor & ~defaulted, 0.45, weights)  # CRE20.68
-        # Basel II, paragraphs 75 and 147; Basel III, CRE20.106 and CRE22.40.
-        provisions = np.where(defaulted, np.nan_to_num(details.provisions), 0.0)
-        weights = np.where(provisions >= 0.2, 1.0, weights)
+        # Basel II, paragraph 75; Basel III, CRE20.106. The test is on the amount outstanding.
+        outstanding = np.where(details.drawn > 0, details.drawn, 1.0)
+        weights = np.where(defaulted & reaches(details.provisions, 0.2 * outstanding), 1.0, weights)
+        # Basel II, paragraphs 52 and 147; Basel III, CRE20.1 and CRE22.46.
         covered = np.where(details.collateral_type == "financial", details.collateral, 0.0)
-        return weights * np.maximum(1 - provisions - covered, 0)
+        return weights * np.maximum(1 - details.provisions - covered, 0)

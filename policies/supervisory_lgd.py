@@ -23,14 +23,31 @@ def look_up(keys: str | Array, table: dict[str, float], otherwise: Numbers = 0.0
     return found
 
 
+def reaches(value: Numbers, threshold: Numbers) -> Array:
+    """Whether value ≥ threshold, but for rounding: in floating point, 0.6 / 3 is below 0.2."""
+    return np.greater_equal(value, threshold * (1 - 1e-9))
+
+
+def exceeds(value: Numbers, threshold: Numbers) -> Array:
+    """Whether value > threshold, by more than rounding."""
+    return np.greater(value, threshold * (1 + 1e-9))
+
+
+def is_financial(exposure_class: Array, details: Details) -> Array:
+    """Whether a loan is to a bank, or to a financial firm in the corporate class."""
+    flagged = np.logical_or(details.financial, details.large_institution)
+    return (exposure_class == "bank") | ((exposure_class == "corporate") & flagged)
+
+
 def foundation_lgd(exposure_class: Array, details: Details, basel: int) -> Array:
     """For senior claims. Basel II, paragraph 287; Basel III, CRE32.6 and CRE32.10."""
     kind = details.collateral_type
     if basel == 2:
-        counts = details.collateral >= look_up(kind, _BASEL2_LEAST)
+        counts = reaches(details.collateral, look_up(kind, _BASEL2_LEAST))
         secured = counts * np.minimum(details.collateral / look_up(kind, _BASEL2_FULL, np.inf), 1)
         return 0.45 * (1 - secured) + look_up(kind, _BASEL2_LGD) * secured
-    unsecured = np.where(exposure_class == "corporate", 0.40, 0.45)
+    other_corporate = (exposure_class == "corporate") & ~is_financial(exposure_class, details)
+    unsecured = np.where(other_corporate, 0.40, 0.45)
     return unsecured + _secured_share(details) * (look_up(kind, _SECURED_LGD) - unsecured)
 
 

@@ -10,6 +10,7 @@ from ...data.ratings import position_on_scale
 from ...data.tape import Tape
 from ...policies.book import Array
 from ...policies.irb import LARGE_COMPANY
+from ...policies.supervisory_lgd import exceeds
 from ..settings import Settings
 from .migration import annual_pds, calm_matrix
 from .settings import RatingSettings
@@ -31,7 +32,9 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
     loans = tape.loans
     rating = _ratings(tape.loans, ratings)
     corporate = loans["class"] == "corporate"
-    large = corporate & (loans["turnover"] > LARGE_COMPANY)
+    large = corporate & exceeds(loans["turnover"].to_numpy(), LARGE_COMPANY)
+    if "specialised_lending" in loans:  # it keeps the bank's own inputs at any size
+        large &= ~loans["specialised_lending"].to_numpy(bool, na_value=False)
     credit_risk = ~loans["class"].isin(["equity", "other"])
     bands = [
         loans["class"],

@@ -69,6 +69,31 @@ REAL_ESTATE = {"collateral": 100, "collateral_type": "Real estate"}  # 60 after 
         ("basel3-sa", {"pd": 1, "provisions": 20}, 100 * 0.8),
         ("basel3-sa", {"collateral": 25, "collateral_type": "cash"}, 75),
         ("basel1", {"class_": "bank"}, 20),
+        # Financial firms get foundation inputs, with an LGD of 45%. CRE30.34 and CRE32.6.
+        ("basel3", {"lgd": 0.2, "large_institution": 1}, 117.95),
+        ("basel3-firb", {"large_institution": 1}, 117.95),
+        ("basel3", {"lgd": 0.2, "maturity": 5, "financial": 1}, 92.32),
+        ("basel3", {"lgd": 0.2, "class_": "Financial corporates"}, 92.32),
+        ("basel3", {"lgd": 0.3, "class_": "Non-financial corporates"}, 30 * PER_LGD),
+        ("basel3", {"class_": "retail", "large_institution": 1}, 45.77),
+        ("basel3", {"class_": "sovereign", "large_institution": 1}, 92.32),
+        # Specialised lending keeps the bank's own at any size, and is not a small firm.
+        ("basel3", {"lgd": 0.3, "turnover": 900, "class_": "Specialised lending"}, 30 * PER_LGD),
+        ("basel3", {"lgd": 0.3, "turnover": 900, "specialised_lending": "yes"}, 30 * PER_LGD),
+        ("basel3-sa", {"turnover": 10, "class_": "Object finance"}, 100),
+        # Provisions on a performing loan are netted, and do not change its weight. CRE20.1.
+        ("basel3-sa", {"provisions": 10}, 90),
+        ("basel2-sa", {"rating": "A", "provisions": 30}, 50 * 0.7),
+        # Values on a threshold, which floating point puts on the wrong side of it.
+        ("basel3-sa", {"pd": 1, "exposure": 3, "provisions": 0.6}, 100 * 0.8),
+        ("basel3-sa", {"class_": "mortgage", "ltv": 0.2 * 3}, 25),
+        ("basel3-sa", {"turnover": 50 + 1e-14}, 85),
+        ("basel3", {"lgd": 0.3, "turnover": 500 + 1e-13}, 30 * PER_LGD),
+        (
+            "basel2-firb",
+            REAL_ESTATE | {"exposure": 6.7, "collateral": 2.01},
+            1.06 * (45 - 10 * 0.3 / 1.4) * PER_LGD,
+        ),
     ],
 )
 def test_risk_weights(regime, columns, expected):
@@ -114,6 +139,100 @@ def test_safe_sovereigns_weigh_little_in_the_simulator():
         pds, weights = model.forecast.pd_within(4), model.regulator.risk_weights[0, 0]
         assert 0 < weights[0] < 1.06 * by_the_text(1e-4, 2.5) / 100
         assert (np.diff(weights[np.argsort(pds)][:5]) > 0).all()
+
+
+CARD = {"class_": "revolving", "undrawn": 900}
+
+
+@pytest.mark.parametrize(
+    ("regime", "columns", "expected"),
+    [
+        ("basel3-sa", CARD, 190),
+        ("basel3-sa", CARD | {"cancellable": 0}, 460),
+        ("basel3-sa", {"undrawn": 900, "Unconditionally cancellable": "Y"}, 190),
+        ("basel3-firb", {"undrawn": 900, "cancellable": 1}, 190),
+        ("basel3", CARD | {"ccf": 0}, 145),  # the floor is half of 10%
+        ("basel3", {"undrawn": 900, "ccf": 0.1, "class_": "sovereign"}, 190),  # it has none
+        ("basel3", {"undrawn": 900, "ccf": 0.9, "financial": 1}, 460),
+        ("basel2-sa", CARD, 100),
+        ("basel2-firb", {"undrawn": 900, "cancellable": 1}, 100),
+        ("basel2-irb", CARD, 775),
+        ("basel1", {"undrawn": 900, "cancellable": 1}, 100),
+        ("basel1", {"undrawn": 900}, 550),
+    ],
+)
+def test_conversion_factors(regime, columns, expected):
+    assert priced(regime, **columns).loans["exposure_at_default"].item() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("regime", "columns", "says"),
+    [
+        ("basel3-sa", {"undrawn": 900, "ccf": 0.1}, "the ccf of 1 loans is not used"),
+        ("basel3", {"undrawn": 900, "ccf": 0.1}, "the ccf of 1 loans is not used"),
+        ("basel3", {"ccf": 0.5}, "no column gives the undrawn amount"),
+        ("basel3-sa", CARD, "taken to be cancellable"),
+        ("basel3-sa", {"cancellable": "perhaps"}, "'perhaps' in row 2 is not 1 or 0"),
+        ("basel1", {"provisions": 5}, "no account of provisions"),
+    ],
+)
+def test_what_is_not_used_or_is_presumed_gets_a_note(regime, columns, says):
+    assert says in " ".join(priced(regime, **columns).notes)
+
+
+def test_a_ccf_that_is_used_gets_no_note():
+    assert "ccf" not in " ".join(priced("basel3", undrawn=900, ccf=0.5).notes)
+
+
+CASH = {"collateral": 100, "collateral_type": "cash"}
+
+
+@pytest.mark.parametrize(
+    ("regime", "columns", "expected"),
+    [
+        ("basel3-sa", CASH, 400),
+        ("basel2-sa", CASH, 500),
+        ("basel3-sa", CASH | {"exposure": 0}, 300),
+        ("basel3-firb", CASH, 400 * 0.40 * PER_LGD),
+        ("basel2-firb", CASH, 750 * 1.06 * 0.9232),
+        ("basel3", CASH | {"lgd": 0.01}, 400 * 0.25 * PER_LGD),
+        ("basel3-sa", {"provisions": 150}, 350),
+        ("basel3-sa", {"pd": 1, "provisions": 10}, 490 * 1.5),
+        ("basel3-sa", {"pd": 1, "provisions": 20}, 480),  # a fifth of what is outstanding
+        ("basel3", {"pd": 1, "provisions": 35}, 12.5 * (0.45 * 500 - 35)),
+    ],
+)
+def test_collateral_and_provisions_come_after_the_conversion_factor(regime, columns, expected):
+    rwa = priced(regime, undrawn=1000, **columns).loans["rwa"].item()
+    assert rwa == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_output_floor_nets_collateral_from_its_own_exposure():
+    totals = priced("basel3", pd=0.0005, undrawn=1000, ccf=0.9, **CASH).totals
+    assert totals["floored_rwa"].item() == pytest.approx(0.725 * 400)
+
+
+def test_the_leverage_ratio_is_net_of_provisions_but_not_of_collateral():
+    loan = CASH | {"class_": "sovereign", "rating": "AAA", "undrawn": 100, "cancellable": 1}
+    totals = priced("basel3-sa", provisions=30, **loan).totals
+    assert totals["required_capital"].item() == pytest.approx(0.03 * (100 + 10 - 30))
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"), [("mortgage", 0.35 * 0.7619), ("revolving", 0.75 * 0.7619), ("bank", 0.5)]
+)
+def test_the_sme_factor_covers_mortgages_and_all_retail(kind, expected):
+    tape = pd.DataFrame({"exposure": [1], "pd": 0.01, "turnover": 10, "class": kind})
+    loans = cc.capital(tape, "basel2-sa", sme_threshold=2.5).loans
+    assert loans["risk_weight"].item() == pytest.approx(expected)
+
+
+def test_large_specialised_lending_keeps_its_own_lgd_in_the_simulator():
+    def rwa(kind, lgd):
+        loans = {"exposure": [1.0] * 20, "rating": "B", "turnover": 900, "class": kind, "lgd": lgd}
+        return cc.BankingModel("basel3", rng=1, loans=pd.DataFrame(loans)).banks[0].rwa
+
+    assert rwa("Project finance", 0.8) == pytest.approx(2 * rwa("corporate", 0.8))  # 80% over 40%
 
 
 def test_the_floors_phase_in_and_the_sme_factor():
