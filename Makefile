@@ -3,7 +3,7 @@ BIN := .venv/bin
 CORE := .venv/core-installed
 READY := .venv/installed
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
-LAYERS := data policies abm runs analysis api cli
+LAYERS := core data policies abm runs analysis api cli
 
 # Many containers set this. Every process would then compile the libraries again.
 unexport PYTHONDONTWRITEBYTECODE

@@ -20,16 +20,16 @@ _HOMES = {
     "capital": "api.capital",
     "calibrate": "api.calibrate",
     "validate": "api.validate",
-    "read_matrix": "data.matrices",
-    "read_loans": "data.loans",
+    "read_matrix": "data.loans.matrices",
+    "read_loans": "data.loans.read",
     "response": "analysis.measures.response",
-    "InputError": "data.errors",
+    "InputError": "core.errors",
     "Regime": "policies.regimes",
     "Results": "api.results",
     "compare": "api.compare",
     "differences": "analysis.measures.summary",
     "load": "api.results",
-    "read_series": "data.series",
+    "read_series": "data.macro.series",
     "report": "api.report",
     "summarise": "analysis.measures.summary",
     "save_table": "data.exports",
@@ -76,11 +76,11 @@ if TYPE_CHECKING:
     from .api.stress import stress as stress
     from .api.tradeoff import tradeoff as tradeoff
     from .api.validate import validate as validate
-    from .data.errors import InputError as InputError
+    from .core.errors import InputError as InputError
     from .data.exports import save_table as save_table
-    from .data.loans import read_loans as read_loans
-    from .data.matrices import read_matrix as read_matrix
-    from .data.series import read_series as read_series
+    from .data.loans.matrices import read_matrix as read_matrix
+    from .data.loans.read import read_loans as read_loans
+    from .data.macro.series import read_series as read_series
     from .policies.regimes import Regime as Regime
     from .policies.rules import Buffer as Buffer
     from .policies.rules import CapitalRule as CapitalRule

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from ..data.errors import InputError
-from ..data.history import History
+from ..core.errors import InputError
+from ..data.macro.gdp import History
 from ..policies.regimes import Regime
 from ..policies.settings import PolicySettings
 from .event_settings import Event, number_or_date

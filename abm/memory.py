@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psutil
 
-from ..data.errors import InputError
+from ..core.errors import InputError
 from .settings import Settings
 
 _SMALL = 200e6  # not worth asking the system about

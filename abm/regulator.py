@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import mesa
 import numpy as np
 
-from ..data.ratings import UNRATED, letter_grade
+from ..data.loans.ratings import UNRATED, letter_grade
 from ..policies.book import Book, Numbers
 from ..policies.muting import RatingDrift, muted
 from ..policies.regimes import Regime

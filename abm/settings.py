@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from ..data.schema import Group, flatten, setting
+from ..core.schema import Group, flatten, setting
 from ..policies.settings import PolicySettings
 from .banks.settings import BankSettings, MarketSettings
 from .economy.settings import (

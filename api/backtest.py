@@ -15,13 +15,13 @@ from ..analysis.backtest.rivals import rival_forecasts
 from ..analysis.backtest.scores import MODEL, score_table
 from ..analysis.calibration.kept import Kept, key_of
 from ..analysis.reporting.backtest import UNSEEN, backtest_page
-from ..data.errors import InputError, check_range
+from ..core.errors import InputError, check_range
+from ..core.files import FilePath
 from ..data.exports import write_csv
-from ..data.files import FilePath
-from ..data.hints import Hints
-from ..data.panel import LEAST_YEARS, read_panel, year_range
-from ..data.series import Select
-from ..data.tables import Table
+from ..data.macro.panel import LEAST_YEARS, read_panel, year_range
+from ..data.macro.series import Select
+from ..data.parsing.hints import Hints
+from ..data.parsing.tables import Table
 from ..runs.execute import MANY_RUNS, Execution
 from ..runs.experiment import plan
 from ..runs.progress import progress_bar

@@ -11,13 +11,13 @@ from ..analysis.calibration.country import CountryFit, fit_country
 from ..analysis.calibration.observed import read_observed
 from ..analysis.calibration.targets import USUAL_YEARS
 from ..analysis.reporting.calibration import calibration_page, estimate_table
-from ..data.errors import InputError
-from ..data.files import FilePath, write_text
-from ..data.hints import Hints, flag
-from ..data.history import GdpSource
-from ..data.panel import read_panel
-from ..data.series import Select
-from ..data.tables import Table
+from ..core.errors import InputError
+from ..core.files import FilePath, write_text
+from ..data.macro.gdp import GdpSource
+from ..data.macro.panel import read_panel
+from ..data.macro.series import Select
+from ..data.parsing.hints import Hints, flag
+from ..data.parsing.tables import Table
 from ..policies.regimes import Regime
 from ..runs.execute import Execution
 from ..runs.experiment_file import experiment_text

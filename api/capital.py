@@ -9,14 +9,14 @@ import pandas as pd
 
 from ..abm.firms.migration import annual_pds
 from ..abm.settings import Settings
-from ..data.columns import Columns
-from ..data.errors import InputError, check_range
-from ..data.hints import Hints
-from ..data.loan_columns import find_loans
-from ..data.loans import completed, parse_loans, require_pds
-from ..data.ratings import DEFAULTED, UNRATED, position_on_scale
-from ..data.schema import flatten, settings_read
-from ..data.tables import Table, read_grid
+from ..core.errors import InputError, check_range
+from ..core.schema import flatten, settings_read
+from ..data.loans.ratings import DEFAULTED, UNRATED, position_on_scale
+from ..data.loans.read import completed, parse_loans, require_pds
+from ..data.loans.roles import find_loans
+from ..data.parsing.columns import Columns
+from ..data.parsing.hints import Hints
+from ..data.parsing.tables import Table, read_grid
 from ..policies.book import Array, Details, Loans, ratio
 from ..policies.drafts import Draft
 from ..policies.regimes import Regime, as_regime

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from ..abm.economy.economies import EconomySource
-from ..data.files import FilePath
-from ..data.history import GdpSource
-from ..data.tables import Table
+from ..core.files import FilePath
+from ..data.macro.gdp import GdpSource
+from ..data.parsing.tables import Table
 from ..runs.designs import SAMPLED, design_points
 from ..runs.execute import Execution
 from ..runs.experiment import Experiment, Regimes, at_points, plan

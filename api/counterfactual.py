@@ -20,16 +20,16 @@ from ..analysis.studies.counterfactual import (
     shock_table,
 )
 from ..analysis.studies.outlook import outlook_table
-from ..data.country import Country, country_of_files, country_of_panel
-from ..data.defaults import Defaults, read_defaults
-from ..data.errors import InputError
-from ..data.hints import Hints, flag
-from ..data.history import GdpSource
-from ..data.panel import read_panel
-from ..data.schema import flatten
-from ..data.selection import share_out
-from ..data.series import Select, texts
-from ..data.tables import Table
+from ..core.errors import InputError
+from ..core.schema import flatten
+from ..data.macro.country import Country, country_of_files, country_of_panel
+from ..data.macro.defaults import Defaults, read_defaults
+from ..data.macro.gdp import GdpSource
+from ..data.macro.panel import read_panel
+from ..data.macro.selection import share_out
+from ..data.macro.series import Select, texts
+from ..data.parsing.hints import Hints, flag
+from ..data.parsing.tables import Table
 from ..policies.regimes import Regime
 from ..runs.experiment import Experiment
 from ..runs.inputs import Inputs, Past

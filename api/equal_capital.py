@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..data.errors import InputError
+from ..core.errors import InputError
 from ..policies.regimes import Regime
 from ..runs.experiment import WITH_EVENTS, Experiment
 from .job import Job

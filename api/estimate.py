@@ -11,10 +11,10 @@ from ..analysis.calibration.parameters import JUDGEMENT
 from ..analysis.calibration.simulator import Simulator
 from ..analysis.calibration.targets import targets_of
 from ..analysis.reporting.estimation import estimation_page, parameter_table
-from ..data.commands import command_line
-from ..data.errors import check_range
-from ..data.files import FilePath, write_text
-from ..data.panel import Panel
+from ..core.commands import command_line
+from ..core.errors import check_range
+from ..core.files import FilePath, write_text
+from ..data.macro.panel import Panel
 from ..runs.execute import Execution
 from ..runs.experiment import plan
 from ..runs.progress import progress_bar

@@ -10,11 +10,11 @@ from ..analysis.calibration.evidence import curve_table, default_table, experime
 from ..analysis.calibration.experiments import all_experiments
 from ..analysis.calibration.targets import USUAL_YEARS, shipped_targets, targets_of
 from ..analysis.calibration.years import years_of_paths
-from ..data.errors import InputError
-from ..data.hints import Hints
-from ..data.panel import read_panel
-from ..data.series import Select
-from ..data.tables import Table
+from ..core.errors import InputError
+from ..data.macro.panel import read_panel
+from ..data.macro.series import Select
+from ..data.parsing.hints import Hints
+from ..data.parsing.tables import Table
 from ..runs.execute import Execution
 from ..runs.experiment import Experiment
 from ..runs.inputs import FILES

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..analysis.measures.incidence import incidence
 from ..analysis.studies.attribution import acting_channels, attribution
-from ..data.errors import InputError
+from ..core.errors import InputError
 from ..policies.regimes import Regime
 from ..runs.experiment import Experiment, at_points
 from .job import Answers, Job, Study, prepare

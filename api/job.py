@@ -14,10 +14,10 @@ import pandas as pd
 from ..abm.memory import check_memory
 from ..analysis.measures.response import response
 from ..analysis.measures.summary import summarise
-from ..data.errors import InputError
+from ..core.errors import InputError
+from ..core.files import FilePath
+from ..core.schema import flatten
 from ..data.exports import write_csv
-from ..data.files import FilePath
-from ..data.schema import flatten
 from ..runs.execute import Execution
 from ..runs.experiment import Experiment, Regimes, describe_point, plan
 from ..runs.manifest import Manifest, new_manifest

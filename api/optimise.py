@@ -14,7 +14,7 @@ from ..analysis.methods.smoothing import LEAST_PERIODS, rank_smoothing
 from ..analysis.studies.ranges import rule_ranges
 from ..analysis.studies.robustness import worst_over_economies
 from ..analysis.studies.search import search
-from ..data.errors import InputError, check_range
+from ..core.errors import InputError, check_range
 from ..policies.regimes import Regime
 from ..runs.designs import Point, ranges
 from ..runs.experiment import Experiment, at_points

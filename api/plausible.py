@@ -10,7 +10,7 @@ from ..analysis.calibration.economy import FIT_SEED
 from ..analysis.calibration.kept import Kept
 from ..analysis.calibration.plausible import plausible_economies
 from ..analysis.calibration.simulator import Simulator
-from ..data.errors import check_range
+from ..core.errors import check_range
 from ..runs.execute import Execution
 from ..runs.experiment import plan
 from ..runs.progress import progress_bar

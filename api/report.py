@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..analysis.reporting.report import write_report
-from ..data.files import FilePath
+from ..core.files import FilePath
 from ..runs.manifest import NAME
 from ..runs.tables import Tables
 from .results import load

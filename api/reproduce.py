@@ -5,7 +5,7 @@ from functools import partial
 from ..abm.economy.economies import EconomySource, read_economy
 from ..analysis.papers.evidence import Simulator
 from ..analysis.papers.verdicts import PAPERS, Reproduction, judge_papers
-from ..data.errors import InputError, nearest
+from ..core.errors import InputError, nearest
 from .compare import compare
 
 

@@ -2,7 +2,7 @@
 
 from warnings import warn
 
-from ..data.files import FilePath
+from ..core.files import FilePath
 from ..runs.manifest import read_manifest
 from ..runs.store import Store
 from ..runs.tables import Tables

@@ -9,7 +9,7 @@ from ..abm.economy.economies import EconomySource
 from ..analysis.calibration.plausible import economies_around
 from ..analysis.measures.summary import baseline_of, by_path
 from ..analysis.studies.robustness import numbered, robustness
-from ..data.errors import InputError
+from ..core.errors import InputError
 from ..runs.experiment import Experiment, at_points
 from ..runs.pieces import SUMMARIES
 from .job import Job

@@ -10,7 +10,7 @@ from ..analysis.measures.summary import baseline_of
 from ..analysis.studies.indices import Design
 from ..analysis.studies.ranges import judgement_ranges
 from ..analysis.studies.ranking import outcomes_at, ranking
-from ..data.errors import InputError
+from ..core.errors import InputError
 from ..runs.designs import points_at, ranges
 from ..runs.experiment import Experiment, Regimes, at_points
 from ..runs.pieces import SUMMARIES

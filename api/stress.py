@@ -18,14 +18,14 @@ from ..analysis.studies.stress import (
     split_table,
     stress_table,
 )
-from ..data.errors import InputError
-from ..data.hints import Hints
-from ..data.history import History
-from ..data.scenario import Scenario, read_scenario
-from ..data.schema import flatten
-from ..data.series import Select, texts
-from ..data.tables import Table
-from ..data.tape import read_tape
+from ..core.errors import InputError
+from ..core.schema import flatten
+from ..data.loans.tape import read_tape
+from ..data.macro.gdp import History
+from ..data.macro.scenario import Scenario, read_scenario
+from ..data.macro.series import Select, texts
+from ..data.parsing.hints import Hints
+from ..data.parsing.tables import Table
 from ..policies.regimes import Regime, as_regime
 from ..runs.experiment import Experiment
 from .job import Answers, Study, prepare

@@ -7,7 +7,7 @@ from ..analysis.calibration.plausible import economies_around
 from ..analysis.measures.summary import by_path
 from ..analysis.studies.robustness import numbered
 from ..analysis.studies.tradeoff import MINIMUM, cost_table, curve_table, peak_table
-from ..data.errors import InputError
+from ..core.errors import InputError
 from ..policies.regimes import Regime
 from ..runs.designs import design_points
 from ..runs.experiment import at_points

@@ -10,11 +10,11 @@ from ..analysis.calibration.country import fit_country
 from ..analysis.calibration.observed import read_observed
 from ..analysis.calibration.validation import Scored, score_replay, series_to_judge, usual_split
 from ..analysis.reporting.calibration import score_table, validation_page
-from ..data.files import FilePath
-from ..data.hints import Hints
-from ..data.history import GdpSource
-from ..data.series import Select
-from ..data.tables import Table
+from ..core.files import FilePath
+from ..data.macro.gdp import GdpSource
+from ..data.macro.series import Select
+from ..data.parsing.hints import Hints
+from ..data.parsing.tables import Table
 from ..policies.regimes import Regime
 from .calibrate import Calibration
 from .compare import compare

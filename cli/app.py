@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from .. import __version__
-from ..data.errors import InputError
+from ..core.errors import InputError
 from . import calculators, catalogues, experiments, fitting, history, methods, stress, studies
 from .printing import spell_out_what_cannot_be_encoded
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..data.errors import InputError, nearest
+from ..core.errors import InputError, nearest
 from .options import Economy, Overwrite, refuse_to_replace
 from .printing import print_rows, say
 
@@ -28,7 +28,7 @@ def settings(
 ) -> None:
     """List the settings, with their defaults, ranges and sources."""
     from ..abm.economy.economies import read_economy
-    from ..data.schema import short
+    from ..core.schema import short
 
     chosen = read_economy(economy)
     sources = chosen.sources()
@@ -57,9 +57,9 @@ def samples(
     """Write small made-up input files, to try commands on and to copy."""
     from importlib.resources import files
 
-    from ..data.files import write_bytes
+    from ..core.files import write_bytes
 
-    shipped = (files("creditcycle.data") / "samples").iterdir()
+    shipped = (files("creditcycle.data.shipped") / "samples").iterdir()
     contents = {out / file.name: file.read_bytes() for file in shipped if file.is_file()}
     for file, content in contents.items():
         if file.exists() and file.read_bytes() != content:

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..data.commands import command_line
-from ..data.errors import InputError
+from ..core.commands import command_line
+from ..core.errors import InputError
 from .options import (
     Economy,
     EqualCapital,
@@ -84,7 +84,7 @@ def init(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a commented experiment file to start from."""
-    from ..data.files import write_text
+    from ..core.files import write_text
     from ..runs.experiment_file import experiment_text
 
     refuse_to_replace(file, overwrite)

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..data.commands import command_line
-from ..data.errors import InputError
+from ..core.commands import command_line
+from ..core.errors import InputError
 from .options import (
     Economy,
     Jobs,
@@ -54,8 +54,8 @@ def inspect(
     select: Select = None,
 ) -> None:
     """Show how a file is understood."""
-    from ..data.hints import Hints
     from ..data.inspection import inspect
+    from ..data.parsing.hints import Hints
 
     say(*inspect(file, select or (), Hints.of(options.hints())))
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..data.errors import InputError
+from ..core.errors import InputError
 from .options import (
     Economy,
     Jobs,
@@ -101,7 +101,7 @@ def smooth(
     from ..analysis.methods.requirements import from_file, from_results, most_cyclical
     from ..api.results import load
     from ..data.exports import write_csv
-    from ..data.hints import Hints
+    from ..data.parsing.hints import Hints
 
     refuse_to_replace(out, overwrite)
     if (panel and file.is_dir()) or (regime and not file.is_dir()):

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..data.errors import InputError
-from ..data.hints import CHOICES
+from ..core.errors import InputError
+from ..data.parsing.hints import CHOICES
 from .printing import say
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from .errors import InputError
-from .files import FilePath, write_bytes, write_text
-from .numbers import is_number
+from ..core.errors import InputError
+from ..core.files import FilePath, write_bytes, write_text
+from .parsing.numbers import is_number
 
 _LONG = 50_000
 _LATEX = str.maketrans(

@@ -2,17 +2,17 @@
 
 import pandas as pd
 
-from .errors import InputError
-from .grid import Grid
-from .hints import Hints
-from .layouts import find_series
-from .loan_columns import find_loans
-from .loans import parse_loans
-from .matrices import as_quarterly, parse_matrix
-from .periods import is_period
-from .series import Select, choose, frequency, listing, parse_series, texts
-from .sheets import tables_in
-from .tables import Table, read_grid
+from ..core.errors import InputError
+from .loans.matrices import as_quarterly, parse_matrix
+from .loans.read import parse_loans
+from .loans.roles import find_loans
+from .macro.series import Select, choose, frequency, listing, parse_series, texts
+from .parsing.grid import Grid
+from .parsing.hints import Hints
+from .parsing.layouts import find_series
+from .parsing.periods import is_period
+from .parsing.sheets import tables_in
+from .parsing.tables import Table, read_grid
 
 
 def inspect(file: Table, select: Select, hints: Hints) -> list[str]:

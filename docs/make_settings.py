@@ -2,7 +2,7 @@
 
 from creditcycle.abm.economy.economies import read_economy
 from creditcycle.abm.settings import Settings
-from creditcycle.data.schema import short
+from creditcycle.core.schema import short
 
 print("""# Settings
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..data.errors import InputError
+from ..core.errors import InputError
 from .book import Array, Loans, Numbers
 from .irb import FallingCorrelation, maturity_adjustment, size_adjustment, stressed_pd
 from .rules import CapitalRule

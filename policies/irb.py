@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..data.errors import InputError
+from ..core.errors import InputError
 from .book import NO_DETAILS, Array, Loans, Numbers
 from .one_factor import conditional_threshold
 from .rules import CapitalRule

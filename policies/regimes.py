@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any
 
-from ..data.errors import InputError, nearest
-from ..data.schema import flatten
+from ..core.errors import InputError, nearest
+from ..core.schema import flatten
 from .catalogue import BASES, MIXES, MODIFIERS
 from .fingerprint import fingerprint
 from .rules import CapitalRule, InputRule, Rule

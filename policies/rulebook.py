@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..data.errors import InputError
+from ..core.errors import InputError
 from .book import Array, Book, Numbers
 from .buffers import Conservation
 from .provisions import IncurredLoss

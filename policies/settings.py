@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from ..data.schema import Group, setting
+from ..core.schema import Group, setting
 
 BASEL2 = "published: Basel II (2006)"
 BASEL3 = "published: Basel III (2011, 2017)"

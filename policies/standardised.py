@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.errors import InputError
-from ..data.published import GRADES
-from ..data.ratings import DEFAULTED, UNRATED
+from ..core.errors import InputError
+from ..data.loans.ratings import DEFAULTED, UNRATED
+from ..data.shipped.published import GRADES
 from .book import NO_DETAILS, Array, Details, Loans, Numbers
 from .rules import CapitalRule
 from .supervisory_lgd import exceeds, look_up, reaches

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 from uuid import uuid4
 
-from ..data.errors import InputError, require
+from ..core.errors import InputError, require
 from .experiment import Experiment
 from .packing import Packed, environment, pack
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..abm.settings import Settings
-from ..data.errors import InputError, check_range
-from ..data.schema import flatten
+from ..core.errors import InputError, check_range
+from ..core.schema import flatten
 
 SAMPLED = ("lhs", "sobol")
 DESIGNS = ("grid", "list", *SAMPLED)

@@ -11,7 +11,7 @@ import pandas as pd
 from rich.filesize import decimal
 
 from ..abm.memory import available_bytes, check_memory, run_bytes
-from ..data.errors import InputError
+from ..core.errors import InputError
 from .cluster import run_on_cluster
 from .executors import process_count, run_locally
 from .experiment import Experiment

@@ -13,7 +13,7 @@ from typing import Any
 
 from joblib import Parallel, cpu_count, delayed
 
-from ..data.errors import InputError
+from ..core.errors import InputError
 
 
 def process_count(jobs: int | None) -> int:

@@ -9,11 +9,11 @@ from ..abm.calendar import episode_quarters, schedule, successors
 from ..abm.economy.economies import Economy, EconomySource, read_economy
 from ..abm.memory import check_run_fits, table_bytes
 from ..abm.settings import Settings
-from ..data.errors import InputError
-from ..data.hints import Hints
-from ..data.history import History
-from ..data.schema import flatten, short
-from ..data.series import Select
+from ..core.errors import InputError
+from ..core.schema import flatten, short
+from ..data.macro.gdp import History
+from ..data.macro.series import Select
+from ..data.parsing.hints import Hints
 from ..policies.regimes import Regime, as_regime
 from .designs import as_stored
 from .inputs import FILES, Inputs, read_inputs, refuse_against_tape

@@ -7,10 +7,10 @@ from typing import Any
 
 from ..abm.economy.economies import EconomySource, economy_name, read_economy
 from ..abm.settings import Settings
-from ..data.errors import InputError, nearest
-from ..data.files import FilePath
-from ..data.schema import flatten
-from ..data.toml import read_toml, toml_value
+from ..core.errors import InputError, nearest
+from ..core.files import FilePath
+from ..core.schema import flatten
+from ..core.toml import read_toml, toml_value
 from .inputs import FILES
 
 FORMAT = 1

@@ -14,18 +14,18 @@ from ..abm.firms.own_book import tape_note, tape_settings
 from ..abm.firms.settings import RatingSettings
 from ..abm.history.course import Course
 from ..abm.settings import Settings
-from ..data.country import Country
-from ..data.defaults import Defaults, read_defaults
-from ..data.errors import InputError
-from ..data.grid import Source
-from ..data.hints import Hints
-from ..data.history import History, read_history
-from ..data.matrices import as_quarterly, parse_matrix
-from ..data.ratings import letter_grade
-from ..data.selection import share_out
-from ..data.series import Select
-from ..data.tables import read_grid
-from ..data.tape import Tape, read_tape
+from ..core.errors import InputError
+from ..data.loans.matrices import as_quarterly, parse_matrix
+from ..data.loans.ratings import letter_grade
+from ..data.loans.tape import Tape, read_tape
+from ..data.macro.country import Country
+from ..data.macro.defaults import Defaults, read_defaults
+from ..data.macro.gdp import History, read_history
+from ..data.macro.selection import share_out
+from ..data.macro.series import Select
+from ..data.parsing.grid import Source
+from ..data.parsing.hints import Hints
+from ..data.parsing.tables import read_grid
 from ..policies.regimes import Regime
 
 FILES = ("gdp", "defaults", "matrix", "loans", "capital")

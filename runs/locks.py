@@ -8,7 +8,7 @@ from warnings import warn
 
 from filelock import FileLock
 
-from ..data.errors import InputError
+from ..core.errors import InputError
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import __version__
 from ..abm.settings import Settings
-from ..data.errors import InputError
+from ..core.errors import InputError
 from .experiment import Experiment
 from .pieces import point_id
 from .source import SIMULATING, code_fingerprint

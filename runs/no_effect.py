@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ..abm.settings import Settings
-from ..data.errors import InputError
-from ..data.history import History
-from ..data.schema import settings_read
+from ..core.errors import InputError
+from ..core.schema import settings_read
+from ..data.macro.gdp import History
 from ..policies.catalogue import BASES, MODIFIERS
 from ..policies.regimes import Regime
 

@@ -10,7 +10,7 @@ from typing import Any
 import cloudpickle
 
 from .. import __version__
-from ..data.errors import InputError
+from ..core.errors import InputError
 from ..policies.fingerprint import users_modules
 from .experiment import Experiment
 from .source import SIMULATING, code_fingerprint

@@ -15,7 +15,7 @@ from ..abm.history.shocked import ShockedModel
 from ..abm.history.stressed import Stressed, stressed_model
 from ..abm.model import BankingModel
 from ..abm.settings import Settings
-from ..data.errors import InputError
+from ..core.errors import InputError
 from ..policies.regimes import Regime
 from .experiment import Experiment
 from .outcomes import run_outcomes

@@ -4,7 +4,7 @@ from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-SIMULATING = ("data", "policies", "abm", "runs")  # the layers that decide a run's numbers
+SIMULATING = ("core", "data", "policies", "abm", "runs")  # the layers that decide a run's numbers
 
 
 @cache

@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..abm.memory import check_memory
-from ..data.errors import InputError
-from ..data.files import FilePath, write_bytes, write_text
+from ..core.errors import InputError
+from ..core.files import FilePath, write_bytes, write_text
 from .locks import held_alone
 from .manifest import NAME, Manifest, obstacles, read_manifest
 from .pieces import ALL_TABLES, Done

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..abm.economy.economies import read_economy
 from ..abm.settings import Settings
-from ..data.errors import InputError, nearest
+from ..core.errors import InputError, nearest
 from .manifest import Manifest
 
 _ROW_KEYS = ("path", "future", "quarter", "firm", "bank")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from ..data.errors import InputError
+from ..core.errors import InputError
 from ..policies.regimes import Regime, as_regime
 from ..policies.succession import Succession
 

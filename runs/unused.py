@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..data.hints import Hints, flag
+from ..data.parsing.hints import Hints, flag
 
 _HINT_FILES = {"gdp_is": "gdp", "matrix_is": "matrix", "table": "matrix"}
 

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from ...data.schema import Group, setting
+from ...core.schema import Group, setting
 
 
 class BankSettings(Group):

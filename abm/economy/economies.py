@@ -8,10 +8,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...data.errors import InputError
-from ...data.files import FilePath
-from ...data.schema import flatten
-from ...data.toml import read_toml
+from ...core.errors import InputError
+from ...core.files import FilePath
+from ...core.schema import flatten
+from ...core.toml import read_toml
 from ..settings import Settings
 
 FORMAT = 1
@@ -77,7 +77,7 @@ def economy_name(given: Any) -> str | None:
 
 @cache
 def _shipped(name: str) -> Economy:
-    return _from_file(str(files("creditcycle.data") / "economies" / f"{name}.toml"), name)
+    return _from_file(str(files("creditcycle.data.shipped") / "economies" / f"{name}.toml"), name)
 
 
 def _from_file(file: FilePath, name: str) -> Economy:

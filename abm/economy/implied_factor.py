@@ -7,9 +7,9 @@ import pandas as pd
 import scipy  # which loads its optimisers, slowly, only when they are used
 from scipy.special import xlog1py, xlogy
 
-from ...data.defaults import Defaults
-from ...data.history import History
-from ...data.ratings import position_on_scale
+from ...data.loans.ratings import position_on_scale
+from ...data.macro.defaults import Defaults
+from ...data.macro.gdp import History
 from ...policies.book import Array
 from ..firms.migration import Migration, shared_migration
 from ..firms.segments import Segments

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from ...data.defaults import Defaults
-from ...data.errors import InputError
-from ...data.history import History
+from ...core.errors import InputError
+from ...data.macro.defaults import Defaults
+from ...data.macro.gdp import History
 from ..settings import Settings
 from ..streams import Streams
 from .cycle import Cycle

@@ -1,6 +1,6 @@
 """The settings of the cycle, of booms, and of their links to credit."""
 
-from ...data.schema import Group, setting
+from ...core.schema import Group, setting
 
 
 class CycleSettings(Group):

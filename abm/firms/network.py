@@ -8,7 +8,7 @@ house=True.
 import networkx as nx
 import numpy as np
 
-from ...data.errors import InputError
+from ...core.errors import InputError
 from ...policies.book import Array
 from .loops.tables import FirmTable
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...data.ratings import position_on_scale
-from ...data.tape import Tape
+from ...data.loans.ratings import position_on_scale
+from ...data.loans.tape import Tape
 from ...policies.book import Array
 from ...policies.irb import LARGE_COMPANY
 from ...policies.supervisory_lgd import exceeds

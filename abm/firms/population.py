@@ -5,8 +5,8 @@ from math import floor, log2
 import networkx as nx
 import numpy as np
 
-from ...data.errors import InputError
-from ...data.tape import Tape
+from ...core.errors import InputError
+from ...data.loans.tape import Tape
 from ...policies.book import Array
 from ..settings import Settings
 from ..streams import Streams

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...data.published import GRADES, MODEL_BANKS
+from ...data.shipped.published import GRADES, MODEL_BANKS
 
 _BUSINESS = {
     "small": {

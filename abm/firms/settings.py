@@ -4,9 +4,9 @@ from typing import Literal, Self, get_args
 
 from pydantic import model_validator
 
-from ...data import published
-from ...data.classes import ExposureClass
-from ...data.schema import Group, setting
+from ...core.schema import Group, setting
+from ...data.loans.classes import ExposureClass
+from ...data.shipped import published
 from ...policies.settings import BASEL2
 
 Matrix = tuple[tuple[float, ...], ...]

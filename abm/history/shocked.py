@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...data.history import History
+from ...data.macro.gdp import History
 from ...policies.regimes import Regime
 from ..economy.cycle import Cycle
 from ..model import BankingModel

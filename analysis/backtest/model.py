@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...abm.history.course import Course
-from ...data.country import country_of_panel
-from ...data.grid import Source
-from ...data.panel import Panel
+from ...data.macro.country import country_of_panel
+from ...data.macro.panel import Panel
+from ...data.parsing.grid import Source
 from ...runs.crises import QUIET_YEARS
 from ...runs.experiment import Experiment
 from ..studies.outlook import crisis_ahead

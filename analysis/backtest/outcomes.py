@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...data.panel import LEAST_YEARS, Panel
+from ...data.macro.panel import LEAST_YEARS, Panel
 from ...policies.credit_gap import SMOOTHING, credit_gap
 from ..calibration.years import by_calendar_year
 

@@ -58,7 +58,9 @@ def score_table(outcomes: pd.DataFrame, forecasts: dict[str, pd.DataFrame]) -> p
 
 def shipped_scores() -> pd.DataFrame:
     """Of the estimated economy, on the 18 countries."""
-    with (files("creditcycle.data") / "economies" / "outlook_scores.csv").open("rb") as file:
+    with (files("creditcycle.data.shipped") / "economies" / "outlook_scores.csv").open(
+        "rb"
+    ) as file:
         return pd.read_csv(file)
 
 

@@ -10,8 +10,8 @@ from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 from ...abm.economy.moments import Moments
 from ...abm.economy.settings import CycleSettings
-from ...data.errors import InputError
-from ...data.history import History
+from ...core.errors import InputError
+from ...data.macro.gdp import History
 from .estimates import Estimate, estimated, unidentified
 
 LEAST_QUARTERS = 40

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...abm.economy.economies import read_economy
-from ...data.panel import Panel
+from ...data.macro.panel import Panel
 from .emulator import Emulator
 from .estimates import limits
 from .experiments import published

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...abm.economy.economies import FORMAT
-from ...data.toml import toml_value
+from ...core.toml import toml_value
 from .economy import EconomyFit
 from .facts import FACTS
 

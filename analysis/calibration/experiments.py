@@ -178,5 +178,7 @@ def all_experiments(experiment: Experiment, path: int) -> Numbers:
 
 @cache
 def published() -> pd.DataFrame:
-    text = (files("creditcycle.data") / "papers" / "experiments.toml").read_text(encoding="utf-8")
+    text = (files("creditcycle.data.shipped") / "papers" / "experiments.toml").read_text(
+        encoding="utf-8"
+    )
     return pd.DataFrame.from_dict(tomllib.loads(text), orient="index")

@@ -18,8 +18,8 @@ from ...abm.economy.replay_notes import replayed
 from ...abm.firms.migration import Migration
 from ...abm.firms.segments import Segments
 from ...abm.settings import Settings
-from ...data.defaults import Defaults
-from ...data.history import History
+from ...data.macro.defaults import Defaults
+from ...data.macro.gdp import History
 from ...policies.book import Array
 from .estimates import Estimate, as_changes, estimated, unidentified
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import __version__
-from ...data.files import write_text
+from ...core.files import write_text
 
 
 class Kept:

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data.country import CountryFiles
-from ...data.defaults import Defaults, read_defaults
-from ...data.hints import Hints
-from ...data.history import History
-from ...data.layouts import find_series
-from ...data.quarters import rate_by_period
-from ...data.selection import share_out
-from ...data.series import Select, choose, parse_series
-from ...data.tables import read_grid
+from ...data.macro.country import CountryFiles
+from ...data.macro.defaults import Defaults, read_defaults
+from ...data.macro.gdp import History
+from ...data.macro.quarters import rate_by_period
+from ...data.macro.selection import share_out
+from ...data.macro.series import Select, choose, parse_series
+from ...data.parsing.hints import Hints
+from ...data.parsing.layouts import find_series
+from ...data.parsing.tables import read_grid
 
 
 @dataclass(frozen=True)

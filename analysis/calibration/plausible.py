@@ -11,7 +11,7 @@ import scipy  # which loads its statistics, slowly, only when they are used
 from scipy.special import ndtri
 
 from ...abm.economy.economies import Economy
-from ...data.errors import InputError
+from ...core.errors import InputError
 from ...runs.designs import Point
 from ...runs.experiment import Experiment
 from .economy import moments_to_match, with_forecast
@@ -89,7 +89,7 @@ def plausible_economies(
 
 
 def shipped_economies() -> pd.DataFrame:
-    with (files("creditcycle.data") / "economies" / "plausible.csv").open("rb") as file:
+    with (files("creditcycle.data.shipped") / "economies" / "plausible.csv").open("rb") as file:
         return pd.read_csv(file, encoding="utf-8-sig").query("kept").drop(columns=[*SCORES, "kept"])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...abm.economy.economies import read_economy
-from ...data.panel import Panel
+from ...data.macro.panel import Panel
 from .curves import curves_of
 from .facts import FACTS, facts_of, resampled
 from .years import Years, years_of_panel

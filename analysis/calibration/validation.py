@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...data.errors import InputError
+from ...core.errors import InputError
 from .country import CountryFit
 from .observed import Observed
 

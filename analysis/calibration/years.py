@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from ...data.panel import Panel
+from ...data.macro.panel import Panel
 from ...policies.book import Array
 from ...runs.crises import annual_loss_rates, by_year, crisis_starts
 

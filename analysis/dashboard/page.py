@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from mesa.visualization import SolaraViz
 
 from ...abm.economy.economies import read_economy
-from ...data.errors import InputError
+from ...core.errors import InputError
 from ...policies.catalogue import BASES, MIXES, MODIFIERS
 from ..figures.canvas import legend, start, styles
 from ..figures.marks import lines, shade

@@ -7,7 +7,7 @@ import warnings
 import webbrowser
 
 from ...abm.economy.economies import read_economy
-from ...data.errors import InputError, require
+from ...core.errors import InputError, require
 
 ECONOMY_VARIABLE = (
     "CREDITCYCLE_DASHBOARD_ECONOMY"  # Solara loads the page by name, with no arguments

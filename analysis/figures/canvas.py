@@ -14,9 +14,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...data.errors import InputError
+from ...core.errors import InputError
+from ...core.files import FilePath, write_bytes
 from ...data.exports import write_csv
-from ...data.files import FilePath, write_bytes
 from ...runs.tables import Tables
 
 SIZE = (6.6, 3.9)

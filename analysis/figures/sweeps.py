@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...data.errors import InputError
-from ...data.schema import short
+from ...core.errors import InputError
+from ...core.schema import short
 from ...runs.tables import Tables
 from ..measures.definitions import measure
 from ..measures.intervals import mean_interval

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from math import isnan
 from typing import NamedTuple
 
-from ...data.errors import InputError, nearest
+from ...core.errors import InputError, nearest
 
 
 class Measure(NamedTuple):

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from ...abm.settings import Settings
-from ...data.errors import InputError
+from ...core.errors import InputError
 from ...policies.book import ratio
 from ...policies.regimes import Regime
 from ...runs.tables import Tables

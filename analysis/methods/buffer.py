@@ -10,9 +10,9 @@ from ...abm.firms.loops.run_off import run_off
 from ...abm.firms.migration import annual_pds, state_matrices, thresholds_of
 from ...abm.firms.settings import RatingSettings
 from ...abm.streams import Streams
-from ...data.errors import InputError, check_range
-from ...data.hints import Hints
-from ...data.tables import Table
+from ...core.errors import InputError, check_range
+from ...data.parsing.hints import Hints
+from ...data.parsing.tables import Table
 from ...policies.book import Array
 from ...policies.one_factor import conditional_threshold
 from ...policies.regimes import Regime

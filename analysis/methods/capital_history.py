@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ...data.errors import InputError
+from ...core.errors import InputError
 from ...policies import irb_risk_weight, zsamboki_lgd
 
 

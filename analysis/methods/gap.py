@@ -5,22 +5,15 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...data.errors import InputError
-from ...data.grid import Grid
-from ...data.hints import Hints
-from ...data.layouts import find_series
-from ...data.numbers import says_percent
-from ...data.quarters import stock_by_quarter
-from ...data.selection import share_out
-from ...data.series import (
-    Select,
-    choose,
-    frequency,
-    matching,
-    parse_series,
-    read_series,
-)
-from ...data.tables import Table, read_grid
+from ...core.errors import InputError
+from ...data.macro.quarters import stock_by_quarter
+from ...data.macro.selection import share_out
+from ...data.macro.series import Select, choose, frequency, matching, parse_series, read_series
+from ...data.parsing.grid import Grid
+from ...data.parsing.hints import Hints
+from ...data.parsing.layouts import find_series
+from ...data.parsing.numbers import says_percent
+from ...data.parsing.tables import Table, read_grid
 from ...policies.buffers import buffer_guide
 from ...policies.credit_gap import credit_gap
 

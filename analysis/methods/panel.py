@@ -11,7 +11,7 @@ from statsmodels.discrete.discrete_model import Logit
 from ...abm.economy.economies import EconomySource
 from ...abm.firms.loops.tables import DEFAULTED
 from ...abm.model import BankingModel
-from ...data.errors import InputError
+from ...core.errors import InputError
 from ...policies import irb_risk_weight
 
 _NOT_REGRESSORS = ("period", "default", "exposure", "bank", "firm", "id", "borrower")

@@ -9,11 +9,11 @@ from ...abm.firms.migration import annual_pds
 from ...abm.firms.own_book import sort_loans
 from ...abm.firms.settings import RatingSettings
 from ...abm.settings import Settings
-from ...data.hints import NO_HINTS, Hints
-from ...data.loans import DEFAULTS
-from ...data.published import AVERAGE_PORTFOLIO, GRADES, HIGH_PORTFOLIO
-from ...data.tables import Table
-from ...data.tape import read_tape
+from ...data.loans.read import DEFAULTS
+from ...data.loans.tape import read_tape
+from ...data.parsing.hints import NO_HINTS, Hints
+from ...data.parsing.tables import Table
+from ...data.shipped.published import AVERAGE_PORTFOLIO, GRADES, HIGH_PORTFOLIO
 from ...policies.book import Array, Loans
 from ...policies.regimes import Regime, as_regime
 from ...policies.rulebook import static_rulebook

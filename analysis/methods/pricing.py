@@ -5,7 +5,7 @@ from itertools import product
 
 import pandas as pd
 
-from ...data.errors import check_range
+from ...core.errors import check_range
 from ...policies import flat_risk_weight, irb_risk_weight, standardised_risk_weight
 from ...policies.book import Numbers
 

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from ...data.columns import find_columns, simplify
-from ...data.errors import InputError
-from ...data.hints import Hints
-from ...data.numbers import is_missing, is_number, parse_numbers
-from ...data.periods import parse_periods
-from ...data.tables import Table, read_grid
+from ...core.errors import InputError
+from ...data.parsing.columns import find_columns, simplify
+from ...data.parsing.hints import Hints
+from ...data.parsing.numbers import is_missing, is_number, parse_numbers
+from ...data.parsing.periods import parse_periods
+from ...data.parsing.tables import Table, read_grid
 from ...runs.tables import Tables
 
 # What a multiplier can follow, and its column here.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data.published import HIGH_PORTFOLIO
+from ...data.shipped.published import HIGH_PORTFOLIO
 from ..measures.intervals import ratio_interval
 from ..methods.buffer import CYCLES, simulate
 from ..methods.portfolio import read_portfolio

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ... import policies
-from ...data import published
+from ...data.shipped import published
 from ...policies.book import Array
 from ...policies.drafts import PD_FLOOR
 from ...policies.regimes import Regime

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data import published
+from ...data.shipped import published
 from .evidence import Chart, Ours, Simulator
 
 PAPERS = ("peura", "repullo", "zsamboki", "resti", "aubier")

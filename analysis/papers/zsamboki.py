@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data.published import MODEL_BANKS
+from ...data.shipped.published import MODEL_BANKS
 from ...policies import irb_risk_weight
 from ..measures.summary import differences, interval_of
 from ..methods import capital_history, capital_sensitivity

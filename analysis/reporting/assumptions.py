@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from ...abm.settings import Settings
-from ...data.commands import command_line
-from ...data.schema import short
+from ...core.commands import command_line
+from ...core.schema import short
 from ...policies.catalogue import MODIFIERS, base_meanings
 from ...runs.experiment import SHORTHANDS, WITH_EVENTS
 from ...runs.tables import Tables

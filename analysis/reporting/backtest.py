@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...data.files import FilePath
+from ...core.files import FilePath
 from ..backtest.scores import MODEL
 from .findings import listed
 from .page import Section, Table, write_page

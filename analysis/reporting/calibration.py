@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...data.files import FilePath
+from ...core.files import FilePath
 from ..calibration.country import CountryFit
 from ..calibration.validation import Scored
 from ..figures.canvas import GREY, NothingToDrawError, legend, start, styles

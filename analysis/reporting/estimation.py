@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...data.files import FilePath
+from ...core.files import FilePath
 from ..calibration.economy import EconomyFit
 from ..calibration.facts import FACTS
 from .facts import fact_card, fact_sentences

@@ -11,7 +11,7 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from ... import __version__
-from ...data.files import FilePath, write_text
+from ...core.files import FilePath, write_text
 from .pictures import Wanted, draw_all
 
 

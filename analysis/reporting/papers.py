@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...data import published
-from ...data.files import FilePath
+from ...core.files import FilePath
+from ...data.shipped import published
 from ..figures.papers import paper_chart
 from ..measures.definitions import Measure
 from ..papers.verdicts import Reproduction

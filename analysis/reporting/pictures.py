@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...core.files import write_bytes
 from ...data.exports import write_csv
-from ...data.files import write_bytes
 from ...runs.executors import run_locally
 from ..figures.canvas import NothingToDrawError, blank, captions, data, figure_of, images
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...data.schema import short
+from ...core.schema import short
 from ...runs.experiment import describe_point
 from ...runs.tables import Tables
 from ..measures.definitions import MEASURES, Measure

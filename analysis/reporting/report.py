@@ -6,8 +6,8 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 
+from ...core.files import FilePath
 from ...data.exports import save_table
-from ...data.files import FilePath
 from ...runs.tables import Tables, history_name
 from .. import figures
 from .assumptions import assumptions, glossary, reproduction

@@ -5,7 +5,7 @@ from math import comb
 import pandas as pd
 
 from ...abm.settings import CARRIERS
-from ...data.errors import InputError
+from ...core.errors import InputError
 from ...policies.muting import channel_of
 from ...policies.regimes import Regime
 from ...runs.experiment import Experiment

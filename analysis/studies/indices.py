@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ...data.errors import InputError, check_range, require
+from ...core.errors import InputError, check_range, require
 from ...policies.book import Array
 from ...runs.designs import check_count
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.stats.proportion import proportion_confint
 
-from ...data.errors import InputError
+from ...core.errors import InputError
 from ...policies.book import Array
 from ...runs.designs import Point
 from ...runs.tables import Tables

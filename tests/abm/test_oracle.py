@@ -12,7 +12,7 @@ from creditcycle.abm.economy.economies import read_economy
 from creditcycle.abm.firms.loops.draws import draw
 from creditcycle.abm.firms.loops.tables import DEFAULTED
 from creditcycle.abm.streams import Streams
-from creditcycle.data import published
+from creditcycle.data.shipped import published
 
 NO_FEEDBACK = {"channels.feedback": False}
 

@@ -15,7 +15,7 @@ from creditcycle.analysis.calibration.facts import facts_of
 from creditcycle.analysis.calibration.parameters import PARAMETERS
 from creditcycle.analysis.calibration.targets import scored, shipped_targets
 from creditcycle.analysis.calibration.years import Years, years_of_panel, years_of_paths
-from creditcycle.data.panel import read_panel
+from creditcycle.data.macro.panel import read_panel
 from creditcycle.runs.crises import crisis_starts
 
 

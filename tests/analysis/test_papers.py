@@ -12,7 +12,7 @@ import creditcycle as cc
 from creditcycle import methods
 from creditcycle.analysis.papers import zsamboki
 from creditcycle.analysis.reporting import papers as page
-from creditcycle.data import published
+from creditcycle.data.shipped import published
 
 
 @pytest.fixture

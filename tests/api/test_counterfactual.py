@@ -10,8 +10,8 @@ import creditcycle as cc
 from creditcycle.analysis.backtest.outcomes import annual_tables, origin_table, origins
 from creditcycle.analysis.backtest.scores import area_under_roc, quantile_loss
 from creditcycle.analysis.studies.counterfactual import cycle_measures
-from creditcycle.data.panel import read_panel
-from creditcycle.data.quarters import flow_by_quarter
+from creditcycle.data.macro.panel import read_panel
+from creditcycle.data.macro.quarters import flow_by_quarter
 
 QUICK = {"paths": 1, "firms": 1000, "jobs": 1, "progress": False, "settings": {"run.warmup": 10}}
 

@@ -8,8 +8,8 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.abm.firms.migration import annual_pds
-from creditcycle.data.hints import NO_HINTS
-from creditcycle.data.scenario import read_scenario
+from creditcycle.data.macro.scenario import read_scenario
+from creditcycle.data.parsing.hints import NO_HINTS
 
 POOLS = pd.DataFrame(
     {

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import creditcycle as cc
-from creditcycle.data.hints import Hints
-from creditcycle.data.panel import read_panel
+from creditcycle.data.macro.panel import read_panel
+from creditcycle.data.parsing.hints import Hints
 
 
 @pytest.fixture

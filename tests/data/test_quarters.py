@@ -6,11 +6,11 @@ import pytest
 
 from creditcycle.analysis.calibration.observed import read_observed
 from creditcycle.analysis.methods.gap import gap_table
-from creditcycle.data.country import country_of_files, country_of_panel
-from creditcycle.data.hints import NO_HINTS
-from creditcycle.data.history import read_history
-from creditcycle.data.panel import read_panel
-from creditcycle.data.quarters import flow_by_quarter, stock_by_quarter
+from creditcycle.data.macro.country import country_of_files, country_of_panel
+from creditcycle.data.macro.gdp import read_history
+from creditcycle.data.macro.panel import read_panel
+from creditcycle.data.macro.quarters import flow_by_quarter, stock_by_quarter
+from creditcycle.data.parsing.hints import NO_HINTS
 
 
 @pytest.fixture(scope="module")

@@ -14,15 +14,15 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.analysis.methods.gap import gap_table
-from creditcycle.data.bank_capital import parse_capital
-from creditcycle.data.defaults import read_defaults
-from creditcycle.data.hints import NO_HINTS, Hints
-from creditcycle.data.history import read_history
 from creditcycle.data.inspection import inspect
-from creditcycle.data.panel import read_panel
-from creditcycle.data.scenario import read_scenario
-from creditcycle.data.tables import read_grid
-from creditcycle.data.tape import read_tape
+from creditcycle.data.loans.bank_capital import parse_capital
+from creditcycle.data.loans.tape import read_tape
+from creditcycle.data.macro.defaults import read_defaults
+from creditcycle.data.macro.gdp import read_history
+from creditcycle.data.macro.panel import read_panel
+from creditcycle.data.macro.scenario import read_scenario
+from creditcycle.data.parsing.hints import NO_HINTS, Hints
+from creditcycle.data.parsing.tables import read_grid
 
 QUARTERS = pd.period_range("2000Q1", periods=24, freq="Q")
 GDP = pd.Series(
@@ -317,7 +317,7 @@ def mangled(table, luck):
 
 
 def odd_files(count, seed, folder):
-    samples = Path(cc.__file__).parent / "data" / "samples"
+    samples = Path(cc.__file__).parent / "data" / "shipped" / "samples"
     texts = [
         file.read_text(encoding="utf-8").splitlines()[:20] for file in sorted(samples.glob("*.csv"))
     ]

@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 import creditcycle as cc
-from creditcycle.data import files
-from creditcycle.data.defaults import read_defaults
-from creditcycle.data.hints import Hints
-from creditcycle.data.history import read_history
+from creditcycle.core import files
+from creditcycle.data.macro.defaults import read_defaults
+from creditcycle.data.macro.gdp import read_history
+from creditcycle.data.parsing.hints import Hints
 
 QUARTERS = pd.period_range("2007Q4", periods=4, freq="Q")
 VALUES = [1999.5, 2010.25, 2005.0, 1987.75]

@@ -4,7 +4,7 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
-from creditcycle.data.schema import settings_read
+from creditcycle.core.schema import settings_read
 from creditcycle.runs.no_effect import no_effect_notes
 
 ESTIMATED = read_economy("estimated").settings

@@ -15,7 +15,7 @@ RATIOS = ["credit_growth_sd", "rationing", "capital_ratio", "default_rate", "out
 
 
 def sample(name):
-    return pd.read_csv(files("creditcycle") / "data" / "samples" / name)
+    return pd.read_csv(files("creditcycle") / "data" / "shipped" / "samples" / name)
 
 
 def same(one, other, rtol=1e-12):

@@ -13,7 +13,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-LAYERS = ["data", "policies", "abm", "runs", "analysis", "api", "cli"]
+LAYERS = ["core", "data", "policies", "abm", "runs", "analysis", "api", "cli"]
 
 
 def imported_layers(file, root):

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import creditcycle as cc
-from creditcycle.data.commands import command_line
+from creditcycle.core.commands import command_line
 from creditcycle.runs import cluster, packing
 
 RULE = """

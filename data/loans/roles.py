@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 from difflib import get_close_matches
 
-from .columns import Columns, find_columns, simplify
-from .errors import InputError
-from .grid import Grid
+from ...core.errors import InputError
+from ..parsing.columns import Columns, find_columns, simplify
+from ..parsing.grid import Grid
 
 BANK = ("bank_id", "bank_name", "lender", "institution")
 _NAMES = {

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from .errors import InputError
-from .hints import Hints
-from .layouts import Candidate, find_series
-from .numbers import parse_numbers
-from .periods import parse_periods
-from .tables import Table, read_grid
+from ...core.errors import InputError
+from ..parsing.hints import Hints
+from ..parsing.layouts import Candidate, find_series
+from ..parsing.numbers import parse_numbers
+from ..parsing.periods import parse_periods
+from ..parsing.tables import Table, read_grid
 
 Select = str | Sequence[str]
 _LISTED = 20

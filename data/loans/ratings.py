@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from .errors import InputError
-from .published import GRADES
+from ...core.errors import InputError
+from ..shipped.published import GRADES
 
 UNRATED = "NR"
 DEFAULTED = "D"

@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from ...core.errors import InputError
+from ..parsing.columns import Columns, name_key, simplify
+from ..parsing.hints import Hints
+from ..parsing.numbers import is_missing, parse_rates, says_percent
+from ..parsing.tables import Table, read_grid
 from .classes import collateral_type, corporate_kind, exposure_class
-from .columns import Columns, name_key, simplify
-from .errors import InputError
-from .hints import Hints
-from .loan_columns import BASELINE_LOSS, find_loans, note_other_columns
-from .numbers import is_missing, parse_rates, says_percent
 from .ratings import DEFAULTED, UNRATED, letter_grade
-from .tables import Table, read_grid
+from .roles import BASELINE_LOSS, find_loans, note_other_columns
 
 DEFAULTS = {"lgd": 0.45, "maturity": 2.5, "turnover": 50.0, "class": "corporate"}
 _IN_A_YEAR = {r"month|(^|_)mths?$": 12, r"quarter": 4, r"day": 365}

@@ -5,15 +5,15 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from ...core.errors import InputError
+from ..parsing.grid import Source
+from ..parsing.hints import NO_HINTS, Hints
+from ..parsing.tables import Table, read_grid
 from .bank_capital import parse_capital
-from .errors import InputError
-from .grid import Source
-from .hints import NO_HINTS, Hints
-from .loan_columns import find_loans
-from .loans import completed, parse_loans, require_pds
 from .pools import spread_out
 from .ratings import DEFAULTED, UNRATED
-from .tables import Table, read_grid
+from .read import completed, parse_loans, require_pds
+from .roles import find_loans
 
 _ONLY_FOR_CAPITAL = (
     "undrawn",

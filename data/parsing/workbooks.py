@@ -9,8 +9,8 @@ from functools import reduce
 from typing import Any
 from xml.etree import ElementTree
 
-from .errors import InputError
-from .files import MAX_FILE_BYTES
+from ...core.errors import InputError
+from ...core.files import MAX_FILE_BYTES
 
 
 def read_workbook(content: bytes, name: str, wanted: str | None) -> tuple[str, list[list[Any]]]:

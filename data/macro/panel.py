@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .columns import Columns, find_columns, name_key
-from .errors import InputError, nearest
-from .grid import Source
-from .hints import NO_HINTS, Hints
+from ...core.errors import InputError, nearest
+from ..parsing.columns import Columns, find_columns, name_key
+from ..parsing.grid import Source
+from ..parsing.hints import NO_HINTS, Hints
+from ..parsing.numbers import parse_numbers
+from ..parsing.periods import parse_periods
+from ..parsing.tables import Table, read_grid
 from .levels import check_real_levels
-from .numbers import parse_numbers
-from .periods import parse_periods
 from .series import Select, texts
-from .tables import Table, read_grid
 
 LEVELS = ("gdp", "credit", "price")
 LEAST_YEARS = 15

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .grid import Grid
+from ..parsing.grid import Grid
 
 # More borrowers than this would add time, and take away next to no chance from a bank's losses.
 _MOST_IN_A_BANK = 20_000

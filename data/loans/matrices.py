@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from .errors import InputError
-from .grid import Grid
-from .hints import Hints
-from .numbers import is_missing, is_number, parse_numbers, which
-from .published import GRADES
+from ...core.errors import InputError
+from ..parsing.grid import Grid
+from ..parsing.hints import Hints
+from ..parsing.numbers import is_missing, is_number, parse_numbers, which
+from ..parsing.tables import Table, read_grid
+from ..shipped.published import GRADES
 from .ratings import DEFAULTED, UNRATED, letter_grade
-from .tables import Table, read_grid
 
 _TOTAL = ("total", "sum", "summe")
 _ROUNDING = 0.01  # how far a printed row may be from 100%

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
-from .hints import Hints
+from ...core.errors import InputError
+from ..parsing.hints import Hints
 
 # Log growth a year. Bounds are judgement, set beyond what fast-growing economies have recorded.
 _LARGEST_STEP = {"gdp": 0.4, "credit": 1.2, "price": 1.2}

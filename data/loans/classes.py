@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from .columns import simplify
+from ..parsing.columns import simplify
 
 ExposureClass = Literal[
     "corporate", "retail", "mortgage", "revolving", "sovereign", "bank", "equity", "other"

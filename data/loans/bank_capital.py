@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from .columns import find_columns, name_key
-from .errors import InputError
-from .grid import Grid
-from .loan_columns import BANK
+from ...core.errors import InputError
+from ..parsing.columns import find_columns, name_key
+from ..parsing.grid import Grid
+from .roles import BANK
 
 _NAMES = {
     "bank": BANK,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from .errors import InputError
+from ...core.errors import InputError
 from .grid import Grid
 from .numbers import is_missing, is_number, which
 from .periods import frequency_word, is_period

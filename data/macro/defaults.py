@@ -5,17 +5,17 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from .columns import simplify
-from .errors import InputError
-from .grid import Source
-from .hints import NO_HINTS, Hints
-from .history import selected
-from .layouts import Candidate, find_series
-from .numbers import parse_rates
+from ...core.errors import InputError
+from ..loans.ratings import letter_grade
+from ..parsing.columns import simplify
+from ..parsing.grid import Source
+from ..parsing.hints import NO_HINTS, Hints
+from ..parsing.layouts import Candidate, find_series
+from ..parsing.numbers import parse_rates
+from ..parsing.tables import Table, read_grid
+from .gdp import selected
 from .quarters import rate_by_period
-from .ratings import letter_grade
 from .series import Select, choose, frequency, matching, parse_series, texts
-from .tables import Table, read_grid
 
 _COUNTS = {
     "obligors": "obligors",

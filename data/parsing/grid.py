@@ -5,7 +5,7 @@ from hashlib import sha256
 
 import pandas as pd
 
-from .errors import InputError
+from ...core.errors import InputError
 from .hints import Hints
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ...core.errors import InputError
+from ...core.files import FilePath, decode, read_bytes
 from .delimited import MAX_CELLS, SEPARATORS, split_text
-from .errors import InputError
-from .files import FilePath, decode, read_bytes
 from .grid import Grid, Source
 from .hints import NO_HINTS, Hints
 from .workbooks import read_workbook

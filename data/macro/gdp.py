@@ -7,14 +7,14 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
-from .grid import Source
-from .hints import NO_HINTS, Hints
-from .layouts import Candidate, find_series
-from .numbers import says_percent
+from ...core.errors import InputError
+from ..parsing.grid import Source
+from ..parsing.hints import NO_HINTS, Hints
+from ..parsing.layouts import Candidate, find_series
+from ..parsing.numbers import says_percent
+from ..parsing.tables import Table, read_grid
 from .quarters import flow_by_quarter
 from .series import Select, choose, frequency, parse_series, texts
-from .tables import Table, read_grid
 
 MAX_QUARTERS = 1000
 _PER_YEAR = {"monthly": 12, "quarterly": 4, "annual": 1}

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
-from .grid import Source
-from .hints import Hints
-from .history import MAX_QUARTERS, History, read_history, selected
-from .layouts import find_series
+from ...core.errors import InputError
+from ..parsing.grid import Source
+from ..parsing.hints import Hints
+from ..parsing.layouts import find_series
+from ..parsing.tables import read_grid
+from .gdp import MAX_QUARTERS, History, read_history, selected
 from .levels import check_real_levels
 from .panel import LEAST_YEARS, Panel
 from .quarters import Note, flow_by_quarter, stock_by_quarter
 from .series import choose, parse_series
-from .tables import read_grid
 
 # The numbers are the BIS's codes for these units, which FRED's names for its series keep.
 _SHARE_OF_GDP = re.compile(r"of gdp|to[- _]gdp|770[AU]\b", re.I)

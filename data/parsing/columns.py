@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .errors import InputError
+from ...core.errors import InputError
 from .grid import Grid
 from .numbers import parse_numbers, parse_rates
 

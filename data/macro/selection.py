@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .errors import InputError
-from .hints import Hints
-from .history import is_bundled
-from .layouts import find_series
+from ...core.errors import InputError
+from ..parsing.hints import Hints
+from ..parsing.layouts import find_series
+from ..parsing.tables import read_grid
+from .gdp import is_bundled
 from .series import Select, listing, matching, texts
-from .tables import read_grid
 
 
 def share_out(select: Select, files: Mapping[str, Any], hints: Hints) -> dict[str, list[str]]:

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
-from .grid import Grid, Source
-from .hints import Hints
-from .history import as_levels, selected
-from .layouts import Candidate, find_series
-from .numbers import is_missing
+from ...core.errors import InputError
+from ..parsing.grid import Grid, Source
+from ..parsing.hints import Hints
+from ..parsing.layouts import Candidate, find_series
+from ..parsing.numbers import is_missing
+from ..parsing.tables import Table, read_grid
+from .gdp import as_levels, selected
 from .quarters import flow_by_quarter
 from .series import choose, frequency, matching, parse_series
-from .tables import Table, read_grid
 
 MOST_QUARTERS = 80
 _PRICES = re.compile(r"house|home|property|real.estate|\bhpi\b|^prices?$", re.I)

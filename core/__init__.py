@@ -1,0 +1,1 @@
+"""What every layer needs: errors, the declaration of settings, and safe reading and writing."""

@@ -1,0 +1,1 @@
+"""Readers of macroeconomic data: series, GDP, panels, countries, default rates and scenarios."""
