@@ -21,16 +21,15 @@ from .banks.accounts import broken_identities
 from .banks.bank import Bank, UnconstrainedBank
 from .banks.market import Market
 from .banks.pricing import reference_rates
-from .calendar import episode_quarters, schedule, successors
+from .economy.appetite import Appetite
 from .economy.cycle import Cycle
 from .economy.economies import EconomySource, read_economy
 from .economy.feedback import Feedback
-from .economy.implied_factor import pinned_for
 from .economy.overhang import Overhang
 from .economy.prices import PropertyPrices
-from .economy.standards import Appetite
 from .economy.statistics import Statistics
-from .events import Events
+from .events.calendar import episode_quarters, schedule, successors
+from .events.events import Events
 from .firms.firms import Firms
 from .firms.forecast import forecast_for
 from .firms.migration import shared_migration
@@ -42,6 +41,7 @@ from .memory import check_run_fits
 from .records import Records
 from .regulator import Regulator
 from .settings import Settings
+from .shocks.implied_factor import pinned_for
 from .streams import Streams
 
 

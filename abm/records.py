@@ -14,7 +14,7 @@ from .banks.market import Market
 from .economy.cycle import Cycle
 from .economy.overhang import Overhang
 from .economy.statistics import Statistics, annualised
-from .events import Events
+from .events.events import Events
 from .firms.firms import Firms
 
 # Each column of the system table, and where `Records` finds it.

@@ -21,7 +21,7 @@ from .economy.cycle import Cycle
 from .economy.statistics import Statistics
 from .firms.firms import Firms
 from .firms.forecast import Forecast
-from .firms.loops.tables import weigh_both
+from .firms.kernels.tables import weigh_both
 from .settings import Settings
 
 

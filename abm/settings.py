@@ -18,7 +18,7 @@ from .economy.settings import (
     PriceSettings,
     StandardsSettings,
 )
-from .event_settings import Event
+from .events.settings import Event
 from .firms.portfolios import PORTFOLIOS
 from .firms.settings import FirmSettings, LossSettings, RatingSettings, Segment, check_shares
 

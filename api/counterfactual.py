@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource
-from ..abm.history.course import Course
+from ..abm.shocks.target_path import Course
 from ..analysis.measures.definitions import MEASURES
 from ..analysis.measures.summary import by_path
 from ..analysis.studies.counterfactual import (

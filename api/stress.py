@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..abm.economy.economies import EconomySource, read_economy
 from ..abm.economy.moments import Moments
-from ..abm.history.course import Course
+from ..abm.shocks.target_path import Course
 from ..analysis.studies.stress import (
     breaking_scales,
     by_quarter,
@@ -60,7 +60,7 @@ def stress(
     `options` are those of `compare`. `answers` holds `stress`, with a row for each bank, the
     `split` of each one's fall in capital, and their capital `paths`.
     """
-    from ..abm.history.stressed import STILL, Stressed  # the engine is slow to import
+    from ..abm.shocks.scenario import STILL, Stressed
 
     read = Hints.of(hints)
     tape = read_tape(loans, capital, read, may_be_pools=True)

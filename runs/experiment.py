@@ -5,8 +5,8 @@ from copy import copy
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from ..abm.calendar import episode_quarters, schedule, successors
 from ..abm.economy.economies import Economy, EconomySource, read_economy
+from ..abm.events.calendar import episode_quarters, schedule, successors
 from ..abm.memory import check_run_fits, table_bytes
 from ..abm.settings import Settings
 from ..core.errors import InputError

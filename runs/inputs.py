@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..abm.economy.moments import Moments
-from ..abm.economy.replay_notes import replay_notes
 from ..abm.firms.migration import annual_pds
 from ..abm.firms.own_book import tape_note, tape_settings
 from ..abm.firms.settings import RatingSettings
-from ..abm.history.course import Course
 from ..abm.settings import Settings
+from ..abm.shocks.replay_notes import replay_notes
+from ..abm.shocks.target_path import Course
 from ..core.errors import InputError
 from ..data.loans.matrices import as_quarterly, parse_matrix
 from ..data.loans.ratings import letter_grade

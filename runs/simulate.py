@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..abm.firms.network import link_table
-from ..abm.history.shocked import ShockedModel
-from ..abm.history.stressed import Stressed, stressed_model
 from ..abm.model import BankingModel
 from ..abm.settings import Settings
+from ..abm.shocks.given import ShockedModel
+from ..abm.shocks.scenario import Stressed, stressed_model
 from ..core.errors import InputError
 from ..policies.regimes import Regime
 from .experiment import Experiment

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..abm.economy.implied_factor import pinned_for
-from ..abm.history.futures import branch
-from ..abm.history.shocked import Shock, ShockedModel
-from ..abm.history.solver import Solver
 from ..abm.settings import Settings
+from ..abm.shocks.credit_solver import Solver
+from ..abm.shocks.futures import branch
+from ..abm.shocks.given import Shock, ShockedModel
+from ..abm.shocks.implied_factor import pinned_for
 from ..policies.book import Array
 from ..policies.regimes import Regime
 from .experiment import Experiment

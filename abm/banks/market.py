@@ -11,8 +11,8 @@ from ...policies.loan_to_value import share_within_cap
 from ..economy.cycle import Cycle
 from ..firms.firms import Firms
 from ..firms.forecast import Forecast
-from ..firms.loops.lend import Terms, clear_market
-from ..firms.loops.tables import Sums, weigh
+from ..firms.kernels.lend import Terms, clear_market
+from ..firms.kernels.tables import Sums, weigh
 from ..firms.population import smallest_amount
 from ..settings import Settings
 from ..streams import Streams

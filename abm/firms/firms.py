@@ -11,9 +11,9 @@ from ...policies.book import Array
 from ..economy.cycle import Cycle
 from ..settings import Settings
 from ..streams import Streams
-from .loops.lend import find_applicants
-from .loops.migrate import Odds, migrate
-from .loops.tables import FirmTable, Sums, sum_afresh, sum_by_origin
+from .kernels.lend import find_applicants
+from .kernels.migrate import Odds, migrate
+from .kernels.tables import FirmTable, Sums, sum_afresh, sum_by_origin
 from .migration import Migration
 from .population import smallest_amount
 from .segments import Segments

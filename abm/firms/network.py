@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...policies.book import Array
-from .loops.tables import FirmTable
+from .kernels.tables import FirmTable
 
 
 def random_links(

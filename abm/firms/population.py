@@ -10,7 +10,7 @@ from ...data.loans.tape import Tape
 from ...policies.book import Array
 from ..settings import Settings
 from ..streams import Streams
-from .loops.tables import ROW, FirmTable
+from .kernels.tables import ROW, FirmTable
 from .network import links_from_graph, random_links
 from .own_book import sort_loans
 from .segments import Segments

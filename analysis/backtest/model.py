@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...abm.history.course import Course
+from ...abm.shocks.target_path import Course
 from ...data.macro.country import country_of_panel
 from ...data.macro.panel import Panel
 from ...data.parsing.grid import Source
@@ -25,8 +25,8 @@ class Origin(NamedTuple):
 
 
 def forecast(experiment: Experiment, origin: Origin) -> tuple[str, dict[str, float]]:
-    from ...abm.history.futures import branch  # the engine is slow to import
-    from ...abm.history.solver import Solver
+    from ...abm.shocks.credit_solver import Solver
+    from ...abm.shocks.futures import branch
 
     known = origin.known.set_axis(pd.PeriodIndex(origin.known.index.astype(str), freq="Y"))
     known = known if known.get("price", pd.Series()).count() > 1 else known[["gdp", "credit"]]

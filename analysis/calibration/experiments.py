@@ -14,7 +14,7 @@ import cloudpickle
 import numpy as np
 import pandas as pd
 
-from ...abm.event_settings import Event
+from ...abm.events.settings import Event
 from ...policies.book import Array, ratio
 from ...runs.experiment import Experiment
 

@@ -13,11 +13,11 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 from statsmodels.tools.numdiff import approx_hess
 
-from ...abm.economy.implied_factor import factor_from_counts, factor_from_rates
-from ...abm.economy.replay_notes import replayed
 from ...abm.firms.migration import Migration
 from ...abm.firms.segments import Segments
 from ...abm.settings import Settings
+from ...abm.shocks.implied_factor import factor_from_counts, factor_from_rates
+from ...abm.shocks.replay_notes import replayed
 from ...data.macro.defaults import Defaults
 from ...data.macro.gdp import History
 from ...policies.book import Array

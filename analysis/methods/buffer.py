@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...abm.firms.loops.run_off import run_off
+from ...abm.firms.kernels.run_off import run_off
 from ...abm.firms.migration import annual_pds, state_matrices, thresholds_of
 from ...abm.firms.settings import RatingSettings
 from ...abm.streams import Streams

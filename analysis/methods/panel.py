@@ -9,7 +9,7 @@ import pandas as pd
 from statsmodels.discrete.discrete_model import Logit
 
 from ...abm.economy.economies import EconomySource
-from ...abm.firms.loops.tables import DEFAULTED
+from ...abm.firms.kernels.tables import DEFAULTED
 from ...abm.model import BankingModel
 from ...core.errors import InputError
 from ...policies import irb_risk_weight

@@ -5,8 +5,8 @@ import pandas as pd
 
 from ...abm.economy.moments import Moments
 from ...abm.economy.prices import FURTHEST
-from ...abm.history.course import Course
 from ...abm.settings import Settings
+from ...abm.shocks.target_path import Course
 from ...policies.book import ratio
 from ...runs.tables import Tables
 from ..measures.intervals import mean_interval

@@ -7,7 +7,7 @@ import pytest
 import creditcycle as cc
 from creditcycle.abm.economy.overhang import Overhang
 from creditcycle.abm.economy.settings import OverhangSettings
-from creditcycle.abm.firms.loops.tables import DEFAULTED
+from creditcycle.abm.firms.kernels.tables import DEFAULTED
 from creditcycle.policies.loan_to_value import share_within_cap
 
 

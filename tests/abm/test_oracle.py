@@ -9,8 +9,8 @@ from scipy.stats import norm
 
 import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
-from creditcycle.abm.firms.loops.draws import draw
-from creditcycle.abm.firms.loops.tables import DEFAULTED
+from creditcycle.abm.firms.kernels.draws import draw
+from creditcycle.abm.firms.kernels.tables import DEFAULTED
 from creditcycle.abm.streams import Streams
 from creditcycle.data.shipped import published
 

@@ -122,7 +122,7 @@ def test_a_folder_notices_an_edited_model_and_says_when_nothing_ran(root, tmp_pa
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
 def test_a_compiled_file_that_was_cut_short_is_made_again(tmp_path, ending):
     (tmp_path / "kernel.py").write_text(
-        "from creditcycle.abm.firms.loops.compiler import compiled\n"
+        "from creditcycle.abm.firms.kernels.compiler import compiled\n"
         "@compiled\ndef double(x):\n    return 2 * x\n"
     )
 

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from ..core.schema import Group, setting
+from ...core.schema import Group, setting
 
 SERIES = (
     "gdp_growth",

@@ -11,10 +11,10 @@ from ...data.loans.ratings import position_on_scale
 from ...data.macro.defaults import Defaults
 from ...data.macro.gdp import History
 from ...policies.book import Array
+from ..economy.statistics import annualised
 from ..firms.migration import Migration, shared_migration
 from ..firms.segments import Segments
 from ..settings import Settings
-from .statistics import annualised
 
 
 def factor_from_rates(

@@ -5,8 +5,8 @@ from math import isnan
 from typing import Any
 
 from ...policies.regimes import Regime
-from .course import Course
-from .shocked import Shock, ShockedModel
+from .given import Shock, ShockedModel
+from .target_path import Course
 
 
 class Follower(ShockedModel):

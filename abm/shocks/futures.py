@@ -4,7 +4,7 @@ import cloudpickle
 import numpy as np
 
 from ...policies.book import Array
-from .shocked import ShockedModel
+from .given import ShockedModel
 
 COLUMNS = ("gdp_growth", "credit", "property_price", "losses")
 

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from ..core.errors import InputError
-from ..data.macro.gdp import History
-from ..policies.regimes import Regime
-from ..policies.settings import PolicySettings
-from .event_settings import Event, number_or_date
-from .settings import Settings
+from ...core.errors import InputError
+from ...data.macro.gdp import History
+from ...policies.regimes import Regime
+from ...policies.settings import PolicySettings
+from ..settings import Settings
+from .settings import Event, number_or_date
 
 # A regime that comes in at a date may change the rules, and how banks manage their capital. These
 # belong to the economy, which a path shares with its own past and with its unconstrained twin.

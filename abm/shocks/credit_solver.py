@@ -10,8 +10,8 @@ import scipy  # which loads its optimisers, slowly, only when they are used
 from ...policies.regimes import Regime
 from ..banks.bank import Bank
 from ..banks.market import Trial
-from .course import Course
-from .follower import Follower
+from .shock_inversion import Follower
+from .target_path import Course
 
 LEAST_RENEWAL = (
     0.2  # of the loans that fall due. A faster fall in credit is met by early repayment.

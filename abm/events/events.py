@@ -1,13 +1,13 @@
 """Policy events: what starts on a date or a trigger, and for how long it acts."""
 
-from ..policies.regimes import Regime
-from .economy.cycle import Cycle
-from .economy.prices import PropertyPrices
-from .economy.standards import Appetite
-from .economy.statistics import Statistics
-from .event_settings import TRIGGER, Event
-from .regulator import Regulator
-from .settings import Settings
+from ...policies.regimes import Regime
+from ..economy.appetite import Appetite
+from ..economy.cycle import Cycle
+from ..economy.prices import PropertyPrices
+from ..economy.statistics import Statistics
+from ..regulator import Regulator
+from ..settings import Settings
+from .settings import TRIGGER, Event
 
 _PRICES_IN_A_BOOM = 0.1  # their extra growth, for each unit of push to appetite
 

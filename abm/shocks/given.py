@@ -8,7 +8,7 @@ from ...data.macro.gdp import History
 from ...policies.regimes import Regime
 from ..economy.cycle import Cycle
 from ..model import BankingModel
-from .course import Course
+from .target_path import Course
 
 
 @dataclass

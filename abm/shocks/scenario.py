@@ -8,9 +8,9 @@ import pandas as pd
 from ...policies.regimes import Regime
 from ..model import BankingModel
 from ..settings import Settings
-from .course import Course
-from .follower import Follower
-from .shocked import ShockedModel
+from .given import ShockedModel
+from .shock_inversion import Follower
+from .target_path import Course
 
 # What a stress test leaves out of the economy, unless the user sets it: anything that would move a
 # bank's book, or mend its capital, other than the scenario and the bank's own reaction to it.

@@ -5,11 +5,11 @@ import pandas as pd
 from ...core.errors import InputError
 from ...data.macro.defaults import Defaults
 from ...data.macro.gdp import History
+from ..economy.cycle import Cycle
+from ..economy.moments import Moments
 from ..settings import Settings
 from ..streams import Streams
-from .cycle import Cycle
 from .implied_factor import pinned_for
-from .moments import Moments
 
 _FAR_FROM_MEAN = 0.015  # a year
 
