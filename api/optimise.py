@@ -42,8 +42,8 @@ def optimise(
     """Search for the least `outcome`, then run the winner beside the regime on fresh paths.
 
     `vary` gives ranges as (low, high), and is each modifier's main setting unless given. The limits
-    are on failures for each bank and year, and on mean required capital over loans. `options` are
-    those of `compare`. `answers` holds `best`, and `search` with every point tried. With
+    are on recapitalisations for each bank and year, and on mean required capital over loans.
+    `options` are those of `compare`. `answers` holds `best`, and `search` with every point. With
     `robust`, each point is judged by the plausible economy in which it does least good.
     """
     options["economy"] = economy_for(options.get("economy"), robust)

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..abm.economy.economies import EconomySource
 from ..analysis.calibration.plausible import economies_around
+from ..analysis.measures.definitions import COSTS_AND_GAINS, PREDECESSORS
 from ..analysis.measures.summary import by_path
 from ..analysis.studies.robustness import numbered
 from ..analysis.studies.tradeoff import MINIMUM, cost_table, curve_table, peak_table
@@ -17,8 +18,6 @@ from .results import Results
 
 MINIMUMS = "0.04:0.18:8"
 ROBUST_PATHS = 16
-COSTS = ["spread", "credit_level", "output_lost"]
-BENEFITS = ["crisis_rate", "failure_rate", "worst_output_fall"]
 
 
 def tradeoff(
@@ -46,7 +45,7 @@ def tradeoff(
         values = by_path(results)
         values = numbered(results, values, MINIMUM) if robust else values.assign(economy=0)
         return {
-            "costs": cost_table(values, COSTS + BENEFITS),
+            "costs": cost_table(values, [*COSTS_AND_GAINS, *PREDECESSORS.values()]),
             "tradeoff": curve_table(values),
             "peak": peak_table(values),
         }

@@ -73,7 +73,7 @@ def optimise(
     ] = None,
     outcome: Outcome = "credit_growth_sd",
     max_failures: Annotated[
-        float | None, Option(metavar="X", help="For each bank and year.")
+        float | None, Option(metavar="X", help="Recapitalisations for each bank and year.")
     ] = None,
     max_requirement: Annotated[
         float | None, Option(metavar="X", help="Mean share of loans.")

@@ -1,4 +1,4 @@
-"""When a path has a banking crisis."""
+"""When a path has a banking crisis, and when a bank fails."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from ..policies.book import Array, ratio
 
 SEVERE_LOSS = 0.024  # of loans, in a year: Hardy and Schmieder (2013)
 QUIET_YEARS = 5  # before a year of severe losses counts as a new crisis
+RECOVERY_QUARTERS = 4  # in a row at or above the minimum, before a bank can fail anew
 
 
 def by_year(quarters: Array) -> Array:
@@ -25,3 +26,23 @@ def crisis_starts(loss_rates: Array) -> Array:
     for lag in range(1, QUIET_YEARS + 1):
         starts[:, lag:] &= ~severe[:, :-lag]
     return starts.astype(np.float64)
+
+
+def failure_starts(recapitalised: Array, in_breach: Array) -> Array:
+    """Mark the first quarter of each failure episode with 1, in tables of quarter × bank.
+
+    An episode starts when a bank has to be recapitalised. It ends when the bank has met its
+    minimum for four quarters in a row, so a rescue before then belongs to the same failure.
+    """
+    starts = np.zeros(recapitalised.shape)
+    quarters_to_recover = np.zeros(recapitalised.shape[1], int)
+    for quarter, (rescued, breached) in enumerate(
+        zip(recapitalised > 0, in_breach > 0, strict=True)
+    ):
+        recovering = quarters_to_recover > 0
+        starts[quarter] = rescued & ~recovering
+        set_back = rescued | (recovering & breached)
+        quarters_to_recover = np.where(
+            set_back, RECOVERY_QUARTERS, quarters_to_recover - recovering
+        )
+    return starts

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from ..abm.settings import Settings
+from ..abm.model import BankingModel
 from ..policies.book import Array, ratio
-from .crises import annual_loss_rates, crisis_starts
+from .crises import annual_loss_rates, crisis_starts, failure_starts
 
 
 def run_outcomes(
-    column: dict[str, Array], twin_growth: Array, settings: Settings
+    model: BankingModel, column: dict[str, Array], twin_growth: Array
 ) -> dict[str, float]:
-    """Means over quarters, and standard deviations.
+    """Summarise a finished run, whose system table is `column`, in means and standard deviations.
 
     `downturn_` columns count 0 outside downturns.
     """
+    settings = model.settings
     downturn = column["downturn"]
     requirement = column["requirement"]
     banks = settings.banks.count
@@ -43,7 +44,27 @@ def run_outcomes(
         "buffer_gdp_correlation": _correlation(buffer, column["annual_gdp_growth"]),
         "annual_profit": 4 * column["profit"].mean(),
         "equity": column["equity"].mean(),
+        "failure_episode_rate": 4 * _failure_episodes(model, column) / len(downturn) / banks,
+        "credit_against_trend": _credit_against_trend(model, off_trend / 4).mean(),
+        "gdp_effect": column["credit_effect"].mean(),
     }
+
+
+def _failure_episodes(model: BankingModel, column: dict[str, Array]) -> float:
+    if not column["failures"].any():  # as on most paths, which need not build the banks' table
+        return 0.0
+    banks = model.records.banks()
+    shape = len(column["failures"]), -1
+    return failure_starts(banks["failures"].reshape(shape), banks["breaches"].reshape(shape)).sum()
+
+
+def _credit_against_trend(model: BankingModel, growth_off_trend: Array) -> Array:
+    """Log credit less its trend by quarter, counted back from the level at which the run ended.
+
+    The trend starts before the warm-up, from a level of credit that all regimes share.
+    """
+    still_to_come = growth_off_trend.sum() - growth_off_trend.cumsum()
+    return model.statistics.credit_against_trend - still_to_come
 
 
 def _worst_fall(growth: Array) -> float:

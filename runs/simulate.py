@@ -73,7 +73,7 @@ def _run(
     twin = twin_of_it()
     system["credit_unconstrained"] = twin.credit
     system["output_lost"] = twin.credit_effect - system["credit_effect"]
-    outcomes = run_outcomes(system, twin.credit_growth, model.settings)
+    outcomes = run_outcomes(model, system, twin.credit_growth)
     tables: dict[str, dict[str, Any]] = {
         "system": system,
         "runs": {name: [value] for name, value in outcomes.items()},

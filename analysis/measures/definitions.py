@@ -1,6 +1,6 @@
 """The measures that a summary reports, and how each is shown."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from math import isnan
 from typing import NamedTuple
 
@@ -54,7 +54,7 @@ MEASURES = {
         "Output lost in downturns", "% of GDP", "downturn_output_lost", "downturn"
     ),
     "breach_rate": Measure("Banks in breach", "%", "breach_rate"),
-    "failure_rate": Measure("Bank failures", "% a year", "failure_rate"),
+    "failure_rate": Measure("Recapitalisations", "% of banks a year", "failure_rate"),
     "crisis_rate": Measure("Crises", "% a year", "crisis_rate"),
     "worst_output_fall": Measure("Worst fall in GDP", "%", "worst_output_fall"),
     "credit_level": Measure("Level of credit", "% against the twin", "credit_level"),
@@ -75,7 +75,30 @@ MEASURES = {
     "return_on_equity": Measure("Return on equity", "% a year", "annual_profit", "equity", 1),
     "default_rate": Measure("Default rate", "% a year", "default_rate"),
     "default_rate_sd": Measure("Default rate volatility", "%", "default_rate_sd"),
+    "failure_episode_rate": Measure("Bank failures", "% a year", "failure_episode_rate"),
+    "credit_against_trend": Measure("Level of credit", "% against trend", "credit_against_trend"),
+    "gdp_effect": Measure("Level of GDP", "% due to credit", "gdp_effect"),
 }
+# What a rule costs, in the first three, and what it buys. None depends on the twin.
+COSTS_AND_GAINS = (
+    "spread",
+    "credit_against_trend",
+    "gdp_effect",
+    "crisis_rate",
+    "failure_episode_rate",
+    "worst_output_fall",
+)
+# What is shown in a measure's place, under its own label, for results that are older than it.
+PREDECESSORS = {
+    "failure_episode_rate": "failure_rate",
+    "credit_against_trend": "credit_level",
+    "gdp_effect": "output_lost",
+}
+
+
+def available(names: Iterable[str], stored: Container[str]) -> list[str]:
+    """Return the measures to show, with a predecessor for each one that is not `stored`."""
+    return [name if name in stored else PREDECESSORS.get(name, name) for name in names]
 
 
 def measure(name: str) -> Measure:

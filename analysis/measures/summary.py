@@ -1,10 +1,12 @@
 """Means over paths, and differences between regimes taken path by path."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from ...runs.tables import Tables
-from .definitions import MEASURES
+from .definitions import MEASURES, available
 from .intervals import linearised_ratio, margin_of
 
 
@@ -43,6 +45,11 @@ def differences(results: Tables, baseline: str | None = None) -> pd.DataFrame:
     )
     pairs[list(MEASURES)] -= pairs[[f"{name}_baseline" for name in MEASURES]].to_numpy()
     return _with_intervals(pairs, ["regime", "baseline", *results.varied])
+
+
+def measures_in(results: Tables, names: Iterable[str]) -> list[str]:
+    """Return these measures, with a predecessor for each that some of the runs are too old for."""
+    return available(names, results.runs.dropna(axis="columns").columns)
 
 
 def interval_of(row: pd.Series, name: str) -> np.ndarray:

@@ -15,7 +15,7 @@ _EFFECTS = {
     "bust": Measure("Bust in credit", "%", "", decimals=1),
     "gdp_fall": Measure("Fall in GDP", "%", "", decimals=1),
     "bust_losses": Measure("Losses in the bust", "% of loans", "", decimals=1),
-    "failures": Measure("Bank failures", "", "", decimals=1),
+    "failures": Measure("Recapitalisations", "", "", decimals=1),
     "capital_held": Measure("Capital held", "% of loans", "", decimals=1),
     "spread": Measure("Loan spread", "%", ""),
 }

@@ -13,14 +13,14 @@ from .robustness import unequal_capital
 _SUBJECTS = {
     "credit_growth_sd": "credit growth is {} volatile",
     "downturn_rationing": "{} credit is refused in downturns",
-    "failure_rate": "banks fail {} often",
+    "failure_episode_rate": "banks fail {} often",
     "capital_held": "banks hold {} capital",
     "spread": "firms pay {} for loans",
 }
 _TOPICS = {
     "credit_growth_sd": "credit volatility",
     "downturn_rationing": "credit refused in downturns",
-    "failure_rate": "bank failures",
+    "failure_episode_rate": "bank failures",
     "capital_held": "capital held",
     "spread": "loan spreads",
 }

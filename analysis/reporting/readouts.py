@@ -23,7 +23,7 @@ from .stress import stress_sentences, stress_tables
 from .tradeoff import tradeoff_sentences, tradeoff_tables
 
 _PERCENT = Measure("", "%", "")
-_BRIEF = ("credit_growth_sd", "downturn_rationing", "failure_rate", "requirement")
+_BRIEF = ("credit_growth_sd", "downturn_rationing", "failure_episode_rate", "requirement")
 
 
 class Readout(NamedTuple):
@@ -132,7 +132,7 @@ def _optimise(results: Tables) -> Readout:
     ]
     sentences = [
         f"Of {len(results.answers['search'])} points tried, the best is {at(winner)}, with "
-        f"{' and '.join(limits) or 'no limit on failures or the requirement'}.",
+        f"{' and '.join(limits) or 'no limit on recapitalisations or the requirement'}.",
         f"On fresh paths, against {at(given)}, it changes {against(given)}",
     ]
     if "robustness" in results.answers:

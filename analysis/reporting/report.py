@@ -10,6 +10,8 @@ from ...core.files import FilePath
 from ...data.exports import save_table
 from ...runs.tables import Tables, history_name
 from .. import figures
+from ..measures.definitions import COSTS_AND_GAINS
+from ..measures.summary import measures_in
 from .assumptions import assumptions, glossary, reproduction
 from .counterfactual import track_record
 from .findings import cautions, describe, findings
@@ -27,7 +29,8 @@ _TERMS = (
     "starts when a year's losses pass 2.4% of loans. Amplification and output lost are measured "
     "against a twin economy whose banks have unlimited capital. A downturn is a bad quarter for "
     "borrowers, and is the same quarter under every regime. A bank is in breach when its capital "
-    "is below the minimum."
+    "is below the minimum. A bank that fails is recapitalised, and further rescues count as the "
+    "same failure until it has met the minimum for a year."
 )
 _UNITS = "Differences are in percentage points, and ± gives the 95% interval."
 _BENEFITS = (
@@ -35,17 +38,9 @@ _BENEFITS = (
     "downturn_rationing",
     "downturn_output_lost",
     "breach_rate",
-    "failure_rate",
+    "failure_episode_rate",
 )
 _COSTS = ("capital_held", "spread")
-_COSTS_AND_GAINS = (
-    "spread",
-    "credit_level",
-    "output_lost",
-    "crisis_rate",
-    "failure_rate",
-    "worst_output_fall",
-)
 _THROUGH_TIME = (figures.credit_path, figures.requirement_path, figures.rationing_path)
 _WHO = [partial(figures.cut_off, by=by) for by in ("rating", "segment", "bank")]
 _MOST_ROWS = 200
@@ -120,7 +115,7 @@ def _comparison(results: Tables, folder: Path | None) -> tuple[str, list[Section
         ),
         Table(
             "What each rule costs, in the first three columns, and what it buys",
-            change_card(results, _COSTS_AND_GAINS).reset_index(),
+            change_card(results, COSTS_AND_GAINS).reset_index(),
             name="costs_and_gains",
         ),
     ]
@@ -228,7 +223,9 @@ def _study_figures(results: Tables) -> list[Figure]:
             figures.net_benefit,
             *(
                 partial(figures.minimum_effect, measure=m)
-                for m in ("spread", "failure_rate", "worst_output_fall")
+                for m in measures_in(
+                    results, ("spread", "failure_episode_rate", "worst_output_fall")
+                )
             ),
         ]
     if results.command == "explain":
@@ -245,7 +242,9 @@ def _study_figures(results: Tables) -> list[Figure]:
     curves = [
         partial(figures.response_curve, setting=key, outcome=outcome)
         for key in results.varied[:_MOST_VARIED]
-        for outcome in ("credit_growth_sd", "downturn_rationing", "failure_rate")
+        for outcome in measures_in(
+            results, ("credit_growth_sd", "downturn_rationing", "failure_episode_rate")
+        )
     ]
     maps = [partial(figures.heat_map, regime=regime) for regime in results.regimes[:_MOST_VARIED]]
     return [*curves, *(maps if len(results.varied) > 1 else [])]

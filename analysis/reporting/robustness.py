@@ -3,18 +3,16 @@
 import pandas as pd
 
 from ...runs.tables import Tables
-from ..measures.definitions import MEASURES, Measure
+from ..measures.definitions import MEASURES, Measure, available
 
-SHOWN = {
+_MEASURES = MEASURES | {
     "boom": Measure("Boom in credit", "%", ""),
     "bust": Measure("Bust in credit", "%", ""),
-} | {
-    name: MEASURES[name]
-    for name in (
-        "credit_growth_sd", "crisis_rate", "failure_rate", "worst_output_fall", "spread",
-        "credit_level", "capital_held",
-    )
-}  # fmt: skip
+}
+_SHOWN = (
+    "boom", "bust", "credit_growth_sd", "crisis_rate", "failure_episode_rate", "worst_output_fall",
+    "spread", "credit_against_trend", "gdp_effect", "capital_held",
+)  # fmt: skip
 
 
 def robust_tables(results: Tables) -> dict[str, pd.DataFrame]:
@@ -56,10 +54,11 @@ def unequal_capital(results: Tables) -> list[str]:
 
 
 def _range_card(ranges: pd.DataFrame) -> pd.DataFrame:
+    shown = available(_SHOWN, set(ranges.dropna(subset="effect")["measure"]))
     rows = []
     for (regime, baseline), own in ranges.groupby(["regime", "baseline"], sort=False):
-        for name, row in own.set_index("measure").reindex(list(SHOWN)).dropna(how="all").iterrows():
-            m = SHOWN[name]
+        for name, row in own.set_index("measure").reindex(shown).dropna(how="all").iterrows():
+            m = _MEASURES[name]
             rows.append(
                 {
                     "Regime": regime,

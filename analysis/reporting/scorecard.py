@@ -7,7 +7,7 @@ import pandas as pd
 from ...runs.tables import Tables
 from ..measures.definitions import MEASURES, Measure
 from ..measures.response import response
-from ..measures.summary import differences, summarise
+from ..measures.summary import differences, measures_in, summarise
 
 HEADLINE = (
     "credit_growth_sd",
@@ -20,12 +20,14 @@ HEADLINE = (
 
 def scorecard(results: Tables, measures: Sequence[str] = HEADLINE) -> pd.DataFrame:
     """Each measure as 'mean ± half of its 95% interval', by regime."""
-    return _as_text(summarise(results), ["regime", *results.varied], measures)
+    keys = ["regime", *results.varied]
+    return _as_text(summarise(results), keys, measures_in(results, measures))
 
 
 def change_card(results: Tables, measures: Sequence[str] = HEADLINE) -> pd.DataFrame:
     """The same for each regime's difference from its baseline."""
-    return _as_text(differences(results), ["regime", "baseline", *results.varied], measures, "+")
+    keys = ["regime", "baseline", *results.varied]
+    return _as_text(differences(results), keys, measures_in(results, measures), "+")
 
 
 def response_card(results: Tables) -> pd.DataFrame:

@@ -3,8 +3,13 @@
 import pandas as pd
 
 from ...runs.tables import Tables
-from ..measures.definitions import MEASURES
+from ..measures.definitions import COSTS_AND_GAINS, MEASURES, available
 from ..studies.tradeoff import MINIMUM
+
+_COUNTED_RESCUES = (
+    "These results are from an earlier release, which counted every rescue of a bank as a new "
+    "failure, and so overstated what capital buys. Run them again."
+)
 
 
 def tradeoff_sentences(results: Tables) -> list[str]:
@@ -21,14 +26,17 @@ def tradeoff_sentences(results: Tables) -> list[str]:
         "The Basel Committee's long-term assessment (2010) put the peak at about 13%, for the same "
         "cost. Its crises include runs and contagion, which this model lacks, so read our peak as "
         "a lower bound.",
+        *([] if "failure_episode_rate" in results.runs else [_COUNTED_RESCUES]),
     ]
 
 
 def tradeoff_tables(results: Tables) -> dict[str, pd.DataFrame]:
     costs = results.answers["costs"]
+    shown = available(COSTS_AND_GAINS, set(costs["measure"]))
     columns = {
         MEASURES[name].heading: MEASURES[name].show_all(rows["mean"], rows["high"], "+")
         for name, rows in costs.groupby("measure", sort=False)
+        if name in shown
     }
     minimums = pd.Index(
         [f"{100 * value:g}" for value in costs[MINIMUM].unique()], name="Minimum, %"

@@ -1,8 +1,8 @@
 """The net benefit of capital as the minimum rises, in the manner of the Basel Committee (2010).
 
 The cost is the output lost against the twin, as the model gives it. The benefit is fewer bank
-failures. The model attaches no cost to a failure beyond the lending that is lost, so a year in
-which every bank failed is valued from outside, as one crisis.
+failures, each counted once however many rescues it takes. The model attaches no cost to a failure
+beyond the lending that is lost, so the failure of every bank is valued from outside, as one crisis.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ _RESAMPLES = 400
 
 def net_benefits(values: pd.DataFrame, cost: float) -> pd.DataFrame:
     """Of GDP a year, against the lowest minimum. A row for each economy and path."""
-    lost = values["output_lost"] + cost * values["failure_rate"]
+    lost = values["output_lost"] + cost * values["failure_episode_rate"]
     wide = values.assign(lost=lost).pivot(index=["economy", "path"], columns=MINIMUM, values="lost")
     return wide.rsub(wide.iloc[:, 0], axis=0)
 

@@ -104,7 +104,7 @@ def test_the_peak_is_where_one_more_point_stops_paying():
     failures = 0.05 * np.exp(-40 * minimums)
     values = pd.DataFrame(
         {MINIMUM: minimums, "capital_ratio": minimums, "output_lost": 0.02 * minimums}
-    ).assign(failure_rate=failures, economy=0, path=0)
+    ).assign(failure_episode_rate=failures, economy=0, path=0)
     peaks = peak_table(values)
     assert peaks["minimum"].to_numpy() == pytest.approx(np.log(100 * peaks["cost"]) / 40, abs=0.005)
 
@@ -115,7 +115,12 @@ def test_more_capital_costs_spreads_and_saves_failures(cli):
     )
     assert "net benefit peaks" in cli(*words, "--jobs", 1).out
     costs = cc.load("tradeoff").answers["costs"].set_index([MINIMUM, "measure"])["mean"]
-    assert costs[0.16, "spread"] > 0 > costs[0.16, "failure_rate"]
+    assert (
+        costs[0.16, "spread"]
+        > 0
+        > costs[0.16, "failure_episode_rate"]
+        > costs[0.16, "failure_rate"]
+    )
     assert "The net benefit of capital" in Path("tradeoff/report.html").read_text(encoding="utf-8")
 
 
