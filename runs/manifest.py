@@ -103,6 +103,7 @@ def _was_corrected(stored: Manifest) -> bool:
         or anywhere(".exposure_class", lambda kind: kind == "sovereign")
         or any(not on for own in settings for key, on in own.items() if key.startswith("channels."))
         or uses("+ltv")
+        or (anywhere(".when", bool) and any("regulator.lag" in own for own in settings[1:]))
         or (uses("basel3") and any(map(uses, provisions)))
     )
     since_0_1 = (

@@ -110,11 +110,11 @@ def _model_and_twin(
             regime, inputs.scenario, settings, inputs.model | {"path": path}
         )
         return model, lambda: Twin.of(twin)
-    found = twin_path(experiment, settings.changed(regime.settings), path, solved)
+    twin_run = twin_path(experiment, regime, settings, path, solved)
     build: Callable[..., BankingModel] = (
         solved.model if solved else partial(BankingModel, **inputs.model)
     )
-    return build(regime, settings=settings, path=path), lambda: found
+    return build(regime, settings=settings, path=path), lambda: twin_run
 
 
 def _tightest_links(model: BankingModel) -> dict[str, Any]:

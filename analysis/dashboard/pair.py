@@ -1,4 +1,4 @@
-"""What the dashboard plays: two regimes and their twin, on one path's shocks."""
+"""What the dashboard plays: two regimes and their twins, on one path's shocks."""
 
 from dataclasses import dataclass, field
 from threading import Lock
@@ -9,7 +9,10 @@ import pandas as pd
 
 from ...abm.economy.economies import read_economy
 from ...abm.model import BankingModel
+from ...abm.settings import Settings
+from ...policies.regimes import Regime
 from ...runs.experiment_file import experiment_text
+from ...runs.twin import without_capital_rules
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,8 @@ class Pair(mesa.Model):
         settings = read_economy(setup.economy).settings.changed(setup.changes())
         self._turn = Lock()  # the page draws in one thread while Play steps in another
         self.economies = {name: BankingModel(name, settings=settings) for name in setup.regimes}
-        self.twin = BankingModel("basel1", settings=settings, unconstrained=True)
+        self.twins = {name: _twin(model.regime, settings) for name, model in self.economies.items()}
+        self.twin = self.twins[setup.regimes[0]]  # for what they share
         self._tables: tuple[pd.DataFrame, pd.DataFrame] | None = None
         for _ in range(quarter):
             self.step()
@@ -63,7 +67,7 @@ class Pair(mesa.Model):
     def step(self) -> None:
         with self._turn:
             if self.twin.running:
-                for model in (*self.economies.values(), self.twin):
+                for model in (*self.economies.values(), *self.twins.values()):
                     model.step()
             self._tables = None
             self.running = self.twin.running
@@ -81,11 +85,19 @@ class Pair(mesa.Model):
                 twin = self.twin.records.system()
                 records = {name: model.records for name, model in self.economies.items()}
                 system = _stacked({name: kept.system() for name, kept in records.items()})
-                system["supply"] = system["credit"] / twin["credit"][system["quarter"] - 1] - 1
+                twins = _stacked(
+                    {name: model.records.system() for name, model in self.twins.items()}
+                )
+                system["supply"] = system["credit"] / twins["credit"] - 1
                 banks = _stacked({name: kept.banks() for name, kept in records.items()})
                 banks["recession"] = twin["recession"][banks["quarter"] - 1]
                 self._tables = system, banks
             return self._tables
+
+
+def _twin(regime: Regime, shared: Settings) -> BankingModel:
+    rules, settings = without_capital_rules(regime, shared)
+    return BankingModel(rules, settings=settings, unconstrained=True)
 
 
 def _stacked(tables: dict[str, dict[str, Any]]) -> pd.DataFrame:

@@ -6,7 +6,6 @@ import pytest
 from scipy import stats
 
 import creditcycle as cc
-from creditcycle.runs import twin
 from creditcycle.runs.execute import Execution
 from creditcycle.runs.experiment import plan
 
@@ -125,21 +124,6 @@ def test_a_run_that_raises_is_recorded_and_the_rest_go_on(small):
         [1, "ZeroDivisionError: mine"]
     ]
     assert cc.summarise(results)[["paths", "failed"]].to_numpy().tolist() == [[2, 1]]
-
-
-def test_the_twin_ignores_what_only_limits_capital():
-    """One twin is kept for all values of these settings."""
-    sizes = {"firms.count": 300, "run.quarters": 40}
-    other = {f"banks.{name}": 0.02 for name in twin._IRRELEVANT["banks"]}
-    other |= {"regulator.minimum": 0.2, "banks.sizing": "best"}
-    models = [
-        cc.BankingModel("basel1", rng=1, settings=s, unconstrained=True)
-        for s in (sizes, sizes | other)
-    ]
-    for model in models:
-        model.run_model()
-    usual, changed = (model.to_frame()[list(twin.Twin._fields)] for model in models)
-    assert usual.equals(changed)
 
 
 def test_workers_start_only_for_work_that_repays_them(monkeypatch):
