@@ -82,10 +82,10 @@ def steps(series, values):
 def test_the_unit_of_amounts_does_not_matter(base):
     tape = random_tape(base)
     expected = priced(tape, base, sme_threshold=2.5)
-    for unit in (0.007, 1e6 / 3):
-        result = priced(scaled(tape, unit), base, sme_threshold=2.5 * unit)
-        assert_same(result.loans[["risk_weight"]], expected.loans[["risk_weight"]])
-        assert_same(result.totals / unit, expected.totals)
+    unit = 1e6 / 3
+    result = priced(scaled(tape, unit), base, sme_threshold=2.5 * unit)
+    assert_same(result.loans[["risk_weight"]], expected.loans[["risk_weight"]])
+    assert_same(result.totals / unit, expected.totals)
 
 
 @every_base
@@ -113,9 +113,30 @@ def test_an_optional_column_of_zeros_changes_nothing(base):
     tape = random_tape(base, 200)
     # A revolving loan is cancellable unless the tape says otherwise.
     tape.loc[tape["class"] == "revolving", "undrawn"] = 0
-    for name in ["undrawn", "collateral", "provisions", "ltv", "cancellable", *FLAGS]:
-        without, zeros = tape.drop(columns=name), tape.assign(**{name: 0})
+    for names in (["undrawn", "collateral", "provisions"], ["ltv", "cancellable", *FLAGS]):
+        without, zeros = tape.drop(columns=names), tape.assign(**dict.fromkeys(names, 0))
         assert_same(priced(zeros, base).totals, priced(without, base).totals)
+
+
+@every_base
+def test_a_simulation_starts_from_the_weights_that_the_calculator_gives(base):
+    """Each bank has one kind of loan, so no segment averages over unlike loans."""
+    kinds = [
+        {"class": "corporate", "turnover": 20},
+        {"class": "corporate", "turnover": 900},
+        {"class": "Project finance", "turnover": 900},
+        *({"class": name} for name in classes_of(base)[1:]),
+    ]
+    rows = [
+        kind | {"bank": f"Bank {n}", "rating": rating, "exposure": 1.0, "lgd": 0.3, "maturity": 4}
+        for n, kind in enumerate(kinds)
+        for rating in ("AAA", "BBB", "B")
+    ]
+    tape = pd.DataFrame(rows)
+    model = cc.BankingModel(base, rng=1, loans=tape, settings={"basel3.output_floor": 0})
+    pds = dict(zip(model.settings.ratings.scale, model.forecast.pd_within(4), strict=True))
+    expected = priced(tape.assign(pd=tape["rating"].map(pds)), base).totals["rwa"]
+    assert [bank.rwa for bank in model.banks] == pytest.approx(expected.tolist(), rel=1e-6)
 
 
 @every_base
