@@ -173,15 +173,15 @@ class Regulator(mesa.Agent):
         segments = self.firms.segments
         exposure = self.firms.sums.exposure[group.numbers]
         exposure.setflags(write=False)
-        # The fields of `Loans` go by position: Python is slow to pass over 15 names.
+        sees_confidence = group.rulebook.sees_confidence
         return Book(
-            self.forecast.pd_within(4),
-            segments.lgd,
-            self._grades,
-            segments.exposure_class,
-            segments.maturity,
-            segments.turnover,
-            self._all_settings.irb.confidence if group.rulebook.sees_confidence else nan,
+            pd=self.forecast.pd_within(4),
+            lgd=segments.lgd,
+            grade=self._grades,
+            exposure_class=segments.exposure_class,
+            maturity=segments.maturity,
+            turnover=segments.turnover,
+            confidence=self._all_settings.irb.confidence if sees_confidence else nan,
             quarter=self.cycle.quarter,
             exposure=exposure,
             exposure_by_origin=partial(self.firms.exposure_by_origin, group.numbers),

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from functools import wraps
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Numbers = float | Array
+Result = TypeVar("Result")
 
 
 def by_bank(amounts: Array, rates: Numbers) -> Array:
@@ -99,7 +101,7 @@ class Details:
 NO_DETAILS = Details()
 
 
-@dataclass(slots=True)
+@dataclass
 class Loans:
     """The risk inputs of a capital rule, as arrays that broadcast against each other."""
 
@@ -113,7 +115,28 @@ class Loans:
     details: Details = field(default=NO_DETAILS, kw_only=True)
 
 
-@dataclass(slots=True)
+def cached_by_segments(function: Callable[..., Result]) -> Callable[..., Result]:
+    """Cache a function of loans, and of options, that reads no PD, LGD or confidence level.
+
+    The other inputs describe the segments and the rating scale, and are the same in every quarter
+    of a run. Their values are the key. A tape with details is priced once, so it is not cached.
+    """
+    results: dict[tuple[Any, ...], Result] = {}
+
+    @wraps(function)
+    def cached(loans: Loans, *options: Any) -> Result:
+        if loans.details is not NO_DETAILS:
+            return function(loans, *options)
+        inputs = loans.grade, loans.exposure_class, loans.maturity, loans.turnover
+        key = (*options, *[(array.shape, *array.ravel().tolist()) for array in inputs])
+        if key not in results:
+            results[key] = function(loans, *options)
+        return results[key]
+
+    return cached
+
+
+@dataclass
 class Book(Loans):
     """The loans of the banks that a rule governs, this quarter, before new lending.
 

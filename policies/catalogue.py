@@ -44,7 +44,8 @@ BASES = {
         lambda s: _basel3(InternalRatings(basel=3), s),
     ),
     "basel3-firb": Base(
-        "The same with foundation IRB", lambda s: _basel3(InternalRatings(3, foundation=True), s)
+        "The same with foundation IRB",
+        lambda s: _basel3(InternalRatings(basel=3, foundation=True), s),
     ),
     "basel3-sa": Base(
         "Revised standardised weights, conservation buffer and leverage ratio",

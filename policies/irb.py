@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..core.errors import InputError
-from .book import NO_DETAILS, Array, Loans, Numbers
+from .book import Array, Loans, Numbers, cached_by_segments
 from .one_factor import conditional_threshold
 from .rules import CapitalRule
 from .standardised import standardised_conversion
@@ -28,7 +28,7 @@ _LEAST_PD = 1e-12  # for sovereigns, which have no floor
 # safer loan would get a higher weight, so it is held at its value here. Basel has no such bound.
 _LEAST_ADJUSTED_PD = 1e-5
 # Assets that the formula does not cover. Equity is unlisted, under Basel II's simple method.
-_OUTSIDE = {2: {"equity": 4.0 * 1.06, "other": 1.0}, 3: {"equity": 2.5, "other": 1.0}}
+_FIXED_WEIGHTS = {2: {"equity": 4.0 * 1.06, "other": 1.0}, 3: {"equity": 2.5, "other": 1.0}}
 
 
 class FallingCorrelation:
@@ -125,29 +125,26 @@ class InternalRatings(CapitalRule):
     provision_cap = 0.006  # CAP10.19
 
     def __post_init__(self) -> None:
-        self._classes: Array | None = None
-        self._scale = 12.5 * 1.06 if self.basel == 2 else 12.5
         if self.foundation:
             self.inputs = ("pd", "confidence")
 
     def risk_weights(self, loans: Loans) -> Array:
-        pd = self._pd(loans)
-        weights = self._scale * self._curve.capital(pd, self._lgd(loans), loans.confidence)
-        if self._usual:
-            return weights
-        # CRE31.3: a loan in default needs what its LGD exceeds the best estimate of its loss by.
-        in_default = 12.5 * np.maximum(self._lgd(loans) - self.expected_loss(loans), 0)
-        weights = np.where(pd == 1, in_default, np.maximum(weights, 0))
-        return look_up(loans.exposure_class, _OUTSIDE[self.basel], weights)
+        treatment = _treatment(loans, self.basel, self.foundation)
+        pd, lgd = treatment.pd_and_lgd(loans)
+        scaling = 1.06 if self.basel == 2 else 1.0
+        weights = 12.5 * scaling * treatment.curve.capital(pd, lgd, loans.confidence)
+        if (defaulted := pd == 1).any():
+            # CRE31.3: a loan in default needs what its LGD exceeds its expected loss by.
+            uncovered = np.maximum(lgd - self.expected_loss(loans), 0)
+            weights = np.where(defaulted, 12.5 * uncovered, weights)
+        return np.where(treatment.on_curve, weights, treatment.fixed_weight)
 
     def expected_loss(self, loans: Loans) -> Array:
-        pd = self._pd(loans)
-        loss = pd * self._lgd(loans)
-        if self._usual:
-            return loss
-        provisions = loans.details.provisions
-        estimated = (pd == 1) & ~self._on_foundation & (provisions > 0)
-        return np.where(estimated, provisions, loss) * ~self._outside
+        """PD × LGD. In default, provisions are taken as the bank's best estimate of its loss."""
+        treatment = _treatment(loans, self.basel, self.foundation)
+        pd, lgd = treatment.pd_and_lgd(loans)
+        estimated = (pd == 1) & treatment.has_best_estimate
+        return np.where(estimated, loans.details.provisions, pd * lgd) * treatment.on_curve
 
     def conversion(self, loans: Loans) -> Array:
         """The bank's own conversion factor where it has one and may use it, or else Basel's.
@@ -163,52 +160,68 @@ class InternalRatings(CapitalRule):
             supervisory = standardised_conversion(details.cancellable, self.basel)
             floor = np.where(classes == "sovereign", 0.0, supervisory / 2)
             estimate = np.maximum(details.conversion, floor)
-        return np.where(self._is_foundation(loans) | np.isnan(estimate), supervisory, estimate)
+        on_foundation = _is_foundation(loans, self.basel, self.foundation)
+        return np.where(on_foundation | np.isnan(estimate), supervisory, estimate)
 
-    def _is_foundation(self, loans: Loans) -> Array:
-        """Whether a loan takes Basel's LGD, maturity and conversion factor, and not the bank's.
 
-        Basel III requires it for financial institutions and large general corporates. CRE30.34.
-        """
-        classes, details = loans.exposure_class, loans.details
-        chosen = np.isin(classes, WHOLESALE) & self.foundation
-        if self.basel == 2:
-            return chosen
-        general = (classes == "corporate") & ~np.asarray(details.specialised_lending)
-        large = general & exceeds(loans.turnover, LARGE_COMPANY)
-        return chosen | large | is_financial(classes, details)
+@dataclass(frozen=True)
+class _Treatment:
+    """All that Basel's text settles for each loan before its PD and LGD are known."""
 
-    def _pd(self, loans: Loans) -> Array:
-        if loans.exposure_class is not self._classes:  # in a run, they are the same every quarter
-            self._prepare(loans)
-        return np.maximum(loans.pd, self._pd_floor)
+    curve: _Curve
+    on_curve: Array  # false for equity and other assets, which take `fixed_weight`
+    fixed_weight: Array
+    pd_floor: Array
+    lgd_floor: Array
+    on_foundation: Array  # whether `foundation_lgd` replaces the bank's own
+    foundation_lgd: Array
+    has_best_estimate: Array  # whether provisions stand for its expected loss, if it is in default
 
-    def _lgd(self, loans: Loans) -> Array:
-        own = np.maximum(loans.lgd, self._lgd_floor)
-        return own if self._all_own else np.where(self._on_foundation, self._foundation_lgd, own)
+    def pd_and_lgd(self, loans: Loans) -> tuple[Array, Array]:
+        """The PD and LGD that enter the formula: the bank's after floors, or the foundation LGD."""
+        floored_lgd = np.maximum(loans.lgd, self.lgd_floor)
+        lgd = np.where(self.on_foundation, self.foundation_lgd, floored_lgd)
+        return np.maximum(loans.pd, self.pd_floor), lgd
 
-    def _prepare(self, loans: Loans) -> None:
-        self._classes = loans.exposure_class
-        details = loans.details
-        # Numpy is twice as quick with small tables if they have one shape.
-        classes, _ = np.broadcast_arrays(loans.exposure_class, loans.pd)
-        self._outside = np.isin(classes, list(_OUTSIDE[self.basel]))
-        special = self._outside | (classes == "sovereign")
-        self._usual = details is NO_DETAILS and not special.any()  # the formula is all there is
 
-        self._on_foundation = self._is_foundation(loans)
-        correlation_scale: Numbers = 1.0
-        if self.basel == 3:
-            large = details.large_institution & is_financial(classes, details)
-            correlation_scale = np.where(large, 1.25, 1.0)  # CRE31.7
-        self._all_own = not self._on_foundation.any()
-        self._foundation_lgd = foundation_lgd(classes, details, self.basel)
-        self._lgd_floor = lgd_floor(classes, details, self.basel)
-        maturity = np.where(self._on_foundation, 2.5, loans.maturity)  # CRE32.44
-        on_curve = np.where(self._outside, "corporate", classes)
-        self._curve = _Curve(on_curve, maturity, loans.turnover, correlation_scale)
+@cached_by_segments
+def _treatment(loans: Loans, basel: int, foundation: bool) -> _Treatment:
+    details = loans.details
+    # Numpy is twice as quick with small tables if they have one shape.
+    classes, _ = np.broadcast_arrays(loans.exposure_class, loans.grade)
+    on_curve = ~np.isin(classes, list(_FIXED_WEIGHTS[basel]))
+    on_foundation = _is_foundation(loans, basel, foundation)
+    large_financial = details.large_institution & is_financial(classes, details)
+    curve = _Curve(
+        np.where(on_curve, classes, "corporate"),
+        maturity=np.where(on_foundation, 2.5, loans.maturity),  # CRE32.44
+        turnover=loans.turnover,
+        scale=np.where(large_financial & (basel == 3), 1.25, 1.0),  # CRE31.7
+    )
+    # Basel II, paragraphs 285 and 331; Basel III, CRE32.4 and CRE32.58.
+    revolver = (classes == "revolving") & ~np.asarray(details.transactor)
+    pd_floor = 0.0003 if basel == 2 else np.where(revolver, 0.001, 0.0005)
+    return _Treatment(
+        curve=curve,
+        on_curve=on_curve,
+        fixed_weight=look_up(classes, _FIXED_WEIGHTS[basel]),
+        pd_floor=np.where(classes == "sovereign", _LEAST_PD, pd_floor),
+        lgd_floor=lgd_floor(classes, details, basel),
+        on_foundation=on_foundation,
+        foundation_lgd=foundation_lgd(classes, details, basel),
+        has_best_estimate=~on_foundation & (details.provisions > 0),
+    )
 
-        # Basel II, paragraphs 285 and 331; Basel III, CRE32.4 and CRE32.58.
-        revolver = (classes == "revolving") & ~np.asarray(details.transactor)
-        floor = 0.0003 if self.basel == 2 else np.where(revolver, 0.001, 0.0005)
-        self._pd_floor = np.where(classes == "sovereign", _LEAST_PD, floor)
+
+def _is_foundation(loans: Loans, basel: int, foundation: bool) -> Array:
+    """Whether a loan takes Basel's LGD, maturity and conversion factor, and not the bank's.
+
+    Basel III requires it for financial institutions and large general corporates. CRE30.34.
+    """
+    classes, details = loans.exposure_class, loans.details
+    chosen = np.isin(classes, WHOLESALE) & foundation
+    if basel == 2:
+        return chosen
+    general = (classes == "corporate") & ~np.asarray(details.specialised_lending)
+    large = general & exceeds(loans.turnover, LARGE_COMPANY)
+    return chosen | large | is_financial(classes, details)

@@ -26,7 +26,7 @@ from .rules import (
 Kind = TypeVar("Kind")
 
 
-@dataclass(slots=True)
+@dataclass
 class Assessment:
     """What the rules ask of some banks this quarter."""
 
@@ -79,14 +79,15 @@ class Rulebook:
         buffer = 0.0
         for part in self.buffers:
             buffer += float(_ask(part, "rate", book, ()))
+        deducts = self.capital.deducts_expected_loss
         return Assessment(
-            book.risk_weights,
-            self.capital.expected_loss(book) if self.capital.deducts_expected_loss else 0.0,
-            floored,
-            _ask(self.provisions, "allowance", book, banks),
-            _ask(self.provisions, "undistributable", book, banks),
-            buffer,
-            float(_ask(self.caps[0], "cap", book, ())) if self.caps else None,
+            risk_weights=book.risk_weights,
+            deductible_loss=self.capital.expected_loss(book) if deducts else 0.0,
+            floored=floored,
+            allowance=_ask(self.provisions, "allowance", book, banks),
+            undistributable=_ask(self.provisions, "undistributable", book, banks),
+            buffer=buffer,
+            loan_to_value_cap=float(_ask(self.caps[0], "cap", book, ())) if self.caps else None,
         )
 
 

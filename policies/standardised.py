@@ -7,7 +7,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..data.loans.ratings import DEFAULTED, UNRATED
 from ..data.shipped.published import GRADES
-from .book import NO_DETAILS, Array, Details, Loans, Numbers
+from .book import Array, Loans, Numbers, cached_by_segments
 from .rules import CapitalRule
 from .supervisory_lgd import exceeds, look_up, reaches
 
@@ -84,13 +84,9 @@ def standardised_conversion(cancellable: bool | Array, basel: int) -> Array:
 
 class Flat(CapitalRule):
     inputs = ()
-    _classes: Array | None = None
 
     def risk_weights(self, loans: Loans) -> Array:
-        if loans.exposure_class is not self._classes:  # in a run, they are the same every quarter
-            self._classes = loans.exposure_class
-            self._weights = flat_risk_weight(loans.exposure_class)
-        return self._weights.copy()
+        return _flat_weights(loans).copy()
 
 
 @dataclass
@@ -98,36 +94,37 @@ class Standardised(CapitalRule):
     basel: int = 2
     inputs = ()
 
-    def __post_init__(self) -> None:
-        self._classes: Array | None = None
-
     def risk_weights(self, loans: Loans) -> Array:
-        if loans.exposure_class is not self._classes:  # in a run, they are the same every quarter
-            self._classes = loans.exposure_class
-            # CRE20.51: specialised lending does not get a small firm's weight.
-            sized = loans.details.turnover_known & ~np.asarray(loans.details.specialised_lending)
-            turnover = np.where(sized, loans.turnover, np.inf)
-            self._weights = standardised_risk_weight(
-                loans.grade, loans.exposure_class, turnover=turnover, basel=self.basel
-            )
-            if loans.details is not NO_DETAILS:
-                self._weights = self._refined(self._weights, loans, loans.details)
-        return self._weights.copy()
+        return _standardised_weights(loans, self.basel).copy()
 
     def conversion(self, loans: Loans) -> Array:
         return standardised_conversion(loans.details.cancellable, self.basel)
 
-    def _refined(self, weights: Array, loans: Loans, details: Details) -> Array:
-        """Weights are on the gross loan, so provisions and cash-like collateral scale them down."""
-        defaulted = loans.grade == DEFAULTED
-        if self.basel == 3:
-            banded = (loans.exposure_class == "mortgage") & ~np.isnan(details.loan_to_value)
-            band = np.sum([exceeds(details.loan_to_value, top) for top in _MORTGAGE_BANDS], axis=0)
-            weights = np.where(banded & ~defaulted, _MORTGAGE_WEIGHTS[band], weights)
-            weights = np.where(details.transactor & ~defaulted, 0.45, weights)  # CRE20.68
-        # Basel II, paragraph 75; Basel III, CRE20.106. The test is on the amount outstanding.
-        outstanding = np.where(details.drawn > 0, details.drawn, 1.0)
-        weights = np.where(defaulted & reaches(details.provisions, 0.2 * outstanding), 1.0, weights)
-        # Basel II, paragraphs 52 and 147; Basel III, CRE20.1 and CRE22.46.
-        covered = np.where(details.collateral_type == "financial", details.collateral, 0.0)
-        return weights * np.maximum(1 - details.provisions - covered, 0)
+
+@cached_by_segments
+def _flat_weights(loans: Loans) -> Array:
+    return flat_risk_weight(loans.exposure_class)
+
+
+@cached_by_segments
+def _standardised_weights(loans: Loans, basel: int) -> Array:
+    """Weights are on the gross loan, so provisions and cash-like collateral scale them down."""
+    details = loans.details
+    # CRE20.51: specialised lending does not get a small firm's weight.
+    sized = details.turnover_known & ~np.asarray(details.specialised_lending)
+    turnover = np.where(sized, loans.turnover, np.inf)
+    weights = standardised_risk_weight(
+        loans.grade, loans.exposure_class, turnover=turnover, basel=basel
+    )
+    defaulted = loans.grade == DEFAULTED
+    if basel == 3:
+        banded = (loans.exposure_class == "mortgage") & ~np.isnan(details.loan_to_value)
+        band = np.sum([exceeds(details.loan_to_value, top) for top in _MORTGAGE_BANDS], axis=0)
+        weights = np.where(banded & ~defaulted, _MORTGAGE_WEIGHTS[band], weights)
+        weights = np.where(details.transactor & ~defaulted, 0.45, weights)  # CRE20.68
+    # Basel II, paragraph 75; Basel III, CRE20.106. The test is on the amount outstanding.
+    outstanding = np.where(details.drawn > 0, details.drawn, 1.0)
+    weights = np.where(defaulted & reaches(details.provisions, 0.2 * outstanding), 1.0, weights)
+    # Basel II, paragraphs 52 and 147; Basel III, CRE20.1 and CRE22.46.
+    covered = np.where(details.collateral_type == "financial", details.collateral, 0.0)
+    return weights * np.maximum(1 - details.provisions - covered, 0)
