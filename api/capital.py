@@ -27,6 +27,8 @@ from ..policies.standardised import Flat, Standardised, is_small
 
 
 class Priced(NamedTuple):
+    """A tape with each loan's capital added, the totals by bank, and notes on how it was read."""
+
     loans: pd.DataFrame
     totals: pd.DataFrame  # by bank
     notes: list[str]
@@ -62,9 +64,9 @@ def _priced(
 ) -> Priced:
     rules = static_rulebook(regime.name, regime.kinds(s))
     tape = find_loans(read_grid(loans, Hints.of(hints)))
-    given = parse_loans(tape)
-    book = _with_pds(tape, completed(tape, given), rules, s)
-    risk = _risk_inputs(tape, book, given, s.irb.confidence if rules.sees_confidence else np.nan)
+    stated = parse_loans(tape)
+    book = _with_pds(tape, completed(tape, stated), rules, s)
+    risk = _risk_inputs(tape, book, stated, s.irb.confidence if rules.sees_confidence else np.nan)
     discount = 1.0 if sme_threshold is None else _sme_discount(tape, book, risk, sme_threshold)
     _note_unused_columns(tape, book, risk, rules.capital)
 
@@ -88,7 +90,7 @@ def _priced(
         by_risk = (s.regulator.minimum + rules.fixed_buffer) * rwa
         by_size = rules.leverage * by_bank(_leverage_exposure(book, risk))
         totals["required_capital"] = np.maximum(by_risk, by_size)
-    return Priced(_beside_the_tape(tape, given, added), totals, tape.grid.notes)
+    return Priced(_beside_the_tape(tape, stated, added), totals, tape.grid.notes)
 
 
 def _with_pds(tape: Columns, book: pd.DataFrame, rules: Rulebook, s: Settings) -> pd.DataFrame:
@@ -107,7 +109,7 @@ def _with_pds(tape: Columns, book: pd.DataFrame, rules: Rulebook, s: Settings) -
 
 
 def _risk_inputs(
-    tape: Columns, book: pd.DataFrame, given: pd.DataFrame, confidence: float
+    tape: Columns, book: pd.DataFrame, stated: pd.DataFrame, confidence: float
 ) -> Loans:
     """The inputs that are the same under every rule. `_at_default` adds those that are not."""
     optional = book.reindex(columns=["collateral_type", "ltv", "ccf"])
@@ -122,7 +124,7 @@ def _risk_inputs(
         financial=_flags(book, "financial"),
         large_institution=_flags(book, "large_institution"),
         specialised_lending=_flags(book, "specialised_lending"),
-        turnover_known=given.reindex(columns=["turnover"])["turnover"].notna().to_numpy(),
+        turnover_known=stated.reindex(columns=["turnover"])["turnover"].notna().to_numpy(),
     )
     return Loans(
         grade=_labels(book["grade"]),
@@ -198,7 +200,7 @@ def _sme_discount(tape: Columns, book: pd.DataFrame, risk: Loans, threshold: flo
     return np.where(eligible, sme_factor(book["exposure"].to_numpy(), threshold), 1.0)
 
 
-def _beside_the_tape(tape: Columns, given: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
+def _beside_the_tape(tape: Columns, stated: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     """Columns that were understood come back as numbers, and the rest as they were."""
     table = tape.body.set_axis(tape.headings, axis=1)
     if clashes := [name for name in added if name in table]:
@@ -206,7 +208,7 @@ def _beside_the_tape(tape: Columns, given: pd.DataFrame, added: pd.DataFrame) ->
             f"{tape.grid.name} already has a column '{clashes[0]}'. Rename or delete it."
         )
     for name in tape.numbers.keys() & {"exposure", "pd", "lgd", "maturity", "turnover"}:
-        values = tape.amounts(name) if name == "maturity" else given[name]  # in its heading's unit
+        values = tape.amounts(name) if name == "maturity" else stated[name]  # in its heading's unit
         table.isetitem(tape.body.columns.get_loc(tape.numbers[name]), values)
     rates = tape.numbers.get("pd"), tape.numbers.get("lgd")
     table.columns = [

@@ -1,4 +1,4 @@
-"""What a rule is shown: small tables, and nothing that was not known at the time."""
+"""What a rule sees: small tables of loans, and only what was known at the time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ def by_bank(amounts: Array, rates: Numbers) -> Array:
 
 
 def of_banks(values: Any, banks: slice) -> Any:
-    """Some banks' part of what is either one value for each bank, or one for all."""
+    """Select some banks from values that are either one for each bank, or one for all."""
     return values[banks] if np.ndim(values) else values
 
 
@@ -29,7 +29,7 @@ def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
 
 
 class Forecast(Protocol):
-    """The economy's own probabilities of default, by rating."""
+    """The probabilities of default (PD) that the model's own process implies, by rating."""
 
     @property
     def ttc_pd(self) -> Array:
@@ -43,7 +43,10 @@ class Forecast(Protocol):
 
 
 class Published(Protocol):
-    """Statistics as last published, `regulator.lag` quarters old. Growth is year on year."""
+    """The macroeconomic statistics as last published, which are `regulator.lag` quarters old.
+
+    Growth rates are year on year.
+    """
 
     @property
     def gdp_growth(self) -> float: ...
@@ -78,7 +81,7 @@ class Published(Protocol):
 
 @dataclass(frozen=True)
 class Details:
-    """What a loan tape may add, for each loan. Simulated loans have none of it.
+    """The optional columns of a loan tape, such as collateral. Simulated loans have none of them.
 
     Amounts are shares of the exposure at default, which counts the undrawn amount after its
     conversion factor.

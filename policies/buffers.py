@@ -13,9 +13,10 @@ from .settings import CcybSettings
 
 
 def payout_limit(held: float, buffer: float) -> float:
-    """The share of earnings that a bank may pay out, given what it holds above the minimum.
+    """The maximum distributable share of earnings, for a bank that is inside its buffer.
 
-    It is 0, 20, 40 or 60% by quartile of the buffer, and 100% above it. Basel III, paragraph 131.
+    `held` is its capital above the minimum, in the same unit as `buffer`. The share is 0, 20, 40 or
+    60% by quartile of the buffer, and 100% above it. Basel III, paragraph 131.
     """
     if held > buffer:
         return 1.0
@@ -24,6 +25,8 @@ def payout_limit(held: float, buffer: float) -> float:
 
 @dataclass
 class Conservation(Buffer):
+    """The capital conservation buffer, a constant share `size` of risk-weighted assets."""
+
     size: float
 
     def rate(self, book: Book) -> float:
@@ -37,12 +40,23 @@ def buffer_guide(
     maximum: float = 0.025,
     neutral: float = 0.0,
 ) -> Numbers:
-    """The countercyclical buffer: `neutral` up to a gap of `low`, rising to `maximum` at `high`."""
+    """The Basel Committee's guide to the countercyclical buffer, given the credit-to-GDP gap.
+
+    guide = neutral + (maximum − neutral) · (gap − low) / (high − low)
+
+    It is `neutral` for a gap below `low`, and `maximum` for one above `high`.
+    """
     return np.interp(gap, [low, high], [neutral, maximum])
 
 
 class Countercyclical(Buffer):
-    """Follows the guide, and is released when GDP falls. Increases wait, and cuts do not."""
+    """The countercyclical capital buffer, which follows the guide and is released in a slump.
+
+    announced(t) = 0 if GDP growth < release_below, or else guide(t)
+    rate(t) = min(announced(t − delay), …, announced(t))
+
+    So an increase takes effect after `delay` quarters of notice, and a cut at once.
+    """
 
     def __init__(self, settings: CcybSettings) -> None:
         self.settings = settings

@@ -14,11 +14,15 @@ from .standardised import Flat, Standardised
 
 
 class Base(NamedTuple):
+    """A regime's base, such as `basel3`: its description, and how to build its rules."""
+
     about: str
     rules: Callable[[PolicySettings], list[Rule]]
 
 
 class Modifier(NamedTuple):
+    """An addition to a base, such as `ccyb`: its description, and how to build its rule."""
+
     about: str
     rule: Callable[[PolicySettings], Rule]
 

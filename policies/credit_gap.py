@@ -10,10 +10,14 @@ SMOOTHING = 400_000
 
 
 class OneSidedTrend:
-    """The last point of the Hodrick-Prescott trend of all values so far, in constant time.
+    """The one-sided Hodrick-Prescott trend: the last point of the trend of all values so far.
 
-    That point is the Kalman estimate of a level whose slope is a random walk with variance 1/λ,
-    seen through noise of variance 1. The first two values fix the starting level and slope.
+    value(t) = level(t) + ε(t), with Var ε = 1
+    level(t) = level(t − 1) + slope(t)
+    slope(t) = slope(t − 1) + η(t), with Var η = 1/λ
+
+    The trend is the Kalman filter's estimate of the level, so each update takes constant time. The
+    first two values fix the starting level and slope.
     """
 
     def __init__(self, smoothing: float = SMOOTHING) -> None:
@@ -23,6 +27,7 @@ class OneSidedTrend:
         self._variances = 1.0, 1.0, 2.0  # of the level, of both together, of the slope
 
     def update(self, value: float) -> float:
+        """Add this quarter's value, and return the trend."""
         self._seen += 1
         if self._seen <= 2:
             self._level, self._slope = value, value - self._level

@@ -20,7 +20,13 @@ _CLASSES = ("corporate", "retail", "mortgage", "revolving")
 def january_2001_risk_weight(
     pd: Numbers, lgd: Numbers = 0.5, *, exposure_class: str | Array = "corporate"
 ) -> Array:
-    """The second consultative paper's curves, at its three-year maturity. Resti (2002)."""
+    """The risk weight of the second consultative paper, at its three-year maturity.
+
+    corporate: 9.765 · N(1.118·G(PD) + 1.288) · m · LGD / 0.5
+    retail:    9.765 · N(1.043·G(PD) + 0.766) · m · LGD / 0.5
+
+    N is the normal distribution, G its inverse, and m = 1 + 0.047·(1 − PD)/PD^0.44. Resti (2002).
+    """
     score = ndtri(pd)
     corporate = ndtr(1.118 * score + 1.288)
     retail = ndtr(1.043 * score + 0.766)
@@ -31,7 +37,14 @@ def january_2001_risk_weight(
 def november_2001_risk_weight(
     pd: Numbers, lgd: Numbers = 0.5, *, exposure_class: str | Array = "corporate"
 ) -> Array:
-    """The revised curves. Consumer loans alone leave expected loss out. Resti (2002)."""
+    """The risk weight of the revised proposal of November 2001.
+
+    corporate: 12.5 · LGD · S · m, with asset correlation from 20% down to 10%
+    mortgage:  12.5 · LGD · S, with asset correlation of 15%
+    consumer:  12.5 · LGD · (S − PD), with asset correlation from 15% down to 4%
+
+    S is the stressed PD at 99.9%, and m the maturity adjustment of January 2001. Resti (2002).
+    """
     corporate = stressed_pd(pd, FallingCorrelation(0.10, 0.20, 50)(pd), 0.999) * _three_years(pd)
     consumer = stressed_pd(pd, FallingCorrelation(0.04, 0.15, 25)(pd), 0.999) - pd
     retail = np.where(exposure_class == "mortgage", stressed_pd(pd, 0.15, 0.999), consumer)
@@ -46,7 +59,14 @@ def october_2002_risk_weight(
     maturity: Numbers = 2.5,
     turnover: Numbers = 50.0,
 ) -> Array:
-    """The curves of the third impact study, whose corporate one Peura and Jokivuolle (2003) use."""
+    """The risk weight of the third quantitative impact study.
+
+    weight = 12.5 · LGD · S · M
+
+    S is the stressed PD at 99.9%. M is 1 for retail loans. For corporates it is the maturity
+    adjustment with b = (0.08451 − 0.05898·ln PD)², in which the PD is at least 0.0015%. Peura and
+    Jokivuolle (2003) use the corporate curve.
+    """
     correlation = FallingCorrelation(0.12, 0.24, 50)(pd) - size_adjustment(turnover)
     slope = (0.08451 - 0.05898 * np.log(np.maximum(pd, _LEAST_ADJUSTED_PD))) ** 2
     corporate = stressed_pd(pd, correlation, 0.999) * maturity_adjustment(
@@ -64,7 +84,12 @@ def _three_years(pd: Numbers) -> Numbers:
 
 @dataclass
 class Draft(CapitalRule):
-    """A draft curve with the PD floor. `fields` names the other inputs that the curve takes."""
+    """The IRB approach under one of the draft curves.
+
+    weight = curve(max(PD, 0.03%), LGD)
+
+    `fields` names the other inputs that the curve takes.
+    """
 
     curve: Callable[..., Array]
     fields: tuple[str, ...] = ("exposure_class",)

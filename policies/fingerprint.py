@@ -1,4 +1,4 @@
-"""All that a user's rule depends on: its data, its code, and the code and data that those use."""
+"""A hash of a user's rule, so that a results folder can tell when the rule has changed."""
 
 import inspect
 import re
@@ -34,6 +34,8 @@ def users_modules(rules: list[Rule]) -> set[str]:
 
 
 class _Walk:
+    """A traversal that describes a value, and all the user's code and data it reaches, as text."""
+
     def __init__(self) -> None:
         self.modules: set[str] = set()
         self._open: set[int] = set()
@@ -94,8 +96,8 @@ class _Walk:
         imported = [sys.modules[n] for n in sorted(names & sys.modules.keys()) if n not in outside]
         enclosed = inspect.getclosurevars(function).nonlocals
         defaults = function.__defaults__, function.__kwdefaults__
-        own = [module for module in imported if self._is_users(module.__name__)]
-        return self.text([function.__code__, outside, own, enclosed, defaults], names)
+        modules = [module for module in imported if self._is_users(module.__name__)]
+        return self.text([function.__code__, outside, modules, enclosed, defaults], names)
 
     def _is_users(self, module: str | None) -> bool:
         name = module or "__main__"

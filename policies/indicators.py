@@ -1,4 +1,4 @@
-"""The readings of the cycle that a multiplier can follow. High means good times."""
+"""The indicators of the cycle that a multiplier can follow. They are high in good times."""
 
 from collections import deque
 from typing import NamedTuple
@@ -7,18 +7,24 @@ import numpy as np
 
 from .book import Array, Book, Numbers, of_banks, ratio
 
-LEARNING = 12  # quarters of readings before their mean and spread are trusted
+LEARNING = 12  # quarters of readings before their mean and standard deviation are used
 _PUBLISHED = {"credit": "credit_growth", "stocks": "stock_return", "credit-to-gdp": "credit_gap"}
 
 
 class Reading(NamedTuple):
+    """An indicator's current value, with its long-run mean and standard deviation."""
+
     value: Numbers
     mean: Numbers
     sd: Numbers
 
 
 class Indicator:
-    """GDP growth has known long-run moments. The others' are learnt from the readings so far."""
+    """An indicator of the cycle, for the whole economy or for each bank.
+
+    The long-run mean and standard deviation of GDP growth are known. Those of any other indicator
+    are estimated from its readings so far.
+    """
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -32,8 +38,9 @@ class Indicator:
         data = book.published
         if self.name == "gdp":
             return Reading(data.gdp_growth, data.gdp_growth_mean, data.gdp_growth_sd)
-        value = getattr(data, _PUBLISHED[self.name]) if self.name in _PUBLISHED else self._own(book)
-        if value is None:
+        if self.name in _PUBLISHED:
+            value = getattr(data, _PUBLISHED[self.name])
+        elif (value := self._bank_level(book)) is None:
             return None
         self._count += 1  # Welford's running moments
         surprise = value - self._mean
@@ -46,7 +53,7 @@ class Indicator:
         )
 
     def of_banks(self, banks: slice) -> "Indicator":
-        """A copy that has learnt what this one has, for some of its banks."""
+        """A copy with the same history, for some of this indicator's banks."""
         part = Indicator(self.name)
         part._year.extend((a[banks], b[banks], c[banks]) for a, b, c in self._year)
         part._count = self._count
@@ -54,8 +61,8 @@ class Indicator:
         part._squares = of_banks(self._squares, banks)
         return part
 
-    def _own(self, book: Book) -> Array | None:
-        """Each bank's own figure for the last year."""
+    def _bank_level(self, book: Book) -> Array | None:
+        """Each bank's credit growth, return on loans, or negative loss rate over the last year."""
         self._year.append((book.total(1.0), book.margin - book.losses, book.losses))
         if len(self._year) < 5:
             return None

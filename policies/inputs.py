@@ -11,7 +11,10 @@ from .rules import InputRule
 
 @dataclass
 class ThroughTheCycle(InputRule):
-    """Each rating's long-run PD, or a blend of it with the point-in-time one."""
+    """Through-the-cycle PDs, or a hybrid of them and point-in-time PDs.
+
+    PD = weight · long-run PD + (1 − weight) · point-in-time PD
+    """
 
     weight: float
     role = "pd"
@@ -22,7 +25,10 @@ class ThroughTheCycle(InputRule):
 
 @dataclass
 class AveragePd(InputRule):
-    """Each rating's realised default rate over some years. Zsámboki (2007)."""
+    """PDs from a moving average of realised defaults. Zsámboki (2007).
+
+    PD = the rating's annual default rate over the last `quarters` published quarters
+    """
 
     quarters: int
     role = "pd"
@@ -33,7 +39,10 @@ class AveragePd(InputRule):
 
 @dataclass
 class DownturnLgd(InputRule):
-    """A constant LGD, set for bad times."""
+    """A downturn LGD, which is constant and set for bad times.
+
+    LGD = min(long-run LGD + add_on, 1)
+    """
 
     add_on: float
     role = "lgd"
@@ -43,14 +52,18 @@ class DownturnLgd(InputRule):
 
 
 def repullo_lgd(pd: Numbers, mean_pd: Numbers, lgd: Numbers = 0.45) -> Array:
-    """LGD + 2.61·(PD − mean PD). Repullo, Saurina and Trucharte (2010), equation 5."""
+    """An LGD that is linear in the PD: LGD + 2.61·(PD − mean PD), between 0 and 1.
+
+    Repullo, Saurina and Trucharte (2010), equation 5.
+    """
     return np.clip(lgd + 2.61 * (pd - mean_pd), 0, 1)
 
 
 def zsamboki_lgd(pd: Numbers, mean_pd: Numbers, lgd: Numbers = 0.45) -> Array:
-    """Five points more or less for each quarter that a five-year PD lies from its mean, up to ten.
+    """An LGD that moves in steps with the five-year average PD.
 
-    Zsámboki (2007), table 6.
+    It gains 5 points if that PD is over 25% above its mean, and 10 if over 50%. It loses as much
+    below the mean. Zsámboki (2007), table 6.
     """
     above = 1 * (pd > 1.25 * mean_pd) + 1 * (pd > 1.5 * mean_pd)
     below = 1 * (pd < 0.75 * mean_pd) + 1 * (pd < 0.5 * mean_pd)
@@ -58,9 +71,12 @@ def zsamboki_lgd(pd: Numbers, mean_pd: Numbers, lgd: Numbers = 0.45) -> Array:
 
 
 def resti_lgd(default_rate: Numbers, lgd: Numbers = 0.5) -> Array:
-    """A parabola: ten points less with no defaults, `lgd` at 2%, ten more at 5% and beyond.
+    """An LGD that is quadratic in the default rate d, which counts up to 5%.
 
-    Resti (2002), footnote 46.
+    LGD − 0.1 + (17/3)·d − (100/3)·d²
+
+    That is 10 points less than `lgd` with no defaults, `lgd` at 2%, and 10 points more at 5%. Resti
+    (2002), footnote 46.
     """
     rate = np.minimum(default_rate, 0.05)
     return np.clip(lgd - 0.1 + 17 / 3 * rate - 100 / 3 * rate**2, 0, 1)
@@ -68,7 +84,11 @@ def resti_lgd(default_rate: Numbers, lgd: Numbers = 0.5) -> Array:
 
 @dataclass
 class CyclicalLgd(InputRule):
-    """An LGD that rises with defaults, in the form of one of three papers."""
+    """An LGD that rises with defaults, by the equation of the paper that `form` names.
+
+    `repullo_lgd` takes the bank's mean PD, `zsamboki_lgd` the five-year default rate, and
+    `resti_lgd` last year's default rate.
+    """
 
     form: str
     role = "lgd"
@@ -86,13 +106,20 @@ class CyclicalLgd(InputRule):
 
 
 def cyclical_confidence(score: Numbers, slope: float, confidence: float = 0.999) -> Numbers:
-    """N(G(confidence) + slope × score), where the score is growth in standard deviations."""
+    """A confidence level that moves with the cycle: N(G(confidence) + slope · score).
+
+    N is the normal distribution and G its inverse. `score` is GDP growth less its mean, in
+    standard deviations.
+    """
     return ndtr(ndtri(confidence) + slope * score)
 
 
 @dataclass
 class CyclicalConfidence(InputRule):
-    """Demands more safety in booms, and less in slumps."""
+    """An IRB confidence level that is higher in booms and lower in slumps.
+
+    level = N(G(confidence) + slope · (g − ḡ)/σ), where g is published GDP growth
+    """
 
     slope: float
     role = "confidence"

@@ -1,4 +1,4 @@
-"""Risk weights from banks' internal ratings."""
+"""The internal ratings-based (IRB) approach to risk weights."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,10 @@ _FIXED_WEIGHTS = {2: {"equity": 4.0 * 1.06, "other": 1.0}, 3: {"equity": 2.5, "o
 
 
 class FallingCorrelation:
-    """Asset correlation by PD, falling exponentially from `high` at a PD of 0 to `low` at 1."""
+    """Asset correlation as a function of the PD, from `high` at a PD of 0 to `low` at 1.
+
+    R = high − (high − low) · (1 − exp(−decay·PD)) / (1 − exp(−decay))
+    """
 
     def __init__(self, low: Numbers, high: Numbers, decay: Numbers) -> None:
         self.high = high
@@ -44,27 +47,45 @@ class FallingCorrelation:
 
 
 def size_adjustment(turnover: Numbers) -> Array:
-    """A small firm's cut in asset correlation: 0.04 up to sales of €5m, and none from €50m."""
+    """The cut in a small firm's asset correlation: 0.04 · (50 − turnover) / 45.
+
+    Turnover is in millions of euros, and is held between 5 and 50.
+    """
     return 0.04 * (50 - np.minimum(np.maximum(turnover, 5), 50)) / 45
 
 
 def asset_correlation(pd: Numbers, exposure_class: str | Array, turnover: Numbers) -> Array:
-    """Basel II, paragraphs 272-273 (corporate, less for small firms) and 328-330 (retail)."""
+    """The asset correlation R of the IRB formula.
+
+    It falls with the PD from 24% to 12% for corporates, less the size adjustment, and from 16% to
+    3% for other retail. It is 15% for mortgages and 4% for revolving loans. Basel II, paragraphs
+    272-273 and 328-330.
+    """
     return _Curve(exposure_class, 2.5, turnover).correlation(pd)
 
 
 def stressed_pd(pd: Numbers, correlation: Numbers, confidence: float) -> Array:
-    """The default rate that is exceeded with probability 1 − confidence."""
+    """The stressed PD: the default rate that is exceeded with probability 1 − confidence.
+
+    S = N((G(PD) + √R · G(confidence)) / √(1 − R))
+
+    N is the normal distribution, G its inverse, and R the asset correlation.
+    """
     return ndtr(conditional_threshold(ndtri(pd), -ndtri(confidence), correlation))
 
 
 def maturity_adjustment(slope: Numbers, maturity: Numbers) -> Numbers:
-    """(1 + (M − 2.5)·b)/(1 − 1.5·b), for slope b and maturity M. It is 1 at one year."""
+    """The maturity adjustment (1 + (M − 2.5)·b)/(1 − 1.5·b), for slope b and maturity M."""
     return (1.0 + (maturity - 2.5) * slope) / (1.0 - 1.5 * slope)
 
 
 class _Curve:
-    """The IRB formula for given loans. What does not depend on PD or LGD is worked out once."""
+    """The IRB capital requirement K per unit of exposure, as a function of PD and LGD.
+
+    K = LGD · (stressed PD − PD) · maturity adjustment, with b = (0.11852 − 0.05478·ln PD)²
+
+    `scale` multiplies the asset correlation. Retail loans have no maturity adjustment.
+    """
 
     def __init__(
         self,
@@ -104,7 +125,9 @@ def irb_risk_weight(
     pd_floor: Numbers = 0.0003,
     scaling: float = 1.06,
 ) -> Array:
-    """12.5 × scaling × LGD × (stressed PD − PD), with a maturity adjustment for corporates.
+    """The risk weight of the internal ratings-based (IRB) approach.
+
+    weight = 12.5 · scaling · LGD · (stressed PD − PD) · maturity adjustment
 
     Basel II, paragraphs 44, 272, 285 and 328-331. For Basel III, pass `scaling=1` and
     `pd_floor=0.0005`. A defaulted loan (PD 1) gets 0: its loss is expected, not unexpected.
@@ -117,7 +140,13 @@ def irb_risk_weight(
 
 @dataclass
 class InternalRatings(CapitalRule):
-    """The IRB approach. Where the foundation form applies, it fixes LGD and maturity."""
+    """The internal ratings-based (IRB) approach of Basel II or Basel III.
+
+    weight = 12.5 · scaling · LGD · (stressed PD − PD) · maturity adjustment
+
+    The scaling is 1.06 under Basel II and 1 under Basel III. The PD and LGD are the bank's, subject
+    to floors. The `foundation` approach sets the LGD and maturity of wholesale loans instead.
+    """
 
     basel: int = 2
     foundation: bool = False

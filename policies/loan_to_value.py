@@ -1,4 +1,4 @@
-"""A cap on loans over the value of their collateral."""
+"""The loan-to-value cap, and its effect on lending."""
 
 from dataclasses import dataclass
 
@@ -9,18 +9,22 @@ from .book import Book, Numbers
 from .rules import LoanToValueCap
 
 
-def share_within_cap(cap: Numbers, mean: Numbers, spread: float) -> Numbers:
+def share_within_cap(cap: Numbers, mean: Numbers, log_sd: float) -> Numbers:
     """The share of secured lending that is left when each loan is cut back to the cap.
 
-    Loan over value X is lognormal across borrowers, with this mean and this spread of its log.
-    The share is E[min(X, cap)] / E[X].
+    share = E[min(X, cap)] / E[X]
+
+    The loan-to-value ratio X is lognormal across borrowers. It has this `mean`, and its logarithm
+    has the standard deviation `log_sd`.
     """
-    distance = np.log(cap / mean) / spread
-    return ndtr(distance - spread / 2) + cap / mean * ndtr(-distance - spread / 2)
+    distance = np.log(cap / mean) / log_sd
+    return ndtr(distance - log_sd / 2) + cap / mean * ndtr(-distance - log_sd / 2)
 
 
 @dataclass
 class FixedCap(LoanToValueCap):
+    """A constant loan-to-value cap: a new secured loan is at most `size` × its collateral."""
+
     size: float
 
     def cap(self, book: Book) -> float:

@@ -1,4 +1,4 @@
-"""Rulebooks with some of their links to the cycle cut, to find out what each link does."""
+"""Rules with some channels from the cycle switched off, to measure what each contributes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +14,8 @@ from .settings import ChannelSettings
 
 
 class RatingDrift(NamedTuple):
+    """The distribution of firms over ratings, today and in the long run."""
+
     firms: Array  # today's count by rating, kept up to date by the economy
     long_run: Array  # shares by rating
 
@@ -32,7 +34,7 @@ def channel_of(rule: Rule) -> str | None:
 
 
 def muted(rules: Sequence[Rule], channels: ChannelSettings, drift: RatingDrift) -> list[Rule]:
-    """The rules that remain."""
+    """The rules that remain once the channels that are switched off have been taken out."""
     kept = [rule for rule in rules if getattr(channels, channel_of(rule) or "", True)]
     return kept if channels.migration else [_without_drift(rule, drift) for rule in kept]
 
@@ -44,7 +46,9 @@ def _without_drift(rule: Rule, drift: RatingDrift) -> Rule:
 
 
 class _WithoutDrift(CapitalRule):
-    """Scales a rule so that its mean over firms is what their long-run ratings would give.
+    """A capital rule with the effect of rating migration on the average weight taken out.
+
+    weight = rule's weight · (its mean at long-run ratings) / (its mean at today's ratings)
 
     Riskier firms still weigh more, so a bank can still save capital by refusing them.
     """

@@ -12,7 +12,10 @@ from .smoothing import cycle_multiplier
 
 
 class IncurredLoss(ProvisionRule):
-    """Nothing is set aside until a loan defaults, and then the loss is written off at once."""
+    """Incurred-loss accounting: a loss is written off at default, and nothing is set aside before.
+
+    allowance = 0
+    """
 
     def allowance(self, book: Book) -> Array:
         return np.zeros(len(book.exposure))
@@ -21,16 +24,23 @@ class IncurredLoss(ProvisionRule):
 def dynamic_fund(
     fund: Numbers, on_growth: Numbers, on_stock: Numbers, specific: Numbers, cap: Numbers
 ) -> Array:
-    """The fund after one period: it grows by α·Δloans + β·loans − specific provisions.
+    """The dynamic provisioning fund after one period.
 
-    `on_growth` is α·Δloans and `on_stock` is β·loans. The fund stays between 0 and `cap`.
+    new fund = fund + α·Δloans + β·loans − specific provisions, between 0 and `cap`
+
+    `on_growth` is α·Δloans and `on_stock` is β·loans.
     """
     return np.minimum(np.maximum(fund + on_growth + on_stock - specific, 0), cap)
 
 
 @dataclass
 class _DynamicFund(ProvisionRule):
-    """A fund that grows with the latent loss of new lending, and is drawn by losses."""
+    """A dynamic provisioning fund, which builds up in good times and is drawn down by losses.
+
+    Δfund = Δlatent loss + long-run annual loss / 4 − the quarter's losses
+
+    The fund stays between 0 and `cap` × latent loss.
+    """
 
     settings: DynamicSettings
     last_base: Array | None = None
@@ -48,7 +58,11 @@ class _DynamicFund(ProvisionRule):
 
 
 class DynamicProvisions(_DynamicFund):
-    """Spain's rule, with β the long-run expected loss of each rating and α some years of it."""
+    """Dynamic provisions in the Spanish form, with parameters from the model's own loss rates.
+
+    annual loss = Σ exposure · long-run PD · long-run LGD
+    latent loss = years · annual loss
+    """
 
     def allowance(self, book: Book) -> Array:
         annual_loss = book.total(book.forecast.ttc_pd * book.long_run_lgd)
@@ -73,7 +87,14 @@ _SPANISH_CLASS_OF = {
 
 @dataclass
 class SpanishProvisions(_DynamicFund):
-    """The published rule. Firms rated A or better, and mortgages, are in its low class."""
+    """Spain's dynamic provisions, with the published α and β of each risk class.
+
+    latent loss = Σ α · exposure
+    annual loss = Σ β · exposure
+
+    The fund is at least `floor` × latent loss. Mortgages, and firms rated A or better, are in the
+    low-risk class.
+    """
 
     rates: Array | None = None  # by segment and rating: α, then β
 
@@ -96,7 +117,9 @@ def _spanish_class(exposure_class: str, grade: str) -> str:
 def margin_limited_allowance(
     allowance: Numbers, expected_loss: Numbers, losses: Numbers, margin: Numbers
 ) -> Array:
-    """Losses use up the allowance first, and the margin then refills it towards expected loss.
+    """The allowance after losses have drawn on it and the interest margin has refilled it.
+
+    new allowance = min(expected loss, max(allowance − losses, 0) + max(margin, 0))
 
     Resti (2002), section 4.1.
     """
@@ -104,7 +127,12 @@ def margin_limited_allowance(
 
 
 class ExpectedLoss(ProvisionRule):
-    """A year's expected loss, as far as the margin can pay for it."""
+    """Provisions for a year's expected loss, as far as the interest margin can pay for them.
+
+    expected loss = Σ exposure · point-in-time PD · long-run LGD
+
+    `margin_limited_allowance` gives the allowance.
+    """
 
     def allowance(self, book: Book) -> Array:
         return margin_limited_allowance(
@@ -114,10 +142,12 @@ class ExpectedLoss(ProvisionRule):
 
 @dataclass
 class CycleReserve(ProvisionRule):
-    """A year's expected loss times a multiplier on GDP growth.
+    """The economic cycle reserve, which exceeds a year's expected loss in booms.
 
-    It is an allowance, or else the part above expected loss is equity that may not be paid out.
-    Repullo, Saurina and Trucharte (2010), section 6.4.
+    reserve = expected loss · 2·N(α·(g − ḡ)/σ), where g is published GDP growth
+
+    If it is built through profit, it is an allowance. Otherwise the part above expected loss is
+    equity that may not be paid out. Repullo, Saurina and Trucharte (2010), section 6.4.
     """
 
     settings: ReserveSettings
@@ -141,20 +171,32 @@ class CycleReserve(ProvisionRule):
 def significant_increase(
     pd: Numbers, original_pd: Numbers, increase: float = 2.0, low_risk: float = 0.003
 ) -> Array:
-    """Whether a loan is in IFRS 9's stage 2: its PD has multiplied, and is no longer low."""
+    """Whether credit risk has increased significantly, which puts a loan in IFRS 9's stage 2.
+
+    It has if PD > increase · original PD, and PD > low_risk.
+    """
     return np.asarray((pd > increase * original_pd) & (pd > low_risk))
 
 
 def ifrs9_allowance(
     annual_pd: Numbers, lifetime_pd: Numbers, lgd: Numbers, stage_2: bool | Array
 ) -> Array:
-    """Per unit lent: twelve months' expected loss in stage 1, and the lifetime's in stage 2."""
+    """The IFRS 9 allowance per unit of exposure.
+
+    stage 1: LGD · min(12-month PD, lifetime PD)
+    stage 2: LGD · lifetime PD
+    """
     return lgd * np.where(stage_2, lifetime_pd, np.minimum(annual_pd, lifetime_pd))
 
 
 @dataclass
 class Ifrs9(ProvisionRule):
-    """IFRS 9, 5.5.3 to 5.5.11. A loan's first PD is taken as its first rating's long-run one."""
+    """Provisions for expected credit loss under IFRS 9, paragraphs 5.5.3 to 5.5.11.
+
+    allowance = Σ exposure · current LGD · (12-month PD in stage 1, or lifetime PD in stage 2)
+
+    The PD at origination is taken to be the long-run PD of the loan's rating at that time.
+    """
 
     settings: Ifrs9Settings
 
@@ -170,7 +212,10 @@ class Ifrs9(ProvisionRule):
 
 
 class Cecl(ProvisionRule):
-    """Lifetime expected loss on every loan."""
+    """Provisions for current expected credit losses (CECL), the United States' standard.
+
+    allowance = Σ exposure · lifetime PD · current LGD
+    """
 
     def allowance(self, book: Book) -> Array:
         return book.total(_lifetime_pd(book) * book.current_lgd)
@@ -181,7 +226,7 @@ def _annual_loss(book: Book) -> Array:
 
 
 def _pd_within_a_year(book: Book) -> Array:
-    """A loan that matures sooner cannot default after that. IFRS 9, B5.5.43."""
+    """The 12-month PD by segment and rating, which stops at maturity. IFRS 9, B5.5.43."""
     rows = []
     for term in book.term.tolist():
         soon = min(term, 4)  # of every `term` loans, so many mature within the year

@@ -13,10 +13,11 @@ from .settings import PolicySettings
 
 
 class Regime:
-    """A base and any modifiers, joined by '+'. Banks take regimes joined by '/' in turn.
+    """A regulatory regime: a base and any modifiers, joined by '+', such as 'basel3+ccyb'.
 
-    `rules` are the user's own. A capital rule among them replaces the base's, and the others are
-    added. `name` labels the regime in results, and `settings` apply to it alone.
+    Banks take regimes joined by '/' in turn. `rules` are the user's own. A capital rule among them
+    replaces the base's, and the others are added. `name` labels the regime in results, and
+    `settings` apply to it alone.
     """
 
     def __init__(

@@ -28,7 +28,7 @@ Kind = TypeVar("Kind")
 
 @dataclass
 class Assessment:
-    """What the rules ask of some banks this quarter."""
+    """The requirements that a rulebook sets for its banks in one quarter."""
 
     risk_weights: Numbers
     deductible_loss: Numbers  # per unit lent; taken from capital as far as allowances fall short
@@ -40,28 +40,37 @@ class Assessment:
 
 
 class Rulebook:
+    """The rules that govern one kind of bank, sorted by what they set."""
+
     def __init__(self, rules: Sequence[Rule]) -> None:
-        def those(kind: type[Kind]) -> list[Kind]:
+        def of_kind(kind: type[Kind]) -> list[Kind]:
             return [rule for rule in rules if isinstance(rule, kind)]
 
-        (self.capital,) = those(CapitalRule)
-        (self.provisions,) = those(ProvisionRule) or [IncurredLoss()]
-        self.inputs = those(InputRule)
-        self.multipliers = those(Multiplier)
-        self.buffers = those(Buffer)
-        self.caps = those(LoanToValueCap)
-        self.floors = those(OutputFloor)
-        self.sizing = next((rule.method for rule in those(SizedBuffer)), None)
-        self.leverage = max((rule.minimum for rule in those(LeverageRatio)), default=0.0)
+        (self.capital,) = of_kind(CapitalRule)
+        (self.provisions,) = of_kind(ProvisionRule) or [IncurredLoss()]
+        self.inputs = of_kind(InputRule)
+        self.multipliers = of_kind(Multiplier)
+        self.buffers = of_kind(Buffer)
+        self.caps = of_kind(LoanToValueCap)
+        self.floors = of_kind(OutputFloor)
+        self.sizing = next((rule.method for rule in of_kind(SizedBuffer)), None)
+        self.leverage = max((rule.minimum for rule in of_kind(LeverageRatio)), default=0.0)
         self.sees_confidence = "confidence" in self.capital.inputs or not all(
             rule._shipped for rule in rules
         )
 
     @property
     def fixed_buffer(self) -> float:
+        """The sum of the buffers that do not move with the cycle."""
         return sum(buffer.size for buffer in self.buffers if isinstance(buffer, Conservation))
 
     def assess(self, book: Book) -> Assessment:
+        """Apply the rules to this quarter's loans.
+
+        Input rules first replace the PD, LGD or confidence level. The capital rule then sets risk
+        weights, multipliers scale them, and the output floor bounds them. Buffers, provisions and
+        the loan-to-value cap come last, and see the final weights.
+        """
         table = book.exposure.shape
         banks = book.exposure.shape[:1]
         for rule in self.inputs:
@@ -73,9 +82,9 @@ class Rulebook:
             book.risk_weights = book.risk_weights * by_bank
         floored: Any = False
         for floor in self.floors:
-            least = floor.share * floor.of.risk_weights(book)
-            floored = book.total(least) > book.total(book.risk_weights)
-            book.risk_weights = np.where(floored[:, None, None], least, book.risk_weights)
+            floor_weights = floor.share * floor.of.risk_weights(book)
+            floored = book.total(floor_weights) > book.total(book.risk_weights)
+            book.risk_weights = np.where(floored[:, None, None], floor_weights, book.risk_weights)
         buffer = 0.0
         for part in self.buffers:
             buffer += float(_ask(part, "rate", book, ()))

@@ -11,7 +11,7 @@ from .book import Array, Book, Loans, Numbers
 
 
 class Rule:
-    """A part of a regime. Two rules with the same `role` contradict each other."""
+    """One part of a regulatory regime. Two rules with the same `role` contradict each other."""
 
     role: ClassVar[str | None] = None
     _shipped: ClassVar[bool] = False
@@ -28,7 +28,10 @@ class Rule:
 
 
 class CapitalRule(Rule, ABC):
-    """Sets risk weights."""
+    """A rule that sets risk weights.
+
+    risk-weighted assets = Σ exposure · risk weight
+    """
 
     role = "risk weights"
     inputs: tuple[str, ...] = ("pd", "lgd", "confidence")  # those that a modifier may change
@@ -50,14 +53,21 @@ class CapitalRule(Rule, ABC):
 
 
 class InputRule(Rule, ABC):
-    """Replaces one input of the capital rule: the field of `Loans` that `role` names."""
+    """A rule that replaces one input of the capital rule.
+
+    Its `role` names the input: "pd", "lgd" or "confidence".
+    """
 
     @abstractmethod
-    def value(self, book: Book) -> Numbers: ...
+    def value(self, book: Book) -> Numbers:
+        """The input's new value: one number, or a table that fits `book.exposure`."""
 
 
 class Multiplier(Rule, ABC):
-    """Scales the capital rule's risk weights."""
+    """A rule that scales the capital rule's risk weights.
+
+    risk weight = scale · the capital rule's weight
+    """
 
     @abstractmethod
     def scale(self, book: Book) -> Numbers:
@@ -65,7 +75,7 @@ class Multiplier(Rule, ABC):
 
 
 class ProvisionRule(Rule, ABC):
-    """Sets the allowance held against performing loans."""
+    """A rule that sets the loan-loss allowance held against performing loans."""
 
     role = "provisions"
 
@@ -79,7 +89,10 @@ class ProvisionRule(Rule, ABC):
 
 
 class Buffer(Rule, ABC):
-    """Asks for capital above the minimum. A bank that lacks it has its dividends limited."""
+    """A rule that requires capital above the minimum, and limits the dividends of banks without it.
+
+    required capital = (minimum ratio + Σ buffer rates) · risk-weighted assets
+    """
 
     @abstractmethod
     def rate(self, book: Book) -> float:
@@ -87,7 +100,10 @@ class Buffer(Rule, ABC):
 
 
 class LoanToValueCap(Rule, ABC):
-    """Limits new secured loans to a share of their collateral's value."""
+    """A rule that limits new secured loans to a share of their collateral's value.
+
+    loan ≤ cap · value of collateral
+    """
 
     role = "loan-to-value cap"
 
@@ -98,7 +114,10 @@ class LoanToValueCap(Rule, ABC):
 
 @dataclass
 class OutputFloor(Rule):
-    """A bank's risk-weighted assets are at least `share` of what another rule would give."""
+    """Basel III's output floor, a lower bound on a bank's risk-weighted assets (RWA).
+
+    RWA = max(RWA by the bank's own rule, share · RWA by the rule `of`)
+    """
 
     share: float
     of: CapitalRule
@@ -106,14 +125,21 @@ class OutputFloor(Rule):
 
 @dataclass
 class LeverageRatio(Rule):
-    """Capital is at least `minimum` of loans, whatever their risk."""
+    """Basel III's leverage ratio, a capital requirement that takes no account of risk.
+
+    Tier 1 capital ≥ minimum · (loans − allowance)
+    """
 
     minimum: float
 
 
 @dataclass
 class SizedBuffer(Rule):
-    """Banks size their own buffer from the risks that they face, in place of a fixed one."""
+    """A rule under which banks size their voluntary buffer from the risks that they face.
+
+    `method` is "var" (value at risk), "ttc" (the same through the cycle) or "best" (cost against
+    benefit). The banks' `BufferPlanner` does the calculation.
+    """
 
     role: ClassVar[str] = "own buffer"
     method: str = "var"

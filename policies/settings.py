@@ -14,6 +14,8 @@ _FLOOR_PHASE_IN = {2023: 0.5, 2024: 0.55, 2025: 0.6, 2026: 0.65, 2027: 0.7}  # R
 
 
 class RegulatorSettings(Group):
+    """The minimum capital ratio, the point of failure, and the data that the regulator sees."""
+
     minimum: float = setting(0.08, "Minimum capital ratio", "share of RWA", 0.01, 0.5, BASEL2)
     failure: float = setting(0.04, "Capital ratio at which a bank fails", "share of RWA", 0, 0.5)
     counts_provisions: bool = setting(
@@ -28,12 +30,16 @@ class RegulatorSettings(Group):
 
 
 class IrbSettings(Group):
+    """The settings of the internal ratings-based (IRB) formula."""
+
     confidence: float = setting(
         0.999, "Confidence level of the IRB formula", "probability", 0.9, 0.99999, BASEL2
     )
 
 
 class Basel3Settings(Group):
+    """Basel III's conservation buffer, leverage ratio and output floor."""
+
     conservation: float = setting(0.025, "Conservation buffer", "share of RWA", 0, 0.2, BASEL3)
     leverage: float = setting(0.03, "Minimum leverage ratio", "share of loans", 0, 0.3, BASEL3)
     output_floor: float = setting(0.725, "Output floor", "share of standardised RWA", 0, 1, BASEL3)
@@ -64,6 +70,8 @@ class Basel3Settings(Group):
 
 
 class TtcSettings(Group):
+    """The weights of the long-run PD under `ttc` and `hybrid-pd`."""
+
     weight: float = setting(
         1.0, "Weight of the long-run PD in its blend with today's", "share", 0, 1
     )
@@ -71,10 +79,14 @@ class TtcSettings(Group):
 
 
 class AveragePdSettings(Group):
+    """The window of the moving average under `average-pd`."""
+
     quarters: int = setting(20, "Window of realised defaults", "quarters", 1, 120, BASEL2)
 
 
 class LgdSettings(Group):
+    """The settings of `cyclical-lgd` and `downturn-lgd`."""
+
     form: Literal["repullo", "zsamboki", "resti"] = setting(
         "repullo", "Form of cyclical-lgd: repullo, zsamboki or resti", source="choice"
     )
@@ -82,6 +94,8 @@ class LgdSettings(Group):
 
 
 class MultiplierSettings(Group):
+    """The settings of the business-cycle multiplier on risk weights."""
+
     indicator: Literal[
         "gdp", "credit", "stocks", "credit-to-gdp", "bank-credit", "bank-profit", "bank-provisions"
     ] = setting(
@@ -105,6 +119,8 @@ class MultiplierSettings(Group):
 
 
 class ArSettings(Group):
+    """The speed of the autoregressive filter on risk weights."""
+
     speed: float = setting(
         0.306,
         "Share of the distance to the formula that is closed",
@@ -116,6 +132,8 @@ class ArSettings(Group):
 
 
 class ConfidenceSettings(Group):
+    """The response of the IRB confidence level to GDP growth, under `confidence`."""
+
     slope: float = setting(
         0.1,
         "Rise in the IRB stress as GDP growth rises by one standard deviation",
@@ -126,6 +144,8 @@ class ConfidenceSettings(Group):
 
 
 class CcybSettings(Group):
+    """The settings of the countercyclical capital buffer."""
+
     trigger: Literal["gap", "growth"] = setting(
         "gap", "Credit-to-GDP gap, or annual credit growth: gap or growth", source=BASEL3
     )
@@ -140,10 +160,14 @@ class CcybSettings(Group):
 
 
 class LtvSettings(Group):
+    """The level of the loan-to-value cap."""
+
     cap: float = setting(0.8, "Largest new loan over its collateral", "ratio", 0.1, 2, "choice")
 
 
 class ReserveSettings(Group):
+    """The settings of the economic cycle reserve."""
+
     alpha: float = setting(
         0.5, "Strength of the multiplier on expected loss", "per standard deviation", 0, 3
     )
@@ -153,6 +177,8 @@ class ReserveSettings(Group):
 
 
 class Ifrs9Settings(Group):
+    """The test that moves a loan to IFRS 9's stage 2."""
+
     staging: Literal["long-run", "outlook"] = setting(
         "long-run", "The PD that decides a loan's stage: long-run or outlook", source="choice"
     )
@@ -163,6 +189,8 @@ class Ifrs9Settings(Group):
 
 
 class DynamicSettings(Group):
+    """The size and limits of the dynamic provisioning fund."""
+
     years: float = setting(2.0, "Expected loss set aside on a new loan (α)", "years", 0, 10)
     cap: float = setting(
         1.25, "Largest fund", "multiple of α × loans", 0, 10, "published: Banco de España's rule"
@@ -178,6 +206,8 @@ class DynamicSettings(Group):
 
 
 class VarBufferSettings(Group):
+    """The confidence level and horizon with which banks size their own buffer."""
+
     confidence: float = setting(
         0.99, "Chance of staying above the requirement", "probability", 0.5, 0.998, PEURA
     )
@@ -185,7 +215,7 @@ class VarBufferSettings(Group):
 
 
 class ChannelSettings(Group):
-    """The links from the cycle to credit, which `explain` cuts in turn."""
+    """The channels from the cycle to credit, which `explain` switches off in turn."""
 
     demand: bool = setting(True, "Firms' demand follows the output gap", source="choice")
     losses: bool = setting(
@@ -205,6 +235,8 @@ class ChannelSettings(Group):
 
 
 class PolicySettings(Group):
+    """All the settings of the regulator and its rules, by group."""
+
     regulator: RegulatorSettings = RegulatorSettings()
     irb: IrbSettings = IrbSettings()
     basel3: Basel3Settings = Basel3Settings()

@@ -1,4 +1,4 @@
-"""The EU's discount on loans to small firms. It is not part of Basel."""
+"""The EU's supporting factor for small and medium-sized firms. It is not part of Basel."""
 
 import numpy as np
 
@@ -9,9 +9,11 @@ SME_CLASSES = ("corporate", "retail", "revolving", "mortgage")
 
 
 def sme_factor(owed: Array, threshold: float) -> Array:
-    """0.7619 on what a firm owes up to the threshold (€2.5m), and 0.85 on the rest.
+    """The factor on a small firm's risk weight. Capital Requirements Regulation, article 501.
 
-    Capital Requirements Regulation, article 501.
+    factor = (0.7619 · min(owed, threshold) + 0.85 · max(owed − threshold, 0)) / owed
+
+    The threshold is €2.5m, in the unit of `owed`.
     """
     below = ratio(np.minimum(owed, threshold), owed, 1.0)
     return 0.7619 * below + 0.85 * (1 - below)

@@ -12,14 +12,23 @@ from .settings import MultiplierSettings
 
 
 def cycle_multiplier(growth: Numbers, mean: Numbers, sd: Numbers, alpha: float) -> Numbers:
-    """Scale on required capital: 2·N(α·(g − ḡ)/σ), which is 1 at mean growth.
+    """The business-cycle multiplier on required capital: 2·N(α·(g − ḡ)/σ).
 
-    Repullo, Saurina and Trucharte (2010).
+    N is the normal distribution, and growth g has mean ḡ and standard deviation σ. The multiplier
+    is 1 at mean growth. Repullo, Saurina and Trucharte (2010).
     """
     return 2 * ndtr(alpha * (growth - mean) / sd)
 
 
 class CycleMultiplier(Multiplier):
+    """A multiplier that raises risk weights in booms and lowers them in slumps.
+
+    scale = 2·N(α·(x − mean)/σ), between 1 − bound and 1 + bound
+
+    x is the indicator, such as GDP growth. If `floored`, its lowest reading so far takes the place
+    of its mean, so that the scale is never below 1.
+    """
+
     def __init__(self, settings: MultiplierSettings) -> None:
         self.settings = settings
         self.indicator = Indicator(settings.indicator)
@@ -44,7 +53,7 @@ class CycleMultiplier(Multiplier):
 
 
 def autoregressive_filter(previous: Numbers, requirement: Numbers, speed: float) -> Numbers:
-    """The smoothed requirement closes `speed` of its distance to the formula's.
+    """The smoothed requirement: previous + speed · (requirement − previous).
 
     Gordy and Howells (2006), as in Repullo, Saurina and Trucharte (2010), equation 4.
     """
@@ -52,7 +61,13 @@ def autoregressive_filter(previous: Numbers, requirement: Numbers, speed: float)
 
 
 class Autoregressive(Multiplier):
-    """Smooths each bank's average risk weight."""
+    """An autoregressive filter on each bank's average risk weight w.
+
+    smoothed(t) = smoothed(t − 1) + speed · (w(t) − smoothed(t − 1))
+    scale = smoothed(t) / w(t)
+
+    The quarterly speed is 1 − (1 − annual speed)^¼.
+    """
 
     def __init__(self, annual_speed: float) -> None:
         self.speed = 1 - (1 - annual_speed) ** 0.25

@@ -41,9 +41,9 @@ def is_small(turnover: Numbers) -> Array:
 
 
 def flat_risk_weight(exposure_class: str | Array = "corporate") -> Array:
-    """100%, or 50% for a mortgage. Sovereigns and banks are taken to be in the OECD.
+    """The Basel I risk weight: 100%, or 50% for mortgages, 20% for banks and 0 for sovereigns.
 
-    Basel I (1988), annex 2.
+    Sovereigns and banks are taken to be in the OECD. Basel I (1988), annex 2.
     """
     return look_up(exposure_class, {"mortgage": 0.5, "sovereign": 0.0, "bank": 0.2}, 1.0)
 
@@ -55,10 +55,11 @@ def standardised_risk_weight(
     turnover: Numbers | None = None,
     basel: int = 2,
 ) -> Array:
-    """By letter grade for corporates, 100% if unrated ('NR'), and 75% for retail.
+    """The standardised risk weight, by letter grade and exposure class.
 
-    Basel III gives 85% to an unrated firm whose turnover is known to be €50m or less. A defaulted
-    loan ('D') gets 150%, or 100% if it is a mortgage. Basel II, paragraphs 53-78; Basel III, CRE20.
+    A retail loan gets 75%, and an unrated firm ('NR') 100%. Basel III lowers that to 85% if its
+    turnover is known to be €50m or less. A defaulted loan ('D') gets 150%, or 100% if it is a
+    mortgage. Basel II, paragraphs 53-78; Basel III, CRE20.
     """
     if not np.isin(grade, [*_GRADES, DEFAULTED]).all():
         raise InputError(f"A grade must be one of {', '.join(_GRADES)}, D, with no notch.")
@@ -83,6 +84,8 @@ def standardised_conversion(cancellable: bool | Array, basel: int) -> Array:
 
 
 class Flat(CapitalRule):
+    """Basel I's risk weights, which depend only on the exposure class. See `flat_risk_weight`."""
+
     inputs = ()
 
     def risk_weights(self, loans: Loans) -> Array:
@@ -91,6 +94,14 @@ class Flat(CapitalRule):
 
 @dataclass
 class Standardised(CapitalRule):
+    """The standardised approach of Basel II or Basel III.
+
+    weight = table(exposure class, rating) · max(1 − provisions − financial collateral, 0)
+
+    Provisions and collateral are shares of the exposure at default. `standardised_risk_weight`
+    gives the table.
+    """
+
     basel: int = 2
     inputs = ()
 

@@ -9,7 +9,10 @@ from .rules import Rule
 
 
 class Succession(Regime):
-    """`first` is in force until the earliest quarter in `later`. Each has its own settings."""
+    """A sequence of regimes, each of which comes into force in a given quarter.
+
+    `first` is in force until the earliest quarter in `later`. Each has its own settings.
+    """
 
     def __init__(self, first: Regime, later: Mapping[int, Regime], name: str) -> None:
         super().__init__(first.spec, *first.rules, name=name, settings=first.settings)

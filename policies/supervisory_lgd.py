@@ -17,10 +17,11 @@ _BASEL2_FULL = {"financial": 1.0, "receivables": 1.25, "real_estate": 1.4, "othe
 
 
 def look_up(keys: str | Array, table: dict[str, float], otherwise: Numbers = 0.0) -> Array:
-    found = np.zeros(np.shape(keys)) + otherwise
+    """The table's value for each key, or `otherwise` for a key that it lacks."""
+    values = np.zeros(np.shape(keys)) + otherwise
     for key, value in table.items():
-        found = np.where(keys == key, value, found)
-    return found
+        values = np.where(keys == key, value, values)
+    return values
 
 
 def reaches(value: Numbers, threshold: Numbers) -> Array:
@@ -40,7 +41,12 @@ def is_financial(exposure_class: Array, details: Details) -> Array:
 
 
 def foundation_lgd(exposure_class: Array, details: Details, basel: int) -> Array:
-    """For senior claims. Basel II, paragraph 287; Basel III, CRE32.6 and CRE32.10."""
+    """The foundation approach's LGD for a senior claim.
+
+    LGD = (1 − s) · unsecured LGD + s · secured LGD, where s is the share that collateral covers
+
+    Basel II, paragraph 287; Basel III, CRE32.6 and CRE32.10.
+    """
     kind = details.collateral_type
     if basel == 2:
         counts = reaches(details.collateral, look_up(kind, _BASEL2_LEAST))
@@ -52,7 +58,13 @@ def foundation_lgd(exposure_class: Array, details: Details, basel: int) -> Array
 
 
 def lgd_floor(exposure_class: Array, details: Details, basel: int) -> Array:
-    """Basel II, paragraph 266; Basel III, CRE32.16, CRE32.17, CRE32.58 and CRE32.59."""
+    """The floor under a bank's own estimate of LGD.
+
+    floor = (1 − s) · unsecured floor + s · secured floor, where s is the share that is covered
+
+    Collateral counts only for corporate and other retail loans. Basel II has a floor for mortgages
+    alone. Basel II, paragraph 266; Basel III, CRE32.16, CRE32.17, CRE32.58 and CRE32.59.
+    """
     if basel == 2:
         return look_up(exposure_class, {"mortgage": 0.10})
     unsecured = look_up(exposure_class, _UNSECURED_FLOOR)
@@ -62,4 +74,5 @@ def lgd_floor(exposure_class: Array, details: Details, basel: int) -> Array:
 
 
 def _secured_share(details: Details) -> Array:
+    """The share of the exposure that collateral covers after Basel III's haircuts."""
     return np.minimum(details.collateral * look_up(details.collateral_type, _AFTER_HAIRCUT), 1)

@@ -58,12 +58,12 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
     segments = {}
     for n in range(len(firms)):
         kind = loans["class"].iloc[np.argmax(segment == n)]
-        own = {name: round(float(values[n]), 9) for name, values in means.items()}
-        segments[f"{kind}_{n + 1}"] = own | {
+        averages = {name: round(float(values[n]), 9) for name, values in means.items()}
+        segments[f"{kind}_{n + 1}"] = averages | {
             "firm_share": firms[n] / len(loans),
             "credit_share": credit[n] / credit.sum(),
             "exposure_class": kind,
-            "mobility": 0.2 if kind != "corporate" else 0.4 if own["turnover"] < 50 else 0.8,
+            "mobility": 0.2 if kind != "corporate" else 0.4 if averages["turnover"] < 50 else 0.8,
             "secured": {"mortgage": 1.0, "corporate": 0.5, "retail": 0.5}.get(kind, 0.0),
             "term": 60 if kind == "mortgage" else 12,
             "entry": np.bincount(rating[segment == n], minlength=len(ratings.scale)) / firms[n],
@@ -89,13 +89,14 @@ def tape_note(tape: Tape, ratings: RatingSettings) -> str:
     loans = tape.loans
     book = sort_loans(tape, ratings)
     note = f"Loans: {len(loans):,}; banks: {len(tape.banks)}; segments: {len(book.segments)}."
-    if (given := loans["pd"].notna() & ~loans["pooled"]).any():
-        own, graded = (
-            np.average(pds[given], weights=loans["exposure"][given])
+    if (has_pd := loans["pd"].notna() & ~loans["pooled"]).any():
+        stated, graded = (
+            np.average(pds[has_pd], weights=loans["exposure"][has_pd])
             for pds in (loans["pd"], annual_pds(ratings)[book.rating])
         )
         note += (
-            f" PDs go to the nearest rating, which takes their mean from {own:.2%} to {graded:.2%}."
+            " PDs go to the nearest rating, which takes their mean "
+            f"from {stated:.2%} to {graded:.2%}."
         )
     return f"{tape.source.name}: {note}"
 
