@@ -101,6 +101,11 @@ def available(names: Iterable[str], stored: Container[str]) -> list[str]:
     return [name if name in stored else PREDECESSORS.get(name, name) for name in names]
 
 
+def percent(setting: float) -> str:
+    """Show a value that the user chose with the digits that it has, such as 8% or 8.25%."""
+    return f"{100 * setting:g}%"
+
+
 def measure(name: str) -> Measure:
     if name not in MEASURES:
         raise InputError(

@@ -12,7 +12,7 @@ from ...core.schema import short
 from ...policies.catalogue import MODIFIERS, base_meanings
 from ...runs.experiment import SHORTHANDS, WITH_EVENTS
 from ...runs.tables import Tables
-from .findings import changed_settings
+from .findings import changed_settings, listed
 from .page import Section, Table
 
 
@@ -110,11 +110,13 @@ def reproduction(results: Tables) -> Section:
 
 def _provenance(results: Tables) -> str:
     start = "Unless set otherwise below, rating transitions and the Basel formulas are published"
-    if estimated := list(results.economy["sources"].values()).count("estimated"):
+    replaced = {*changed_settings(results), *results.varied}
+    sources = results.economy["sources"]
+    if estimated := [key for key in sources if sources[key] == "estimated" and key not in replaced]:
+        groups = sorted({key.partition(".")[0] for key in estimated})
         return (
-            f"{start}. {estimated} settings of the cycle, property prices and lending standards "
-            "are estimated on real credit cycles. The rest, such as how banks manage their "
-            "capital, are judgement."
+            f"{start}. {len(estimated)} settings are estimated on real credit cycles, in the "
+            f"groups {listed(groups)}. The last table gives the source of every setting."
         )
     return f"{start}, while the business cycle and the behaviour of banks and firms are judgement."
 

@@ -39,7 +39,7 @@ def unequal_capital(results: Tables) -> list[str]:
         first = minimums.iloc[0]
         return [
             f"No minimum gives {row.regime} the capital of {first['regime']}, "
-            f"{first['capital_held']:.1%} of loans. The nearest found, {row.minimum:.1%}, gives "
+            f"{first['capital_held']:.1%} of loans. The nearest found, {row.minimum:.2%}, gives "
             f"{row.capital_held:.1%}."
             for row in minimums[~minimums["equal"]].itertuples()
         ]

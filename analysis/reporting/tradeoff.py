@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...runs.tables import Tables
-from ..measures.definitions import COSTS_AND_GAINS, MEASURES, available
+from ..measures.definitions import COSTS_AND_GAINS, MEASURES, available, percent
 from ..studies.tradeoff import MINIMUM
 
 _COUNTED_RESCUES = (
@@ -22,7 +22,7 @@ def tradeoff_sentences(results: Tables) -> list[str]:
     return [
         f"If a crisis costs {peak['cost']:.0%} of a year's GDP, net benefit peaks where banks hold "
         f"{peak['capital_ratio']:.1%} of risk-weighted assets ({peak['low']:.1%} to "
-        f"{peak['high']:.1%}), at a minimum of {peak['minimum']:.0%}.{edge}",
+        f"{peak['high']:.1%}), at a minimum of {percent(peak['minimum'])}.{edge}",
         "The Basel Committee's long-term assessment (2010) put the peak at about 13%, for the same "
         "cost. Its crises include runs and contagion, which this model lacks, so read our peak as "
         "a lower bound.",
@@ -45,7 +45,7 @@ def tradeoff_tables(results: Tables) -> dict[str, pd.DataFrame]:
     card = pd.DataFrame(
         {
             "Cost of a crisis": peaks["crisis_cost"] + peaks["cost"].map(": {:.0%} of GDP".format),
-            "Best minimum": peaks["minimum"].map("{:.0%}".format),
+            "Best minimum": peaks["minimum"].map(percent),
             "Capital ratio there": peaks["capital_ratio"].map("{:.1%}".format),
             "Range": peaks["low"].map("{:.1%} to ".format) + peaks["high"].map("{:.1%}".format),
         }
