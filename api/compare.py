@@ -102,8 +102,9 @@ def sweep(
     summaries_only: bool = False,
     **options: Any,
 ) -> Results:
-    """Run each regime at many settings, all on the same paths. `options` are those of `compare`.
+    """Run each regime at many settings, all on the same paths.
 
+    `options` are those of `compare`, except `robust` and `equal_capital`.
     `vary` gives each setting a list of values, or 'LOW:HIGH:COUNT'. The `design` 'grid' takes every
     combination, and 'list' takes them side by side. 'lhs' and 'sobol' sample `points` of them, and
     also take a range, as (low, high) or 'LOW:HIGH'. `summaries_only` keeps only `results.runs`.

@@ -112,6 +112,9 @@ def prepare(regimes: Regimes, options: dict[str, Any]) -> tuple[Experiment, Job]
     def take(*names: str) -> dict[str, Any]:
         return {name: options.pop(name) for name in names if name in options}
 
+    for name, asked in take("robust", "equal_capital").items():
+        if asked:
+            raise InputError(f"`{name}` does not go with this study. Use it in `compare`.")
     execution = Execution(**take("jobs", "progress", "scheduler"))
     job = Job(execution, **take("out", "overwrite", "report"))
     return plan(regimes, **options), job

@@ -5,7 +5,7 @@ from pathlib import Path
 from ..analysis.reporting.report import write_report
 from ..core.files import FilePath
 from ..runs.manifest import NAME
-from ..runs.tables import Tables
+from ..runs.tables import Tables, check_results
 from .results import load
 
 
@@ -13,6 +13,9 @@ def report(
     results: Tables, file: FilePath = "report.html", *, replay: Tables | None = None
 ) -> Path:
     """Write one HTML file that needs no network. `replay` adds a section on a replay of history."""
+    check_results(results)
+    if replay is not None:
+        check_results(replay)
     return write_report(results, file, replay, None)
 
 

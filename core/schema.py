@@ -123,7 +123,7 @@ class Group(BaseModel):
         if isinstance(value, bool) and kind is not bool:
             raise ValueError(f"= {value} is not valid: this setting is not true or false.")
         if get_origin(kind) is tuple and isinstance(value, str):
-            with suppress(ValueError):
+            with suppress(ValueError, RecursionError):
                 if isinstance(items := json.loads(value), list):
                     return items
             return [item.strip() for item in value.strip("[]").split(",") if item.strip()]

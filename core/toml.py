@@ -9,6 +9,7 @@ from .errors import InputError
 from .files import FilePath, decode, read_bytes
 
 MAX_BYTES = 5_000_000
+MAX_DEPTH = 20
 
 
 def read_toml(file: FilePath, newest_format: int) -> dict[str, Any]:
@@ -20,11 +21,29 @@ def read_toml(file: FilePath, newest_format: int) -> dict[str, Any]:
             f"{file} is not valid TOML: {error}. Text goes in straight quotes, paths use /, "
             "and numbers have a decimal point and no percent sign."
         ) from None
+    except RecursionError:
+        raise _too_deep(file) from None
+    if _nests_deeper(content, MAX_DEPTH):  # dotted keys nest without troubling the parser
+        raise _too_deep(file)
     if content.pop("format", newest_format) != newest_format:
         raise InputError(
             f"{file} is not in format {newest_format}. Upgrade creditcycle to read it."
         )
     return content
+
+
+def _nests_deeper(value: Any, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    items = value.values() if isinstance(value, dict) else value
+    return levels == 0 or any(_nests_deeper(item, levels - 1) for item in items)
+
+
+def _too_deep(file: FilePath) -> InputError:
+    return InputError(
+        f"{file} nests lists or tables more than {MAX_DEPTH} deep, which no setting needs. "
+        "Check its brackets and dotted keys."
+    )
 
 
 def toml_value(value: Any) -> str:

@@ -43,7 +43,7 @@ def read_manifest(folder: Path) -> Manifest:
             _identity(manifest)  # fails if a part is missing
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{folder} is not a results folder: it has no {NAME}.") from None
-    except (ValueError, KeyError, TypeError, AttributeError):
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(
             f"{folder / NAME} is damaged, or not creditcycle's. Run again into another folder."
         ) from None

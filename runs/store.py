@@ -97,7 +97,7 @@ class Store:
                     file.stem,
                     {"sha256": {**content["sha256"]}, "failures": [*content["failures"]]},
                 )
-            except (ValueError, KeyError, TypeError):
+            except (ValueError, KeyError, TypeError, RecursionError):
                 yield file.stem, None
 
     def read(self, table: str) -> list[pd.DataFrame]:

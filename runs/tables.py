@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +101,17 @@ class Tables:
         point = [pd.factorize(table[key], sort=True)[0] for key in self.varied]
         order = np.lexsort([regime, *point, *keys][::-1])
         return table.iloc[order].reset_index(drop=True)
+
+
+def check_results(results: object) -> None:
+    """Refuse what a user has passed in place of results, such as the name of their folder."""
+    if isinstance(results, str | PathLike):
+        raise InputError(f"Open the folder first, and pass creditcycle.load({str(results)!r}).")
+    if not isinstance(results, Tables):
+        raise InputError(
+            f"This takes the results that `compare` or `load` returns, not a "
+            f"{type(results).__name__}."
+        )
 
 
 def _frame(columns: list[str], data: list[list[Any]]) -> pd.DataFrame:

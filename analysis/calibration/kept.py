@@ -14,7 +14,7 @@ class Kept:
     def __init__(self, file: Path | None) -> None:
         self._file = file
         self._known: dict[str, dict[str, float]] = {}
-        with suppress(OSError, ValueError, TypeError):  # a damaged file costs only time
+        with suppress(OSError, ValueError, TypeError, RecursionError):  # damage costs only time
             self._known = dict(json.loads(file.read_text(encoding="utf-8"))) if file else {}
 
     def __contains__(self, key: str) -> bool:

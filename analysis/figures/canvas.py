@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from ...core.errors import InputError
 from ...core.files import FilePath, write_bytes
 from ...data.exports import write_csv
-from ...runs.tables import Tables
+from ...runs.tables import Tables, check_results
 
 SIZE = (6.6, 3.9)
 DPI = 150
@@ -48,12 +48,14 @@ def quarters_of(results: Tables) -> pd.DataFrame:
 
 
 def answer_of(results: Tables, name: str) -> pd.DataFrame:
+    check_results(results)
     if name not in results.answers:
         raise NothingToDrawError(f"These results come from another command, and hold no {name}.")
     return results.answers[name]
 
 
 def refuse_sweep(results: Tables) -> None:
+    check_results(results)
     if results.varied:
         raise InputError(
             "This figure is for `compare`. Draw a sweep with response_curve or heat_map."

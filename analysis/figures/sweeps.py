@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from ...core.errors import InputError
 from ...core.schema import short
-from ...runs.tables import Tables
+from ...runs.tables import Tables, check_results
 from ..measures.definitions import measure
 from ..measures.intervals import mean_interval
 from ..measures.summary import by_path
@@ -23,6 +23,7 @@ def response_curve(
 ) -> Axes:
     """The mean over paths, and over any other settings that vary. Sampled values are grouped. Bands
     and bars are 95% intervals over paths."""
+    check_results(results)
     (key,) = _varied(results, [setting])
     m = measure(outcome)
     table = _means(results, [key], outcome, 10)
@@ -49,6 +50,7 @@ def heat_map(
 ) -> Axes:
     """The mean over paths, and over any other settings that vary. Sampled values are grouped, and
     a blank cell has none. ± gives the 95% interval."""
+    check_results(results)
     x, y = _varied(results, [x, y])
     m = measure(outcome)
     regime = regime or results.regimes[0]

@@ -8,7 +8,7 @@ from ...abm.settings import Settings
 from ...core.errors import InputError
 from ...policies.book import ratio
 from ...policies.regimes import Regime
-from ...runs.tables import Tables
+from ...runs.tables import Tables, check_results
 from .intervals import linearised_ratio, mean_interval
 
 _KEYS = ["regime", "by", "group"]
@@ -17,6 +17,7 @@ _found: WeakKeyDictionary[Tables, pd.DataFrame] = WeakKeyDictionary()  # several
 
 def incidence(results: Tables) -> pd.DataFrame:
     """The share of each group's requests that is refused, and its `share` of all that is."""
+    check_results(results)
     if results.varied:
         raise InputError("This takes the results of `compare`, not of a sweep.")
     if results not in _found:

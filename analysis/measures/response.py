@@ -4,7 +4,7 @@ import pandas as pd
 
 from ...policies.book import ratio
 from ...runs.experiment import WITH_EVENTS
-from ...runs.tables import Tables
+from ...runs.tables import Tables, check_results
 from .intervals import mean_interval
 
 _DIFFERENCES = ("rationing", "spread", "requirement", "capital_ratio", "output_gap", "default_rate")
@@ -16,6 +16,7 @@ def response(results: Tables) -> pd.DataFrame:
     The event's own quarter is 1. Credit's effect is relative, and the others are differences.
     Paths on which no event started are left out, and `paths` counts the rest.
     """
+    check_results(results)
     keys = ["regime", *results.varied, "outcome", "quarters"]
     treated = [name for name in results.regimes if name.endswith(WITH_EVENTS)]
     if not treated or "system" not in results.manifest["tables"]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ...runs.tables import Tables
+from ...runs.tables import Tables, check_results
 from .definitions import MEASURES, available
 from .intervals import linearised_ratio, margin_of
 
@@ -16,6 +16,7 @@ def summarise(results: Tables) -> pd.DataFrame:
     Each measure has three columns: its mean over paths, and NAME_low and NAME_high for the 95%
     interval. `paths` counts the runs that finished, and `failed` those that raised.
     """
+    check_results(results)
     keys = ["regime", *results.varied]
     summary = _with_intervals(by_path(results), keys)
     if len(results.failures):  # keep a row even where every run failed
@@ -33,6 +34,7 @@ def differences(results: Tables, baseline: str | None = None) -> pd.DataFrame:
     Unless given, the baseline is the nearest regime that this one adds modifiers to, or else the
     first.
     """
+    check_results(results)
     if baseline is not None:
         results.check_regime(baseline)
     values = by_path(results)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...runs.tables import Tables
+from ...runs.tables import Tables, check_results
 from ..measures.definitions import MEASURES, Measure
 from ..measures.response import response
 from ..measures.summary import differences, measures_in, summarise
@@ -20,6 +20,7 @@ HEADLINE = (
 
 def scorecard(results: Tables, measures: Sequence[str] = HEADLINE) -> pd.DataFrame:
     """Each measure as 'mean ± half of its 95% interval', by regime."""
+    check_results(results)
     keys = ["regime", *results.varied]
     return _as_text(summarise(results), keys, measures_in(results, measures))
 
