@@ -10,5 +10,5 @@ results = cc.sweep(
 
 figure, (top, bottom) = pyplot.subplots(2, figsize=(6.6, 7), layout="constrained")
 cc.figures.response_curve(results, top, outcome="credit_growth_sd")
-cc.figures.response_curve(results, bottom, outcome="failure_rate")
+cc.figures.response_curve(results, bottom, outcome="failure_episode_rate")
 figure.savefig("alpha.png")

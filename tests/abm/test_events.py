@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import creditcycle as cc
+from creditcycle.policies.succession import Succession
 
 
 def event(**fields):
@@ -9,12 +10,24 @@ def event(**fields):
 
 
 @pytest.mark.parametrize("regime", ["basel1", "basel2-irb"])
-def test_one_more_point_of_capital_lowers_credit_after_a_year(regime):
+def test_one_more_point_of_capital_is_a_minimum_of_nine_percent_and_lowers_credit(regime):
+    sizes = {"paths": 32, "quarters": 8, "seed": 2027, "jobs": 1}
     settings = event(action="requirement", at=5, size=0.01, quarters=1)
-    results = cc.compare(regime, settings=settings, paths=32, quarters=8, seed=2027, jobs=1)
-    row = cc.response(results).query("outcome == 'credit' and quarters == 4").iloc[0]
-    assert -0.055 < row["mean"] < -0.003
+    row = cc.response(cc.compare(regime, settings=settings, **sizes))
+    row = row.query("outcome == 'credit' and quarters == 4").iloc[0]
+    higher = cc.Regime(regime, settings={"regulator.minimum": 0.09})
+    dated = cc.compare([regime, Succession(cc.Regime(regime), {5: higher}, "dated")], **sizes)
+    credit = dated.system.query("quarter == 8").pivot(index="path", columns="regime")["credit"]
+    assert row["mean"] == pytest.approx((credit["dated"] / credit[regime] - 1).mean())
     assert row["high"] < 0
+
+
+def test_banks_come_to_hold_the_whole_of_a_rise_in_the_minimum(small):
+    """They aim for the minimum plus a fixed buffer, so the ratio ends one point higher."""
+    settings = event(action="requirement", at=1, size=0.01, quarters=1)
+    system = cc.compare("basel1", settings=settings, **small | {"paths": 8, "quarters": 80}).system
+    ratios = system.query("quarter > 40").groupby("regime")["capital_ratio"].mean()
+    assert ratios["basel1+events"] - ratios["basel1"] == pytest.approx(0.01, rel=0.1)
 
 
 def test_the_paths_without_the_event_are_the_plain_ones(small):

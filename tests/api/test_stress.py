@@ -8,6 +8,7 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.abm.firms.migration import annual_pds
+from creditcycle.analysis.studies.stress import by_quarter, split_table
 from creditcycle.data.macro.scenario import read_scenario
 from creditcycle.data.parsing.hints import NO_HINTS
 
@@ -80,11 +81,26 @@ def test_reacting_banks_lend_less_which_costs_output_and_saves_capital(results):
     assert output["basel3"] < output["basel3 fixed"]
 
 
-def test_the_parts_sum_to_the_fall_and_flat_weights_have_no_part_in_it(results):
-    split = results.answers["split"]
-    assert split[["losses", "income", "risk_weights"]].sum(axis=1).to_numpy() == pytest.approx(
-        split["change"]
+def test_each_part_of_the_fall_is_what_the_accounts_say():
+    """A bank starts with capital of 10 on RWA of 100, and an allowance of 1.
+
+    It earns 3, writes off 4, adds 2 to its allowance and pays out 1, so profit is −3 and capital
+    is 6, before a rescue of 5 that does not count. Its RWA rise to 120, and its ratio is 5%.
+    """
+    start = pd.DataFrame(
+        [{"bank": "A", "capital": 10, "rwa": 100, "allowance": 1, "minimum": 0.08}]
     )
+    flows = {"losses": 4.0, "profit": -3.0, "dividends": 1.0, "injections": 5.0}
+    stocks = {"credit": 100.0, "rwa": 120.0, "capital": 11.0, "allowance": 3.0}
+    banks = pd.DataFrame([{"path": 0, "quarter": 1, "bank": 0} | flows | stocks])
+    parts = split_table(by_quarter(banks, start), start).iloc[0]
+    expected = {"income": 0.02, "losses": -0.06, "risk_weights": -0.01, "change": -0.05}
+    assert parts[list(expected)].to_dict() == pytest.approx(expected)
+
+
+def test_losses_and_risk_weights_lower_the_ratio_and_flat_weights_have_no_part_in_it(results):
+    split = results.answers["split"]
+    assert (split["income"] > 0).all()
     assert (split.query("variant == 'fixed'")[["losses", "risk_weights"]] < 0).all(axis=None)
     flat = stress(regime="basel1", paths=1).answers["split"].query("variant == 'fixed'")
     assert flat["risk_weights"].abs().max() < 1e-6

@@ -70,7 +70,7 @@ def test_the_optimiser_stops_at_a_limit_and_can_be_run_again(cli):
     assert 0.1234 - 0.16 / 128 < results.answers["best"]["regulator.minimum"][1] <= 0.1234
     assert results.settings["run.seed"] == 2
     again = cli(*shlex.split(reproduction(results).code)[1:], "--no-report")
-    assert "of which 0 remain" in again.err
+    assert {line.split(":")[0] for line in again.err.splitlines()} == {"Nothing was run"}
     assert cc.load("optimum").answers["search"].equals(results.answers["search"])
     assert (
         "No point tried meets" in cli(*words, "--max-requirement", 0.01, "--out", "x", status=2).err

@@ -93,14 +93,15 @@ def test_the_pages_code_runs_and_its_links_lead_somewhere(page, shrunk):
     ("name", "writes", "says"),
     [
         ("compare_regimes", ["recession.csv", "recession.pdf", "scorecard.tex"], "basel1"),
-        ("sweep_and_plot", ["alpha.png"], ""),
+        ("sweep_and_plot", ["alpha.png"], None),
         ("stress_test", [], "North"),
     ],
 )
 def test_examples(shrunk, capsys, name, writes, says):
     runpy.run_path(f"{ROOT}/examples/{name}.py")
     assert sorted(file.name for file in Path().iterdir() if file.name != "loans.csv") == writes
-    assert says in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert says in printed if says else not printed
 
 
 @pytest.mark.parametrize(
