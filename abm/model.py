@@ -42,6 +42,8 @@ from .records import Records
 from .regulator import Regulator
 from .settings import Settings
 from .shocks.implied_factor import pinned_for
+from .shocks.replay import Replay
+from .shocks.source import Shocks
 from .streams import Streams
 
 
@@ -70,6 +72,7 @@ class BankingModel(mesa.Model):
         network: nx.Graph | None = None,
         unconstrained: bool = False,
         seed: int | np.random.Generator | None = None,
+        shocks: Shocks | None = None,
     ) -> None:
         if rng is not None and seed is not None:
             raise InputError(
@@ -93,7 +96,10 @@ class BankingModel(mesa.Model):
             gc.collect()  # models refer to themselves, so a discarded one lingers
         check_run_fits(s, self.quarters)
 
-        self.cycle = self._start_cycle(history, defaults)
+        self.shocks = shocks or _shocks_of(s, history, defaults)
+        episode = episode_quarters(s.run.episode, history, s.run.quarters)
+        self.cycle = Cycle(s, self.streams, episode)
+        self.shocks.start(self.cycle)
         self.prices = PropertyPrices(s.prices, self.streams)
         self.appetite = Appetite(s.standards, self.streams, s.banks.count)
         self.overhang = Overhang(s.overhang)
@@ -138,13 +144,16 @@ class BankingModel(mesa.Model):
         """Advance one quarter."""
         banks = self.market.banks  # a list, which is quicker to go through than an AgentSet
         self.events.apply()
-        self._move_economy()
+        self.shocks.move_economy(self)
         receipts = self.firms.migrate(self.cycle, self.prices.collateral)
         for bank in banks:
             bank.close_books(receipts)
         self.regulator.set_requirements()
         self.regulator.resolve_failed_banks()
-        self._raise_equity()
+        self.shocks.move_loans(self)
+        for bank in banks:
+            bank.raise_equity()
+        self.shocks.move_lenders(self)
         self._plan_lending()
         self.market.clear(self.cycle, self.prices.level, self.regulator.risk_weights)
         self.regulator.weigh_loans()
@@ -153,6 +162,11 @@ class BankingModel(mesa.Model):
         self._feed_back()
         self.records.add()
         self.running = self.cycle.quarter < self.quarters
+
+    def run_to(self, quarter: int) -> None:
+        """Step until this quarter has ended."""
+        while self.cycle.quarter < quarter:
+            self.step()
 
     def register_agent(self, agent: mesa.Agent) -> None:
         """Agents are counted here, since Mesa 3.3's counter keeps every model alive."""
@@ -180,22 +194,9 @@ class BankingModel(mesa.Model):
     def datacollector(self) -> mesa.DataCollector:
         return self.records.collector()
 
-    def _move_economy(self) -> None:
-        self.cycle.advance(self.feedback.credit_effect)
-        self.prices.advance(self.cycle.surprise, self.statistics.credit_surprise)
-        self.appetite.advance(self.prices.average_growth)
-        self.cycle.set_factor(self._boom())
-
-    def _boom(self) -> float:
-        return self.prices.credit_factor + self.overhang.credit_factor
-
-    def _raise_equity(self) -> None:
-        for bank in self.market.banks:
-            bank.raise_equity()
-
     def _plan_lending(self) -> None:
         common = self.appetite.common
-        for bank, own in zip(self.market.banks, self.appetite.own, strict=True):
+        for bank, own in zip(self.market.banks, self.appetite.bank_parts, strict=True):
             bank.plan_lending(common + own)
 
     def _feed_back(self) -> None:
@@ -208,19 +209,6 @@ class BankingModel(mesa.Model):
         self.overhang.update(self.statistics.credit_against_trend, self.cycle.output_gap)
         growth = self.statistics.credit_surprise
         self.feedback.update(credit, self.market.demand, growth, self.overhang.drag)
-
-    def _start_cycle(self, history: History | None, defaults: DefaultsSource | None) -> Cycle:
-        s = self.settings
-        pinned = []
-        if defaults is not None:
-            if history is None:
-                raise InputError("`defaults` pin the credit factor of a replay. Give `gdp` too.")
-            pinned = pinned_for(s, history, read_defaults(defaults)).tolist()
-        observed = history.growth.tolist() if history else []
-        return Cycle(s, self.streams, observed, pinned, self._episode(history))
-
-    def _episode(self, history: History | None) -> range:
-        return episode_quarters(self.settings.run.episode, history, self.settings.run.quarters)
 
     def _found_firms(self, rates: Array, tape: Tape | None, network: nx.Graph | None) -> Firms:
         s = self.settings
@@ -268,6 +256,20 @@ def _resolved(settings: Mapping[str, Any] | Settings | None, economy: EconomySou
     if economy is not None:
         raise InputError("A model's `settings` already hold its economy. Leave `economy` out.")
     return settings
+
+
+def _shocks_of(
+    settings: Settings, history: History | None, defaults: DefaultsSource | None
+) -> Shocks:
+    """Chance, or a replay if there is a history."""
+    if history is None:
+        if defaults is not None:
+            raise InputError("`defaults` pin the credit factor of a replay. Give `gdp` too.")
+        return Shocks()
+    if defaults is None:
+        return Replay(history.growth.tolist())
+    factors = pinned_for(settings, history, read_defaults(defaults))
+    return Replay(history.growth.tolist(), factors.tolist())
 
 
 def _seed(rng: int | np.random.Generator | None) -> int:

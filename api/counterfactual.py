@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource
-from ..abm.shocks.target_path import Course
+from ..abm.shocks.target_path import TargetPath
 from ..analysis.measures.definitions import MEASURES
 from ..analysis.measures.summary import by_path
 from ..analysis.studies.counterfactual import (
@@ -70,7 +70,7 @@ def counterfactual(
     """
     files = {"gdp": gdp, "credit": credit, "prices": prices, "nominal_gdp": nominal_gdp}
     country, pinned = _read(panel, years, files, defaults, prices_are, select, Hints.of(hints))
-    course = Course.of(country.levels)
+    course = TargetPath.of(country.levels)
     settings = flatten(options.pop("settings", None) or {})
     ahead = quarters or _whole(settings.get("run.quarters"))
     first = dated_regime(actual, course.growth.index, ahead, None)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..abm.economy.economies import EconomySource, read_economy
 from ..abm.economy.moments import Moments
-from ..abm.shocks.target_path import Course
+from ..abm.shocks.target_path import TargetPath
 from ..analysis.studies.stress import (
     breaking_scales,
     by_quarter,
@@ -60,7 +60,7 @@ def stress(
     `options` are those of `compare`. `answers` holds `stress`, with a row for each bank, the
     `split` of each one's fall in capital, and their capital `paths`.
     """
-    from ..abm.shocks.scenario import STILL, Stressed
+    from ..runs.stressed import STILL, Stressed  # the engine is slow to import
 
     read = Hints.of(hints)
     tape = read_tape(loans, capital, read, may_be_pools=True)
@@ -136,7 +136,7 @@ def _picks(select: Select, name: str) -> list[str]:
 
 def _course(
     mean_growth: float, scenario: Scenario, baseline: Scenario | None = None
-) -> tuple[Course, list[str]]:
+) -> tuple[TargetPath, list[str]]:
     """The scenario against the baseline, or else against usual growth and steady real prices."""
     quarters = scenario.growth.index
     trend = (
@@ -168,7 +168,7 @@ def _course(
                 "Add --baseline to keep it."
             )
     growth = pd.DataFrame({"gdp": scenario.growth, "price": prices})
-    return Course(growth, pd.DataFrame({"gdp": trend, "price": 0.0})), notes
+    return TargetPath(growth, pd.DataFrame({"gdp": trend, "price": 0.0})), notes
 
 
 def _starting_point(experiment: Experiment) -> pd.DataFrame:

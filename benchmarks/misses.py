@@ -20,7 +20,7 @@ def mobility(share):
 
 
 def forked(experiment):
-    return lambda model: experiment(experiments.Fork(model))
+    return lambda model: experiment(experiments.Treatments(model))
 
 
 def tenth_of_all_banks(fork):

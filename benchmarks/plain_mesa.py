@@ -187,7 +187,7 @@ class PlainModel(mesa.Model):
             bank.equity = bank.target * bank.rwa + bank.expected_loss
 
     def step(self):
-        self.cycle.advance(self.credit_effect)
+        self.cycle.advance(self.cycle.draw_growth(), self.credit_effect)
         self.move_prices()
         self.move_appetite()
         o = self.s.overhang

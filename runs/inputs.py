@@ -13,7 +13,7 @@ from ..abm.firms.own_book import tape_note, tape_settings
 from ..abm.firms.settings import RatingSettings
 from ..abm.settings import Settings
 from ..abm.shocks.replay_notes import replay_notes
-from ..abm.shocks.target_path import Course
+from ..abm.shocks.target_path import TargetPath
 from ..core.errors import InputError
 from ..data.loans.matrices import as_quarterly, parse_matrix
 from ..data.loans.ratings import letter_grade
@@ -44,7 +44,7 @@ class Past:
     """A country's record, and the regime under which it came about."""
 
     country: Country
-    course: Course
+    course: TargetPath
     actual: Regime
 
 
@@ -54,7 +54,7 @@ class Inputs:
     sources: dict[str, Source] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     past: Past | None = None  # in a counterfactual
-    scenario: Course | None = None  # in a stress test
+    scenario: TargetPath | None = None  # in a stress test
 
     def add(self, name: str, given: Any) -> None:
         self.model[name] = given

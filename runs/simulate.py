@@ -13,14 +13,13 @@ import pandas as pd
 from ..abm.firms.network import link_table
 from ..abm.model import BankingModel
 from ..abm.settings import Settings
-from ..abm.shocks.given import ShockedModel
-from ..abm.shocks.scenario import Stressed, stressed_model
 from ..core.errors import InputError
 from ..policies.regimes import Regime
 from .experiment import Experiment
 from .outcomes import run_outcomes
 from .pieces import Done, Piece
 from .solved import LEAST_OUTLOOK, Solved, solved_path
+from .stressed import Stressed, stressed_model
 from .twin import Twin, twin_path
 
 
@@ -65,7 +64,6 @@ def _run(
     model, twin_of_it = _model_and_twin(experiment, regime, settings, path, solved)
     outlook = None
     if solved and "outlook" in keep:
-        assert isinstance(model, ShockedModel)
         outlook = solved.outlook(model)
     links = _tightest_links(model) if path == 0 and "links" in keep else None
     model.run_model()

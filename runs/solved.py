@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from ..abm.model import BankingModel
 from ..abm.settings import Settings
-from ..abm.shocks.credit_solver import Solver
-from ..abm.shocks.futures import branch
-from ..abm.shocks.given import Shock, ShockedModel
+from ..abm.shocks.given import GivenShocks, Shock
 from ..abm.shocks.implied_factor import pinned_for
+from ..abm.shocks.shock_inversion import ShockInversion
 from ..policies.book import Array
 from ..policies.regimes import Regime
 from .experiment import Experiment
+from .futures import branch
 from .inputs import Past
 
 FUTURES = 8  # from each path's history
@@ -34,15 +35,14 @@ class Solved:
     price_start: float
     twins: dict[Any, Any] = field(default_factory=dict)  # kept here, as they hang on the shocks
 
-    def model(self, regime: Regime, **options: Any) -> ShockedModel:
-        history = self.past.country.history
-        return ShockedModel(regime, self.past.course, self.shocks, gdp=history, **options)
+    def model(self, regime: Regime, **options: Any) -> BankingModel:
+        shocks = GivenShocks(self.past.course, self.shocks)
+        return BankingModel(regime, shocks=shocks, gdp=self.past.country.history, **options)
 
-    def outlook(self, model: ShockedModel) -> Columns:
+    def outlook(self, model: BankingModel) -> Columns:
         """Run the model to the record's end, and branch there. Its own future is the first."""
         end = self.past.course.quarters
-        while model.cycle.quarter < end:
-            model.step()
+        model.run_to(end)
         tables = branch(model, FUTURES, max(model.quarters - end, LEAST_OUTLOOK))
         future, ahead = np.indices(tables["credit"].shape, np.int32).reshape(2, -1)
         keys = {"future": future, "quarter": end + 1 + ahead}
@@ -102,7 +102,8 @@ def solved_path(experiment: Experiment, settings: Settings, path: int) -> Solved
     history = past.country.history
     defaults = experiment.inputs.model.get("defaults")
     pinned = [] if defaults is None else pinned_for(own, history, defaults).tolist()
-    solver = Solver(past.actual, past.course, pinned, settings=own, path=path, gdp=history)
-    shocks = solver.solve()
-    trend = float(np.log1p(solver.settings.firms.trend_growth))
-    return Solved(past, shocks, trend, solver.first_credit, solver.price_start)
+    inversion = ShockInversion(past.course, pinned)
+    model = BankingModel(past.actual, shocks=inversion, settings=own, path=path, gdp=history)
+    model.run_to(past.course.quarters)
+    trend = float(np.log1p(model.settings.firms.trend_growth))
+    return Solved(past, inversion.shocks, trend, inversion.first_credit, inversion.first_price)

@@ -21,7 +21,7 @@ class Appetite:
         self._drift_noise = settings.drift * sqrt(1 - settings.drift_memory**2)
         self.common = self.drift = 0.0
         self.push = 0.0  # from a policy event
-        self.own = [0.0] * banks
+        self.bank_parts = [0.0] * banks
         self._doubt = settings.drift**2  # the variance of the drift, where it must be inferred
         self.reseed(streams)
 
@@ -32,19 +32,19 @@ class Appetite:
         common = self.expected(price_growth) + self.drift + s.noise * shock
         furthest = max(FURTHEST, abs(self.common))  # a country's record may have taken it further
         self.common = min(max(common, -furthest), furthest)
-        self.move_own()
+        self.move_bank_parts()
 
     def expected(self, price_growth: float) -> float:
         """The common part before drift and shocks. Rising property prices make banks bolder."""
         return self.settings.memory * self.common + self.settings.prices * price_growth + self.push
 
-    def move_own(self) -> None:
+    def move_bank_parts(self) -> None:
         if self._own_noise:
             memory = self.settings.own_memory
             shocks = self._own_random.draw()
-            self.own = [
+            self.bank_parts = [
                 memory * own + self._own_noise * shock
-                for own, shock in zip(self.own, shocks, strict=True)
+                for own, shock in zip(self.bank_parts, shocks, strict=True)
             ]
 
     def impose(self, price_growth: float, shock: float) -> None:
@@ -60,4 +60,4 @@ class Appetite:
 
     def reseed(self, streams: Streams) -> None:
         self._random = streams.normals("appetite", 2)
-        self._own_random = streams.normals("own appetite", len(self.own))
+        self._own_random = streams.normals("own appetite", len(self.bank_parts))

@@ -1,105 +1,84 @@
-"""Solving, quarter by quarter, for the shocks under which a regime gives a country's record."""
+"""The shocks that bring one quarter's credit to a target.
 
-from collections.abc import Sequence
-from math import exp, log
-from typing import Any
+Banks' appetite does nearly all of it. Equity and early repayment come in only where it cannot.
+"""
+
+from math import log
 
 import numpy as np
 import scipy  # which loads its optimisers, slowly, only when they are used
 
-from ...policies.regimes import Regime
 from ..banks.bank import Bank
 from ..banks.market import Trial
-from .shock_inversion import Follower
-from .target_path import Course
+from .source import Actors
 
-LEAST_RENEWAL = (
-    0.2  # of the loans that fall due. A faster fall in credit is met by early repayment.
-)
+LEAST_RENEWAL = 0.2  # of the loans that fall due
 SLACK = 0.15  # in logs: how much bolder other banks may get, to stand in for those that are full
 FURTHEST = 6.0  # appetite, in logs
 _CLOSE = 1e-5  # of credit
 _TRIES = 10
 
 
-class Solver(Follower):
-    """It follows credit too, by appetite, and by equity and early repayment where it must."""
+def early_repayment(model: Actors, target: float) -> float:
+    """The share of all loans that must end early, if credit falls faster than loans fall due."""
+    standing = _standing_loans(model)
+    least = standing + LEAST_RENEWAL * (model.firms.sums.exposure.sum() - standing)
+    return 1 - target / least if target < least else 0.0
 
-    def __init__(
-        self, regime: Regime, course: Course, pinned: Sequence[float], **options: Any
-    ) -> None:
-        super().__init__(regime, course, pinned, **options)
-        self._target = self.first_credit = self.market.credit
 
-    def _raise_equity(self) -> None:
-        if self.shock and self.cycle.quarter > 0:
-            swing = self._swings["credit"][self.cycle.quarter - 1]
-            self._target *= (1 + self.settings.firms.trend_growth) * exp(swing)
-            standing = self._standing()
-            least = standing + LEAST_RENEWAL * (self.firms.sums.exposure.sum() - standing)
-            self.shock.repaid = 1 - self._target / least if self._target < least else 0.0
-        super()._raise_equity()
+def appetite_and_equity(model: Actors, target: float) -> tuple[float, list[float]]:
+    """The shock to appetite that gives the target, and any equity that each bank needs for it."""
+    banks = model.market.banks
+    accounts = [(bank.equity, bank.deposits, bank.injections) for bank in banks]
+    appetite = expected = model.appetite.expected(model.prices.average_growth)
+    equity = [0.0] * len(banks)
+    for _ in range(_TRIES):
+        appetite, unlimited = _appetite_without_limits(model, appetite, target)
+        if _trial(model, appetite).credit >= target * (1 - _CLOSE):
+            break
+        if _trial(model, appetite + SLACK).credit >= target:
+            appetite = scipy.optimize.brentq(
+                lambda a: _trial(model, a).credit - target, appetite, appetite + SLACK, xtol=1e-4
+            )
+            break
+        for bank, use in zip(banks, unlimited.use.tolist(), strict=True):
+            amount = _equity_for(bank, use)
+            bank.receive_equity(amount)
+            equity[bank.number] += amount
+    # The equity goes in again as a shock, in one sum, just as under every other regime.
+    for bank, before in zip(banks, accounts, strict=True):
+        bank.equity, bank.deposits, bank.injections = before
+    return appetite - expected, equity
 
-    def _plan_lending(self) -> None:
-        if self.shock and self.cycle.quarter > 0:
-            before = [(bank.equity, bank.deposits, bank.injections) for bank in self.market.banks]
-            expected = self.appetite.expected(self.prices.average_growth)
-            self.shock.equity = [0.0] * len(before)
-            self.shock.appetite = self._appetite_and_equity(expected, self.shock.equity) - expected
-            # The equity goes in again below, in one sum, just as under every other regime.
-            for bank, accounts in zip(self.market.banks, before, strict=True):
-                bank.equity, bank.deposits, bank.injections = accounts
-        super()._plan_lending()
 
-    def _appetite_and_equity(self, appetite: float, equity: list[float]) -> float:
-        """The appetite that gives the observed credit. Equity goes to banks only if it must."""
-        for _ in range(_TRIES):
-            appetite, unlimited = self._appetite_without_limits(appetite)
-            if self._trial(appetite).credit >= self._target * (1 - _CLOSE):
-                return appetite
-            if self._trial(appetite + SLACK).credit >= self._target:
-                return scipy.optimize.brentq(
-                    lambda a: self._trial(a).credit - self._target,
-                    appetite,
-                    appetite + SLACK,
-                    xtol=1e-4,
-                )
-            for bank, use in zip(self.market.banks, unlimited.use.tolist(), strict=True):
-                amount = _equity_for(bank, use)
-                bank.receive_equity(amount)
-                equity[bank.number] += amount
-        return appetite
+def _appetite_without_limits(model: Actors, appetite: float, target: float) -> tuple[float, Trial]:
+    """New lending is nearly proportional to exp(appetite), so a few steps find it."""
+    standing = _standing_loans(model)
+    trial = _trial(model, appetite, limited=False)
+    for _ in range(_TRIES):
+        if abs(trial.credit / target - 1) < _CLOSE or min(trial.credit, target) <= standing:
+            break
+        step = log((target - standing) / (trial.credit - standing))
+        appetite = min(max(appetite + step, -FURTHEST), FURTHEST)
+        trial = _trial(model, appetite, limited=False)
+    return appetite, trial
 
-    def _appetite_without_limits(self, appetite: float) -> tuple[float, Trial]:
-        """New lending is nearly proportional to exp(appetite), so a few steps find it."""
-        standing = self._standing()
-        trial = self._trial(appetite, limited=False)
-        for _ in range(_TRIES):
-            if (
-                abs(trial.credit / self._target - 1) < _CLOSE
-                or min(trial.credit, self._target) <= standing
-            ):
-                break
-            step = log((self._target - standing) / (trial.credit - standing))
-            appetite = min(max(appetite + step, -FURTHEST), FURTHEST)
-            trial = self._trial(appetite, limited=False)
-        return appetite, trial
 
-    def _trial(self, appetite: float, limited: bool = True) -> Trial:
-        for bank, own in zip(self.market.banks, self.appetite.own, strict=True):
-            bank.plan_lending(appetite + own)
-        return self.market.trial(
-            self.cycle, self.prices.level, self.regulator.risk_weights, limited
-        )
+def _trial(model: Actors, appetite: float, limited: bool = True) -> Trial:
+    for bank, bank_part in zip(model.market.banks, model.appetite.bank_parts, strict=True):
+        bank.plan_lending(appetite + bank_part)
+    risk_weights = model.regulator.risk_weights
+    return model.market.trial(model.cycle, model.prices.level, risk_weights, limited)
 
-    def _standing(self) -> float:
-        """The loans that do not fall due this quarter."""
-        table = self.firms.table
-        return float(table.rows["loan"][table.due > self.cycle.quarter].sum(dtype=np.float64))
+
+def _standing_loans(model: Actors) -> float:
+    """The loans that do not fall due this quarter."""
+    table = model.firms.table
+    return float(table.rows["loan"][table.due > model.cycle.quarter].sum(dtype=np.float64))
 
 
 def _equity_for(bank: Bank, use: float) -> float:
-    """The least that lifts a bank's limit to this use of it."""
+    """The least new equity that lifts a bank's lending limit to this use of it."""
     equity = bank.equity
 
     def room(amount: float) -> float:

@@ -1,14 +1,11 @@
-"""A path whose shocks are given for a time, and drawn afresh after that."""
+"""Shocks from a list, such as those that lie behind a country's record."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
-from ...data.macro.gdp import History
-from ...policies.regimes import Regime
-from ..economy.cycle import Cycle
-from ..model import BankingModel
-from .target_path import Course
+from ..economy.cycle import Cycle, Growth
+from .source import Actors, Shocks, boom_factor
+from .target_path import TargetPath
 
 
 @dataclass
@@ -23,87 +20,84 @@ class Shock:
     equity: Sequence[float] = ()  # by bank
 
 
-class GivenCycle(Cycle):
-    """Growth is given around a country's trend, while the factor's other part stays random."""
+class GivenShocks(Shocks):
+    """A list of quarterly shocks, around the trend of a target path.
 
-    country_trend = 0.0
-    given: float | None = 0.0
+    The warm-up has none. After the last one, shocks are random, from stream number `future`.
+    """
 
-    def _simulate(self) -> tuple[float, float]:
-        _, surprise = super()._simulate()
-        self.trend = self.country_trend
-        if self.given is None:
-            return self.trend + surprise, surprise
-        return self._felt(self.trend + self.given)
-
-
-class ShockedModel(BankingModel):
-    """Its warm-up is calm. `future` picks the fresh shocks that follow the given ones."""
-
-    cycle: GivenCycle
-
-    def __init__(self, regime: Regime, course: Course, shocks: list[Shock], **options: Any) -> None:
-        self.course = course
+    def __init__(self, target: TargetPath, shocks: list[Shock]) -> None:
+        self.target = target
         self.shocks = shocks
-        self.shock: Shock | None = None
         self.future = 0
-        self._gdp_trend = course.trend["gdp"].tolist()
-        self._defaults = 0.0
-        super().__init__(regime, **options)
+        self.shock: Shock | None = None  # this quarter's, until the list runs out
+        self._gdp_trend = target.trend["gdp"].tolist()
+        self._default_shock = 0.0
 
-    def _start_cycle(self, history: History | None, defaults: Any) -> GivenCycle:
-        cycle = GivenCycle(self.settings, self.streams, [], episode=self._episode(history))
+    def start(self, cycle: Cycle) -> None:
         cycle.trend = self._gdp_trend[0]
-        return cycle
 
-    def _move_economy(self) -> None:
-        quarter = self.cycle.quarter + 1
-        self.cycle.country_trend = self._gdp_trend[min(max(quarter, 1), self.course.quarters) - 1]
-        if quarter > self.course.quarters:
-            self._move_freely()
+    def move_economy(self, model: Actors) -> None:
+        cycle = model.cycle
+        if cycle.quarter >= len(self.shocks):
+            self._move_at_random(model)
             return
-        self.shock = shock = self.shocks[quarter - 1] if quarter > 0 else Shock()
-        self._move_cycle(shock)
-        self._move_prices(shock)
-        self.appetite.move_own()
-        self._move_factor(shock)
+        self.shock = self.shocks[cycle.quarter] if cycle.quarter >= 0 else Shock()
+        self.growth(cycle)  # for the credit factor's other part, which stays random
+        growth = cycle.take_growth(cycle.trend + self.growth_shock(model, self.shock))
+        cycle.advance(growth, model.feedback.credit_effect)
+        model.prices.grow(expected_price_growth(model) + self.price_shock(model, self.shock))
+        model.appetite.move_bank_parts()
+        self._default_shock = self.default_shock(model, self.shock)
+        self.set_factor(cycle, boom_factor(model))
 
-    def _move_cycle(self, shock: Shock) -> None:
-        self.cycle.given = shock.growth
-        self.cycle.advance(self.feedback.credit_effect)
+    def growth(self, cycle: Cycle) -> Growth:
+        """Random growth, around the target path's trend in place of the economy's."""
+        surprise = cycle.draw_growth().surprise
+        cycle.trend = self._gdp_trend[min(max(cycle.quarter, 0), len(self.shocks) - 1)]
+        return Growth(cycle.trend + surprise, surprise)
 
-    def _move_prices(self, shock: Shock) -> None:
-        self.prices.grow(self._expected_price_growth() + shock.price)
+    def set_factor(self, cycle: Cycle, boom: float) -> None:
+        cycle.set_factor(boom + self._default_shock)
 
-    def _expected_price_growth(self) -> float:
-        return self.prices.expected(self.cycle.surprise, self.statistics.credit_surprise)
-
-    def _move_factor(self, shock: Shock) -> None:
-        self._defaults = shock.defaults
-        self.cycle.set_factor(self._boom() + self._defaults)
-
-    def _move_freely(self) -> None:
-        if self.shock is not None:
-            self.shock = self.cycle.given = None
-            streams = replace(self.streams, future=self.future)
-            economy = self.cycle, self.prices, self.appetite, self.statistics
-            for actor in (*economy, self.firms, self.market):
-                actor.reseed(streams)
-        super()._move_economy()
-        self._defaults *= self.cycle.settings.other_memory
-        self.cycle.set_factor(self._boom() + self._defaults)
-
-    def _raise_equity(self) -> None:
+    def move_loans(self, model: Actors) -> None:
         if self.shock and self.shock.repaid:
-            repaid, asked = self.firms.repay_early(self.shock.repaid)
-            for bank in self.market.banks:
+            repaid, asked = model.firms.repay_early(self.shock.repaid)
+            for bank in model.market.banks:
                 bank.be_repaid(repaid[bank.number], asked[bank.number])
-            self.regulator.weigh_loans()
-        super()._raise_equity()
+            model.regulator.weigh_loans()
 
-    def _plan_lending(self) -> None:
+    def move_lenders(self, model: Actors) -> None:
         if self.shock:
-            for bank, amount in zip(self.market.banks, self.shock.equity, strict=False):
+            for bank, amount in zip(model.market.banks, self.shock.equity, strict=False):
                 bank.receive_equity(amount)
-            self.appetite.impose(self.prices.average_growth, self.shock.appetite)
-        super()._plan_lending()
+            model.appetite.impose(model.prices.average_growth, self.shock.appetite)
+
+    # Each of these is asked for just as it is needed, so that it can be solved for instead.
+
+    def growth_shock(self, model: Actors, shock: Shock) -> float:
+        return shock.growth
+
+    def price_shock(self, model: Actors, shock: Shock) -> float:
+        return shock.price
+
+    def default_shock(self, model: Actors, shock: Shock) -> float:
+        return shock.defaults
+
+    def faded_default_shock(self, cycle: Cycle) -> float:
+        """What remains of last quarter's shock to defaults."""
+        return cycle.settings.other_memory * self._default_shock
+
+    def _move_at_random(self, model: Actors) -> None:
+        if self.shock is not None:
+            self.shock = None
+            streams = replace(model.streams, future=self.future)
+            economy = model.cycle, model.prices, model.appetite, model.statistics
+            for actor in (*economy, model.firms, model.market):
+                actor.reseed(streams)
+        self._default_shock = self.faded_default_shock(model.cycle)
+        super().move_economy(model)
+
+
+def expected_price_growth(model: Actors) -> float:
+    return model.prices.expected(model.cycle.surprise, model.statistics.credit_surprise)

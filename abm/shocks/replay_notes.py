@@ -10,6 +10,7 @@ from ..economy.moments import Moments
 from ..settings import Settings
 from ..streams import Streams
 from .implied_factor import pinned_for
+from .replay import Replay
 
 _FAR_FROM_MEAN = 0.015  # a year
 
@@ -17,11 +18,13 @@ _FAR_FROM_MEAN = 0.015  # a year
 def replayed(settings: Settings, history: History) -> pd.DataFrame:
     """The credit factor that growth alone gives, and where the limit on growth binds."""
     calm = settings.changed({"run.warmup": 0, "history.settle": 0})
-    cycle = Cycle(calm, Streams(0, 0), history.growth.tolist())
+    cycle = Cycle(calm, Streams(0, 0))
+    replay = Replay(history.growth.tolist())
+    replay.start(cycle)
     rows = []
     for _ in history.growth:
-        cycle.advance(0.0)
-        cycle.set_factor(0.0)
+        cycle.advance(replay.growth(cycle), 0.0)
+        replay.set_factor(cycle, 0.0)
         rows.append((cycle.factor, cycle.growth_limited))
     return pd.DataFrame(rows, history.growth.index, ["factor", "limited"])
 

@@ -1,48 +1,64 @@
-"""Finding the shocks under which GDP, prices and defaults take a given course."""
+"""Finding the shocks under which a model follows a target path."""
 
 from collections.abc import Sequence
-from math import isnan
-from typing import Any
+from math import exp, isnan
 
-from ...policies.regimes import Regime
-from .given import Shock, ShockedModel
-from .target_path import Course
+from .credit_solver import appetite_and_equity, early_repayment
+from .given import GivenShocks, Shock, expected_price_growth
+from .source import Actors, boom_factor
+from .target_path import TargetPath
 
 
-class Follower(ShockedModel):
-    """After a run, `shocks` gives the same path again. `pinned` is the credit factor, or NaN."""
+class ShockInversion(GivenShocks):
+    """Shocks that are solved for, quarter by quarter, as the model runs.
 
-    def __init__(
-        self, regime: Regime, course: Course, pinned: Sequence[float], **options: Any
-    ) -> None:
-        self._swings = (course.growth - course.trend).to_dict("list")
-        self._pinned = pinned
-        self.price_start = 0.0  # the log price when observed prices begin
-        super().__init__(regime, course, [Shock() for _ in range(course.quarters)], **options)
+    Each is the observed value less what the model would give without it. GDP is always followed,
+    and prices, credit and the credit `factors` wherever they are known. After a run, `shocks`
+    gives the same path again.
+    """
 
-    def solve(self) -> list[Shock]:
-        while self.cycle.quarter < self.course.quarters:
-            self.step()
-        return self.shocks
+    def __init__(self, target: TargetPath, factors: Sequence[float] = ()) -> None:
+        super().__init__(target, [Shock() for _ in range(target.quarters)])
+        self.factors = factors
+        self.against_trend = (target.growth - target.trend).to_dict("list")
+        self.first_price = 0.0  # the model's log price when observed prices begin
+        self.first_credit = self._credit = 0.0  # the model's at the start, and the target now
 
-    def _move_cycle(self, shock: Shock) -> None:
-        if self.cycle.quarter >= 0:
-            feedback = self.feedback.credit_effect - self.cycle.credit_effect
-            shock.growth = self._swings["gdp"][self.cycle.quarter] - feedback
-        super()._move_cycle(shock)
+    def growth_shock(self, model: Actors, shock: Shock) -> float:
+        if model.cycle.quarter >= 0:
+            feedback = model.feedback.credit_effect - model.cycle.credit_effect
+            shock.growth = self.against_trend["gdp"][model.cycle.quarter] - feedback
+        return shock.growth
 
-    def _move_prices(self, shock: Shock) -> None:
-        n = self.cycle.quarter - 1
-        if n >= 0 and not isnan(observed := self._swings["price"][n]):
-            if n == 0 or isnan(self._swings["price"][n - 1]):
-                self.price_start = self.prices.level
-            shock.price = observed - self._expected_price_growth()
-        super()._move_prices(shock)
+    def price_shock(self, model: Actors, shock: Shock) -> float:
+        row, observed = model.cycle.quarter - 1, self.against_trend["price"]
+        if row >= 0 and not isnan(observed[row]):
+            if row == 0 or isnan(observed[row - 1]):
+                self.first_price = model.prices.level
+            shock.price = observed[row] - expected_price_growth(model)
+        return shock.price
 
-    def _move_factor(self, shock: Shock) -> None:
-        n = self.cycle.quarter - 1
-        shock.defaults = self.cycle.settings.other_memory * self._defaults
-        if 0 <= n < len(self._pinned) and not isnan(self._pinned[n]):
-            self.cycle.set_factor(self._boom())
-            shock.defaults = self._pinned[n] - self.cycle.unbounded_factor
-        super()._move_factor(shock)
+    def default_shock(self, model: Actors, shock: Shock) -> float:
+        row = model.cycle.quarter - 1
+        shock.defaults = self.faded_default_shock(model.cycle)
+        if 0 <= row < len(self.factors) and not isnan(self.factors[row]):
+            model.cycle.set_factor(boom_factor(model))
+            shock.defaults = self.factors[row] - model.cycle.unbounded_factor
+        return shock.defaults
+
+    def move_loans(self, model: Actors) -> None:
+        if self.shock and self._follows_credit(model):
+            if model.cycle.quarter == 1:
+                self.first_credit = self._credit = model.market.credit
+            observed = self.against_trend["credit"][model.cycle.quarter - 1]
+            self._credit *= (1 + model.settings.firms.trend_growth) * exp(observed)
+            self.shock.repaid = early_repayment(model, self._credit)
+        super().move_loans(model)
+
+    def move_lenders(self, model: Actors) -> None:
+        if self.shock and self._follows_credit(model):
+            self.shock.appetite, self.shock.equity = appetite_and_equity(model, self._credit)
+        super().move_lenders(model)
+
+    def _follows_credit(self, model: Actors) -> bool:
+        return "credit" in self.against_trend and model.cycle.quarter > 0

@@ -1,4 +1,4 @@
-"""A country's record, split into trends and the swings that the model is to follow."""
+"""A country's record, or a scenario, as trends and the growth that the model is to follow."""
 
 from typing import NamedTuple
 
@@ -10,14 +10,14 @@ from ...policies.book import Array
 _LEAST_FOR_A_SLOPE = 120  # quarters. In a shorter record, a slope would take up the cycle itself.
 
 
-class Course(NamedTuple):
-    """Tables by quarter, of gdp, credit and price. Growth is in logs, and NaN where unknown."""
+class TargetPath(NamedTuple):
+    """Log growth and its trend by quarter, of gdp, price and any credit. NaN is unknown."""
 
     growth: pd.DataFrame
     trend: pd.DataFrame
 
     @classmethod
-    def of(cls, levels: pd.DataFrame) -> "Course":
+    def of(cls, levels: pd.DataFrame) -> "TargetPath":
         growth = np.log(levels).diff()[1:]
         return cls(growth, growth.apply(_trend))
 
@@ -31,7 +31,7 @@ class Course(NamedTuple):
 
 
 def _trend(growth: pd.Series) -> pd.Series:
-    """A straight line, as in the facts that the economy was estimated on."""
+    """A straight line, as in the moments that the economy was estimated on."""
     known = np.flatnonzero(growth.notna())
     if not len(known):
         return pd.Series(0.0, growth.index)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...abm.shocks.target_path import Course
+from ...abm.shocks.target_path import TargetPath
 from ...data.macro.country import country_of_panel
 from ...data.macro.panel import Panel
 from ...data.parsing.grid import Source
@@ -25,18 +25,23 @@ class Origin(NamedTuple):
 
 
 def forecast(experiment: Experiment, origin: Origin) -> tuple[str, dict[str, float]]:
-    from ...abm.shocks.credit_solver import Solver
-    from ...abm.shocks.futures import branch
+    from ...abm.model import BankingModel  # the engine is slow to import
+    from ...abm.shocks.shock_inversion import ShockInversion
+    from ...runs.futures import branch
 
     known = origin.known.set_axis(pd.PeriodIndex(origin.known.index.astype(str), freq="Y"))
     known = known if known.get("price", pd.Series()).count() > 1 else known[["gdp", "credit"]]
     country = country_of_panel(Panel({"": known}, Source.of("panel", b""), []))
-    course = Course.of(country.levels)
+    course = TargetPath.of(country.levels)
     settings = experiment.settings.changed(origin.changes)
-    model = Solver(
-        experiment.regimes[0], course, [], settings=settings, path=origin.path, gdp=country.history
+    model = BankingModel(
+        experiment.regimes[0],
+        shocks=ShockInversion(course),
+        settings=settings,
+        path=origin.path,
+        gdp=country.history,
     )
-    model.solve()
+    model.run_to(course.quarters)
     past = model.records.system()
     ahead = branch(model, origin.futures, 4 * max(HORIZONS))
 

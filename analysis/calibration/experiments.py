@@ -10,11 +10,11 @@ from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import cloudpickle
 import numpy as np
 import pandas as pd
 
 from ...abm.events.settings import Event
+from ...abm.fork import Fork
 from ...policies.book import Array, ratio
 from ...runs.experiment import Experiment
 
@@ -41,13 +41,12 @@ class Run(NamedTuple):
         return np.log(self.loans[:, banks].sum(axis=1).clip(1e-300))
 
 
-class Fork:
-    def __init__(self, model: "BankingModel") -> None:
-        self._saved = cloudpickle.dumps(model)
+class Treatments(Fork["BankingModel"]):
+    """Runs from one point, on the same shocks, with different policies."""
 
     def run(self, quarters: int, *events: Event, gift: float = 0.0, at: int = 0) -> Run:
         """The first bank gets a `gift` of equity after `at` quarters, as a share of its loans."""
-        model = cloudpickle.loads(self._saved)
+        model = self.copy()
         model.events.waiting += [(0, event) for event in events]
         banks = model.market.banks
         rows = []
@@ -62,7 +61,7 @@ class Fork:
         return Run(*map(np.array, zip(*rows, strict=True)))
 
 
-def higher_requirements(fork: Fork) -> Numbers:
+def higher_requirements(fork: Treatments) -> Numbers:
     """All banks' minimum rises a point over four years, or one bank's at once."""
     usual = fork.run(18)
     all_banks = fork.run(18, Event(action="requirement", size=POINT, quarters=16))
@@ -76,7 +75,7 @@ def higher_requirements(fork: Fork) -> Numbers:
     }
 
 
-def provisions_in_hand(fork: Fork) -> Numbers:
+def provisions_in_hand(fork: Treatments) -> Numbers:
     """One bank has a point of its loans more to draw on in a slump, or less in usual times."""
     crisis = Event(action="recession", quarters=12)  # the provisions are released a year into it
     slump, spare = (fork.run(12, crisis, gift=gift, at=4) for gift in (0, POINT))
@@ -87,7 +86,7 @@ def provisions_in_hand(fork: Fork) -> Numbers:
     }
 
 
-def capital_exercise(fork: Fork) -> Numbers:
+def capital_exercise(fork: Treatments) -> Numbers:
     """Half of the banks must add two points within three quarters, in a slump as in 2011."""
     usual = fork.run(8, SLUMP)
     banks = list(range(0, usual.loans.shape[1], 2))
@@ -101,7 +100,7 @@ def capital_exercise(fork: Fork) -> Numbers:
     return {"exercise_by_assets": -rwa, "exercise_by_assets_per": capital - rwa}
 
 
-def one_shock_two_rules(fork: Fork) -> Numbers:
+def one_shock_two_rules(fork: Treatments) -> Numbers:
     """Standardised and IRB banks meet a slump. The gap is for each half point of IRB charge."""
     usual, slump = fork.run(12), fork.run(12, SLUMP)
     standardised, irb = slice(0, None, 2), slice(1, None, 2)
@@ -118,7 +117,7 @@ def one_shock_two_rules(fork: Fork) -> Numbers:
     }
 
 
-def buffer_release(fork: Fork) -> Numbers:
+def buffer_release(fork: Treatments) -> Numbers:
     held = fork.run(12, SLUMP)
     released = fork.run(12, SLUMP, Event(action="release", size=0.8 * POINT, quarters=12))
     return {
@@ -146,9 +145,9 @@ def chosen_buffers(model: "BankingModel") -> Numbers:
     return {"buffer_in_expansions": better.mean() - worse.mean()}
 
 
-def _forked(*experiments: Callable[[Fork], Numbers]) -> Callable[["BankingModel"], Numbers]:
+def _forked(*experiments: Callable[[Treatments], Numbers]) -> Callable[["BankingModel"], Numbers]:
     def run(model: "BankingModel") -> Numbers:
-        fork = Fork(model)
+        fork = Treatments(model)
         return {name: value for one in experiments for name, value in one(fork).items()}
 
     return run

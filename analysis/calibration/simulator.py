@@ -12,7 +12,7 @@ import pandas as pd
 from ...runs.crises import crisis_starts
 from ...runs.execute import MANY_RUNS, Execution
 from ...runs.experiment import Experiment
-from .experiments import Fork, Numbers, higher_requirements
+from .experiments import Numbers, Treatments, higher_requirements
 from .facts import FACTS, facts_of
 from .kept import Kept, key_of
 from .years import Years, years_of_paths
@@ -122,7 +122,7 @@ def _simulate(experiment: Experiment, task: Task) -> Simulated:
         model = BankingModel(experiment.regimes[0], settings=settings, path=path)
         model.run_model()
         systems.append(model.records.system())
-        responses.append(higher_requirements(Fork(model)))
+        responses.append(higher_requirements(Treatments(model)))
     years = Years.joined([years_of_paths(system) for system in systems])
     factor = np.array([system["credit_factor"] for system in systems])
     return Simulated(task, years, factor, responses)

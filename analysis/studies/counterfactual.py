@@ -6,7 +6,7 @@ import pandas as pd
 from ...abm.economy.moments import Moments
 from ...abm.economy.prices import FURTHEST
 from ...abm.settings import Settings
-from ...abm.shocks.target_path import Course
+from ...abm.shocks.target_path import TargetPath
 from ...policies.book import ratio
 from ...runs.tables import Tables
 from ..measures.intervals import mean_interval
@@ -18,7 +18,7 @@ _MUCH_EQUITY = 0.001  # of loans, in a quarter
 SHOCKS = {"gdp_shock": "GDP", "price_shock": "Property prices", "appetite_shock": "Appetite"}
 
 
-def record_table(levels: pd.DataFrame, course: Course) -> pd.DataFrame:
+def record_table(levels: pd.DataFrame, course: TargetPath) -> pd.DataFrame:
     """The data by quarter, with the trends taken from them. Quarter 0 is the starting level."""
     logs = course.trend.cumsum().reindex(levels.index, fill_value=0.0)
     table = levels.join(logs.add_suffix("_trend")).reset_index(names="period")

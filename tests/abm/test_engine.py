@@ -110,10 +110,10 @@ def test_firms_draws_are_uniform_and_independent():
 
 
 def test_the_cycle_has_the_moments_derived_for_it():
-    cycle = Cycle(Settings.resolve({"cycle.factor_limit": 6}), Streams(1, 0), [])
+    cycle = Cycle(Settings.resolve({"cycle.factor_limit": 6}), Streams(1, 0))
     rows = []
     for _ in range(100_000):
-        cycle.advance(0.0)
+        cycle.advance(cycle.draw_growth(), 0.0)
         cycle.set_factor(0.0)
         rows.append((cycle.growth, cycle.factor))
     growth, factor = (pd.Series(column) for column in zip(*rows, strict=True))

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
-from ...policies.regimes import Regime
-from ..model import BankingModel
-from ..settings import Settings
-from .given import ShockedModel
-from .shock_inversion import Follower
-from .target_path import Course
+from ..abm.model import BankingModel
+from ..abm.settings import Settings
+from ..abm.shocks.given import GivenShocks
+from ..abm.shocks.shock_inversion import ShockInversion
+from ..abm.shocks.source import Shocks
+from ..abm.shocks.target_path import TargetPath
+from ..policies.regimes import Regime
 
 # What a stress test leaves out of the economy, unless the user sets it: anything that would move a
 # bank's book, or mend its capital, other than the scenario and the bank's own reaction to it.
@@ -51,36 +50,35 @@ class Stressed(Regime):
         return super().describe() | {"scale": self.scale, "fixed": self.fixed}
 
 
-class _AimsForItsStart(BankingModel):
-    """Each bank's target is the ratio that it starts with, or the requirement if that is higher."""
-
-    def _warm_up(self, given: pd.DataFrame | None) -> None:
-        super()._warm_up(given)
-        for bank in self.banks:
-            ratio = bank.capital / bank.rwa if bank.rwa > 0 else 0.0
-            bank.own_buffer = max(ratio - bank.minimum - bank.buffer, 0.0)
-
-
-class _Following(_AimsForItsStart, Follower):
-    pass
-
-
-class _Reacting(_AimsForItsStart, ShockedModel):
-    pass
-
-
 def stressed_model(
-    regime: Stressed, course: Course, settings: Settings, options: Mapping[str, Any]
-) -> tuple[ShockedModel, ShockedModel]:
-    """The model to run, and its twin.
+    regime: Stressed, scenario: TargetPath, settings: Settings, options: Mapping[str, Any]
+) -> tuple[BankingModel, BankingModel]:
+    """The model to run, and the same economy with unlimited capital.
 
     The scenario already holds what demand does to credit. So it is taken to be what happens if
     capital limits nobody, and only the banks' reaction feeds back on top of it.
     """
-    scaled = course._replace(growth=course.trend + regime.scale * (course.growth - course.trend))
+
+    def start(shocks: Shocks, settings: Settings, unconstrained: bool) -> BankingModel:
+        model = BankingModel(
+            regime, settings=settings, shocks=shocks, unconstrained=unconstrained, **options
+        )
+        _aim_for_starting_ratios(model)
+        return model
+
+    growth = scenario.trend + regime.scale * (scenario.growth - scenario.trend)
+    scaled = scenario._replace(growth=growth)
+    inversion = ShockInversion(scaled)
     if regime.fixed:
-        still = settings.changed(_FIXED)
-        fixed = _Following(regime, scaled, [], settings=still, unconstrained=True, **options)
+        fixed = start(inversion, settings.changed(_FIXED), unconstrained=True)
         return fixed, fixed
-    twin = _Following(regime, scaled, [], settings=settings, unconstrained=True, **options)
-    return _Reacting(regime, scaled, twin.solve(), settings=settings, **options), twin
+    twin = start(inversion, settings, unconstrained=True)
+    twin.run_to(scaled.quarters)
+    return start(GivenShocks(scaled, inversion.shocks), settings, unconstrained=False), twin
+
+
+def _aim_for_starting_ratios(model: BankingModel) -> None:
+    """Each bank's target is the ratio that it starts with, or the requirement if that is higher."""
+    for bank in model.banks:
+        ratio = bank.capital / bank.rwa if bank.rwa > 0 else 0.0
+        bank.own_buffer = max(ratio - bank.minimum - bank.buffer, 0.0)
