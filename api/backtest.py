@@ -75,11 +75,11 @@ def backtest(
             key = key_of(settings, changes, known.to_json(double_precision=15), path, futures)
             tasks[method, country, year] = Origin(key, known, changes, path, futures)
 
-    kept = Kept(None if resume is None else Path(resume))
+    kept = Kept(resume)
     todo = [task for task in tasks.values() if task.key not in kept]
     execution = Execution(jobs, progress, scheduler=scheduler)
     stream = execution.map(forecast, experiment, todo, execution.processes(experiment, MANY_RUNS))
-    with closing(stream), progress_bar(progress) as bar:
+    with kept, closing(stream), progress_bar(progress) as bar:
         bar.console.print(f"{len(tasks):,} forecasts, of which {len(todo):,} remain.")
         for key, numbers in bar.track(stream, len(todo), description="Forecasting"):
             kept[key] = numbers

@@ -68,9 +68,9 @@ def estimate(
             "moments are within two standard errors."
         )
 
-    kept = Kept(None if resume is None else Path(resume))
+    kept = Kept(resume)
     simulator = Simulator(experiment, execution, kept, lambda done: bar.advance(task, done))
-    with bar:
+    with kept, bar:
         fit = fit_economy(
             panel,
             targets,

@@ -111,7 +111,7 @@ def test_one_country_leans_on_the_shipped_estimate_and_a_stopped_fit_resumes(
 
     monkeypatch.setattr(simulator, "_simulate", small)
     cli(*words, "resumed.toml", status=130)
-    assert len(json.loads(Path("resumed.progress.json").read_text())) == 39
+    assert len(json.loads(Path("resumed.progress.json").read_text())["work"]) == 39
     said = cli(*words, "resumed.toml").out
     assert len(calls) == len(set(calls)) + 1
     assert "leans on the shipped estimate: by" in said
