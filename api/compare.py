@@ -15,7 +15,7 @@ from ..runs.pieces import SUMMARIES
 from .equal_capital import with_equal_capital
 from .job import Answers, Job, Study, prepare, vary_flags
 from .results import Results
-from .robust import economy_for, in_each_economy, robustness_of
+from .robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
 
 
 def compare(
@@ -35,7 +35,7 @@ def compare(
     capital: Table | None = None,
     select: str | Sequence[str] = (),
     hints: Mapping[str, str] | None = None,
-    robust: bool = False,
+    robust: Robust = False,
     equal_capital: bool = False,
     out: FilePath | None = None,
     overwrite: bool = False,
@@ -56,7 +56,8 @@ def compare(
 
     `equal_capital` first sets each regime's minimum so that banks hold the first one's capital over
     loans. `robust` adds each effect's range over plausible economies, around the estimated one
-    unless another is given. Their tables are `minimums` and `robustness` in `answers`.
+    unless another is given. It is True for the shipped set, or a file from `creditcycle plausible`.
+    Their tables are `minimums` and `robustness` in `answers`.
     """
     sizes = {"paths": paths, "quarters": quarters, "firms": firms, "banks": banks, "seed": seed}
     files = {"gdp": gdp, "defaults": defaults, "matrix": matrix, "loans": loans, "capital": capital}
@@ -73,7 +74,8 @@ def compare(
     return run_compare(experiment, Job(execution, out, overwrite, report), robust, equal_capital)
 
 
-def run_compare(experiment: Experiment, job: Job, robust: bool, equal_capital: bool) -> Results:
+def run_compare(experiment: Experiment, job: Job, robust: Robust, equal_capital: bool) -> Results:
+    experiment, robust = read_robust(experiment, robust)
     if not robust and not equal_capital:
         return job.run(experiment)
     answers = {}

@@ -37,7 +37,7 @@ from ..runs.pieces import ALL_TABLES
 from ..runs.timeline import Dated, dated_regime
 from .job import Answers, Study, prepare
 from .results import Results
-from .robust import in_each_economy, robustness_of
+from .robust import Robust, in_each_economy, read_robust, robustness_of
 
 _ROBUST_PATHS = 8
 
@@ -58,7 +58,7 @@ def counterfactual(
     hints: Mapping[str, str] | None = None,
     quarters: int | None = None,
     economy: EconomySource = "estimated",
-    robust: bool = False,
+    robust: Robust = False,
     **options: Any,
 ) -> Results:
     """Solve for the shocks that give the record under `actual`, and run `regimes` on them.
@@ -84,6 +84,7 @@ def counterfactual(
     everyone = [first, *(regime for regime in others if regime.name != first.name)]
     experiment, job = prepare(everyone, options | {"economy": economy, "settings": settings})
     experiment = _on_the_record(experiment, Past(country, course, first), pinned)
+    experiment, robust = read_robust(experiment, robust)
 
     record = record_table(country.levels, course)
     everywhere = in_each_economy(experiment, _ROBUST_PATHS) if robust else None

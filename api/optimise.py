@@ -20,7 +20,7 @@ from ..runs.designs import Point, ranges
 from ..runs.experiment import Experiment, at_points
 from .job import Answers, Job, Study, prepare, vary_flags
 from .results import Results
-from .robust import economy_for, in_each_economy, robustness_of
+from .robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
 
 PATHS = 32
 ROBUST_PATHS = 6  # in each economy
@@ -36,7 +36,7 @@ def optimise(
     max_requirement: float | None = None,
     points: int | None = None,
     rounds: int = 3,
-    robust: bool = False,
+    robust: Robust = False,
     **options: Any,
 ) -> Results:
     """Search for the least `outcome`, then run the winner beside the regime on fresh paths.
@@ -62,7 +62,7 @@ def run_optimise(
     max_requirement: float | None,
     points: int | None,
     rounds: int,
-    robust: bool = False,
+    robust: Robust = False,
 ) -> Results:
     measure(outcome)
     check_range(0, 1, max_failures=max_failures, max_requirement=max_requirement)
@@ -70,7 +70,7 @@ def run_optimise(
     check_range(1, 10, rounds=rounds)
     if len(experiment.regimes) > 1:
         raise InputError("optimise takes one regime, with no policy events.")
-    experiment = experiment.with_defaults({"run.paths": PATHS})
+    experiment, robust = read_robust(experiment.with_defaults({"run.paths": PATHS}), robust)
     if not (axes := ranges(experiment.settings, vary or rule_ranges(experiment))):
         raise InputError("Name a setting to search, such as --vary regulator.minimum=0.06:0.12.")
     points = points or (9 if len(axes) == 1 else 16 * len(axes))

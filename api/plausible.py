@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..abm.economy.economies import EconomySource
+from ..abm.economy.economies import EconomySource, read_economy
 from ..analysis.calibration.economy import FIT_SEED
+from ..analysis.calibration.economy_file import regime_and_quarters
 from ..analysis.calibration.kept import Kept
 from ..analysis.calibration.plausible import plausible_economies
 from ..analysis.calibration.simulator import Simulator
-from ..core.errors import check_range
+from ..core.errors import InputError, check_range
 from ..runs.execute import Execution
 from ..runs.experiment import plan
 from ..runs.progress import progress_bar
@@ -19,11 +20,20 @@ from ..runs.progress import progress_bar
 def plausible(
     economy: EconomySource, count: int, paths: int, resume: Path, jobs: int | None, scheduler: Any
 ) -> pd.DataFrame:
+    """Economies near an estimate, judged under the regime and on the length of its own fit."""
     check_range(1, 500, count=count)
     check_range(8, 10_000, paths=paths)
-    experiment = plan("basel1", economy=economy, seed=FIT_SEED, quarters=204)
-    with progress_bar(True) as bar:
+    economy = read_economy(economy)
+    if not {"emulator", "facts"} <= economy.record.keys():
+        raise InputError(
+            f"The economy '{economy.name}' was not estimated, so it has no neighbours. Give "
+            "--economy estimated, or a file from `creditcycle calibrate --panel`."
+        )
+    regime, quarters = regime_and_quarters(economy)
+    experiment = plan(regime, economy=economy, seed=FIT_SEED, quarters=quarters)
+    with Kept(resume) as kept, progress_bar(True) as bar:
+        bar.console.print(f"Paths run under {regime} for {quarters} quarters, as in the fit.")
         task = bar.add_task("Simulating", total=(count + 1) * (paths + paths // 2))
         execution = Execution(jobs, scheduler=scheduler)
-        simulator = Simulator(experiment, execution, Kept(resume), lambda n: bar.advance(task, n))
-        return plausible_economies(experiment.economy, simulator, count, paths)
+        simulator = Simulator(experiment, execution, kept, lambda n: bar.advance(task, n))
+        return plausible_economies(economy, simulator, count, paths)

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from os import PathLike
+from typing import TypeAlias, TypeGuard
 
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource
 from ..analysis.calibration.plausible import economies_around
+from ..analysis.calibration.plausible_file import with_plausible_file
 from ..analysis.measures.summary import baseline_of, by_path
 from ..analysis.studies.robustness import numbered, robustness
 from ..core.errors import InputError
+from ..data.parsing.tables import Table
 from ..runs.experiment import Experiment, at_points
 from ..runs.pieces import SUMMARIES
 from .job import Job
@@ -17,10 +21,23 @@ from .results import Results
 
 PATHS = 32
 
+Robust: TypeAlias = bool | Table  # True for the shipped economies, or a file of them
 
-def economy_for(economy: EconomySource, robust: bool) -> EconomySource:
+
+def economy_for(economy: EconomySource, robust: Robust) -> EconomySource:
     """Only an estimated economy has a range, so that is the default where one is asked for."""
-    return "estimated" if robust and economy is None else economy
+    return "estimated" if economy is None and (_is_file(robust) or robust) else economy
+
+
+def read_robust(experiment: Experiment, robust: Robust) -> tuple[Experiment, bool]:
+    """The experiment with the file that `robust` names, if any, and whether a range is wanted."""
+    if _is_file(robust):
+        return with_plausible_file(experiment, robust), True
+    return experiment, bool(robust)
+
+
+def _is_file(robust: Robust) -> TypeGuard[Table]:
+    return isinstance(robust, str | PathLike | pd.DataFrame)
 
 
 def in_each_economy(experiment: Experiment, paths: int = PATHS) -> Experiment:

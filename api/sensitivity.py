@@ -8,7 +8,7 @@ import pandas as pd
 from ..analysis.measures.definitions import measure
 from ..analysis.measures.summary import baseline_of
 from ..analysis.studies.indices import Design
-from ..analysis.studies.ranges import judgement_ranges
+from ..analysis.studies.ranges import sensitivity_ranges
 from ..analysis.studies.ranking import outcomes_at, ranking
 from ..core.errors import InputError
 from ..runs.designs import points_at, ranges
@@ -31,8 +31,9 @@ def sensitivity(
 ) -> Results:
     """Morris or Sobol indices of one regime's outcome, or of each one's less its baseline's.
 
-    `vary` gives ranges as (low, high), and is the judgement settings unless given. `options` are
-    those of `compare`. `answers` holds `indices`, `ranges`, and with several regimes `ranking`.
+    `vary` gives ranges as (low, high), and is the main settings' plausible ranges in the economy
+    unless given. `options` are those of `compare`. `answers` holds `indices`, `ranges`, and with
+    several regimes `ranking`.
     """
     experiment, job = prepare(regimes, options)
     return run_sensitivity(experiment, job, vary, outcome, method, samples)
@@ -48,9 +49,9 @@ def run_sensitivity(
 ) -> Results:
     measure(outcome)
     experiment = experiment.with_defaults({"run.paths": PATHS})
-    axes = ranges(experiment.settings, vary or judgement_ranges(experiment))
+    axes = ranges(experiment.settings, vary or sensitivity_ranges(experiment))
     if not axes:
-        raise InputError("Every judgement setting is fixed. Name what to vary with --vary.")
+        raise InputError("All of the main settings are fixed. Name what to vary with --vary.")
     design = Design(list(axes), method, samples, experiment.settings.run.seed)
     usual = {key: experiment.settings.flat()[key] for key in axes}
     points = [usual, *points_at(axes, design.positions)]

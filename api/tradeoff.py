@@ -15,6 +15,7 @@ from ..runs.experiment import at_points
 from ..runs.pieces import SUMMARIES
 from .job import Answers, Study, prepare, vary_flags
 from .results import Results
+from .robust import Robust, read_robust
 
 MINIMUMS = "0.04:0.18:8"
 ROBUST_PATHS = 16
@@ -25,7 +26,7 @@ def tradeoff(
     minimums: Any = MINIMUMS,
     *,
     economy: EconomySource = "estimated",
-    robust: bool = False,
+    robust: Robust = False,
     **options: Any,
 ) -> Results:
     """Run a regime at these `minimums`, a list or 'LOW:HIGH:COUNT', and find the best.
@@ -34,6 +35,7 @@ def tradeoff(
     its `peak`.
     """
     experiment, job = prepare(regime, options | {"economy": economy})
+    experiment, robust = read_robust(experiment, robust)
     points = design_points(experiment.settings, {MINIMUM: minimums})
     if len(experiment.regimes) > 1 or len(points) < 3:
         raise InputError("tradeoff takes one regime, no policy events, and three minimums or more.")

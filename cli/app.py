@@ -4,6 +4,7 @@ import atexit
 import gc
 import sys
 import warnings
+from itertools import pairwise
 from typing import Annotated, Any
 
 import typer
@@ -62,11 +63,27 @@ TASKS: dict[str, dict[Any, str]] = {
 
 
 class ByTask(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, _with_robust_file(args))
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for task, members in TASKS.items():
             rows = [(c.__name__, (c.__doc__ or "").split(". ")[0].rstrip(".")) for c in members]
             with formatter.section(task):
                 formatter.write_dl([(f"{name:14}", about) for name, about in rows])
+
+
+def _with_robust_file(words: list[str]) -> list[str]:
+    """Read `--robust FILE.csv` and `--robust=FILE` as `--plausible FILE`.
+
+    The flag cannot simply take a value, since a regime or an experiment file may follow it.
+    """
+    return [
+        word.replace("--robust", "--plausible", 1)
+        if word.startswith("--robust=") or (word == "--robust" and after.lower().endswith(".csv"))
+        else word
+        for word, after in pairwise([*words, ""])
+    ]
 
 
 def example_of(name: str, words: str) -> list[str]:

@@ -14,6 +14,7 @@ from .options import (
     Jobs,
     Out,
     Overwrite,
+    Plausible,
     Regimes,
     Robust,
     RunOptions,
@@ -68,15 +69,16 @@ def compare(
     regimes: Regimes,
     options: RunOptions,
     robust: Robust = False,
+    plausible: Plausible = None,
     equal_capital: EqualCapital = False,
     out: Out = Path("results"),
 ) -> None:
     """Run regimes on the same shocks, and compare them."""
     from ..api.compare import run_compare
 
-    finish(
-        run_compare(options.experiment(regimes, robust), options.job(out), robust, equal_capital)
-    )
+    economies = plausible or robust
+    experiment = options.experiment(regimes, economies)
+    finish(run_compare(experiment, options.job(out), economies, equal_capital))
 
 
 def init(
@@ -97,20 +99,22 @@ def run(
     file: Annotated[Path, Argument(help="An experiment file; see `init`.")],
     options: RunOptions,
     robust: Robust = False,
+    plausible: Plausible = None,
     equal_capital: EqualCapital = False,
     out: Out = Path("results"),
 ) -> None:
     """Run an experiment file. Flags take precedence over it."""
     from ..api.compare import run_compare, run_sweep
 
-    experiment, sweep = options.read_file(file, robust)
-    if sweep and (robust or equal_capital):
+    economies = plausible or robust
+    experiment, sweep = options.read_file(file, economies)
+    if sweep and (economies or equal_capital):
         raise InputError(f"--robust and --equal-capital do not go with the [sweep] in {file}.")
     job = options.job(out)
     finish(
         run_sweep(experiment, job, **sweep)
         if sweep
-        else run_compare(experiment, job, robust, equal_capital)
+        else run_compare(experiment, job, economies, equal_capital)
     )
 
 

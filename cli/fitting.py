@@ -173,4 +173,9 @@ def plausible(
     resume.unlink(missing_ok=True)
     shown = table[["banks.sizing", "distance", "largest_miss", "kept"]]
     print_rows(["Own buffer", "Distance", "Largest miss", "Kept"], shown.to_numpy(), left=1)
-    say(f"Wrote {out}. The first row is the economy itself. Distances are in standard errors.")
+    say(f"Wrote {out}. The first row is the estimate itself. Distances are in standard errors.")
+    if table["kept"].sum() < 2:
+        say("No candidate fits well enough to be kept. Try a larger --count, or more --paths.")
+        return
+    flags = command_line(["--economy", economy, "--robust", "--plausible", out])
+    say(f"Next: creditcycle compare basel1 basel3 {flags}")

@@ -11,6 +11,7 @@ from .options import (
     Out,
     Overwrite,
     Panel,
+    Plausible,
     ReadOptions,
     Robust,
     Scheduler,
@@ -51,6 +52,7 @@ def counterfactual(
         int | None, Option(metavar="N", help="Look so far past the last observation.")
     ] = None,
     robust: Robust = False,
+    plausible: Plausible = None,
     out: Out = Path("counterfactual"),
 ) -> None:
     """Replay a country's credit cycle under other regimes, and look ahead."""
@@ -68,7 +70,7 @@ def counterfactual(
         defaults=defaults,
         prices_are=prices_are,
         quarters=quarters,
-        robust=robust,
+        robust=plausible or robust,
         out=out,
         **options.arguments(),
     )

@@ -34,7 +34,12 @@ Set = Annotated[
 
 
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
-Robust = Annotated[bool, Option("--robust", help="Add the range over plausible economies.")]
+Robust = Annotated[
+    bool, Option("--robust", help="Add the range over plausible economies. FILE.csv may follow.")
+]
+Plausible = Annotated[
+    Path | None, Option(metavar="FILE", help="--robust, over the economies that `plausible` wrote.")
+]
 EqualCapital = Annotated[
     bool, Option("--equal-capital", help="Set minimums so that banks hold the same capital.")
 ]
@@ -118,13 +123,15 @@ class RunOptions(SimulationOptions):
     loans: Annotated[Path | None, file_option("Start from this loan tape.")] = None
     capital: Annotated[Path | None, file_option("The starting capital of the tape's banks.")] = None
 
-    def read(self, words: list[str], robust: bool = False) -> tuple["Experiment", dict[str, Any]]:
+    def read(
+        self, words: list[str], robust: bool | Path = False
+    ) -> tuple["Experiment", dict[str, Any]]:
         """The experiment that regimes or one experiment file name, and the file's sweep."""
         if len(words) > 1 or not words[0].lower().endswith(".toml"):
             return self.experiment(words, robust), {}
         return self.read_file(words[0], robust)
 
-    def read_unswept(self, words: list[str], robust: bool = False) -> "Experiment":
+    def read_unswept(self, words: list[str], robust: bool | Path = False) -> "Experiment":
         """For a command that chooses its own points."""
         experiment, sweep = self.read(words, robust)
         if sweep:
@@ -134,7 +141,7 @@ class RunOptions(SimulationOptions):
         return experiment
 
     def read_file(
-        self, file: str | Path, robust: bool = False
+        self, file: str | Path, robust: bool | Path = False
     ) -> tuple["Experiment", dict[str, Any]]:
         from ..runs.experiment_file import read_experiment
 
@@ -143,7 +150,7 @@ class RunOptions(SimulationOptions):
         return self.experiment(robust=robust, **content), sweep
 
     def experiment(
-        self, regimes: Iterable[str], robust: bool = False, **from_file: Any
+        self, regimes: Iterable[str], robust: bool | Path = False, **from_file: Any
     ) -> "Experiment":
         """Flags take precedence over what an experiment file says."""
         from ..api.robust import economy_for

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from .options import Out, Robust, RunOptions, SimulationOptions, pairs, with_options
+from .options import Out, Plausible, Robust, RunOptions, SimulationOptions, pairs, with_options
 from .summaries import finish
 
 Subjects = Annotated[list[str], Argument(metavar="REGIME...|FILE", help="Or an experiment file.")]
@@ -44,9 +44,7 @@ def sweep(
 def sensitivity(
     regimes: Subjects,
     options: RunOptions,
-    vary: Annotated[
-        list[str] | None, _vary("LOW:HIGH", "Instead of the judgement settings.")
-    ] = None,
+    vary: Annotated[list[str] | None, _vary("LOW:HIGH", "Instead of the default ranges.")] = None,
     outcome: Outcome = "credit_growth_sd",
     method: Annotated[
         str, Option(metavar="morris|sobol", help="Sobol takes far more runs.")
@@ -81,17 +79,27 @@ def optimise(
     points: Annotated[int | None, Option(metavar="N", help="In each round.")] = None,
     rounds: Annotated[int, Option(metavar="N", help="Each closer around the best.")] = 3,
     robust: Robust = False,
+    plausible: Plausible = None,
     out: Out = Path("optimum"),
 ) -> None:
     """Search a rule's settings for the lowest outcome, within limits."""
     from ..api.optimise import run_optimise
 
-    experiment = options.read_unswept([regime], robust)
+    economies = plausible or robust
+    experiment = options.read_unswept([regime], economies)
     job = options.job(out)
     ranges = pairs(vary, "--vary")
     finish(
         run_optimise(
-            experiment, job, ranges, outcome, max_failures, max_requirement, points, rounds, robust
+            experiment,
+            job,
+            ranges,
+            outcome,
+            max_failures,
+            max_requirement,
+            points,
+            rounds,
+            economies,
         )
     )
 
@@ -122,9 +130,10 @@ def tradeoff(
         str, Option(metavar="VALUES", help="A,B,C or LOW:HIGH:COUNT.")
     ] = "0.04:0.18:8",
     robust: Robust = False,
+    plausible: Plausible = None,
     out: Out = Path("tradeoff"),
 ) -> None:
     """Weigh what capital costs against what it buys, as the minimum rises."""
     from ..api.tradeoff import tradeoff
 
-    finish(tradeoff(regime, minimums, robust=robust, out=out, **options.arguments()))
+    finish(tradeoff(regime, minimums, robust=plausible or robust, out=out, **options.arguments()))

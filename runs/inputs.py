@@ -55,6 +55,7 @@ class Inputs:
     notes: list[str] = field(default_factory=list)
     past: Past | None = None  # in a counterfactual
     scenario: TargetPath | None = None  # in a stress test
+    plausible: pd.DataFrame | None = None  # the user's own economies for `--robust`
 
     def add(self, name: str, given: Any) -> None:
         self.model[name] = given

@@ -44,6 +44,7 @@ class EconomyFit:
     emulator: Emulator
     targets: Targets
     panel: Panel
+    regime: str  # that every candidate ran under
 
 
 def prior_for(targets: Targets) -> pd.DataFrame:
@@ -102,7 +103,10 @@ def fit_economy(
         index=pd.Index(changes, name="setting"),
     )
     estimates["identified"] = estimates["leaning"] < IDENTIFIED_BELOW
-    return EconomyFit(JUDGEMENT | changes, estimates, facts, halves, emulator, targets, panel)
+    regime = simulator.experiment.regimes[0].spec
+    return EconomyFit(
+        JUDGEMENT | changes, estimates, facts, halves, emulator, targets, panel, regime
+    )
 
 
 def with_forecast(emulator: Emulator, at: pd.Series) -> dict[str, float]:

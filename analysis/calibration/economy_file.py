@@ -1,11 +1,14 @@
 """An estimated economy as a file: its settings, then the record of how they were found."""
 
+import re
 from typing import Any
 
-from ...abm.economy.economies import FORMAT
+from ...abm.economy.economies import FORMAT, Economy
+from ...core.errors import InputError
 from ...core.toml import toml_value
 from .economy import EconomyFit
 from .facts import FACTS
+from .targets import path_quarters
 
 _PREAMBLE = """\
 # A creditcycle economy. Use it with: creditcycle compare basel1 basel2-irb --economy FILE
@@ -30,6 +33,26 @@ def economy_text(fit: EconomyFit, command: str) -> str:
     return "\n".join(lines)
 
 
+def regime_and_quarters(economy: Economy) -> tuple[str, int]:
+    """The regime that an economy was fitted under, and the length of its paths.
+
+    Files of version 0.2 give these only through their command and the size of their panel.
+    """
+    try:
+        made = economy.record["made"]
+        if "regime" in made:
+            return str(made["regime"]), int(made["quarters"])
+        panel = economy.record["data"]
+        regime = re.findall(r' --regime "?([^ "]+)', made["command"])[-1]
+        return regime, path_quarters(panel["country_years"], len(panel["countries"]))
+    except (LookupError, TypeError, ValueError, ArithmeticError):
+        raise InputError(
+            f"The economy '{economy.name}' does not say how it was fitted. Under [record.made], "
+            'give the regime and the length of its paths, as in regime = "basel1" and '
+            "quarters = 204."
+        ) from None
+
+
 def _source(fit: EconomyFit, key: str) -> str:
     if key not in fit.estimates.index:
         return "judgement"
@@ -44,7 +67,13 @@ def _record(fit: EconomyFit, command: str) -> dict[str, dict[str, Any]]:
     source = fit.panel.source
     on_facts = fit.facts["distance"][fit.facts.index.isin(FACTS)]
     record = {
-        "made": {"command": command, "panel": source.name, "sha256": source.sha256},
+        "made": {
+            "command": command,
+            "panel": source.name,
+            "sha256": source.sha256,
+            "regime": fit.regime,
+            "quarters": fit.targets.quarters,
+        },
         "estimates": fit.estimates.reset_index().to_dict("list"),
         "scores": {
             "within": int((on_facts.abs() < 2).sum()),

@@ -14,6 +14,7 @@ from ...abm.economy.economies import Economy
 from ...core.errors import InputError
 from ...runs.designs import Point
 from ...runs.experiment import Experiment
+from ..studies.ranges import JUDGEMENT, plausible_ranges
 from .economy import moments_to_match, with_forecast
 from .emulator import Emulator
 from .estimates import limits
@@ -22,15 +23,15 @@ from .simulator import Simulator
 from .targets import scored
 
 SIZINGS = ("ttc", "best", "fixed")
-# Settings that are judgement take values from these ranges, which are judgement too.
-RANGES = {
-    "banks.buffer": (0.03, 0.05),
-    "banks.cushion": (0.015, 0.035),
-    "banks.adjustment": (0.08, 0.25),
-    "firms.rate_elasticity": (2.0, 6.0),
-    "losses.lgd_slope": (0.02, 0.06),
-    "feedback.default": (0.05, 0.25),
-}
+# The fit takes these settings as given. Each candidate draws them from their plausible ranges.
+BEHAVIOURS = (
+    "banks.buffer",
+    "banks.cushion",
+    "banks.adjustment",
+    "firms.rate_elasticity",
+    "losses.lgd_slope",
+    "feedback.default",
+)
 # To be kept, an economy's distances from the data must be within these, in standard errors.
 MOST_DISTANCE = 1.5  # root mean square
 MOST_MISS = 4.0
@@ -41,20 +42,15 @@ SCORES = ["distance", "largest_miss"]
 def plausible_economies(
     economy: Economy, simulator: Simulator, count: int, paths: int
 ) -> pd.DataFrame:
-    """A row for each candidate, with its settings and scores. The economy itself is the first.
+    """A row for each candidate, with its settings and scores. The estimate itself is the first.
 
     Each candidate starts from a different draw of the prior, so it moves furthest where the data
     say least. It is refitted by the emulator, simulated, corrected, and simulated again.
     """
-    if "emulator" not in economy.record:
-        raise InputError(
-            f"The economy '{economy.name}' was not estimated, so it has no neighbours. Give "
-            "--economy estimated, or a file from `creditcycle calibrate --panel`."
-        )
     emulator = Emulator.from_record(economy.record["emulator"])
     facts = pd.DataFrame({name: economy.record["facts"][name] for name in ("value", "error")})
     moments = moments_to_match(facts.set_axis(economy.record["facts"]["fact"]))
-    usual = {key: economy.settings.flat()[key] for key in (*RANGES, "banks.sizing")}
+    usual = {key: economy.settings.flat()[key] for key in (*BEHAVIOURS, "banks.sizing")}
     own = with_forecast(emulator, emulator.at) | usual
 
     def simulated(candidates: list[dict[str, Any]], paths: range) -> pd.DataFrame:
@@ -67,7 +63,7 @@ def plausible_economies(
         PARAMETERS.assign(start=emulator.at + _REACH * PARAMETERS["spread"] * shift)
         for shift in shifts
     ]
-    behaviours = _behaviours(count)
+    behaviours = _behaviours(economy, count)
     points = [emulator.refit(moments, prior) for prior in priors]
     first = [
         with_forecast(emulator, at) | more for at, more in zip(points, behaviours, strict=True)
@@ -94,7 +90,7 @@ def shipped_economies() -> pd.DataFrame:
 
 
 def economies_around(experiment: Experiment) -> list[Point]:
-    """The shipped set, moved so that its centre is the experiment's economy.
+    """The user's set or else the shipped one, moved so that its centre is the experiment's economy.
 
     What the user or a regime has set stays as it is.
     """
@@ -106,7 +102,10 @@ def economies_around(experiment: Experiment) -> list[Point]:
             "`creditcycle calibrate --panel`."
         )
     fixed = experiment.given.union(*(regime.settings for regime in experiment.regimes))
-    members = shipped_economies()
+    members = experiment.inputs.plausible
+    members = shipped_economies() if members is None else members
+    if fixed >= set(members):
+        raise InputError("Every setting that the plausible economies vary is fixed. Set fewer.")
     centre, *_ = rows = members.drop(columns=list(fixed & set(members))).to_dict("records")
 
     def moved(row: Mapping[Any, Any], key: str) -> Any:
@@ -117,12 +116,13 @@ def economies_around(experiment: Experiment) -> list[Point]:
     return [{key: moved(row, key) for key in row} for row in rows]
 
 
-def _behaviours(count: int) -> list[dict[str, Any]]:
+def _behaviours(economy: Economy, count: int) -> list[dict[str, Any]]:
+    ranges = plausible_ranges(economy, JUDGEMENT)
     values = scipy.stats.qmc.scale(
-        scipy.stats.qmc.LatinHypercube(len(RANGES), rng=0).random(count),
-        *np.transpose([*RANGES.values()]),
+        scipy.stats.qmc.LatinHypercube(len(BEHAVIOURS), rng=0).random(count),
+        *np.transpose([ranges[key] for key in BEHAVIOURS]),
     )
     return [
-        dict(zip(RANGES, row.round(4).tolist(), strict=True)) | {"banks.sizing": sizing}
+        dict(zip(BEHAVIOURS, row.round(4).tolist(), strict=True)) | {"banks.sizing": sizing}
         for row, sizing in zip(values, cycle(SIZINGS), strict=False)
     ]

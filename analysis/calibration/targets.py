@@ -38,8 +38,7 @@ class Targets:
 
     @property
     def quarters(self) -> int:
-        """Of a path that gives as many years of growth as the mean country."""
-        return min(4 * (round(self.country_years / len(self.countries)) + 1), 1000)
+        return path_quarters(self.country_years, len(self.countries))
 
     def record(self) -> dict[str, dict[str, Any]]:
         return {
@@ -48,6 +47,11 @@ class Targets:
             | {"correlation": self.correlation.to_numpy().tolist()},
             "curves": self.curves.reset_index().to_dict("list"),
         }
+
+
+def path_quarters(country_years: int, countries: int) -> int:
+    """The length of a path that gives as many years of growth as the mean country."""
+    return min(4 * (round(country_years / countries) + 1), 1000)
 
 
 def targets_of(panel: Panel) -> Targets:

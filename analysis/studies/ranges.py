@@ -1,10 +1,17 @@
-"""The ranges that studies search unless given others. All of them are judgement."""
+"""The plausible range of each setting. Studies use it unless they are given another."""
 
+from collections.abc import Mapping
+
+from ...abm.economy.economies import Economy
 from ...runs.experiment import Experiment
+from ..calibration.estimates import limits
 
-# About half to twice each default.
-JUDGEMENT = {
+Ranges = dict[str, tuple[float, float]]
+
+# These are judgement: most run from about half to twice the default.
+JUDGEMENT: Ranges = {
     "banks.buffer": (0.02, 0.06),
+    "banks.cushion": (0.015, 0.035),
     "banks.adjustment": (0.05, 0.3),
     "banks.payout": (0.1, 0.5),
     "banks.margin": (0.002, 0.008),
@@ -19,9 +26,10 @@ JUDGEMENT = {
     "cycle.growth_weight": (0.5, 0.95),
     "cycle.other_memory": (0.8, 0.95),
 }
+_NOT_SCREENED = {"banks.cushion"}  # it acts only where banks size their own buffers
 
 # The main setting of each modifier.
-RULES: dict[str, dict[str, tuple[float, float]]] = {
+RULES: dict[str, Ranges] = {
     "multiplier": {"multiplier.alpha": (0, 0.4)},
     "ar": {"ar.speed": (0.05, 1)},
     "ttc": {"ttc.weight": (0, 1)},
@@ -34,13 +42,44 @@ RULES: dict[str, dict[str, tuple[float, float]]] = {
 }
 
 
-def judgement_ranges(experiment: Experiment) -> dict[str, tuple[float, float]]:
-    """Those that the user has not fixed."""
-    fixed = experiment.given.union(*(regime.settings for regime in experiment.regimes))
-    return {key: ends for key, ends in JUDGEMENT.items() if key not in fixed}
+def plausible_ranges(economy: Economy, listed: Ranges) -> Ranges:
+    """The range of each setting in this economy. Every range holds the economy's own value.
+
+    An estimated setting takes its 95% interval, and any other its listed range. A range that would
+    exclude the economy's value is centred on it, as nearly as the setting's limits allow.
+    """
+    values = economy.settings.flat()
+    intervals = _intervals(economy.record.get("estimates", {}))
+    return {
+        key: _holding(key, values[key], *intervals.get(key, ends)) for key, ends in listed.items()
+    }
 
 
-def rule_ranges(experiment: Experiment) -> dict[str, tuple[float, float]]:
+def sensitivity_ranges(experiment: Experiment) -> Ranges:
+    """The ranges of the settings that the user has not fixed."""
+    fixed = experiment.given.union(_NOT_SCREENED, *(r.settings for r in experiment.regimes))
+    ranges = plausible_ranges(experiment.economy, JUDGEMENT)
+    return {key: ends for key, ends in ranges.items() if key not in fixed}
+
+
+def rule_ranges(experiment: Experiment) -> Ranges:
+    """The ranges of the first regime's main settings, less those that the user has fixed."""
     used = experiment.regimes[0].spec.replace("/", "+").split("+")
-    ends = {key: ends for name in RULES if name in used for key, ends in RULES[name].items()}
-    return {key: ends[key] for key in ends if key not in experiment.given}
+    listed = {key: ends for name in RULES if name in used for key, ends in RULES[name].items()}
+    ranges = plausible_ranges(experiment.economy, listed)
+    return {key: ends for key, ends in ranges.items() if key not in experiment.given}
+
+
+def _intervals(estimates: Mapping[str, list]) -> Ranges:
+    """A setting that follows from the others has no interval: its ends are NaN."""
+    rows = zip(*(estimates.get(column, []) for column in ("setting", "low", "high")), strict=False)
+    return {key: (low, high) for key, low, high in rows if low < high}
+
+
+def _holding(key: str, value: float, low: float, high: float) -> tuple[float, float]:
+    if low <= value <= high:
+        return low, high
+    least, most = limits(key)
+    width = high - low
+    start = min(max(value - width / 2, least), most - width)
+    return round(start, 10), round(start + width, 10)

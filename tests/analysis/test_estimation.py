@@ -10,6 +10,7 @@ import pytest
 import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
 from creditcycle.analysis.calibration import simulator
+from creditcycle.analysis.calibration.economy_file import regime_and_quarters
 from creditcycle.analysis.calibration.emulator import Emulator
 from creditcycle.analysis.calibration.facts import facts_of
 from creditcycle.analysis.calibration.parameters import PARAMETERS
@@ -97,7 +98,8 @@ def test_one_country_leans_on_the_shipped_estimate_and_a_stopped_fit_resumes(
     cli, made_up_panel, monkeypatch
 ):
     made_up_panel(["Erewhon"], 16).to_csv("panel.csv", index=False)
-    words = "calibrate --panel panel.csv --paths 8 --rounds 1 --jobs 1 --out".split()
+    words = "calibrate --panel panel.csv --paths 8 --rounds 1 --regime basel2-sa --jobs 1 --out"
+    words = words.split()
     simulate, calls, known = simulator._simulate, [], {}
 
     def small(experiment, task):
@@ -119,6 +121,8 @@ def test_one_country_leans_on_the_shipped_estimate_and_a_stopped_fit_resumes(
     cli(*words, "whole.toml")
     assert Path("whole.toml").read_text() == Path("resumed.toml").read_text()
     economy = read_economy("whole.toml")
+    assert regime_and_quarters(economy) == ("basel2-sa", 64)  # the panel's 16 years
+    assert economy.record["made"]["regime"] == "basel2-sa"
     assert economy.sources()["prices.noise"] == "estimated"
     leaning = economy.record["estimates"]["leaning"]
     assert np.nanmean(leaning) > np.nanmean(
