@@ -9,12 +9,14 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
+from creditcycle.abm.settings import Settings
 from creditcycle.analysis.calibration import simulator
 from creditcycle.analysis.calibration.economy_file import regime_and_quarters
 from creditcycle.analysis.calibration.emulator import Emulator
+from creditcycle.analysis.calibration.evidence import fact_table
 from creditcycle.analysis.calibration.facts import facts_of
 from creditcycle.analysis.calibration.parameters import PARAMETERS
-from creditcycle.analysis.calibration.targets import scored, shipped_targets
+from creditcycle.analysis.calibration.targets import shipped_targets
 from creditcycle.analysis.calibration.years import Years, years_of_panel, years_of_paths
 from creditcycle.data.macro.panel import read_panel
 from creditcycle.runs.crises import crisis_starts
@@ -61,18 +63,18 @@ def test_a_path_gives_the_same_facts_as_its_quarters_read_as_a_panel():
 
 
 def test_the_estimated_economy_meets_the_facts_on_paths_that_its_fit_never_saw():
+    """The README's claim, on the paths of `creditcycle evidence`: all 23 are within two errors."""
     targets = shipped_targets()
-    settings = {"run.quarters": targets.quarters}
+    settings = {"run.quarters": targets.quarters, "run.seed": Settings().run.seed}
     systems = []
     for path in range(256):  # `evidence` would also run twins, which the facts do not need
-        model = cc.BankingModel("basel1", rng=7, path=path, economy="estimated", settings=settings)
+        model = cc.BankingModel("basel1", path=path, economy="estimated", settings=settings)
         model.run_model()
         systems.append(model.records.system())
     years = Years.joined([years_of_paths(system) for system in systems])
-    distances = scored(facts_of(years), targets.facts).abs().dropna()
-    assert len(distances) == 23
-    assert (distances < 2).sum() >= 20
-    assert distances.max() < 4
+    table = fact_table(years, targets).set_index("fact")
+    assert len(table) == 23
+    assert list(table.index[~(table["distance"].abs() < 2)]) == []
     assert 0.015 < np.mean([system["default_rate"] for system in systems]) < 0.023
 
 
