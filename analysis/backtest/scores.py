@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...policies.book import Array
+from ..measures.bootstrap import bootstrap_draws
 from .outcomes import FIGURES, HORIZONS, QUANTILES, SERIES
 
 MODEL = "model"
@@ -35,8 +36,7 @@ def quantile_loss(outcome: Array, forecast: Array, quantile: float) -> Array:
 def score_table(outcomes: pd.DataFrame, forecasts: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """A row for each target, score and method. `lead` is by how much the model does better."""
     members = list(outcomes.groupby("country").indices.values())
-    picks = np.random.default_rng(0).integers(len(members), size=(_RESAMPLES, len(members)))
-    picks[0] = np.arange(len(members))
+    picks = bootstrap_draws(len(members), _RESAMPLES, observed_first=True)
     draws = [np.concatenate([members[n] for n in pick]) for pick in picks]
     found = {
         (target, name, method): np.array([score(rows) for rows in draws])

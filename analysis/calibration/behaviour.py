@@ -9,6 +9,7 @@ from scipy.optimize import OptimizeResult, least_squares
 from ...abm.model import BankingModel
 from ...abm.settings import Settings
 from ...policies.book import Array
+from ..measures.bootstrap import bootstrap_draws
 from .estimates import Estimate, estimated, limits, unidentified
 from .observed import Observed
 
@@ -20,6 +21,7 @@ MOMENTS = (
 )
 LEAST_QUARTERS = 40
 PATHS = 4
+_RESAMPLES = 500
 _BLOCK = 16
 _LEAD_IN = 24
 
@@ -47,7 +49,7 @@ def fit_behaviour(
         return np.column_stack([growth[lags.index], growth[lags.index - 4], lags])
 
     target = _moments(rows(credit))
-    covariance = _bootstrap(rows(credit)) * (1 + 1 / PATHS)
+    covariance = _moment_covariance(rows(credit)) * (1 + 1 / PATHS)
     scale = np.sqrt(np.diag(covariance))
 
     def misfit(values: Array, names: list[str]) -> Array:
@@ -107,9 +109,8 @@ def _moments(rows: Array) -> Array:
     return np.array([np.sqrt(covariance[0, 0]), covariance[0, 1] / covariance[0, 0], *slopes])
 
 
-def _bootstrap(rows: Array) -> Array:
-    starts = np.random.default_rng(0).integers(len(rows), size=(500, len(rows) // _BLOCK + 1, 1))
-    draws = ((starts + np.arange(_BLOCK)) % len(rows)).reshape(500, -1)[:, : len(rows)]
+def _moment_covariance(rows: Array) -> Array:
+    draws = bootstrap_draws(len(rows), _RESAMPLES, block=_BLOCK)
     return np.cov(np.transpose([_moments(rows[draw]) for draw in draws]))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...policies.book import Array
+from ..measures.bootstrap import bootstrap_draws
 from .years import Years, lagged
 
 BOOM_SHARE = 0.2  # of years: those with the highest three-year credit growth
@@ -138,7 +139,7 @@ def facts_of(years: Years) -> pd.Series:
 
 def resampled(years: Years, statistics: Callable[[Years], pd.Series], count: int) -> pd.DataFrame:
     """The statistics for each of many draws of whole units, with replacement."""
-    draws = np.random.default_rng(0).integers(len(years), size=(count, len(years)))
+    draws = bootstrap_draws(len(years), count)
     return pd.DataFrame([statistics(years.units(rows)) for rows in draws])
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from ...policies.book import Array
 from ...runs.crises import QUIET_YEARS, annual_loss_rates, crisis_starts
 from ...runs.tables import Tables
+from ..measures.bootstrap import bootstrap_draws
 
 YEARS_AHEAD = (1, 2, 3)
 _RESAMPLES = 400
@@ -36,8 +37,7 @@ def outlook_table(results: Tables, actual: str) -> pd.DataFrame:
     """
     outcomes = {regime: _outcomes(results, regime) for regime in results.regimes}
     paths = min(len(values) for own in outcomes.values() for values in own.values())
-    draws = np.random.default_rng(0).integers(paths, size=(_RESAMPLES, paths))
-    draws[0] = np.arange(paths)
+    draws = bootstrap_draws(paths, _RESAMPLES, observed_first=True)
 
     def figure(values: Array, statistic: str) -> Array:
         drawn = values[draws].reshape(_RESAMPLES, -1)

@@ -8,6 +8,7 @@ beyond the lending that is lost, so the failure of every bank is valued from out
 import numpy as np
 import pandas as pd
 
+from ..measures.bootstrap import bootstrap_draws
 from ..measures.intervals import mean_interval
 
 MINIMUM = "regulator.minimum"
@@ -38,7 +39,7 @@ def peak_table(values: pd.DataFrame) -> pd.DataFrame:
     paths, in all economies together."""
     ratios = values.groupby(["economy", MINIMUM])["capital_ratio"].mean().unstack()
     paths = values["path"].nunique()
-    draws = np.random.default_rng(0).integers(paths, size=(_RESAMPLES, paths))
+    draws = bootstrap_draws(paths, _RESAMPLES)
     rows = []
     for name, cost in CRISIS_COSTS.items():
         benefits = net_benefits(values, cost)
