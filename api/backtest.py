@@ -1,7 +1,6 @@
 """Scoring the outlook on the past."""
 
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,7 @@ from ..data.macro.panel import LEAST_YEARS, read_panel, year_range
 from ..data.macro.series import Select
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
-from ..runs.execute import MANY_RUNS, Execution
+from ..runs.execute import Execution
 from ..runs.experiment import plan
 from ..runs.progress import progress_bar
 
@@ -68,23 +67,23 @@ def backtest(
         )
     experiment = plan("basel1", economy=economy, quarters=12)
     settings = experiment.settings.flat()
-    tasks: dict[tuple[str, str, int], Origin] = {}
+    keys: dict[tuple[str, str, int], str] = {}
+    tasks: dict[str, list[Origin]] = {}
     for path, (country, year) in enumerate(starts):
         known = annual[country].loc[:year]
         for method, changes in _versions(experiment.economy, country).items():
             key = key_of(settings, changes, known.to_json(double_precision=15), path, futures)
-            tasks[method, country, year] = Origin(key, known, changes, path, futures)
+            keys[method, country, year] = key
+            tasks[key] = [Origin(known, changes, path, futures)]
 
-    kept = Kept(resume)
-    todo = [task for task in tasks.values() if task.key not in kept]
     execution = Execution(jobs, progress, scheduler=scheduler)
-    stream = execution.map(forecast, experiment, todo, execution.processes(experiment, MANY_RUNS))
-    with kept, closing(stream), progress_bar(progress) as bar:
-        bar.console.print(f"{len(tasks):,} forecasts, of which {len(todo):,} remain.")
-        for key, numbers in bar.track(stream, len(todo), description="Forecasting"):
-            kept[key] = numbers
+    with Kept(resume) as kept, progress_bar(progress) as bar:
+        remaining = sum(key not in kept for key in tasks)
+        bar.console.print(f"{len(tasks):,} forecasts, of which {remaining:,} remain.")
+        shown = bar.add_task("Forecasting", total=len(tasks))
+        kept.complete(execution, forecast, experiment, tasks, on_done=lambda _: bar.advance(shown))
 
-    ours = pd.DataFrame({index: kept[task.key] for index, task in tasks.items()}).T
+    ours = pd.DataFrame({index: kept[key] for index, key in keys.items()}).T
     ours = ours.rename_axis(["method", "country", "year"])
     forecasts = {method: ours.loc[method] for method in ours.index.unique("method")}
     forecasts |= rival_forecasts(table, starts)

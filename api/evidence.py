@@ -8,6 +8,7 @@ import pandas as pd
 from ..abm.economy.economies import EconomySource
 from ..analysis.calibration.evidence import curve_table, default_table, experiment_table, fact_table
 from ..analysis.calibration.experiments import all_experiments
+from ..analysis.calibration.kept import Kept, key_of
 from ..analysis.calibration.targets import USUAL_YEARS, shipped_targets, targets_of
 from ..analysis.calibration.years import years_of_paths
 from ..core.errors import InputError
@@ -15,10 +16,11 @@ from ..data.macro.panel import read_panel
 from ..data.macro.series import Select
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
-from ..runs.execute import Execution
 from ..runs.experiment import Experiment
 from ..runs.inputs import FILES
-from .job import Answers, Study, prepare
+from ..runs.progress import progress_bar
+from ..runs.store import Store
+from .job import Answers, Job, Study, prepare
 from .results import Results
 
 PATHS = 256
@@ -69,14 +71,21 @@ def evidence(
             "facts": fact_table(paths, targets),
             "curves": curve_table(paths, targets),
             "defaults": default_table(paths),
-        } | ({"experiments": _experiments(experiment, job.execution)} if experiments else {})
+        } | ({"experiments": _experiments(experiment, job)} if experiments else {})
 
     study = Study(command, {"regimes": [], "data": targets.source}, answer)
     return job.keeping(("system", "runs")).run(experiment, study)
 
 
-def _experiments(experiment: Experiment, execution: Execution) -> pd.DataFrame:
-    paths = range(max(experiment.settings.run.paths // 4, 2))
-    jobs = execution.processes(experiment, experiment.run_count)
-    found = pd.DataFrame(execution.map(all_experiments, experiment, paths, jobs))
-    return experiment_table(found.set_index("path").sort_index())
+def _experiments(experiment: Experiment, job: Job) -> pd.DataFrame:
+    """The published experiments, on a quarter of the paths. The results folder keeps each path."""
+    settings = experiment.settings.flat()
+    paths = range(max(settings.pop("run.paths") // 4, 2))  # more paths build on the earlier ones
+    tasks = {key_of(settings, path): [path] for path in paths}
+    file = None if job.out is None else Store(job.out).checkpoint
+    console = progress_bar(job.execution.progress).console
+    with Kept(file) as kept:
+        remaining = sum(key not in kept for key in tasks)
+        console.print(f"The experiments take {len(tasks)} paths, of which {remaining} remain.")
+        kept.complete(job.execution, all_experiments, experiment, tasks, runs=experiment.run_count)
+    return experiment_table(pd.DataFrame([kept[key] for key in tasks]))

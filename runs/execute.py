@@ -1,7 +1,7 @@
 """Running an experiment, in memory or into a folder."""
 
 import sys
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -57,7 +57,7 @@ class Execution:
                 parts[table].append(frame)
             return sum(frame.memory_usage().sum() for frame in done.tables.values())
 
-        self._run(experiment, (), hold, "memory")
+        self._run_pieces(experiment, (), hold, "memory")
         return parts, failures
 
     def into(self, experiment: Experiment, store: Store) -> None:
@@ -65,27 +65,39 @@ class Execution:
         finished = store.tidy()
         if next(pieces(experiment, finished), None):
             store.clear_derived()
-        try:
-            self._run(experiment, finished, store.add, "disk")
-        except KeyboardInterrupt:
-            print("\nStopped. Run the same command again to go on from here.", file=sys.stderr)
-            raise
+        self._run_pieces(experiment, finished, store.add, "disk")
 
-    def map(
+    def run(
         self,
         work: Callable[[Experiment, Any], Any],
         experiment: Experiment,
-        items: Iterable[Any],
+        tasks: Iterable[Any],
         jobs: int,
-    ) -> Generator[Any, None, None]:
-        """The result of `work` on each item, in any order, from the cluster or local processes."""
-        if self.scheduler:
-            return run_on_cluster(work, experiment, items, self.scheduler)
-        if jobs == 1:
-            return run_locally(partial(work, experiment), items, jobs)
-        return run_locally(partial(_unpacked, work, Packed(pack(experiment))), items, jobs)
+        take: Callable[[Any], None],
+        *,
+        resumable: bool,
+    ) -> None:
+        """Do `work` on each task, on the cluster or in `jobs` local processes.
 
-    def _run(
+        Every job that is shared among workers goes through this loop. `take` is given each result
+        as it arrives, in any order. The job is `resumable` if `take` writes it to disk.
+        """
+        if self.scheduler:
+            results = run_on_cluster(work, experiment, tasks, self.scheduler)
+        elif jobs == 1:
+            results = run_locally(partial(work, experiment), tasks, jobs)
+        else:
+            results = run_locally(partial(_unpacked, work, Packed(pack(experiment))), tasks, jobs)
+        try:
+            with closing(results):
+                for result in results:
+                    take(result)
+        except KeyboardInterrupt:
+            if resumable:
+                print("\nStopped. Run the same command again to go on from here.", file=sys.stderr)
+            raise
+
+    def _run_pieces(
         self, experiment: Experiment, finished: Iterable[str], take: Callable[[Done], int], on: str
     ) -> None:
         """Give `take` each piece that is not finished. It returns the bytes that it used."""
@@ -105,20 +117,25 @@ class Execution:
             console.print(f"{total:,} runs.")
         jobs = 1 if self.scheduler else min(self.processes(experiment, todo), len(sizes))
         work = partial(_run_piece, keep=self.keep, bank_paths=self.bank_paths)
-        stream = self.map(work, replace(experiment, points=()), pieces(experiment, finished), jobs)
-        with closing(stream), bar:
-            task = bar.add_task("Running", total=total, completed=total - todo)
-            for number, done in enumerate(stream):
-                size = take(done)
-                runs = len(done.piece.paths) * regimes
-                bar.advance(task, runs)
-                seconds = done.seconds * todo / runs / jobs
-                if number == 0 and (sweeping or seconds > _WORTH_AN_ESTIMATE):
-                    shared = " to share among the workers" if self.scheduler else ""
-                    console.print(
-                        f"From the first {runs}, expect about {_duration(seconds)}{shared}, "
-                        f"and {decimal(int(size * total / runs), precision=0)} of {on}."
-                    )
+        task = bar.add_task("Running", total=total, completed=total - todo)
+
+        def take_and_show(done: Done) -> None:
+            is_first = bar.tasks[0].completed == total - todo
+            size = take(done)
+            runs = len(done.piece.paths) * regimes
+            bar.advance(task, runs)
+            seconds = done.seconds * todo / runs / jobs
+            if is_first and (sweeping or seconds > _WORTH_AN_ESTIMATE):
+                shared = " to share among the workers" if self.scheduler else ""
+                console.print(
+                    f"From the first {runs}, expect about {_duration(seconds)}{shared}, "
+                    f"and {decimal(int(size * total / runs), precision=0)} of {on}."
+                )
+
+        common = replace(experiment, points=())  # each piece carries its own point
+        with bar:
+            remaining = pieces(experiment, finished)
+            self.run(work, common, remaining, jobs, take_and_show, resumable=on == "disk")
 
     def processes(self, experiment: Experiment, runs: int) -> int:
         """Unless told how many, no more than the work repays and memory can hold."""

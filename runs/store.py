@@ -29,6 +29,7 @@ _OURS = (*ALL_TABLES, "receipts", "replay", "steps")
 class Store:
     def __init__(self, folder: FilePath) -> None:
         self.folder = Path(folder).expanduser()
+        self.checkpoint = self.folder / "receipts" / "study.checkpoint"  # its work beyond the runs
 
     @contextmanager
     def writing(self, manifest: Manifest, overwrite: bool) -> Iterator[None]:

@@ -17,14 +17,13 @@ from .outcomes import FIGURES, HORIZONS, QUANTILES
 
 
 class Origin(NamedTuple):
-    key: str
     known: pd.DataFrame  # annual levels, up to the origin
     changes: Mapping[str, Any]
     path: int
     futures: int
 
 
-def forecast(experiment: Experiment, origin: Origin) -> tuple[str, dict[str, float]]:
+def forecast(experiment: Experiment, origin: Origin) -> dict[str, float]:
     from ...abm.model import BankingModel  # the engine is slow to import
     from ...abm.shocks.shock_inversion import ShockInversion
     from ...runs.futures import branch
@@ -61,4 +60,4 @@ def forecast(experiment: Experiment, origin: Origin) -> tuple[str, dict[str, flo
             numbers |= {
                 f"{series}_{years}_{f}": float(v) for f, v in zip(FIGURES, figures, strict=True)
             }
-    return origin.key, numbers
+    return numbers

@@ -171,8 +171,7 @@ def all_experiments(experiment: Experiment, path: int) -> Numbers:
     for regime in dict(EXPERIMENTS):
         models[regime] = BankingModel(regime, settings=settings, path=path)
         models[regime].run_model()
-    found = {k: float(v) for regime, run in EXPERIMENTS for k, v in run(models[regime]).items()}
-    return found | {"path": path}
+    return {k: float(v) for regime, run in EXPERIMENTS for k, v in run(models[regime]).items()}
 
 
 @cache

@@ -1,8 +1,6 @@
 """The facts of candidate economies, on common random numbers. Finished work is kept in a file."""
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -10,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...runs.crises import crisis_starts
-from ...runs.execute import MANY_RUNS, Execution
+from ...runs.execute import Execution
 from ...runs.experiment import Experiment
 from .experiments import Numbers, Treatments, higher_requirements
 from .facts import FACTS, facts_of
@@ -27,13 +25,11 @@ Changes = Mapping[str, Any]
 
 
 class Task(NamedTuple):
-    key: str
     changes: Changes
     paths: range
 
 
 class Simulated(NamedTuple):
-    task: Task
     years: Years
     factor: np.ndarray  # path × quarter
     responses: list[Numbers]  # to higher requirements, by path
@@ -51,36 +47,33 @@ class Simulator:
     def statistics(self, candidates: Sequence[Changes], paths: range) -> pd.DataFrame:
         """A row for each: facts, responses to capital, and moments of defaults and factor."""
         keys = [self._key(changes, paths) for changes in candidates]
-        todo = {k: c for k, c in zip(keys, candidates, strict=True) if k not in self.kept}
-        self.on_progress(len(paths) * (len(set(keys)) - len(todo)))
         shares = [paths[n : n + _PATHS_IN_A_TASK] for n in range(0, len(paths), _PATHS_IN_A_TASK)]
-        tasks = [Task(key, changes, share) for key, changes in todo.items() for share in shares]
-        parts: dict[str, list[Simulated]] = defaultdict(list)
-        if tasks:
-            jobs = self.execution.processes(self.experiment, MANY_RUNS)
-            with closing(self.execution.map(_simulate, self.experiment, tasks, jobs)) as stream:
-                for done in stream:
-                    self.on_progress(len(done.task.paths))
-                    parts[done.task.key].append(done)
-                    if len(parts[done.task.key]) == len(shares):
-                        self._keep(done.task.key, parts.pop(done.task.key))
-        return pd.DataFrame([self.kept[key] for key in keys])
-
-    def _keep(self, key: str, parts: list[Simulated]) -> None:
-        parts.sort(key=lambda part: part.task.paths.start)  # so that sums never depend on timing
-        years = Years.joined([part.years for part in parts])
-        factor = np.vstack([part.factor for part in parts])
-        responses = pd.DataFrame([row for part in parts for row in part.responses]).mean()
-        self.kept[key] = responses.to_dict() | (
-            facts_of(years).to_dict()
-            | default_moments(years)
-            | _as_ar1(factor)
-            | _smooth_crises(years)
+        tasks = {
+            key: [Task(changes, share) for share in shares]
+            for key, changes in zip(keys, candidates, strict=True)
+        }
+        self.kept.complete(
+            self.execution,
+            _simulate,
+            self.experiment,
+            tasks,
+            combine=_pooled_statistics,
+            on_done=lambda task: self.on_progress(len(task.paths)),
         )
+        return pd.DataFrame([self.kept[key] for key in keys])
 
     def _key(self, changes: Changes, paths: range) -> str:
         settings = self.experiment.settings.changed(changes).flat()
         return key_of(self.experiment.regimes[0].spec, settings, str(paths))
+
+
+def _pooled_statistics(parts: list[Simulated]) -> Numbers:
+    years = Years.joined([part.years for part in parts])
+    factor = np.vstack([part.factor for part in parts])
+    responses = pd.DataFrame([row for part in parts for row in part.responses]).mean()
+    return responses.to_dict() | (
+        facts_of(years).to_dict() | default_moments(years) | _as_ar1(factor) | _smooth_crises(years)
+    )
 
 
 def default_moments(years: Years) -> dict[str, float]:
@@ -125,4 +118,4 @@ def _simulate(experiment: Experiment, task: Task) -> Simulated:
         responses.append(higher_requirements(Treatments(model)))
     years = Years.joined([years_of_paths(system) for system in systems])
     factor = np.array([system["credit_factor"] for system in systems])
-    return Simulated(task, years, factor, responses)
+    return Simulated(years, factor, responses)

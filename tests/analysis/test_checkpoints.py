@@ -1,12 +1,17 @@
 """Work that is kept for a stopped fit or backtest never outlives the code that did it."""
 
 import json
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import creditcycle as cc
 from creditcycle.analysis.calibration import kept
+from creditcycle.analysis.calibration.experiments import published
 from creditcycle.analysis.calibration.kept import Kept
+from creditcycle.runs import execute
+from creditcycle.runs.experiment import plan
 
 
 def edit_source(monkeypatch, layer):
@@ -17,7 +22,7 @@ def edit_source(monkeypatch, layer):
     )
 
 
-@pytest.mark.parametrize("layer", ["data", "policies", "abm", "runs", "analysis"])
+@pytest.mark.parametrize("layer", ["core", "data", "policies", "abm", "runs", "analysis"])
 def test_an_edit_to_any_deciding_layer_sets_the_work_aside(tmp_path, monkeypatch, capsys, layer):
     Kept(file := tmp_path / "progress.json")["key"] = {"moment": 1.0}
     assert Kept(file)["key"] == {"moment": 1.0}
@@ -58,3 +63,45 @@ def test_a_backtest_says_when_it_ran_nothing_and_runs_again_after_an_edit(
     said = capsys.readouterr().err
     assert "is set aside" in said
     assert "Nothing was run" not in said
+
+
+def test_a_keys_results_are_combined_in_order_however_they_arrive(monkeypatch):
+    monkeypatch.setattr(
+        execute, "run_locally", lambda work, items, jobs: (work(item) for item in items[::-1])
+    )
+    checkpoint, done = Kept(None), []
+    checkpoint["old"] = {"first": 0.0}
+    checkpoint.complete(
+        execute.Execution(jobs=1),
+        lambda experiment, task: 10.0 * task,
+        plan("basel1"),
+        {"old": [1], "new": [4, 2, 3]},
+        combine=lambda results: dict(zip(["first", "second", "third"], results, strict=True)),
+        on_done=done.append,
+    )
+    assert checkpoint["old"] == {"first": 0}
+    assert checkpoint["new"] == {"first": 40, "second": 20, "third": 30}
+    assert sorted(done) == [1, 2, 3, 4]
+
+
+def test_the_experiments_of_evidence_resume_where_they_stopped(cli, monkeypatch):
+    calls = []
+
+    def experiments(experiment, path):
+        calls.append(path)
+        if calls == [0, 1]:
+            raise KeyboardInterrupt
+        return dict.fromkeys(published().index, float(path))
+
+    monkeypatch.setattr("creditcycle.api.evidence.all_experiments", experiments)
+    words = "evidence --economy stylised --firms 50 --banks 2 --jobs 1 --no-report".split()
+    words += ["--set", "run.quarters=60", "--set", "run.warmup=0", "--paths"]
+    assert "Run the same command again" in cli(*words, 8, status=130).err
+    assert "2 paths, of which 1 remain" in cli(*words, 8).err
+    assert calls == [0, 1, 1]
+    assert "all of the work was already in" in cli(*words, 8).err
+    cli(*words, 12)
+    assert calls == [0, 1, 1, 2]
+    assert set(pd.read_csv(Path("evidence/tables/experiments.csv"))["model"]) == {1}
+    cli(*words, 8, "--overwrite")
+    assert calls[4:] == [0, 1]

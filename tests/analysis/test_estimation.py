@@ -105,13 +105,13 @@ def test_one_country_leans_on_the_shipped_estimate_and_a_stopped_fit_resumes(
     simulate, calls, known = simulator._simulate, [], {}
 
     def small(experiment, task):
-        calls.append(task.key)
+        calls.append(key := repr(task))
         if len(calls) == 40:
             raise KeyboardInterrupt
         sizes = {"firms.count": 100, "banks.count": 2, "run.warmup": 0}
-        if task.key not in known:  # the whole fit asks for what the resumed one did
-            known[task.key] = simulate(experiment, task._replace(changes={**task.changes, **sizes}))
-        return known[task.key]
+        if key not in known:  # the whole fit asks for what the resumed one did
+            known[key] = simulate(experiment, task._replace(changes={**task.changes, **sizes}))
+        return known[key]
 
     monkeypatch.setattr(simulator, "_simulate", small)
     cli(*words, "resumed.toml", status=130)
