@@ -29,7 +29,8 @@ class Observed:
 
     def until(self, last: pd.Period) -> "Observed":
         credit, standards = (
-            s if s is None else s[:last] for s in (self.credit_growth, self.standards)
+            s if s is None else s[s.index.asfreq("Q", "end") <= last]
+            for s in (self.credit_growth, self.standards)
         )
         defaults = self.defaults and self.defaults.until(last)
         return Observed(

@@ -93,3 +93,10 @@ def test_the_gap_takes_monthly_credit_at_the_end_of_each_quarter():
 def test_an_annual_survey_stays_annual_and_may_be_negative(annual):
     balance = pd.Series(np.resize([-10.0, 30.0], len(annual)), annual.index, name="tightening")
     assert calibration_reads(gdp=annual["gdp"], standards=balance).standards.equals(balance)
+
+
+def test_an_annual_survey_is_cut_at_the_last_whole_year_of_a_fit(annual):
+    balance = pd.Series(10.0, annual.index, name="tightening")
+    observed = calibration_reads(gdp=annual["gdp"], standards=balance)
+    for quarter, year in {"1980Q4": "1980", "1980Q3": "1979"}.items():
+        assert str(observed.until(pd.Period(quarter)).standards.index[-1]) == year
