@@ -22,7 +22,7 @@ from .options import (
     with_options,
 )
 from .printing import say
-from .summaries import finish, print_summary
+from .summaries import finish, print_study
 
 DEMO_REGIMES = (
     "basel1",
@@ -59,8 +59,8 @@ def demo(
     history = Job(fewer, out / "replay", report=False).run(replay)
     with Store(out).locked(), Store(out).deriving():
         page = write_into_folder(cycles, process_count(jobs))
-    print_summary(history, changes=False)
-    print_summary(cycles)
+    print_study(history, brief=True)
+    print_study(cycles)
     say(f"Open {page} for the figures.")
 
 

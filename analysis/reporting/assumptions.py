@@ -14,6 +14,7 @@ from ...runs.experiment import SHORTHANDS, WITH_EVENTS
 from ...runs.tables import Tables
 from .findings import changed_settings, listed
 from .page import Section, Table
+from .studies import study_of
 
 
 def glossary(results: Tables) -> Table:
@@ -72,7 +73,7 @@ def reproduction(results: Tables) -> Section:
     regimes = [r for r in manifest["regimes"] if r["name"] != r["spec"] + WITH_EVENTS]
     settings = results.settings
     command, *own = results.study.get("command", ["compare"])
-    if command == "optimise":  # these results are its last step, on a seed and regimes of its own
+    if study_of(results).on_fresh_paths:
         regimes = regimes[:1]
         settings = settings | {"run.seed": results.study["seed"]}
     regimes = regimes or manifest["regimes"]

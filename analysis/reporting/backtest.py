@@ -7,7 +7,6 @@ import pandas as pd
 from ...core.files import FilePath
 from ..backtest.scores import MODEL
 from .findings import listed
-from .page import Section, Table, write_page
 
 UNSEEN = "model, fitted on other countries"
 _TARGETS = {
@@ -29,6 +28,8 @@ HINDSIGHT = (
 
 
 def backtest_page(scores: pd.DataFrame, about: str, file: FilePath) -> Path:
+    from .page import Section, Table, write_page  # matplotlib is slow to import
+
     table = Table(SCORES, score_card(scores).reset_index())
     section = Section("Scores", [HINDSIGHT], verdicts(scores), [table])
     return write_page(file, "Is the outlook any good?", f"{about}.", [section])

@@ -8,7 +8,6 @@ from ...abm.settings import Settings
 from ...runs.tables import Tables, history_name
 from ..measures.definitions import MEASURES
 from ..measures.summary import differences, summarise
-from .robustness import unequal_capital
 
 _SUBJECTS = {
     "credit_growth_sd": "credit growth is {} volatile",
@@ -80,7 +79,7 @@ def listed(items: list[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else items[0]
 
 
-def cautions(results: Tables) -> list[str]:
+def common_cautions(results: Tables) -> list[str]:
     """Limits that bound in this experiment."""
     notes = []
     if len(results.failures):
@@ -90,11 +89,6 @@ def cautions(results: Tables) -> list[str]:
             "A regime marked +events has the policy events, and the one above it does not. "
             "The response counts only paths on which an event started."
         )
-    if history_name(results) and results.command not in ("counterfactual", "stress"):
-        notes.append(
-            "A replay compares regimes and is not a forecast: observed GDP already holds the "
-            "credit effects of its time. Intervals cover chance among firms, not other histories."
-        )
     specs = {regime["spec"] for regime in results.manifest["regimes"]}
     if "basel2-irb" in specs and not any("ttc+" in f"{s}+" or "hybrid-pd" in s for s in specs):
         notes.append(
@@ -102,7 +96,16 @@ def cautions(results: Tables) -> list[str]:
             "written is basel2-irb+ttc+downturn-lgd, and a realistic hybrid is "
             "basel2-irb+hybrid-pd+downturn-lgd."
         )
-    return notes + unequal_capital(results) + results.manifest["notes"]
+    return notes
+
+
+def replay_caution(results: Tables) -> list[str]:
+    if not history_name(results):
+        return []
+    return [
+        "A replay compares regimes and is not a forecast: observed GDP already holds the "
+        "credit effects of its time. Intervals cover chance among firms, not other histories."
+    ]
 
 
 def describe(results: Tables) -> str:

@@ -5,20 +5,16 @@ from html import escape
 from ...runs.tables import Tables
 from .findings import describe
 from .pictures import draw_all, pictures
-from .readouts import readout
-from .report import lead_figure
-from .verdict import verdict, verdict_card
+from .studies import study_of
 
 _MOST_ROWS = 12
 
 
 def notebook_html(results: Tables) -> str:
-    if results.command == "compare":
-        sentences, table = verdict(results), verdict_card(results)
-    else:
-        sentences, tables = readout(results)
-        table = next(iter(tables.values()))
-    (picture,) = draw_all(pictures(results, [lead_figure(results)], None), jobs=1)
+    study = study_of(results)
+    sentences, tables = study.readout(results)
+    table = study.lead_table(results) if study.lead_table else next(iter(tables.values()))
+    (picture,) = draw_all(pictures(results, study.figures(results)[:1], None), jobs=1)
     parts = [f"<p>{escape(' '.join(sentences[:3]))}</p>", table.to_html(max_rows=_MOST_ROWS)]
     if picture:
         source = f"data:image/svg+xml;base64,{picture.svg}"

@@ -1,4 +1,4 @@
-"""What a sweep or a study found, as sentences and tables of text, for terminal and report."""
+"""What each study found, as sentences and tables of text, for terminal and report."""
 
 from typing import NamedTuple
 
@@ -18,9 +18,10 @@ from .counterfactual import (
 )
 from .facts import experiment_card, experiment_sentence, fact_card, fact_sentences
 from .robustness import robust_tables
-from .scorecard import change_card, scorecard
+from .scorecard import change_card, response_card, scorecard
 from .stress import stress_sentences, stress_tables
 from .tradeoff import tradeoff_sentences, tradeoff_tables
+from .verdict import verdict
 
 _PERCENT = Measure("", "%", "")
 _BRIEF = ("credit_growth_sd", "downturn_rationing", "failure_episode_rate", "requirement")
@@ -31,20 +32,23 @@ class Readout(NamedTuple):
     tables: dict[str, pd.DataFrame]  # by caption; the index holds the labels
 
 
-def readout(results: Tables) -> Readout:
-    by_command = {
-        "sensitivity": _sensitivity,
-        "optimise": _optimise,
-        "explain": _explain,
-        "evidence": _evidence,
-        "counterfactual": _counterfactual,
-        "tradeoff": _tradeoff,
-        "stress": _stress,
-    }
-    return by_command.get(results.command, _sweep)(results)
+def comparison(results: Tables) -> Readout:
+    means = ["credit_growth_sd", "amplification", "downturn_rationing", "requirement"]
+    tables = {"Means over paths": scorecard(results, means)}
+    if len(results.regimes) > 1:
+        tables["Differences on the same shocks, in percentage points"] = change_card(
+            results, ["credit_growth_sd", "downturn_rationing"]
+        )
+    tables |= robust_tables(results)
+    if len(card := response_card(results)):
+        caption = (
+            "Response of credit to the events, in percent, against the same paths without them"
+        )
+        tables[caption] = card
+    return Readout(verdict(results), tables)
 
 
-def _sweep(results: Tables) -> Readout:
+def sweep(results: Tables) -> Readout:
     m = MEASURES["credit_growth_sd"]
     sentences = []
     for regime, runs in by_path(results).groupby("regime", sort=False):
@@ -66,7 +70,7 @@ def _sweep(results: Tables) -> Readout:
     return Readout(sentences, {"Means over paths": scorecard(results, _BRIEF)})
 
 
-def _sensitivity(results: Tables) -> Readout:
+def sensitivity(results: Tables) -> Readout:
     m = MEASURES[results.study["outcome"]]
     indices = results.answers["indices"]
     sentences = []
@@ -108,7 +112,7 @@ def _sensitivity(results: Tables) -> Readout:
     return Readout(sentences, tables)
 
 
-def _optimise(results: Tables) -> Readout:
+def optimise(results: Tables) -> Readout:
     study = results.study
     best = results.answers["best"].set_index("regime")
     outcome = study["outcome"]
@@ -157,7 +161,7 @@ def _optimise(results: Tables) -> Readout:
     )
 
 
-def _explain(results: Tables) -> Readout:
+def explain(results: Tables) -> Readout:
     parts = results.answers["attribution"].set_index("channel")
     borne = results.answers["incidence"]
     text = pd.Series(_shown(parts, _PERCENT, "+"), parts.index)
@@ -194,7 +198,7 @@ def _explain(results: Tables) -> Readout:
     )
 
 
-def _evidence(results: Tables) -> Readout:
+def evidence(results: Tables) -> Readout:
     facts = results.answers["facts"].set_index("fact")
     defaults = results.answers["defaults"].set_index("moment")
     mean, spread = _PERCENT.show_all(
@@ -216,18 +220,18 @@ def _evidence(results: Tables) -> Readout:
     return Readout(sentences, tables)
 
 
-def _counterfactual(results: Tables) -> Readout:
+def counterfactual(results: Tables) -> Readout:
     sentences = (
         counterfactual_sentences(results) + outlook_sentences(results) + fit_sentences(results)
     )
     return Readout(sentences, counterfactual_tables(results) | robust_tables(results))
 
 
-def _stress(results: Tables) -> Readout:
+def stress(results: Tables) -> Readout:
     return Readout(stress_sentences(results), stress_tables(results))
 
 
-def _tradeoff(results: Tables) -> Readout:
+def tradeoff(results: Tables) -> Readout:
     return Readout(tradeoff_sentences(results), tradeoff_tables(results))
 
 

@@ -44,7 +44,7 @@ def unequal_capital(results: Tables) -> list[str]:
             for row in minimums[~minimums["equal"]].itertuples()
         ]
     held = results.runs.groupby("regime")["capital_held"].mean()
-    if results.command != "compare" or held.max() - held.min() <= 0.01:
+    if held.max() - held.min() <= 0.01:
         return []
     return [
         f"Banks hold {held.max():.1%} of loans as capital under {held.idxmax()}, and "

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 import creditcycle as cc
 from creditcycle.analysis.measures.summary import baseline_of
-from creditcycle.analysis.reporting import report
 from creditcycle.analysis.reporting.findings import findings
+from creditcycle.analysis.reporting.studies import STUDIES
 from creditcycle.analysis.reporting.verdict import verdict
 
 
@@ -77,7 +77,8 @@ def test_a_sweeps_figures(small):
 
 
 def test_new_runs_clear_our_figures_and_keep_the_users(tmp_path, small, monkeypatch):
-    monkeypatch.setattr(report, "_study_figures", lambda _: [cc.figures.response_curve])
+    one_figure = STUDIES["sweep"]._replace(figures=lambda _: [cc.figures.response_curve])
+    monkeypatch.setitem(STUDIES, "sweep", one_figure)
     cc.sweep("basel1", {"banks.buffer": [0.02]}, **small, out=tmp_path)
     (tmp_path / "figures" / "mine.png").write_text("mine")
     assert len(list(tmp_path.glob("figures/*"))) == 4

@@ -1,0 +1,153 @@
+"""One record for each study, which the report, the terminal and the notebook all read.
+
+To present a new study, add its record to `STUDIES`, under the name of its command.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ...runs.tables import Tables, history_name
+from ..measures.summary import measures_in
+from . import readouts
+from .counterfactual import track_record
+from .findings import common_cautions, replay_caution
+from .readouts import Readout
+from .robustness import unequal_capital
+from .verdict import question, verdict_card
+
+Figure = Callable[..., Any]  # takes results and an Axes, and returns the Axes
+
+_MOST_VARIED = 6
+
+
+class StudyRecord(NamedTuple):
+    """How a study's results are put to a reader. Each function takes the results."""
+
+    question: Callable[[Tables], str]
+    readout: Callable[[Tables], Readout]  # the answer, in sentences and tables
+    figures: Callable[[Tables], list[Figure]]  # the first one leads
+    own_cautions: tuple[Callable[[Tables], list[str]], ...] = (replay_caution,)
+    # The table that leads, if that is not the readout's first.
+    lead_table: Callable[[Tables], pd.DataFrame] | None = None
+    appendix: Callable[[Tables], dict[str, pd.DataFrame]] = lambda results: {}  # for the report
+    side_by_side: bool = False  # whether the report goes on to compare the regimes in every way
+    on_fresh_paths: bool = False  # whether the results are a last step, on a seed of its own
+
+    def cautions(self, results: Tables) -> list[str]:
+        """Return what a reader should bear in mind."""
+        own = [note for caution in self.own_cautions for note in caution(results)]
+        return common_cautions(results) + own + results.manifest["notes"]
+
+
+def study_of(results: Tables) -> StudyRecord:
+    """Return the record of the study that made these results. Any other is shown as a sweep."""
+    return STUDIES.get(results.command, STUDIES["sweep"])
+
+
+def _figure(name: str, **options: Any) -> Figure:
+    from .. import figures  # matplotlib is slow to import, and the terminal has no use for it
+
+    return partial(getattr(figures, name), **options)
+
+
+def _figures(*names: str) -> list[Figure]:
+    return [_figure(name) for name in names]
+
+
+def _sweep_question(results: Tables) -> str:
+    varied = results.varied[0] if len(results.varied) == 1 else "these settings"
+    return f"How does the steadiness of credit depend on {varied}?"
+
+
+def _sweep_figures(results: Tables) -> list[Figure]:
+    outcomes = "credit_growth_sd", "downturn_rationing", "failure_episode_rate"
+    curves = [
+        _figure("response_curve", setting=key, outcome=outcome)
+        for key in results.varied[:_MOST_VARIED]
+        for outcome in measures_in(results, outcomes)
+    ]
+    maps = [_figure("heat_map", regime=regime) for regime in results.regimes[:_MOST_VARIED]]
+    return curves + (maps if len(results.varied) > 1 else [])
+
+
+def _tradeoff_figures(results: Tables) -> list[Figure]:
+    measures = measures_in(results, ("spread", "failure_episode_rate", "worst_output_fall"))
+    return [_figure("net_benefit"), *(_figure("minimum_effect", measure=m) for m in measures)]
+
+
+def _outlook_record(results: Tables) -> dict[str, pd.DataFrame]:
+    if "outlook" not in results.answers:
+        return {}
+    caption, card = track_record()
+    return {f"The outlook's record. {caption}": card.reset_index()}
+
+
+STUDIES = {
+    "compare": StudyRecord(
+        question=question,
+        readout=readouts.comparison,
+        figures=lambda results: _figures("volatility"),
+        own_cautions=(replay_caution, unequal_capital),
+        lead_table=verdict_card,
+        side_by_side=True,
+    ),
+    "sweep": StudyRecord(question=_sweep_question, readout=readouts.sweep, figures=_sweep_figures),
+    "sensitivity": StudyRecord(
+        question=lambda results: "Which assumptions does the answer hinge on?",
+        readout=readouts.sensitivity,
+        figures=lambda results: [
+            _figure("index_bars", of=of) for of in results.answers["indices"]["of"].unique()
+        ],
+        appendix=lambda results: {
+            "The ranges that were tried": results.answers["ranges"].rename(columns=str.capitalize)
+        },
+    ),
+    "optimise": StudyRecord(
+        question=lambda results: f"At what setting does {results.regimes[0]} do best?",
+        readout=readouts.optimise,
+        figures=lambda results: [
+            *(_figure("search_curve", setting=key) for key in results.study["searched"]),
+            *(_figure("frontier", cost=cost) for cost in ("failure_rate", "requirement")),
+        ],
+        on_fresh_paths=True,
+    ),
+    "explain": StudyRecord(
+        question=lambda results: f"Why does credit fall under {results.regimes[0]}?",
+        readout=readouts.explain,
+        figures=lambda results: [
+            _figure("attribution"),
+            *(_figure("cut_off", by=by) for by in ("rating", "segment", "bank")),
+            _figure("credit_growth_path"),
+        ],
+    ),
+    "tradeoff": StudyRecord(
+        question=lambda results: f"How much capital is worth its cost under {results.regimes[0]}?",
+        readout=readouts.tradeoff,
+        figures=_tradeoff_figures,
+    ),
+    "evidence": StudyRecord(
+        question=lambda results: "Does this economy behave like real ones?",
+        readout=readouts.evidence,
+        figures=lambda results: _figures("crisis_paths", "fact_distances", "lag_correlations"),
+    ),
+    "counterfactual": StudyRecord(
+        question=lambda results: f"What would other rules have done in {history_name(results)}?",
+        readout=readouts.counterfactual,
+        figures=lambda results: [
+            *_figures("recorded_credit", "recorded_gdp", "recorded_prices", "recorded_capital"),
+            *_figures("recorded_losses", "solved_shocks"),
+            *(_figure("outlook_fan", series=series) for series in ("credit", "gdp")),
+        ],
+        own_cautions=(),
+        appendix=_outlook_record,
+    ),
+    "stress": StudyRecord(
+        question=lambda results: "What does this scenario do to these banks, and to their lending?",
+        readout=readouts.stress,
+        figures=lambda results: _figures("ratio_split", "lowest_ratios", "capital_paths"),
+        own_cautions=(),
+    ),
+}
