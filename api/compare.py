@@ -10,7 +10,7 @@ from ..data.macro.gdp import GdpSource
 from ..data.parsing.tables import Table
 from ..runs.designs import SAMPLED, design_points
 from ..runs.execute import Execution
-from ..runs.experiment import Experiment, Regimes, at_points, plan
+from ..runs.experiment import Regimes, at_points, plan
 from ..runs.pieces import SUMMARIES
 from .equal_capital import with_equal_capital
 from .job import Answers, Job, Study, prepare, vary_flags
@@ -70,11 +70,7 @@ def compare(
         **files,
         **sizes,
     )
-    execution = Execution(jobs, progress, scheduler=scheduler)
-    return run_compare(experiment, Job(execution, out, overwrite, report), robust, equal_capital)
-
-
-def run_compare(experiment: Experiment, job: Job, robust: Robust, equal_capital: bool) -> Results:
+    job = Job(Execution(jobs, progress, scheduler=scheduler), out, overwrite, report)
     experiment, robust = read_robust(experiment, robust)
     if not robust and not equal_capital:
         return job.run(experiment)
@@ -112,17 +108,6 @@ def sweep(
     also take a range, as (low, high) or 'LOW:HIGH'. `summaries_only` keeps only `results.runs`.
     """
     experiment, job = prepare(regimes, options)
-    return run_sweep(experiment, job, vary, design, points, summaries_only)
-
-
-def run_sweep(
-    experiment: Experiment,
-    job: Job,
-    vary: Mapping[str, Any],
-    design: str = "grid",
-    points: int | None = None,
-    summaries_only: bool = False,
-) -> Results:
     experiment = at_points(experiment, design_points(experiment.settings, vary, design, points))
     command = ["sweep", *vary_flags(vary, design in SAMPLED), "--design", design]
     if points:

@@ -7,15 +7,14 @@ from typing import Any
 from ..analysis.measures.incidence import incidence
 from ..analysis.studies.attribution import acting_channels, attribution
 from ..core.errors import InputError
-from ..policies.regimes import Regime
-from ..runs.experiment import Experiment, at_points
-from .job import Answers, Job, Study, prepare
+from ..runs.experiment import Regimes, at_points
+from .job import Answers, Study, prepare
 from .results import Results
 
 PATHS = 16
 
 
-def explain(regime: str | Regime, *, episode: str | None = None, **options: Any) -> Results:
+def explain(regime: Regimes, *, episode: str | None = None, **options: Any) -> Results:
     """Split credit's growth against trend in downturns, or in an episode like '2008Q1:2010Q4'.
 
     `options` are those of `compare`. `answers` holds `attribution`, whose parts sum to its total,
@@ -24,10 +23,6 @@ def explain(regime: str | Regime, *, episode: str | None = None, **options: Any)
     if episode:
         options["settings"] = {**(options.get("settings") or {}), "run.episode": episode}
     experiment, job = prepare(regime, options)
-    return run_explain(experiment, job)
-
-
-def run_explain(experiment: Experiment, job: Job) -> Results:
     # With policy events, the regime that has them is the last.
     if len(experiment.regimes) > 1:
         experiment.inputs.notes.append(

@@ -17,7 +17,7 @@ from ..analysis.studies.search import search
 from ..core.errors import InputError, check_range
 from ..policies.regimes import Regime
 from ..runs.designs import Point, ranges
-from ..runs.experiment import Experiment, at_points
+from ..runs.experiment import Experiment, Regimes, at_points
 from .job import Answers, Job, Study, prepare, vary_flags
 from .results import Results
 from .robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
@@ -28,7 +28,7 @@ ALPHA = "multiplier.alpha"
 
 
 def optimise(
-    regime: str | Regime,
+    regime: Regimes,
     vary: Mapping[str, Any] | None = None,
     *,
     outcome: str = "credit_growth_sd",
@@ -48,22 +48,6 @@ def optimise(
     """
     options["economy"] = economy_for(options.get("economy"), robust)
     experiment, job = prepare(regime, options)
-    return run_optimise(
-        experiment, job, vary, outcome, max_failures, max_requirement, points, rounds, robust
-    )
-
-
-def run_optimise(
-    experiment: Experiment,
-    job: Job,
-    vary: Mapping[str, Any] | None,
-    outcome: str,
-    max_failures: float | None,
-    max_requirement: float | None,
-    points: int | None,
-    rounds: int,
-    robust: Robust = False,
-) -> Results:
     measure(outcome)
     check_range(0, 1, max_failures=max_failures, max_requirement=max_requirement)
     check_range(4, 4096, points=points)

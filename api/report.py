@@ -5,6 +5,7 @@ from pathlib import Path
 from ..analysis.reporting.report import write_report
 from ..core.files import FilePath
 from ..runs.manifest import NAME
+from ..runs.store import Store
 from ..runs.tables import Tables, check_results
 from .results import load
 
@@ -17,6 +18,13 @@ def report(
     if replay is not None:
         check_results(replay)
     return write_report(results, file, replay, None)
+
+
+def rewrite_report(results: Tables, jobs: int = 1) -> Path:
+    """Write the report into a finished folder, which no other process may be writing to."""
+    store = Store(results.folder or "")
+    with store.locked(), store.deriving():
+        return write_into_folder(results, jobs)
 
 
 def write_into_folder(results: Tables, jobs: int = 1) -> Path:

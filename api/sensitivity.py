@@ -12,9 +12,9 @@ from ..analysis.studies.ranges import sensitivity_ranges
 from ..analysis.studies.ranking import outcomes_at, ranking
 from ..core.errors import InputError
 from ..runs.designs import points_at, ranges
-from ..runs.experiment import Experiment, Regimes, at_points
+from ..runs.experiment import Regimes, at_points
 from ..runs.pieces import SUMMARIES
-from .job import Answers, Job, Study, prepare, vary_flags
+from .job import Answers, Study, prepare, vary_flags
 from .results import Results
 
 PATHS = 8
@@ -36,17 +36,6 @@ def sensitivity(
     several regimes `ranking`.
     """
     experiment, job = prepare(regimes, options)
-    return run_sensitivity(experiment, job, vary, outcome, method, samples)
-
-
-def run_sensitivity(
-    experiment: Experiment,
-    job: Job,
-    vary: Mapping[str, Any] | None,
-    outcome: str,
-    method: str,
-    samples: int | None,
-) -> Results:
     measure(outcome)
     experiment = experiment.with_defaults({"run.paths": PATHS})
     axes = ranges(experiment.settings, vary or sensitivity_ranges(experiment))

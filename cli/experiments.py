@@ -1,6 +1,5 @@
 """Commands that run experiments, and report on them."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -31,7 +30,6 @@ DEMO_REGIMES = (
     "basel2-irb+ttc+downturn-lgd",
     "basel3+ccyb",
 )
-DEMO_BANK_PATHS = 12  # for which each bank's quarters are kept, so that the folder stays small
 
 
 def demo(
@@ -42,26 +40,14 @@ def demo(
     economy: Economy = "estimated",
 ) -> None:
     """Compare five regimes on simulated cycles and on US history."""
-    from ..api.job import Job
-    from ..api.report import write_into_folder
-    from ..runs.execute import Execution
-    from ..runs.executors import process_count
-    from ..runs.experiment import plan
-    from ..runs.store import Store
+    from ..api.demo import demo
 
-    execution = Execution(jobs, bank_paths=DEMO_BANK_PATHS)
-    cycles = Job(execution, out, overwrite, report=False).run(
-        plan(DEMO_REGIMES, economy=economy, paths=paths)
+    cycles, history = demo(
+        DEMO_REGIMES, economy=economy, paths=paths, out=out, overwrite=overwrite, jobs=jobs
     )
-    # The bundled history ends in 2009, so simulated quarters carry the crunch on.
-    replay = plan(DEMO_REGIMES, economy=economy, gdp="us", quarters=12, paths=max(paths // 4, 2))
-    fewer = replace(execution, bank_paths=2)
-    history = Job(fewer, out / "replay", report=False).run(replay)
-    with Store(out).locked(), Store(out).deriving():
-        page = write_into_folder(cycles, process_count(jobs))
     print_study(history, brief=True)
     print_study(cycles)
-    say(f"Open {page} for the figures.")
+    say(f"Open {out / 'report.html'} for the figures.")
 
 
 @with_options
@@ -74,11 +60,11 @@ def compare(
     out: Out = Path("results"),
 ) -> None:
     """Run regimes on the same shocks, and compare them."""
-    from ..api.compare import run_compare
+    from ..api.compare import compare
 
     economies = plausible or robust
-    experiment = options.experiment(regimes, economies)
-    finish(run_compare(experiment, options.job(out), economies, equal_capital))
+    arguments = options.over({}, economies)
+    finish(compare(regimes, robust=economies, equal_capital=equal_capital, out=out, **arguments))
 
 
 def init(
@@ -104,29 +90,26 @@ def run(
     out: Out = Path("results"),
 ) -> None:
     """Run an experiment file. Flags take precedence over it."""
-    from ..api.compare import run_compare, run_sweep
+    from ..api.compare import compare, sweep
 
     economies = plausible or robust
-    experiment, sweep = options.read_file(file, economies)
-    if sweep and (economies or equal_capital):
+    regimes, arguments, swept = options.read_file(file, economies)
+    if not swept:
+        finish(
+            compare(regimes, robust=economies, equal_capital=equal_capital, out=out, **arguments)
+        )
+    elif economies or equal_capital:
         raise InputError(f"--robust and --equal-capital do not go with the [sweep] in {file}.")
-    job = options.job(out)
-    finish(
-        run_sweep(experiment, job, **sweep)
-        if sweep
-        else run_compare(experiment, job, economies, equal_capital)
-    )
+    else:
+        finish(sweep(regimes, **swept, out=out, **arguments))
 
 
 def report(folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")]) -> None:
     """Write a results folder's report and figures again."""
-    from ..api.report import write_into_folder
+    from ..api.report import rewrite_report
     from ..api.results import load
-    from ..runs.store import Store
 
-    results = load(folder)
-    with Store(folder).locked(), Store(folder).deriving():
-        say(f"Wrote {write_into_folder(results)}.")
+    say(f"Wrote {rewrite_report(load(folder))}.")
 
 
 def dashboard(

@@ -2,10 +2,10 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -13,9 +13,7 @@ from ..core.errors import InputError
 from ..data.parsing.hints import CHOICES
 from .printing import say
 
-if TYPE_CHECKING:
-    from ..api.job import Job
-    from ..runs.experiment import Experiment
+Arguments = dict[str, Any]  # for a verb, by keyword
 
 Regimes = Annotated[
     list[str], Argument(metavar="REGIME...", help="Such as basel1 or basel2-irb+multiplier.")
@@ -96,16 +94,22 @@ class SimulationOptions(ReadOptions):
     overwrite: Overwrite = False
     no_report: Annotated[bool, Option("--no-report", help="Skip the report and figures.")] = False
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> Arguments:
         """As the verbs take them in Python. Here the economy is the estimated one unless given."""
-        names = "paths", "firms", "banks", "seed", "jobs", "scheduler", "overwrite"
-        return {name: getattr(self, name) for name in names} | {
+        sizes = {name: getattr(self, name) for name in ("paths", "firms", "banks", "seed")}
+        return {
+            **sizes,
+            **self.execution(),
             "economy": self.economy or "estimated",
             "settings": pairs(self.changes, "--set"),
             "select": self.select or (),
             "hints": self.hints(),
-            "report": not self.no_report,
         }
+
+    def execution(self) -> Arguments:
+        """The options that say how to run, and change no result."""
+        names = "jobs", "scheduler", "overwrite"
+        return {name: getattr(self, name) for name in names} | {"report": not self.no_report}
 
 
 @dataclass
@@ -125,59 +129,47 @@ class RunOptions(SimulationOptions):
 
     def read(
         self, words: list[str], robust: bool | Path = False
-    ) -> tuple["Experiment", dict[str, Any]]:
-        """The experiment that regimes or one experiment file name, and the file's sweep."""
+    ) -> tuple[list[str], Arguments, Arguments]:
+        """From regimes or one experiment file: the regimes, their options, and the file's sweep."""
         if len(words) > 1 or not words[0].lower().endswith(".toml"):
-            return self.experiment(words, robust), {}
+            return words, self.over({}, robust), {}
         return self.read_file(words[0], robust)
 
-    def read_unswept(self, words: list[str], robust: bool | Path = False) -> "Experiment":
+    def read_unswept(
+        self, words: list[str], robust: bool | Path = False
+    ) -> tuple[list[str], Arguments]:
         """For a command that chooses its own points."""
-        experiment, sweep = self.read(words, robust)
+        regimes, arguments, sweep = self.read(words, robust)
         if sweep:
-            note = f"The [sweep] in {words[0]} is not used: only `run` and `sweep` read it."
-            say(f"Note: {note}")
-            experiment.inputs.notes.append(note)
-        return experiment
+            say(f"Note: The [sweep] in {words[0]} is not used: only `run` and `sweep` read it.")
+        return regimes, arguments
 
     def read_file(
         self, file: str | Path, robust: bool | Path = False
-    ) -> tuple["Experiment", dict[str, Any]]:
+    ) -> tuple[list[str], Arguments, Arguments]:
         from ..runs.experiment_file import read_experiment
 
         content = read_experiment(file)
-        sweep = content.pop("sweep", {})
-        return self.experiment(robust=robust, **content), sweep
+        regimes, sweep = content.pop("regimes"), content.pop("sweep", {})
+        return regimes, self.over(content, robust), sweep
 
-    def experiment(
-        self, regimes: Iterable[str], robust: bool | Path = False, **from_file: Any
-    ) -> "Experiment":
-        """Flags take precedence over what an experiment file says."""
-        from ..api.robust import economy_for
-        from ..runs.experiment import SHORTHANDS, plan
+    def over(self, from_file: Arguments, robust: bool | Path) -> Arguments:
+        """The options of `compare`: these flags, laid over what an experiment file says."""
+        from ..runs.experiment import SHORTHANDS
         from ..runs.inputs import FILES
 
-        sizes = {name: getattr(self, name) for name in SHORTHANDS}
-        settings = from_file.pop("settings", {})
-        for name, size in sizes.items():
-            if size is not None:
-                settings.pop(SHORTHANDS[name], None)
+        sizes = {name: size for name in SHORTHANDS if (size := getattr(self, name)) is not None}
+        replaced = {SHORTHANDS[name] for name in sizes}
+        settings = {k: v for k, v in from_file.get("settings", {}).items() if k not in replaced}
         inputs = {
             name: value for name in (*FILES, "select", "economy") if (value := getattr(self, name))
         }
-        inputs["hints"] = from_file.pop("hints", {}) | self.hints()
-        given = from_file | inputs
-        given["economy"] = economy_for(given.get("economy"), robust)
-        experiment = plan(regimes, settings | pairs(self.changes, "--set"), **given, **sizes)
-        note_economy(given.get("economy"))
-        return experiment
-
-    def job(self, out: Path) -> "Job":
-        from ..api.job import Job
-        from ..runs.execute import Execution
-
-        execution = Execution(self.jobs, scheduler=self.scheduler)
-        return Job(execution, out, self.overwrite, not self.no_report)
+        arguments = from_file | inputs | sizes | self.execution()
+        arguments["settings"] = settings | pairs(self.changes, "--set")
+        arguments["hints"] = from_file.get("hints", {}) | self.hints()
+        if not robust:  # which has a default economy of its own
+            note_economy(arguments.get("economy"))
+        return arguments
 
 
 def with_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -32,12 +32,12 @@ def sweep(
     out: Out = Path("sweep"),
 ) -> None:
     """Run regimes at many settings. Run it again to resume."""
-    from ..api.compare import run_sweep
+    from ..api.compare import sweep
 
-    experiment, given = options.read(regimes)
-    given |= {name: v for name, v in {"design": design, "points": points}.items() if v is not None}
-    given["vary"] = given.get("vary", {}) | pairs(vary, "--vary")
-    finish(run_sweep(experiment, options.job(out), **given, summaries_only=summaries_only))
+    regimes, arguments, swept = options.read(regimes)
+    swept |= {name: v for name, v in {"design": design, "points": points}.items() if v is not None}
+    swept["vary"] = swept.get("vary", {}) | pairs(vary, "--vary")
+    finish(sweep(regimes, **swept, summaries_only=summaries_only, out=out, **arguments))
 
 
 @with_options
@@ -55,11 +55,11 @@ def sensitivity(
     out: Out = Path("sensitivity"),
 ) -> None:
     """Find which assumptions matter, and whether a ranking survives them."""
-    from ..api.sensitivity import run_sensitivity
+    from ..api.sensitivity import sensitivity
 
-    experiment = options.read_unswept(regimes)
-    job = options.job(out)
-    finish(run_sensitivity(experiment, job, pairs(vary, "--vary"), outcome, method, samples))
+    regimes, arguments = options.read_unswept(regimes)
+    arguments |= {"outcome": outcome, "method": method, "samples": samples}
+    finish(sensitivity(regimes, pairs(vary, "--vary"), out=out, **arguments))
 
 
 @with_options
@@ -83,25 +83,13 @@ def optimise(
     out: Out = Path("optimum"),
 ) -> None:
     """Search a rule's settings for the lowest outcome, within limits."""
-    from ..api.optimise import run_optimise
+    from ..api.optimise import optimise
 
     economies = plausible or robust
-    experiment = options.read_unswept([regime], economies)
-    job = options.job(out)
-    ranges = pairs(vary, "--vary")
-    finish(
-        run_optimise(
-            experiment,
-            job,
-            ranges,
-            outcome,
-            max_failures,
-            max_requirement,
-            points,
-            rounds,
-            economies,
-        )
-    )
+    regimes, arguments = options.read_unswept([regime], economies)
+    arguments |= {"max_failures": max_failures, "max_requirement": max_requirement}
+    arguments |= {"outcome": outcome, "points": points, "rounds": rounds}
+    finish(optimise(regimes, pairs(vary, "--vary"), robust=economies, out=out, **arguments))
 
 
 @with_options
@@ -115,11 +103,12 @@ def explain(
     out: Out = Path("explanation"),
 ) -> None:
     """Split the fall of credit in downturns by cause, and show who bears it."""
-    from ..api.explain import run_explain
+    from ..api.explain import explain
 
     if episode:
         options.changes = [*(options.changes or []), f"run.episode={episode}"]
-    finish(run_explain(options.read_unswept([regime]), options.job(out)))
+    regimes, arguments = options.read_unswept([regime])
+    finish(explain(regimes, out=out, **arguments))
 
 
 @with_options
