@@ -131,7 +131,7 @@ def cached_by_segments(function: Callable[..., Result]) -> Callable[..., Result]
         if loans.details is not NO_DETAILS:
             return function(loans, *options)
         inputs = loans.grade, loans.exposure_class, loans.maturity, loans.turnover
-        key = (*options, *[(array.shape, *array.ravel().tolist()) for array in inputs])
+        key = (*options, *[(array.shape, array.dtype, array.tobytes()) for array in inputs])
         if key not in results:
             results[key] = function(loans, *options)
         return results[key]

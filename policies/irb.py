@@ -162,17 +162,20 @@ class InternalRatings(CapitalRule):
         pd, lgd = treatment.pd_and_lgd(loans)
         scaling = 1.06 if self.basel == 2 else 1.0
         weights = 12.5 * scaling * treatment.curve.capital(pd, lgd, loans.confidence)
-        if (defaulted := pd == 1).any():
-            # CRE31.3: a loan in default needs what its LGD exceeds its expected loss by.
-            uncovered = np.maximum(lgd - self.expected_loss(loans), 0)
-            weights = np.where(defaulted, 12.5 * uncovered, weights)
+        if treatment.formula_only:
+            return weights
+        # CRE31.3: a loan in default needs what its LGD exceeds its expected loss by.
+        uncovered = np.maximum(lgd - self.expected_loss(loans), 0)
+        weights = np.where(pd == 1, 12.5 * uncovered, weights)
         return np.where(treatment.on_curve, weights, treatment.fixed_weight)
 
     def expected_loss(self, loans: Loans) -> Array:
         """PD × LGD. In default, provisions are taken as the bank's best estimate of its loss."""
         treatment = _treatment(loans, self.basel, self.foundation)
         pd, lgd = treatment.pd_and_lgd(loans)
-        estimated = (pd == 1) & treatment.has_best_estimate
+        if treatment.formula_only:
+            return pd * lgd
+        estimated = (pd == 1) & ~treatment.on_foundation & (loans.details.provisions > 0)
         return np.where(estimated, loans.details.provisions, pd * lgd) * treatment.on_curve
 
     def conversion(self, loans: Loans) -> Array:
@@ -204,7 +207,7 @@ class _Treatment:
     lgd_floor: Array
     on_foundation: Array  # whether `foundation_lgd` replaces the bank's own
     foundation_lgd: Array
-    has_best_estimate: Array  # whether provisions stand for its expected loss, if it is in default
+    formula_only: bool  # true if no loan has a fixed weight or provisions, as in most simulations
 
     def pd_and_lgd(self, loans: Loans) -> tuple[Array, Array]:
         """The PD and LGD that enter the formula: the bank's after floors, or the foundation LGD."""
@@ -238,7 +241,7 @@ def _treatment(loans: Loans, basel: int, foundation: bool) -> _Treatment:
         lgd_floor=lgd_floor(classes, details, basel),
         on_foundation=on_foundation,
         foundation_lgd=foundation_lgd(classes, details, basel),
-        has_best_estimate=~on_foundation & (details.provisions > 0),
+        formula_only=bool(on_curve.all() and not np.any(details.provisions)),
     )
 
 
