@@ -9,6 +9,7 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.analysis.measures.incidence import refusals
+from creditcycle.analysis.methods.requirements import INDICATORS, from_results
 from creditcycle.analysis.reporting.assumptions import reproduction
 from creditcycle.analysis.studies.attribution import shapley
 from creditcycle.analysis.studies.indices import Design
@@ -80,7 +81,10 @@ def test_the_optimiser_stops_at_a_limit_and_can_be_run_again(cli):
 def test_the_multipliers_alpha_is_set_beside_the_trend_fitted_one():
     results = cc.optimise("basel2-irb+multiplier", points=4, rounds=1, quarters=48, **QUICK)
     assert results.regimes[1:] == ["basel2-irb+multiplier+best", "basel2-irb+multiplier+trend-fit"]
-    assert 0 < results.answers["best"]["multiplier.alpha"][2] < 1
+    unsmoothed = from_results(cc.compare("basel2-irb", quarters=48, **QUICK), "basel2-irb")
+    fits = cc.methods.rank_smoothing(unsmoothed).set_index("adjustment")["parameter"]
+    alpha = results.answers["best"]["multiplier.alpha"][2]
+    assert 0 < alpha == pytest.approx(fits[f"multiplier on {INDICATORS['gdp']}"], abs=1e-4)
 
 
 def test_shapley_values_of_the_glove_game():
