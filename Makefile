@@ -29,6 +29,7 @@ benchmark: $(READY)
 
 docs: $(READY)
 	$(BIN)/python -X utf8 docs/make_settings.py > docs/settings.md
+	$(BIN)/python -X utf8 docs/make_columns.py > docs/columns.md
 
 # The demo needs no extras. Python compiles the few files that it uses when it first imports them.
 $(CORE): pyproject.toml constraints.txt

@@ -11,6 +11,8 @@ __version__ = "0.3.0"
 
 _HOMES = {
     "BankingModel": "abm.model",
+    "Bank": "abm.banks.bank",
+    "RecordedSeries": "abm.series",
     "Buffer": "policies.rules",
     "CapitalRule": "policies.rules",
     "InputRule": "policies.rules",
@@ -51,7 +53,9 @@ __all__ = [*_HOMES, *_MODULES]
 
 if TYPE_CHECKING:
     from . import policies as policies
+    from .abm.banks.bank import Bank as Bank
     from .abm.model import BankingModel as BankingModel
+    from .abm.series import RecordedSeries as RecordedSeries
     from .analysis import figures as figures
     from .analysis import methods as methods
     from .analysis.measures.incidence import incidence as incidence

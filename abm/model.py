@@ -18,7 +18,7 @@ from ..data.macro.gdp import GdpSource, History, read_history
 from ..policies.book import Array
 from ..policies.regimes import Regime, as_regime
 from .banks.accounts import broken_identities
-from .banks.bank import Bank, UnconstrainedBank
+from .banks.bank import Bank, UnconstrainedBank, bank_of
 from .banks.market import Market
 from .banks.pricing import reference_rates
 from .economy.appetite import Appetite
@@ -46,17 +46,48 @@ from .shocks.replay import Replay
 from .shocks.source import Shocks
 from .streams import Streams
 
+_BANKS_STAY = (
+    "Banks and the regulator stay for the whole run, since firms are linked to them. Set "
+    "banks.count for another number of banks, or lower a bank's equity to make it fail."
+)
+
 
 class BankingModel(mesa.Model):
-    """Banks, firms and a regulator, warmed up and ready for their first reported quarter.
+    """One path of an economy under one regime: a Mesa model, warmed up for its first quarter.
 
-    `rng` is the seed, as in `compare`, and `path` picks one of that seed's paths. `settings` apply
-    on top of the `economy`. `gdp` is a history to replay, `defaults` pin its credit factor, and
-    `loans` is a tape to start from. `network` gives the bank-firm links in place of random ones.
-    With `unconstrained`, capital never limits lending: under basel1 that is the twin.
+    Parameters
+    ----------
+    regime : str or Regime
+        The rules, such as "basel3+ccyb".
+    rng, seed : int, optional
+        Two names for the seed, as in `compare`. Mesa 3.5's `batch_run` fills `seed`.
+    settings : dict, optional
+        Changes to the economy's settings, such as {"banks.count": 5}.
+    economy : str or path, optional
+        "stylised", which is the default, "estimated", or an economy file.
+    path : int
+        Which of the seed's paths this is.
+    gdp, defaults : path or pandas object, optional
+        A history of GDP to replay, and observed defaults that set its credit factor.
+    loans : path or DataFrame, optional
+        A loan tape to start from.
+    network : networkx.Graph, optional
+        The links between banks and firms, in place of random ones.
+    unconstrained : bool
+        Whether banks lend as if their capital were unlimited.
+    shocks : optional
+        The source of shocks, by which `counterfactual` and `stress` drive the model.
 
-    `seed` is another name for `rng`. Mesa 3.5's `batch_run` fills it, and so leaves `rng` alone.
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> model = cc.BankingModel("basel3", rng=1, settings={"firms.count": 100})
+    >>> model.step()
+    >>> len(model.banks), len(model.to_frame())
+    (10, 1)
     """
+
+    _own_collector: mesa.DataCollector | None = None
 
     def __init__(
         self,
@@ -109,7 +140,7 @@ class BankingModel(mesa.Model):
         self.forecast = forecast_for(s, self.migration, self.cycle)
         rates = reference_rates(s, self.migration.ttc_pd, self.segments.lgd)
         self.firms = self._found_firms(rates, tape, network)
-        self.banks = self._open_banks(UnconstrainedBank if unconstrained else Bank)
+        self.banks = self._open_banks(UnconstrainedBank if unconstrained else bank_of(self.regime))
         self.market = Market(
             self.banks, self.firms, self.forecast, s, self.streams, rates, self.cycle.quarter
         )
@@ -135,32 +166,28 @@ class BankingModel(mesa.Model):
             self.appetite,
             self.prices,
         )
-        self.records = Records(
-            self.cycle, self.statistics, self.overhang, self.firms, self.market, self.events
-        )
+        self.records = Records(self.market.banks, self.firms)
         self._warm_up(tape.capital if tape else None)
 
     def step(self) -> None:
         """Advance one quarter."""
-        banks = self.market.banks  # a list, which is quicker to go through than an AgentSet
+        self._check_banks()
         self.events.apply()
         self.shocks.move_economy(self)
         receipts = self.firms.migrate(self.cycle, self.prices.collateral)
-        for bank in banks:
-            bank.close_books(receipts)
+        self.banks.do("close_books", receipts)
         self.regulator.set_requirements()
         self.regulator.resolve_failed_banks()
         self.shocks.move_loans(self)
-        for bank in banks:
-            bank.raise_equity()
+        self.banks.do("raise_equity")
         self.shocks.move_lenders(self)
-        self._plan_lending()
+        self.banks.do("plan_lending", self.appetite.by_bank())
         self.market.clear(self.cycle, self.prices.level, self.regulator.risk_weights)
         self.regulator.weigh_loans()
-        for bank in banks:
-            bank.pay_dividends()
+        self.banks.do("pay_dividends")
         self._feed_back()
-        self.records.add()
+        if self.cycle.quarter > 0:
+            self.records.add(self)
         self.running = self.cycle.quarter < self.quarters
 
     def run_to(self, quarter: int) -> None:
@@ -174,6 +201,12 @@ class BankingModel(mesa.Model):
         super().register_agent(agent)
         self._agents_made += 1
         agent.unique_id = self._agents_made
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        """A user's own agents can be removed. Banks and the regulator cannot."""
+        if isinstance(agent, Bank | Regulator):
+            raise InputError(_BANKS_STAY)
+        super().deregister_agent(agent)
 
     def to_frame(self) -> pd.DataFrame:
         """The system's figures so far, one row for each quarter."""
@@ -192,12 +225,16 @@ class BankingModel(mesa.Model):
 
     @property
     def datacollector(self) -> mesa.DataCollector:
-        return self.records.collector()
+        """The system table as a Mesa collector, unless a subclass has attached its own."""
+        return self._own_collector or self.records.collector()
 
-    def _plan_lending(self) -> None:
-        common = self.appetite.common
-        for bank, own in zip(self.market.banks, self.appetite.bank_parts, strict=True):
-            bank.plan_lending(common + own)
+    @datacollector.setter
+    def datacollector(self, collector: mesa.DataCollector) -> None:
+        self._own_collector = collector
+
+    def _check_banks(self) -> None:
+        if len(self.banks) != len(self.market.banks):
+            raise InputError(_BANKS_STAY)
 
     def _feed_back(self) -> None:
         """Measure the quarter's credit, and let it act on the next quarter's economy."""

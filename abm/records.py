@@ -1,7 +1,8 @@
 """What a path leaves behind: a row a quarter for the system, each bank and each kind of firm."""
 
+from array import array
+from collections.abc import Sequence
 from operator import attrgetter
-from struct import Struct
 from types import SimpleNamespace
 from typing import Any
 
@@ -9,118 +10,60 @@ import mesa
 import numpy as np
 import pandas as pd
 
-from ..policies.book import Array, Numbers, ratio
-from .banks.market import Market
-from .economy.cycle import Cycle
-from .economy.overhang import Overhang
-from .economy.statistics import Statistics, annualised
-from .events.events import Events
+from ..core.errors import InputError
+from ..policies.book import Array, ratio
+from .banks.bank import Bank
 from .firms.firms import Firms
+from .series import OF_BANKS, OF_THE_ECONOMY, SUMMED, RecordedSeries
 
-# Each column of the system table, and where `Records` finds it.
-_SYSTEM = {
-    "gdp_growth": "cycle.growth",
-    "credit_factor": "cycle.factor",
-    "downturn": "cycle.downturn",
-    "recession": "cycle.recession",
-    "output_gap": "cycle.output_gap",
-    "credit_effect": "cycle.credit_effect",
-    "annual_gdp_growth": "statistics.actual.gdp_growth",
-    "credit_growth": "statistics.actual.credit_growth",
-    "quarterly_credit_growth": "statistics.quarterly_credit_growth",
-    "stock_return": "statistics.actual.stock_return",
-    "credit_gap": "statistics.actual.credit_gap",
-    "default_rate": "_default_rate",
-    "spread": "market.spread",
-    "events": "_events_started",
-    "property_price": "statistics.actual.property_price",
-    "overhang": "overhang.level",
-}
-_BANK = {
-    "credit": "loans",
-    "asked": "asked",
-    "allowance": "allowance",
-    "deposits": "deposits",
-    "equity": "equity",
-    "capital": "capital",
-    "rwa": "rwa",
-    "required": "required_capital",
-    "buffer": "buffer",
-    "own_buffer": "own_buffer",
-    "profit": "profit",
-    "losses": "losses",
-    "dividends": "dividends",
-    "injections": "injections",
-    "issuance": "issuance",
-    "leverage_bound": "leverage_binds",
-    "floor_bound": "floored",
-    "breaches": "in_breach",
-    "failures": "failed",
-    "standards": "standards",
-}
-_SHARES_OF_RWA = ("buffer", "own_buffer")
-_pack = Struct(f"{len(_BANK)}d").pack
-_read_system = attrgetter(*_SYSTEM.values())
-_read_bank = attrgetter(*_BANK.values())
-_UNSUMMED = 16  # quarters: summing many tables at once takes no longer than summing one
+_KEYS = ("regime", "path", "quarter", "date", "bank")
 
 
 class Records:
-    """Plain values while the path runs. Tables are made when asked for."""
+    """The declared series of one path. They are plain values until a table is asked for."""
 
-    def __init__(
-        self,
-        cycle: Cycle,
-        statistics: Statistics,
-        overhang: Overhang,
-        firms: Firms,
-        market: Market,
-        events: Events,
-    ) -> None:
-        self.cycle = cycle
-        self.statistics = statistics
-        self.overhang = overhang
-        self.firms = firms
-        self.market = market
-        self.events = events
-        self._banks = market.banks
-        self._system_rows: list[tuple[Any, ...]] = []
-        self._bank_values = bytearray()  # a quarter of the memory that a list of floats takes
-        self._books: list[bytes] = []  # loans, then requests, by bank, segment and rating
-        self._expected_defaults: list[Array] = []
-        self._borrowers: list[Array] = []
+    def __init__(self, banks: Sequence[Bank], firms: Firms) -> None:
+        self.series = bank_series(type(banks[0]))
+        self._banks = banks
+        self._firms = firms
+        self._read_economy = attrgetter(*(series.read for series in OF_THE_ECONOMY))
+        self._attributes = list(dict.fromkeys(s.read or s.name for s in self.series))
+        self._read_bank = attrgetter(*self._attributes)
+        self._economy_rows: list[tuple[Any, ...]] = []
+        self._bank_values = array("d")
+        self._borrowers: list[tuple[Array, Array]] = []  # loans and requests, by segment and rating
         self._collector = mesa.DataCollector()
         self._collected = 0
 
-    def add(self) -> None:
-        if self.cycle.quarter < 1:
-            return
-        self._system_rows.append(_read_system(self))
+    def add(self, model: mesa.Model) -> None:
+        """Record the quarter that has just ended."""
+        self._economy_rows.append(self._read_economy(model))
         for bank in self._banks:
-            self._bank_values += _pack(*_read_bank(bank))
-        sums = self.firms.sums
-        self._books.append(sums.exposure.tobytes() + sums.asked.tobytes())
-        if len(self._books) == _UNSUMMED:
-            self._sum_books()
+            self._bank_values.fromlist(list(self._read_bank(bank)))
+        sums = self._firms.sums
+        self._borrowers.append((sums.exposure.sum(axis=0), sums.asked.sum(axis=0)))
 
     def system(self) -> dict[str, Array]:
-        rows = self._system_rows
-        by_column = zip(*rows, strict=True) if rows else [()] * len(_SYSTEM)
-        columns = dict(zip(_SYSTEM, map(np.array, by_column), strict=True))
-        totals = _with_ratios({name: sums.sum(axis=1) for name, sums in self._amounts().items()})
-        return {"quarter": np.arange(1, len(rows) + 1, dtype=np.int32)} | columns | totals
+        """Columns by quarter: the economy's series, and the banks' added up."""
+        rows = self._economy_rows
+        columns = zip(*rows, strict=True) if rows else [()] * len(OF_THE_ECONOMY)
+        economy = {s.name: np.array(c) for s, c in zip(OF_THE_ECONOMY, columns, strict=True)}
+        totals = {name: table.sum(axis=1) for name, table in self._amounts().items()}
+        quarter = np.arange(1, len(rows) + 1, dtype=np.int32)
+        return {"quarter": quarter} | economy | self._in_their_units(totals)
 
     def banks(self) -> dict[str, Array]:
-        quarter, bank = np.indices((len(self._system_rows), len(self._banks)), np.int32)
+        """Columns by quarter and bank."""
+        quarter, bank = np.indices((len(self._economy_rows), len(self._banks)), np.int32)
         keys = {"quarter": quarter.ravel() + 1, "bank": bank.ravel()}
-        amounts = {name: values.ravel() for name, values in self._amounts().items()}
-        return keys | _with_ratios(amounts)
+        amounts = {name: table.ravel() for name, table in self._amounts().items()}
+        return keys | self._in_their_units(amounts)
 
     def borrowers(self) -> dict[str, Array]:
-        segments = self.firms.segments.names
-        ratings = self.firms.settings.ratings.scale
-        self._sum_books()
-        cells = np.concatenate(self._borrowers).swapaxes(0, 1)
+        """Loans and requests by quarter, for each segment and for each rating."""
+        segments = self._firms.segments.names
+        ratings = self._firms.settings.ratings.scale
+        cells: Array = np.array(self._borrowers).reshape(-1, 2, len(segments), len(ratings)).swapaxes(0, 1)
         credit, asked = np.concatenate([cells.sum(axis=3), cells.sum(axis=2)], axis=2)
         quarter, group = np.indices(credit.shape, np.int32).reshape(2, -1)
         return {
@@ -133,7 +76,7 @@ class Records:
 
     def collector(self) -> mesa.DataCollector:
         """The system table as Mesa's tools expect it, filled only when one of them asks."""
-        if self._collected < len(self._system_rows):
+        if self._collected < len(self._economy_rows):
             table = pd.DataFrame(self.system())
             if not self._collected:
                 self._collector = mesa.DataCollector({name: name for name in table})
@@ -144,41 +87,38 @@ class Records:
         return self._collector
 
     def _amounts(self) -> dict[str, Array]:
-        """Quarter × bank tables that can be summed over banks."""
-        shape = len(self._system_rows), len(self._banks)
-        values = np.frombuffer(bytes(self._bank_values)).reshape(*shape, len(_BANK))
-        amounts = dict(zip(_BANK, np.moveaxis(values, 2, 0), strict=True))
-        for name in _SHARES_OF_RWA:
-            amounts[name] = amounts[name] * amounts["rwa"]
-        amounts["standards"] = amounts["standards"] * amounts["credit"]
-        amounts["floor_bound"] = amounts["floor_bound"] * (1 - amounts["leverage_bound"])
-        self._sum_books()
-        amounts["expected"] = np.concatenate(self._expected_defaults)
-        return amounts
+        """For each series, a table of quarter × bank that can be summed: a ratio's numerator."""
+        values = np.array(self._bank_values).reshape(-1, len(self._banks), len(self._attributes))
+        read = dict(zip(self._attributes, np.moveaxis(values, 2, 0), strict=True))
+        tables = {s.name: read[s.read or s.name] for s in self.series}
+        return tables | {s.name: tables[s.name] * tables[s.weight] for s in self.series if s.weight}
 
-    def _sum_books(self) -> None:
-        """Keep only the sums of the books that are waiting: by bank, and over banks."""
-        books = np.frombuffer(b"".join(self._books)).reshape(-1, 2, *self.firms.sums.asked.shape)
-        self._books.clear()
-        self._expected_defaults.append((books[:, 0] @ self.firms.migration.ttc_pd).sum(axis=2))
-        self._borrowers.append(books.sum(axis=2))
-
-    @property
-    def _default_rate(self) -> Numbers:
-        return annualised(sum(self.firms.defaults.tolist()) / len(self.firms))
-
-    @property
-    def _events_started(self) -> int:
-        return len(self.events.started)
+    def _in_their_units(self, amounts: dict[str, Array]) -> dict[str, Array]:
+        columns = dict(amounts)
+        for series in self.series:
+            if denominator := series.weight or series.per:
+                columns[series.name] = ratio(amounts[series.name], amounts[denominator])
+            elif series.unit == "count":
+                columns[series.name] = amounts[series.name].astype(np.int32)
+        return columns
 
 
-def _with_ratios(amounts: dict[str, Array]) -> dict[str, Array]:
-    asked = amounts["asked"]
-    amounts["rationing"] = ratio(asked - amounts["credit"], asked)
-    amounts["requirement"] = ratio(amounts.pop("required"), amounts["credit"])
-    amounts |= {name: ratio(amounts[name], amounts["rwa"]) for name in _SHARES_OF_RWA}
-    amounts["standards"] = ratio(amounts["standards"], amounts["credit"])
-    amounts["capital_ratio"] = ratio(amounts["capital"], amounts["rwa"])
-    amounts["borrower_pd"] = ratio(amounts.pop("expected"), amounts["credit"])
-    counts = ("leverage_bound", "floor_bound", "breaches", "failures")
-    return amounts | {count: amounts[count].astype(np.int32) for count in counts}
+def bank_series(kind: type[Bank]) -> tuple[RecordedSeries, ...]:
+    """All that a class of bank records, checked so that nothing is summed that must not be."""
+    extra = kind.series
+    if not isinstance(extra, tuple | list) or not all(isinstance(s, RecordedSeries) for s in extra):
+        raise InputError(f"{kind.__name__}.series must be a tuple of RecordedSeries.")
+    declared = (*OF_BANKS, *extra)
+    names = [*_KEYS, *(series.name for series in (*OF_THE_ECONOMY, *declared))]
+    summed = [series.name for series in declared if series.unit in SUMMED]
+    for series in extra:
+        place = f"{kind.__name__}'s series '{series.name}'"
+        denominators = [name for name in (series.weight, series.per) if name]
+        if names.count(series.name) > 1:
+            raise InputError(f"{place} is already a column of the results. Give it another name.")
+        if len(denominators) != (series.unit not in SUMMED) or not {*denominators} <= {*summed}:
+            raise InputError(
+                f"{place} does not say how it adds up over banks. Give it the unit 'amount' or "
+                f"'count', or else one `weight` or `per` out of {', '.join(summed)}."
+            )
+    return declared

@@ -21,7 +21,7 @@ from .economy.cycle import Cycle
 from .economy.statistics import Statistics
 from .firms.firms import Firms
 from .firms.forecast import Forecast
-from .firms.kernels.tables import weigh_both
+from .firms.kernels.tables import weigh
 from .settings import Settings
 
 
@@ -36,6 +36,12 @@ class Supervised(NamedTuple):
 
 
 class Regulator(mesa.Agent):
+    """The supervisor. Each quarter it applies the regime's rules to every bank's loans.
+
+    That sets risk weights, provisions, buffers and limits on dividends. It then resolves any bank
+    whose capital ratio is below `regulator.failure`.
+    """
+
     def __init__(
         self,
         model: mesa.Model,
@@ -127,10 +133,12 @@ class Regulator(mesa.Agent):
 
     def weigh_loans(self) -> None:
         """Tell each bank its risk-weighted assets and deductible loss, at this quarter's rates."""
-        totals = weigh_both(self.firms.sums.exposure, self.risk_weights, self._deductible_loss)
-        for bank, (rwa, deductible_loss) in zip(self.banks, totals.tolist(), strict=True):
-            bank.rwa = rwa
-            bank.deductible_loss = deductible_loss
+        exposure = self.firms.sums.exposure
+        rwa = weigh(exposure, self.risk_weights).tolist()
+        deductible_loss = weigh(exposure, self._deductible_loss).tolist()
+        for bank in self.banks:
+            bank.rwa = rwa[bank.number]
+            bank.deductible_loss = deductible_loss[bank.number]
 
     def resolve_failed_banks(self) -> None:
         """Note breaches of the minimum, and bring banks that have failed back up to it."""
@@ -143,27 +151,25 @@ class Regulator(mesa.Agent):
                 bank.receive_equity(minimum - capital)
 
     def _apply(self, group: Supervised) -> None:
-        found = group.rulebook.assess(self._book(group))
-        self.risk_weights[group.numbers] = found.risk_weights
-        self._deductible_loss[group.numbers] = found.deductible_loss
-        buffer = max(found.buffer - self.released, 0.0)
+        assessment = group.rulebook.assess(self._book(group))
+        self.risk_weights[group.numbers] = assessment.risk_weights
+        self._deductible_loss[group.numbers] = assessment.deductible_loss
+        buffer = max(assessment.buffer - self.released, 0.0)
         leverage = group.rulebook.leverage
         provision_cap = (
             group.rulebook.capital.provision_cap if self.settings.counts_provisions else 0.0
         )
-        usual = self.settings.minimum
         least = max(self.settings.failure, 0.001)
         count = len(group.banks)
-        allowance = _each(found.allowance, count)
-        undistributable = _each(inf if self.dividends_banned else found.undistributable, count)
-        floored = _each(found.floored, count)
+        allowance = _each(assessment.allowance, count)
+        undistributable = _each(inf if self.dividends_banned else assessment.undistributable, count)
+        floored = _each(assessment.floored, count)
         for n, bank in enumerate(group.banks):
-            minimum = usual + self.add_ons[bank.number]
-            bank.minimum = minimum if minimum > least else least
+            bank.minimum = max(self.settings.minimum + self.add_ons[bank.number], least)
             bank.buffer = buffer
             bank.leverage = leverage
             bank.provision_cap = provision_cap
-            bank.loan_to_value_cap = found.loan_to_value_cap
+            bank.loan_to_value_cap = assessment.loan_to_value_cap
             bank.undistributable = undistributable[n]
             bank.floored = floored[n]
             if allowance[n] != bank.allowance:
@@ -173,6 +179,7 @@ class Regulator(mesa.Agent):
         segments = self.firms.segments
         exposure = self.firms.sums.exposure[group.numbers]
         exposure.setflags(write=False)
+        lgd = self.firms.lgd
         sees_confidence = group.rulebook.sees_confidence
         return Book(
             pd=self.forecast.pd_within(4),
@@ -190,7 +197,7 @@ class Regulator(mesa.Agent):
             allowance=np.array([bank.allowance for bank in group.banks]),
             term=segments.term,
             long_run_lgd=segments.lgd,
-            current_lgd=self.firms.lgd,
+            current_lgd=lgd[group.numbers] if lgd.ndim == 3 else lgd,
             forecast=self.forecast,
             published=self.statistics,
         )
@@ -198,5 +205,5 @@ class Regulator(mesa.Agent):
 
 def _each(values: Numbers, banks: int) -> list[Any]:
     """A plain number for each bank, from one for each or one for all."""
-    given = values.ravel().tolist() if isinstance(values, np.ndarray) else [values]
-    return given if len(given) == banks else given * banks
+    numbers = values.ravel().tolist() if isinstance(values, np.ndarray) else [values]
+    return numbers if len(numbers) == banks else numbers * banks

@@ -114,7 +114,11 @@ def _on_fresh_paths(experiment: Experiment, choices: Mapping[str, Point]) -> Exp
     settings = experiment.settings
     regimes = tuple(
         Regime(
-            r.spec, *r.rules, name=r.name + label, settings=r.settings | (point if label else {})
+            r.spec,
+            *r.rules,
+            bank=r.bank,
+            name=r.name + label,
+            settings=r.settings | (point if label else {}),
         )
         for label, point in choices.items()
     )

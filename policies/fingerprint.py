@@ -21,15 +21,16 @@ _NOT_BEHAVIOUR = {
 }  # fmt: skip
 
 
-def fingerprint(rule: Rule) -> str:
-    """A rule's name, and a hash that changes with anything that it depends on."""
-    return f"{type(rule).__name__} {sha256(_Walk().text(rule).encode()).hexdigest()[:12]}"
+def fingerprint(part: Rule | type) -> str:
+    """The name of a rule or a class of bank, and a hash of everything that it depends on."""
+    kind = part if isinstance(part, type) else type(part)
+    return f"{kind.__name__} {sha256(_Walk().text(part).encode()).hexdigest()[:12]}"
 
 
-def users_modules(rules: list[Rule]) -> set[str]:
-    """The names of the modules, other than installed ones, that these rules reach."""
+def users_modules(parts: list[Any]) -> set[str]:
+    """The names of the modules, other than installed ones, that these rules or banks reach."""
     walk = _Walk()
-    walk.text(rules)
+    walk.text(parts)
     return walk.modules
 
 

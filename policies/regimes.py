@@ -17,7 +17,7 @@ class Regime:
 
     Banks take regimes joined by '/' in turn. `rules` are the user's own. A capital rule among them
     replaces the base's, and the others are added. `name` labels the regime in results, and
-    `settings` apply to it alone.
+    `settings` apply to it alone. `bank` is a subclass of `Bank`, for banks of the user's own.
     """
 
     def __init__(
@@ -26,7 +26,10 @@ class Regime:
         *rules: Rule,
         name: str | None = None,
         settings: Mapping[str, Any] | None = None,
+        bank: type | None = None,
     ) -> None:
+        if not isinstance(bank, type | None):
+            raise InputError('Give `bank` a class, as in Regime("basel3", bank=MyBank).')
         if not isinstance(spec, str) or not all(isinstance(rule, Rule) for rule in rules):
             raise InputError(
                 'Give a base, then instances of your rules: Regime("basel1", MyRule()).'
@@ -41,9 +44,11 @@ class Regime:
         ]
         self.spec = "/".join("+".join(part) for part in self._parts)
         self.rules = rules
+        self.bank = bank
         self.settings = flatten(settings or {})
         self.later: dict[int, Regime] = {}  # the regimes that succeed it, by their first quarter
-        self.name = name or "+".join([self.spec, *(type(rule).__name__ for rule in rules)])
+        classes = [*map(type, rules), *filter(None, [bank])]
+        self.name = name or "+".join([self.spec, *(kind.__name__ for kind in classes)])
         for base, *modifiers in self._parts:
             self._check_names(base, modifiers)
         self.kinds(PolicySettings())
@@ -52,7 +57,11 @@ class Regime:
         return f"Regime({self.name!r})"
 
     def describe(self) -> dict[str, Any]:
-        extras = {"rules": [fingerprint(rule) for rule in self.rules], "settings": self.settings}
+        extras: dict[str, Any] = {
+            "rules": [fingerprint(rule) for rule in self.rules],
+            "settings": self.settings,
+        }
+        extras["bank"] = fingerprint(self.bank) if self.bank else ""
         return {"name": self.name, "spec": self.spec} | {k: v for k, v in extras.items() if v}
 
     def for_banks(self, settings: PolicySettings, banks: int) -> list[list[Rule]]:

@@ -15,7 +15,9 @@ class Succession(Regime):
     """
 
     def __init__(self, first: Regime, later: Mapping[int, Regime], name: str) -> None:
-        super().__init__(first.spec, *first.rules, name=name, settings=first.settings)
+        super().__init__(
+            first.spec, *first.rules, name=name, settings=first.settings, bank=first.bank
+        )
         self.later = dict(later)
 
     def describe(self) -> dict[str, Any]:

@@ -58,6 +58,8 @@ def _trials(
         for stage in stages:
             settings = shared.changed(point).changed(stage.settings)
             switches = [event.regime for event in settings.events.values() if event.regime]
+            if stage.bank:  # the user's banks may read any of these
+                yield {key for key in settings.flat() if key.startswith("banks.")}
             if stage.rules:
                 yield {"irb.confidence"}  # the one setting that a user's rule is shown
             for spec in (stage.spec, *switches):

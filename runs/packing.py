@@ -31,9 +31,9 @@ class Packed:
 
 
 def pack(experiment: Experiment) -> bytes:
-    """With the code of users' rules and of their helpers. A worker's own copy may be older."""
+    """With all the code of users' rules and banks, since a worker's own copy may be older."""
     stages = [stage for r in experiment.regimes for stage in (r, *r.later.values())]
-    names = users_modules([rule for stage in stages for rule in stage.rules])
+    names = users_modules([part for stage in stages for part in (*stage.rules, stage.bank)])
     with ExitStack() as stack:
         for name in names - cloudpickle.list_registry_pickle_by_value():
             cloudpickle.register_pickle_by_value(sys.modules[name])

@@ -20,7 +20,7 @@ from .outcomes import run_outcomes
 from .pieces import Done, Piece
 from .solved import LEAST_OUTLOOK, Solved, solved_path
 from .stressed import Stressed, stressed_model
-from .twin import Twin, twin_path
+from .twin import TWIN_SERIES, Twin, twin_path
 
 
 @cache
@@ -88,7 +88,7 @@ def _run(
         tables |= {"outlook": outlook} if outlook else {}
         system |= solved.shock_columns(system)
         for name in tables.keys() - {"runs", "links"}:
-            solved.put_back_trends(tables[name])
+            solved.put_back_trends(tables[name], (*model.records.series, *TWIN_SERIES))
     if history := experiment.history:
         quarters = pd.period_range(history.growth.index[0], periods=model.quarters + LEAST_OUTLOOK)
         dates = quarters.asfreq("D", "start").asi8.astype("datetime64[D]").astype("datetime64[ms]")
@@ -129,11 +129,22 @@ def _tightest_links(model: BankingModel) -> dict[str, Any]:
 
 
 def _join(keyed: list[tuple[dict[str, Any], dict[str, Any]]]) -> pd.DataFrame:
-    """One table from the columns of several runs, with each run's keys in front."""
+    """One table from the columns of several runs, with each run's keys in front.
+
+    A series that only some classes of bank record is empty for the rest.
+    """
     keys, parts = zip(*keyed, strict=True)
     lengths = [len(next(iter(part.values()))) for part in parts]
     front = pd.DataFrame(keys).iloc[np.repeat(np.arange(len(keys)), lengths)].reset_index(drop=True)
-    body = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    body = {
+        name: np.concatenate(
+            [
+                part[name] if name in part else np.full(length, np.nan)
+                for part, length in zip(parts, lengths, strict=True)
+            ]
+        )
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }
     return pd.concat([front, pd.DataFrame(body)], axis=1)
 
 

@@ -1,11 +1,13 @@
 """A path of a counterfactual: its shocks, solved once for all regimes, and its trends put back."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..abm.model import BankingModel
+from ..abm.series import RecordedSeries
 from ..abm.settings import Settings
 from ..abm.shocks.given import GivenShocks, Shock
 from ..abm.shocks.implied_factor import pinned_for
@@ -18,10 +20,17 @@ from .inputs import Past
 
 FUTURES = 8  # from each path's history
 LEAST_OUTLOOK = 12  # quarters, which the chance of a crisis needs
-_AMOUNTS = (
-    "credit", "credit_unconstrained", "asked", "allowance", "deposits", "equity", "capital", "rwa",
-    "profit", "losses", "dividends", "injections", "issuance",
-)  # fmt: skip
+# The columns that a counterfactual adds. They are empty after the record ends.
+SHOCK_SERIES = (
+    RecordedSeries("gdp_shock", "The shock to GDP growth", "logs", read="growth"),
+    RecordedSeries("price_shock", "The shock to property price growth", "logs", read="price"),
+    RecordedSeries("appetite_shock", "The shock to banks' appetite", "logs", read="appetite"),
+    RecordedSeries(
+        "default_shock", "The shock to the credit factor", "standard deviations", read="defaults"
+    ),
+    RecordedSeries("repaid_early", "Loans that ended early", "share of loans", read="repaid"),
+    RecordedSeries("equity_shock", "Equity that banks were given", "share of loans", read="equity"),
+)
 
 Columns = dict[str, Any]
 
@@ -49,32 +58,22 @@ class Solved:
         return keys | {name: table.ravel() for name, table in tables.items()}
 
     def shock_columns(self, system: Columns) -> Columns:
-        """Equity is a share of the regime's own loans. All are NaN after the record."""
-        rows = [
-            (s.growth, s.price, s.appetite, s.defaults, s.repaid, sum(s.equity))
-            for s in self.shocks
-        ]
-        table = np.full((len(system["quarter"]), 6), np.nan)
-        table[: len(rows)] = rows
-        table[:, -1] /= system["credit"]
-        names = (
-            "gdp_shock",
-            "price_shock",
-            "appetite_shock",
-            "default_shock",
-            "repaid_early",
-            "equity_shock",
-        )
-        return dict(zip(names, table.T, strict=True))
+        """Each quarter's shocks. Equity is a share of the regime's own loans."""
+        columns = {}
+        for series in SHOCK_SERIES:
+            column = columns[series.name] = np.full(len(system["quarter"]), np.nan)
+            column[: len(self.shocks)] = [np.sum(getattr(s, series.read)) for s in self.shocks]
+        columns["equity_shock"] /= system["credit"]
+        return columns
 
-    def put_back_trends(self, table: Columns) -> None:
+    def put_back_trends(self, table: Columns, declared: Iterable[RecordedSeries]) -> None:
         """Amounts go into the data's units. All are scaled alike, so ratios stay as they are."""
         course = self.past.course
         levels = self.past.country.levels
         rows = table["quarter"] - 1
         extra = course.trend_over("credit", rows.max() + 1) - self.credit_trend
         scale = levels["credit"].iloc[0] / self.first_credit * np.exp(extra.cumsum())
-        for name in table.keys() & _AMOUNTS:
+        for name in table.keys() & {series.name for series in declared if series.unit == "amount"}:
             table[name] = table[name] * scale[rows]
         if "credit_growth" in table:
             table["quarterly_credit_growth"] = table["quarterly_credit_growth"] + extra[rows]

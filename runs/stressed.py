@@ -9,6 +9,7 @@ from ..abm.shocks.given import GivenShocks
 from ..abm.shocks.shock_inversion import ShockInversion
 from ..abm.shocks.source import Shocks
 from ..abm.shocks.target_path import TargetPath
+from ..core.errors import InputError
 from ..policies.regimes import Regime
 
 # What a stress test leaves out of the economy, unless the user sets it: anything that would move a
@@ -41,6 +42,11 @@ class Stressed(Regime):
     """A regime in the scenario times `scale`, where 0 is the baseline."""
 
     def __init__(self, regime: Regime, label: str, scale: float, fixed: bool) -> None:
+        if regime.bank:
+            raise InputError(
+                "A stress test fixes banks' balance sheets, so it takes no class of bank. "
+                f"Leave `bank` out of '{regime.name}'."
+            )
         name = f"{regime.name} {label}".strip()
         super().__init__(regime.spec, *regime.rules, name=name, settings=regime.settings)
         self.scale = scale

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..abm.model import BankingModel
+from ..abm.series import RecordedSeries
 from ..abm.settings import Settings
 from ..policies.book import Array
 from ..policies.regimes import Regime
@@ -34,6 +35,12 @@ _IRRELEVANT: dict[str, Any] = dict.fromkeys(PolicySettings.model_fields, True) |
         "sizing",
     },
 }
+
+# The columns that come from setting a run beside its twin.
+TWIN_SERIES = (
+    RecordedSeries("credit_unconstrained", "Credit if capital were unlimited", "amount"),
+    RecordedSeries("output_lost", "How much higher output would then be", "logs"),
+)
 
 
 class Twin(NamedTuple):

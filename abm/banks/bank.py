@@ -1,217 +1,153 @@
-"""A bank: its accounts, and how it plans lending and dividends."""
+"""A bank's decisions: new equity, lending standards, its limit on lending, and dividends."""
 
+from collections.abc import Sequence
 from math import inf
+from typing import ClassVar
 
 import mesa
 
+from ...core.errors import InputError
 from ...policies.buffers import payout_limit
-from ..firms.firms import Receipts
+from ...policies.regimes import Regime
+from ..series import RecordedSeries
 from ..settings import Settings
+from .balance_sheet import BalanceSheet
 from .pricing import reference_capital_cost
 
 LARGEST_SURPLUS = 0.5  # of capital over target, or under it, to which standards respond
 
 
-class Bank(mesa.Agent):
-    """Loans less the allowance on one side, deposits and equity on the other.
+class Bank(BalanceSheet, mesa.Agent):
+    """A bank, which lends and pays dividends by its distance from a target capital ratio.
 
-    Every payment runs through deposits, so the two sides are kept apart and can be checked.
+    The model makes its banks. To give them another behaviour, write a subclass that replaces a
+    method, such as `planned_dividend`, and name it in a regime: `Regime("basel3", bank=MyBank)`.
+
+    Attributes
+    ----------
+    series : tuple of RecordedSeries
+        What a subclass records each quarter, besides the usual columns.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> class Hoarder(cc.Bank):
+    ...     def planned_dividend(self):
+    ...         return 0.0
+    >>> model = cc.BankingModel(cc.Regime("basel1", bank=Hoarder), settings={"firms.count": 100})
+    >>> model.step()
+    >>> model.banks.get("dividends")[:3]
+    [0.0, 0.0, 0.0]
     """
 
-    # Python reads declared attributes sooner. Others can still be added.
-    __slots__ = (
-        "allowance", "asked", "buffer", "capital_cost", "deductible_loss", "deposits", "dividends",
-        "equity", "failed", "floored", "in_breach", "injections", "issuance", "last_loans",
-        "leverage", "leverage_binds", "limit", "loan_to_value_cap", "loans", "losses", "margin",
-        "minimum", "number", "opening_equity", "own_buffer", "profit", "provision_cap", "rwa",
-        "settings", "standards", "standards_response", "trend_growth", "undistributable",
-    )  # fmt: skip
+    series: ClassVar[Sequence[RecordedSeries]] = ()
 
     def __init__(self, model: mesa.Model, number: int, settings: Settings, loans: float) -> None:
-        super().__init__(model)
-        self.number = number
-        self.settings = settings.banks
+        mesa.Agent.__init__(self, model)
+        BalanceSheet.__init__(self, number, settings.banks, loans)
         self.trend_growth = settings.firms.trend_growth
         self.standards_response = settings.standards.capital
-        self.own_buffer = settings.banks.buffer
-        self.loans = self.deposits = self.last_loans = self.asked = loans
-        self.allowance = self.equity = self.opening_equity = 0.0
-        # Set by the regulator: amounts, then ratios, then findings.
-        self.rwa = self.deductible_loss = self.undistributable = 0.0
-        self.minimum = self.buffer = self.leverage = self.provision_cap = 0.0
-        self.loan_to_value_cap: float | None = None
-        self.floored = self.in_breach = self.failed = False
-        # This quarter's plan and flows.
+        # This quarter's plan.
         self.limit = self.capital_cost = self.standards = 0.0
         self.leverage_binds = False
-        self.margin = self.losses = self.profit = 0.0
-        self.dividends = self.injections = self.issuance = 0.0
 
     @property
-    def tier1(self) -> float:
-        """Tier 1 capital is equity, less expected loss that the allowance does not cover.
-
-        CRE35.8.
-        """
-        shortfall = self.deductible_loss - self.allowance
-        return self.equity - shortfall if shortfall > 0 else self.equity
-
-    @property
-    def tier2(self) -> float:
-        """Tier 2 capital is the allowance above expected loss, up to a cap. CAP10.18, CAP10.19."""
-        excess = self.allowance - self.deductible_loss
-        return min(excess, self.provision_cap * self.rwa) if excess > 0 else 0.0
-
-    @property
-    def capital(self) -> float:
-        """Total capital, which is what the risk-based ratio counts."""
-        return self.tier1 + self.tier2
-
-    @property
-    def minimum_capital(self) -> float:
-        """The least total capital that meets both the risk-based and the leverage ratio."""
-        return self._capital_to_meet(self.minimum)
-
-    @property
-    def required_capital(self) -> float:
-        """The minimum, with the regulator's buffers."""
-        return self._capital_to_meet(self.minimum + self.buffer)
-
-    def target(self) -> tuple[float, float, bool]:
-        """The target that needs most capital, its base, and whether it is the leverage one.
-
-        The leverage ratio is Tier 1 capital over loans net of the allowance. LEV20.4, LEV30.9.
-        """
-        ratio = self.minimum + self.buffer + self.own_buffer
-        if self.leverage:
-            leverage = self.leverage + self.settings.leverage_buffer
-            net_loans = self.loans - self.allowance
-            if leverage * net_loans + self.tier2 > ratio * self.rwa:
-                return leverage, net_loans, True
-        return ratio, self.rwa, False
-
-    def surplus_capital(self) -> float:
-        """The capital above target, which is negative if the bank falls short."""
-        ratio, base, leverage_binds = self.target()
-        return (self.tier1 if leverage_binds else self.capital) - ratio * base
-
-    def close_books(self, receipts: Receipts) -> None:
-        """Book the quarter's interest, funding cost, repayments and losses."""
-        n = self.number
-        self.opening_equity = self.equity
-        self.last_loans = self.loans
-        self.dividends = self.injections = self.issuance = 0.0
-        self.losses = receipts.losses[n]
-        self.margin = receipts.interest[n] - self.deposits * self.settings.funding_cost / 4
-        repaid = receipts.repaid[n]
-        defaulted = receipts.defaulted[n]
-        recovered = defaulted - self.losses
-        self.loans -= repaid + defaulted
-        self.deposits -= self.margin + repaid + recovered
-        self.profit = self.margin - self.losses
-        self.equity += self.profit
-
-    def provision(self, allowance: float) -> None:
-        """Bring the allowance to a new level, through profit."""
-        charge = allowance - self.allowance
-        self.allowance = allowance
-        self.profit -= charge
-        self.equity -= charge
+    def floor_binds(self) -> bool:
+        """Whether the output floor is what decides the capital that the bank needs."""
+        return self.floored and not self.leverage_binds
 
     def raise_equity(self) -> None:
-        """Raise part of the capital that is missing. A loss brings pressure to raise more."""
+        """Raise part of any missing capital from shareholders, and more of it after a loss.
+
+        new equity = (issuance + rescue, if profit < 0) · max(target capital − capital, 0)
+        """
         s = self.settings
         if share := s.issuance if self.profit >= 0 else min(s.issuance + s.rescue, 1.0):
             self.issue_equity(share * max(0.0, -self.surplus_capital()))
 
-    def plan_lending(self, appetite: float = 0.0) -> None:
-        """Set standards, a limit on the base of the binding ratio, and the cost of capital."""
-        s = self.settings
-        ratio, base, self.leverage_binds = self.target()
+    def plan_lending(self, appetites: Sequence[float] = ()) -> None:
+        """Set lending standards, a limit on lending, and the capital charge in loan rates.
+
+        All three follow from the assets that capital supports, which are capital / target ratio.
+        Assets are weighted by risk, unless the leverage ratio binds. `appetites` are by bank.
+        """
+        target, assets, self.leverage_binds = self.target()
         capital = self.tier1 if self.leverage_binds else self.capital
-        supported = capital / ratio if capital > 0 else 0.0
+        supported = capital / target if capital > 0 else 0.0
+        # Last quarter's amounts are grown at trend, and weighted at today's average risk weight.
+        weight = (1 + self.trend_growth) * assets / self.loans if self.loans > 0 else 0.0
+        surplus = supported / assets - 1 if assets > 0 else 0.0
+        self.set_standards(appetites[self.number] if appetites else 0.0, surplus)
+        self.set_limit(target, supported, usual=self.last_loans * weight)
+        self.set_capital_cost(target, supported, wanted=self.asked * weight)
 
-        self.standards = appetite
-        if self.standards_response and base > 0:
-            surplus = min(max(supported / base - 1, -LARGEST_SURPLUS), LARGEST_SURPLUS)
-            self.standards += self.standards_response * surplus
+    def set_standards(self, appetite: float, surplus: float) -> None:
+        """Lend on looser standards when capital is above target, and on tighter ones when below.
 
-        # Last quarter's amounts are grown at trend, and weighed at today's average risk weight.
-        weigh = (1 + self.trend_growth) * base / self.loans if self.loans > 0 else 0.0
-        usual = self.last_loans * weigh
-        wanted = self.asked * weigh
+        standards = appetite + standards.capital · surplus
 
+        `surplus` is capital over target capital, less 1. It counts up to ±0.5.
+        """
+        surplus = min(max(surplus, -LARGEST_SURPLUS), LARGEST_SURPLUS)
+        self.standards = appetite + self.standards_response * surplus
+
+    def set_limit(self, target: float, supported: float, usual: float) -> None:
+        """Limit assets to what capital allows, and shed any excess a part at a time.
+
+            most = capital / (target − usable_buffer · own buffer)
+            limit = most, or usual − speed · (usual − most) if the `usual` assets exceed it
+
+        The speed is `adjustment`, or `breach_adjustment` below the minimum.
+        """
+        s = self.settings
         own_buffer = s.leverage_buffer if self.leverage_binds else self.own_buffer
-        most = supported * (ratio / (ratio - s.usable_buffer * own_buffer))
+        most = supported * (target / (target - s.usable_buffer * own_buffer))
         speed = s.breach_adjustment if self.in_breach else s.adjustment
         self.limit = most if most >= usual else usual - speed * (usual - most)
         if self.leverage_binds:
             self.limit += self.allowance  # the market counts loans gross
 
-        # Measured against what borrowers want, capital stays dear for as long as they are refused.
+    def set_capital_cost(self, target: float, supported: float, wanted: float) -> None:
+        """Charge borrowers for the capital that they use, and more when it is scarce.
+
+            capital cost = target · (cost of equity − funding cost) · (1 + shortfall / scarcity)
+
+        The shortfall is measured against the assets that are `wanted`, so capital stays dear for as
+        long as borrowers are refused.
+        """
+        s = self.settings
         shortfall = 1 - supported / wanted if supported < wanted else 0.0
         premium = s.cost_of_equity - s.funding_cost
-        self.capital_cost = ratio * premium * (1 + shortfall / s.scarcity)
+        self.capital_cost = target * premium * (1 + shortfall / s.scarcity)
 
-    def lend(self, amount: float, asked: float) -> None:
-        """Book new loans, net of those they replace. `asked` is the book had none been refused."""
-        self.asked = asked
-        self.loans += amount
-        self.deposits += amount
+    def planned_dividend(self) -> float:
+        """The dividend that the bank would like to pay this quarter.
 
-    def be_repaid(self, amount: float, asked: float) -> None:
-        """Book loans that end before their time."""
-        self.last_loans -= amount
-        self.lend(-amount, asked)
-
-    def pay_dividends(self) -> None:
-        """Pay out part of the capital above target, as far as the regulator allows."""
+        dividend = max(payout · capital above target, usual_payout · profit)
+        """
         s = self.settings
         surplus = self.surplus_capital() - self.undistributable
-        dividends = s.payout * surplus if surplus > 0 else 0.0
-        if (usual := s.usual_payout * self.profit) > dividends:
-            dividends = max(dividends, min(usual, self._allowed(self.profit)))
-        self.dividends = dividends
-        self.equity -= dividends
-        self.deposits += dividends
+        return max(s.payout * surplus if surplus > 0 else 0.0, s.usual_payout * self.profit)
 
-    def issue_equity(self, amount: float) -> None:
-        """Sell shares. The fee comes out of profit."""
-        fee = self.settings.issuance_cost * amount
-        self.receive_equity(amount)
-        self.issuance += amount
-        self.profit -= fee
-        self.equity -= fee
-        self.deposits += fee
+    def allowed_dividend(self) -> float:
+        """The most that the regulator lets the bank pay, its maximum distributable amount.
 
-    def receive_equity(self, amount: float) -> None:
-        self.injections += amount
-        self.equity += amount
-        self.deposits -= amount
-
-    def _capital_to_meet(self, ratio: float) -> float:
-        """The total capital for this risk-based ratio, or for the leverage ratio if that is more.
-
-        Tier 2 does not count towards the leverage ratio, so it comes on top of that.
-        """
-        by_risk = ratio * self.rwa
-        if not self.leverage:
-            return by_risk
-        by_size = self.leverage * (self.loans - self.allowance) + self.tier2
-        return by_risk if by_risk > by_size else by_size
-
-    def _allowed(self, earnings: float) -> float:
-        """All capital above the buffers, or a share of earnings, and never into the minimum.
-
-        The risk-based ratio alone sets that share. RBC30.4.
+        That is all capital above the buffers, or else a share of profit, and never a payment into
+        the minimum. The risk-based ratio alone sets that share. RBC30.4.
         """
         free = self.capital - self.undistributable
         share = payout_limit(free - self.minimum * self.rwa, self.buffer * self.rwa)
-        return min(max(free - self.required_capital, share * earnings), free - self.minimum_capital)
+        most = max(free - self.required_capital, share * self.profit)
+        return max(min(most, free - self.minimum_capital), 0.0)
+
+    def pay_dividends(self) -> None:
+        """Pay the planned dividend, as far as the regulator allows."""
+        planned = self.planned_dividend()
+        self.pay_out(min(planned, self.allowed_dividend()) if planned > 0 else 0.0)
 
 
 class UnconstrainedBank(Bank):
-    """The twin's bank: it lends all that is asked, and prices a constant, flat capital charge."""
+    """A bank with unlimited capital. It lends all that is asked, at a constant capital charge."""
 
     def __init__(self, model: mesa.Model, number: int, settings: Settings, loans: float) -> None:
         super().__init__(model, number, settings, loans)
@@ -221,6 +157,19 @@ class UnconstrainedBank(Bank):
     def raise_equity(self) -> None:
         """It needs none."""
 
-    def plan_lending(self, appetite: float = 0.0) -> None:
-        """It shares other banks' moods, but capital has no bearing on its plan."""
-        self.standards = appetite
+    def plan_lending(self, appetites: Sequence[float] = ()) -> None:
+        """Its standards are its appetite alone."""
+        self.standards = appetites[self.number] if appetites else 0.0
+
+
+def bank_of(regime: Regime) -> type[Bank]:
+    """The class of a regime's banks."""
+    kind = regime.bank or Bank
+    if not issubclass(kind, Bank):
+        raise InputError(f"In '{regime.name}', {kind.__name__} must be a subclass of cc.Bank.")
+    if any(later.bank not in (None, kind) for later in regime.later.values()):
+        raise InputError(
+            f"In '{regime.name}', the class of bank changes on a date, which it cannot. "
+            "Give `bank` to the first regime, for the whole run."
+        )
+    return kind

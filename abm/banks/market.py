@@ -11,7 +11,8 @@ from ...policies.loan_to_value import share_within_cap
 from ..economy.cycle import Cycle
 from ..firms.firms import Firms
 from ..firms.forecast import Forecast
-from ..firms.kernels.lend import Terms, clear_market
+from ..firms.kernels.borrowing import Terms
+from ..firms.kernels.lend import clear_market
 from ..firms.kernels.tables import Sums, weigh
 from ..firms.population import smallest_amount
 from ..settings import Settings
@@ -23,11 +24,19 @@ _TIGHTEST = 1e-6  # a cap of zero, as a number that has a logarithm
 
 
 class Trial(NamedTuple):
+    """What the market would give, if it were cleared now."""
+
     credit: float
     use: Array  # of each bank's limit
 
 
 class Market:
+    """The market for loans, which clears once a quarter.
+
+    Each bank posts a rate for each segment and rating. Firms whose loans are due apply to their
+    house bank, and some move to a cheaper one. A bank at its limit rations credit.
+    """
+
     def __init__(
         self,
         banks: Iterable[Bank],
@@ -52,8 +61,7 @@ class Market:
         self._cent = smallest_amount(firms.columns.size)
         self._first_quarter = first_quarter
         self._each_segment = np.ones(len(firms.segments.names))
-        # Prices use the mean of two PDs. Whole tables are quicker to work with than columns.
-        self._half_lgd = firms.segments.lgd / 2 * np.ones_like(reference_rates)
+        self._ttc_pd = forecast.ttc_pd * np.ones_like(firms.sums.exposure)
 
     def clear(self, cycle: Cycle, log_price: float, risk_weights: Array) -> None:
         """Give each applicant a new loan, as far as the banks' limits allow."""
@@ -63,8 +71,10 @@ class Market:
             firms.table, firms.sums, firms.scratch, self._key, cycle.quarter, terms
         )
         self.credit = 0.0
+        expected = weigh(firms.sums.exposure, self._ttc_pd).tolist()
         for bank, amount, wanted in zip(self.banks, lent.tolist(), asked.tolist(), strict=True):
             bank.lend(amount, wanted)
+            bank.expected_defaults = expected[bank.number]
             self.credit += bank.loans
         if loans > 0:  # in a quarter with none, the last spread stands
             self.spread = interest / loans - self.settings.banks.funding_cost
@@ -107,8 +117,12 @@ class Market:
         )
 
     def _offers(self, weights: Array) -> Array:
-        """Loan rates by bank, segment and rating."""
-        expected_loss = (self.forecast.pd_within(4) + self.forecast.ttc_pd) * self._half_lgd
+        """Loan rates by bank, segment and rating.
+
+        Their expected loss is LGD times the mean of the point-in-time and the long-run PD.
+        """
+        pd = (self.forecast.pd_within(4) + self.forecast.ttc_pd) / 2
+        expected_loss = pd * self.firms.segments.lgd
         capital_cost = np.array([bank.capital_cost for bank in self.banks])[:, None, None]
         offers = loan_rate(self.settings, expected_loss, capital_cost * weights)
         for bank in self._flat_pricers:  # one rate for a segment: the mean over its borrowers
@@ -124,19 +138,29 @@ class Market:
         return risk_weights
 
     def _demand(self, cycle: Cycle, log_price: float) -> float:
-        """What a firm of size 1 asks for at the reference rate and usual standards."""
+        """What a firm of size 1 asks for at the reference rate and usual standards.
+
+        demand = trend · exp(output_elasticity · output gap + prices.demand · log property price)
+        """
         firms = self.settings.firms
         trend = (1 + firms.trend_growth) ** (cycle.quarter - self._first_quarter)
         collateral = self.settings.prices.demand * log_price
         return trend * exp(firms.output_elasticity * cycle.output_gap + collateral)
 
     def _standards(self) -> Array:
-        """By bank and segment, in logs. A cap bites harder the looser a bank's own standards."""
-        own = np.array([bank.standards for bank in self.banks])[:, None]
+        """Lending standards by bank and segment, in logs, after any loan-to-value cap.
+
+            standards = the bank's + log(1 − secured share · share of lending above the cap)
+
+        A cap bites harder when a bank is loose, since its mean loan-to-value ratio is then higher.
+        """
+        standards = np.array([bank.standards for bank in self.banks])[:, None]
         caps = [bank.loan_to_value_cap for bank in self.banks]
         if caps.count(None) == len(caps):
-            return own * self._each_segment
+            return standards * self._each_segment
         s = self.settings.standards
         cap = np.array(caps, float)[:, None].clip(_TIGHTEST)  # None becomes NaN
-        within = share_within_cap(cap, s.usual_ltv * np.exp(s.ltv_response * own), s.ltv_spread)
-        return own + np.log1p(-self.firms.segments.secured.T * np.nan_to_num(1 - within))
+        within = share_within_cap(
+            cap, s.usual_ltv * np.exp(s.ltv_response * standards), s.ltv_spread
+        )
+        return standards + np.log1p(-self.firms.segments.secured.T * np.nan_to_num(1 - within))

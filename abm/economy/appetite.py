@@ -58,6 +58,11 @@ class Appetite:
             self.drift = drift + gain * (shock - drift)
             self._doubt = (1 - gain) * doubt
 
+    def by_bank(self, common: float | None = None) -> list[float]:
+        """Each bank's appetite, with the common component as it is or at another value."""
+        common = self.common if common is None else common
+        return [common + part for part in self.bank_parts]
+
     def reseed(self, streams: Streams) -> None:
         self._random = streams.normals("appetite", 2)
         self._own_random = streams.normals("own appetite", len(self.bank_parts))

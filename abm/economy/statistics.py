@@ -14,7 +14,7 @@ from .cycle import Cycle
 LEAST_CREDIT = 1e-6  # of its trend; keeps growth finite if all lending stops
 
 
-@dataclass(slots=True)
+@dataclass
 class Release:
     """The figures for one quarter. Growth and returns are year on year."""
 

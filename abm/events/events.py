@@ -13,7 +13,10 @@ _PRICES_IN_A_BOOM = 0.1  # their extra growth, for each unit of push to appetite
 
 
 class Events:
-    """Each event starts once. Its effect is then set afresh before every quarter."""
+    """The policy events and dated regimes of a run.
+
+    An event starts once, on its date or trigger. Its effect is then set afresh before each quarter.
+    """
 
     def __init__(
         self,
@@ -34,7 +37,13 @@ class Events:
         self.appetite = appetite
         self.prices = prices
 
+    @property
+    def count(self) -> int:
+        """How many events have started."""
+        return len(self.started)
+
     def apply(self) -> None:
+        """Start what is due in the coming quarter, and set the effects of all that is running."""
         regulator = self.regulator
         quarter = self.cycle.quarter + 1
         if quarter in self.successors:

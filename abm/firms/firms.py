@@ -9,10 +9,13 @@ import pandas as pd
 
 from ...policies.book import Array
 from ..economy.cycle import Cycle
+from ..economy.statistics import annualised
 from ..settings import Settings
 from ..streams import Streams
+from .credit_risk import CreditRisk
 from .kernels.lend import find_applicants
-from .kernels.migrate import Odds, migrate
+from .kernels.migrate import migrate
+from .kernels.ratings import Odds
 from .kernels.tables import FirmTable, Sums, sum_afresh, sum_by_origin
 from .migration import Migration
 from .population import smallest_amount
@@ -35,7 +38,7 @@ class Firm:
     links: tuple[int, ...]
 
 
-@dataclass(slots=True)
+@dataclass
 class Receipts:
     """What a quarter brought each bank from its borrowers."""
 
@@ -46,6 +49,12 @@ class Receipts:
 
 
 class Firms:
+    """All firms, held as the columns of one table so that compiled loops can run through them.
+
+    `firms[17]` is one firm, and `to_frame()` is all of them. Banks and rules see only `sums`, by
+    bank, segment and rating.
+    """
+
     def __init__(
         self,
         table: FirmTable,
@@ -59,6 +68,7 @@ class Firms:
         self.settings = settings
         self.segments = segments
         self.migration = migration
+        self.risk = CreditRisk(migration, segments)
         self.settled_mix = settled_mix  # each segment's long-run shares by rating
         self.sums = self.count_afresh()
         # This quarter's: counts by rating, and loss given default by segment.
@@ -69,24 +79,23 @@ class Firms:
         self.scratch = np.empty(len(self), np.uint32)  # where the loops list firms
         self.reseed(streams)
         self._entry = segments.entry.cumsum(axis=1)
-        # Harm lowers the whole latent value; the thresholds are for the firm's own part.
-        own_part = sqrt(1 - settings.ratings.correlation)
-        self._harm = settings.feedback.default / own_part
-        self._laxity_harm = settings.standards.laxity / own_part
 
     def migrate(self, cycle: Cycle, collateral: float = 1.0) -> Receipts:
         """Ratings move, some firms default or leave, and new firms take their places."""
-        self.lgd = self.segments.lgd_at(cycle.factor, collateral)
+        s = self.settings
+        self.lgd = self.risk.lgd(cycle, collateral)
         self.at_risk = self.sums.firms.copy()
-        usual = None if self.settings.channels.losses else self._usual_losses()
+        usual = None if s.channels.losses else self._usual_losses()
+        # A penalty lowers the whole latent value, and the thresholds are for the firm's own part.
+        own_part = sqrt(1 - self.migration.correlation)
         odds = Odds(
-            thresholds=self.migration.thresholds(cycle.recession, cycle.factor),
-            harm=self._harm,
-            laxity_harm=self._laxity_harm,
-            seasoning=self.settings.standards.seasoning,
-            exit_rate=self.settings.firms.exit_rate,
+            thresholds=self.risk.thresholds(cycle),
+            lgd=np.array(self.lgd, ndmin=3, order="C"),
+            refusal_penalty=s.feedback.default / own_part,
+            laxity_penalty=s.standards.laxity / own_part,
+            seasoning=s.standards.seasoning,
+            exit_rate=s.firms.exit_rate,
             entry=self._entry,
-            lgd=self.lgd,
         )
         amounts, self.defaults = migrate(
             self.table, self.sums, self._keys, cycle.quarter, odds, self.scratch
@@ -135,6 +144,11 @@ class Firms:
         return sums
 
     @property
+    def default_rate(self) -> float:
+        """The share of firms that defaulted this quarter, at an annual rate."""
+        return float(annualised(sum(self.defaults.tolist()) / len(self)))
+
+    @property
     def columns(self) -> SimpleNamespace:
         """Each column of the table by name. They are views, so they stay up to date."""
         rows, rating, due, links = self.table
@@ -145,24 +159,33 @@ class Firms:
         return len(self.table.rows)
 
     def __getitem__(self, firm: int) -> Firm:
-        links = tuple(dict.fromkeys(self.table.links[firm].tolist()))
-        return Firm(**self._frame([firm]).to_dict("records")[0], links=links)
+        row = self.table.rows[firm]
+        scale = self.settings.ratings.scale
+        return Firm(
+            segment=self.segments.names[row["segment"]],
+            size=float(row["size"]),
+            rating=scale[self.table.rating[firm]],
+            original_rating=scale[row["original_rating"]],
+            bank=int(row["bank"]),
+            loan=float(row["loan"]),
+            rate=float(row["rate"]),
+            due=int(self.table.due[firm]),
+            asked=float(row["asked"]),
+            links=tuple(dict.fromkeys(self.table.links[firm].tolist())),
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each firm."""
-        return self._frame(slice(None)).rename_axis("firm")
-
-    def _usual_losses(self) -> list[float]:
-        """What each bank would lose if defaults ran at their long-run rate."""
-        rates = self.settled_mix @ self.migration.ttc_pd / 4 * self.lgd[:, 0]
-        return (self.sums.exposure.sum(axis=2) @ rates).tolist()
-
-    def _frame(self, rows: slice | list[int]) -> pd.DataFrame:
         columns = vars(self.columns)
         names = [field.name for field in fields(Firm) if field.name != "links"]
-        frame = pd.DataFrame({name: columns[name][rows] for name in names})
+        frame = pd.DataFrame({name: columns[name] for name in names})
         scale = self.settings.ratings.scale
         labels = {"segment": self.segments.names, "rating": scale, "original_rating": scale}
         for column, known in labels.items():
             frame[column] = pd.Categorical.from_codes(frame[column], known, ordered=True)
-        return frame
+        return frame.rename_axis("firm")
+
+    def _usual_losses(self) -> list[float]:
+        """What each bank would lose if defaults ran at their long-run rate."""
+        rates = self.settled_mix @ self.migration.ttc_pd / 4
+        return ((self.sums.exposure * self.lgd).sum(axis=2) @ rates).tolist()

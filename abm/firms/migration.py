@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...policies.book import Array
+from ...policies.book import Array, Numbers
 from ...policies.one_factor import conditional_threshold
 from ..economy.moments import Moments
 from ..economy.settings import CycleSettings
@@ -78,7 +78,7 @@ class Migration:
         """A copy of a model shares these tables too."""
         return shared_migration, self._settings
 
-    def thresholds(self, recession: bool, factor: float) -> Array:
+    def thresholds(self, recession: bool, factor: Numbers) -> Array:
         """The thresholds for a firm's own shock, given the economy."""
         return conditional_threshold(self._thresholds[int(recession)], factor, self.correlation)
 

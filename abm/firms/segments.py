@@ -35,21 +35,13 @@ class Segments:
         self.lgd = collect("lgd")[:, None]
         self.secured = collect("secured")[:, None]
         self._secured_recovery = self.secured * (1 - self.lgd)
-        loans = ~np.isin(self.exposure_class, ["equity", "other"])  # the rest bear no credit losses
-        self._at_risk = None if loans.all() else loans
-        self._least_lgd = float(self.lgd.min())
-        self._most_lgd = float(self.lgd.max())
+        self._bears_losses = ~np.isin(self.exposure_class, ["equity", "other"])
         self._lgd_slope = settings.losses.lgd_slope
 
     def lgd_at(self, factor: float, collateral: float = 1.0) -> Array:
-        """Each segment's loss given default, which rises in bad times and as collateral falls."""
-        rise = -self._lgd_slope * factor
-        if (
-            self._at_risk is None
-            and collateral == 1
-            and -self._least_lgd <= rise <= 1 - self._most_lgd
-        ):
-            return self.lgd + rise  # the same as below, and quicker
-        lgd = self.lgd + (rise + self._secured_recovery * (1 - collateral))
-        lgd = np.minimum(np.maximum(lgd, 0.0), 1.0)
-        return lgd if self._at_risk is None else lgd * self._at_risk
+        """Each segment's loss given default, which rises in bad times and as collateral falls.
+
+        LGD = usual LGD − lgd_slope · factor + secured · (1 − usual LGD) · (1 − collateral)
+        """
+        lgd = self.lgd + (self._secured_recovery * (1 - collateral) - self._lgd_slope * factor)
+        return np.minimum(np.maximum(lgd, 0.0), 1.0) * self._bears_losses

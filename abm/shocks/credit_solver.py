@@ -65,8 +65,9 @@ def _appetite_without_limits(model: Actors, appetite: float, target: float) -> t
 
 
 def _trial(model: Actors, appetite: float, limited: bool = True) -> Trial:
-    for bank, bank_part in zip(model.market.banks, model.appetite.bank_parts, strict=True):
-        bank.plan_lending(appetite + bank_part)
+    appetites = model.appetite.by_bank(appetite)
+    for bank in model.market.banks:
+        bank.plan_lending(appetites)
     risk_weights = model.regulator.risk_weights
     return model.market.trial(model.cycle, model.prices.level, risk_weights, limited)
 

@@ -12,8 +12,8 @@ from scipy import stats
 
 import creditcycle as cc
 from creditcycle.abm.economy.cycle import Cycle
+from creditcycle.abm.firms.kernels.borrowing import ration
 from creditcycle.abm.firms.kernels.draws import draw
-from creditcycle.abm.firms.kernels.lend import ration
 from creditcycle.abm.firms.network import random_links
 from creditcycle.abm.settings import Settings
 from creditcycle.abm.streams import Streams

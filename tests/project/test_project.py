@@ -116,6 +116,7 @@ def test_the_wheel_is_whole_and_runs_beside_a_users_own_analysis_py(root, tmp_pa
     assert "<img" in (work / "sweep" / "report.html").read_text(encoding="utf-8")
 
 
-def test_the_settings_page_is_up_to_date(root, capsys):
-    runpy.run_path(root / "docs" / "make_settings.py")
-    assert capsys.readouterr().out == (root / "docs" / "settings.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("page", ["settings", "columns"])
+def test_the_generated_pages_are_up_to_date(root, capsys, page):
+    runpy.run_path(root / "docs" / f"make_{page}.py")
+    assert capsys.readouterr().out == (root / "docs" / f"{page}.md").read_text(encoding="utf-8")

@@ -1,31 +1,12 @@
-"""Applicants queue at their banks, some switch, full banks ration, and loans are made."""
-
-from math import exp, log
-from typing import NamedTuple
+"""The loops in which applicants queue at their banks, some switch, and loans are booked."""
 
 import numpy as np
 
 from ....policies.book import Array
+from .borrowing import Terms, amounts_asked, chosen_bank, laxity, ration
 from .compiler import allocating, compiled, inlined
 from .draws import draw
-from .tables import LAXITY_STEP, MOST_LAXITY, FirmTable, Sums, cell_of, fetch_ahead, weigh
-
-
-class Terms(NamedTuple):
-    """This quarter's market. Tables are by bank, segment and rating."""
-
-    offers: Array
-    demand: float  # what a firm of size 1 asks for at the reference rate
-    standards: Array  # by bank and segment: the log of what banks multiply requests by
-    reference_rates: Array  # by segment and rating
-    rate_elasticity: float
-    weights: Array  # what a loan uses of its bank's limit
-    limits: Array  # by bank
-    mobility: Array  # by segment
-    term: Array  # by segment
-    switching_gain: float
-    reapply_above: float
-    cent: float
+from .tables import FirmTable, Sums, cell_of, fetch_ahead, weigh
 
 
 @allocating
@@ -41,7 +22,7 @@ def clear_market(
     count = queue(firms, sums, applicants, key, quarter, terms.mobility, sizes, mobile)
 
     budgets = _left(terms.limits, sums.exposure, terms.weights, 0.0)
-    wanted = requests(terms)
+    wanted = amounts_asked(terms)
     load = _times(wanted, terms.weights)
     room = _left(budgets, sizes, load, -np.inf)
     # Turns start at a random applicant, so that none is always first to scarce room.
@@ -63,39 +44,13 @@ def clear_market(
 
 
 @compiled
-def find_applicants(due: Array, quarter: int, found: Array) -> int:
-    """List in `found` new firms, those whose loan is due, and those left short, and count them."""
+def find_applicants(due: Array, quarter: int, applicants: Array) -> int:
+    """List and count the applicants: new firms, those whose loan is due, and those left short."""
     count = np.uint64(0)
     for number, applies in enumerate(due):
-        found[count] = number  # kept only if the count moves on, which saves a branch
+        applicants[count] = number  # kept only if the count moves on, which saves a branch
         count += np.uint64(applies <= quarter)
     return int(count)
-
-
-@allocating
-def requests(terms: Terms) -> Array:
-    """What a firm of size 1 asks for at each offer."""
-    wanted = np.empty(terms.offers.shape)
-    for (bank, segment, rating), offer in np.ndenumerate(terms.offers):
-        cheaper = terms.reference_rates[segment, rating] - offer
-        looser = terms.standards[bank, segment]
-        wanted[bank, segment, rating] = terms.demand * exp(terms.rate_elasticity * cheaper + looser)
-    return wanted
-
-
-@allocating
-def laxity(standards: Array) -> Array:
-    """How much looser each bank is than the mean, in steps. Overhang covers what they share."""
-    banks, segments = standards.shape
-    steps = np.empty(standards.shape, np.int8)
-    for segment in range(segments):
-        mean = 0.0
-        for bank in range(banks):
-            mean += standards[bank, segment] / banks
-        for bank in range(banks):
-            looser = np.rint((standards[bank, segment] - mean) / LAXITY_STEP)
-            steps[bank, segment] = min(max(looser, -MOST_LAXITY), MOST_LAXITY)
-    return steps
 
 
 @compiled
@@ -137,57 +92,19 @@ def queue(
 def switch_banks(
     firms: FirmTable, mobile: Array, terms: Terms, load: Array, room: Array, sizes: Array
 ) -> None:
-    """Firms go to a linked bank with room, if theirs is full or clearly dearer.
-
-    A firm takes up its size × `load` of a bank's `room`.
-    """
-    offers = terms.offers
+    """Each mobile firm in turn chooses its bank, and takes up room there."""
     for turn, number in enumerate(mobile):
         fetch_ahead(firms.rows, mobile, turn)
         firm = firms.rows[number]
-        segment, rating = firm.segment, firms.rating[number]
-        size = np.float64(firm.size)
-        house = best = firm.bank
-        to_beat = offers[house, segment, rating] - terms.switching_gain
-        if room[house] < 0:
-            to_beat = np.inf
-        for link in range(firms.links.shape[1]):
-            bank = firms.links[number, link]
-            cell = cell_of(sizes, bank, segment, rating)
-            if (
-                (offers.flat[cell] < to_beat)
-                & (bank != house)
-                & (size * load.flat[cell] <= room[bank])
-            ):
-                best = bank
-                to_beat = offers.flat[cell]
+        house, segment, rating = firm.bank, firm.segment, firms.rating[number]
+        best = chosen_bank(firm, rating, firms.links[number], terms, load, room)
         if best != house:
+            size = np.float64(firm.size)
             sizes[house, segment, rating] -= size
             sizes[best, segment, rating] += size
             room[house] += size * load[house, segment, rating]
             room[best] -= size * load[best, segment, rating]
             firm.bank = best
-
-
-@compiled
-def ration(asked: Array, weights: Array, budgets: Array, shares: Array) -> None:
-    """Cut `shares` to exp(−θ × weight), with θ such that each bank's budget just holds."""
-    _, segments, ratings = asked.shape
-    for bank, budget in enumerate(budgets):
-        theta = 0.0
-        # Newton's method on the log of the budget used, which is convex, so it never overshoots.
-        for _ in range(100):
-            used = slope = 0.0
-            for segment in range(segments):
-                for rating in range(ratings):
-                    cell = bank, segment, rating
-                    if theta > 0 and weights[cell] > 0:
-                        shares[cell] = exp(-theta * weights[cell])
-                    used += asked[cell] * shares[cell] * weights[cell]
-                    slope += asked[cell] * shares[cell] * weights[cell] ** 2
-            if used <= budget * (1 + 1e-12):
-                break
-            theta += log(used / budget) * used / slope if budget > 0 and slope > 0 else np.inf
 
 
 @compiled

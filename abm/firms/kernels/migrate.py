@@ -1,4 +1,4 @@
-"""Ratings move, firms default or leave, and new firms take their places."""
+"""The loop in which ratings move, firms default or leave, and new firms take their places."""
 
 from typing import NamedTuple
 
@@ -6,20 +6,9 @@ import numpy as np
 
 from ....policies.book import Array
 from .compiler import allocating, compiled
-from .draws import draw, draw_whole, in_steps, normal_cdf
-from .tables import DEFAULTED, LAXITY_STEP, LEFT, MOST_LAXITY, FirmTable, Sums, cell_of, fetch_ahead
-
-
-class Odds(NamedTuple):
-    """This quarter's chances."""
-
-    thresholds: Array  # for a firm's own shock, by rating and by the state to end up worse than
-    harm: float  # rise in the thresholds for a firm that was refused everything
-    laxity_harm: float  # rise in the default threshold for a unit of laxity, once seasoned
-    seasoning: int  # quarters
-    exit_rate: float
-    entry: Array  # cumulative shares of new firms' ratings, by segment
-    lgd: Array  # by segment
+from .draws import draw, draw_whole, in_steps
+from .ratings import Chances, Odds, chances_of, first_rating, next_rating, seasoned_laxity
+from .tables import DEFAULTED, LEFT, FirmTable, Sums, cell_of, fetch_ahead, shared_cell_of
 
 
 class Outcomes(NamedTuple):
@@ -37,22 +26,8 @@ def migrate(
     firms: FirmTable, sums: Sums, keys: Array, quarter: int, odds: Odds, scratch: Array
 ) -> tuple[Array, Array]:
     """One quarter in the life of every firm. Returns the amounts of `Outcomes`, and its counts."""
-    ratings = len(odds.thresholds)
-    worse = np.empty((ratings, ratings))  # the chance of falling below each threshold
-    at_worst = np.empty((ratings, ratings))  # the same for a firm that was refused everything
-    low = np.empty(ratings, np.int64)
-    span = np.empty(ratings, np.uint64)
-    exposed = np.zeros(ratings)  # with more luck than this, no laxity makes a firm default
-    for rating in range(ratings):
-        for state in range(ratings):
-            worse[rating, state] = normal_cdf(odds.thresholds[rating, state])
-            at_worst[rating, state] = normal_cdf(odds.thresholds[rating, state] + odds.harm)
-        if odds.laxity_harm:
-            most = odds.harm + odds.laxity_harm * LAXITY_STEP * MOST_LAXITY
-            exposed[rating] = normal_cdf(odds.thresholds[rating, ratings - 1] + most)
-        low[rating] = in_steps(max(at_worst[rating, rating], exposed[rating]))
-        high = in_steps(worse[rating, rating - 1] if rating else 1.0)
-        span[rating] = max(high - low[rating], 0)
+    chances = chances_of(odds)
+    low, span = draws_that_change_nothing(chances)
     count = find_movers(firms.rating, keys[0], quarter, low, span, odds.exit_rate, scratch)
 
     amounts = np.zeros((4, len(sums.interest)))
@@ -61,36 +36,56 @@ def migrate(
         repaid=amounts[1],
         defaulted=amounts[2],
         losses=amounts[3],
-        defaults=np.zeros(ratings, np.int64),
+        defaults=np.zeros(len(low), np.int64),
     )
     for bank, interest in enumerate(sums.interest):
         outcomes.interest[bank] = interest / 4
-    move(firms, sums, scratch[:count], keys, quarter, odds, worse, at_worst, exposed, outcomes)
+    move(firms, sums, scratch[:count], keys, quarter, odds, chances, outcomes)
     return amounts, outcomes.defaults
+
+
+@allocating
+def draws_that_change_nothing(chances: Chances) -> tuple[Array, Array]:
+    """By rating, the range [low, low + span) of whole draws with which every firm keeps it.
+
+    That holds whatever its bank, segment and penalties. Only other draws need the full calculation.
+    """
+    banks, segments, ratings, _ = chances.usual.shape
+    low = np.empty(ratings, np.int64)
+    span = np.empty(ratings, np.uint64)
+    for rating in range(ratings):
+        worse, not_better = 0.0, 1.0
+        for bank in range(banks):
+            for segment in range(segments):
+                worse = max(worse, chances.refused[bank, segment, rating, rating])
+                worse = max(worse, chances.laxest[bank, segment, rating])
+                if rating:
+                    not_better = min(not_better, chances.usual[bank, segment, rating, rating - 1])
+        low[rating] = in_steps(worse)
+        span[rating] = max(in_steps(not_better) - low[rating], 0)
+    return low, span
 
 
 @compiled
 def find_movers(
-    rating: Array,
+    ratings: Array,
     key: np.uint64,
     quarter: int,
     low: Array,
     span: Array,
     exit_rate: float,
-    found: Array,
+    movers: Array,
 ) -> int:
-    """List in `found` the firms that may change rating or leave, and count them.
-
-    Luck within `span` above `low` leaves a rating as it is.
-    """
+    """List in `movers` the firms that may change rating or leave, and count them."""
     count = np.uint64(0)
     leaves_below = in_steps(exit_rate)
-    for number in range(len(rating)):
-        luck, leaving = draw_whole(key, quarter, number)
-        own = rating[number]
-        moves = np.uint64(luck - low[own]) >= span[own]  # below `low`, it wraps round to be huge
-        found[count] = number  # kept only if the count moves on, which saves a branch
-        count += np.uint64(moves | (leaving < leaves_below))
+    for number in range(len(ratings)):
+        rating_draw, exit_draw = draw_whole(key, quarter, number)
+        rating = ratings[number]
+        # Below `low`, the difference wraps round to be huge.
+        moves = np.uint64(rating_draw - low[rating]) >= span[rating]
+        movers[count] = number  # kept only if the count moves on, which saves a branch
+        count += np.uint64(moves | (exit_draw < leaves_below))
     return int(count)
 
 
@@ -102,38 +97,27 @@ def move(
     keys: Array,
     quarter: int,
     odds: Odds,
-    worse: Array,
-    at_worst: Array,
-    exposed: Array,
+    chances: Chances,
     outcomes: Outcomes,
 ) -> None:
     """Move ratings, and replace defaults and leavers with new firms."""
-    default = len(worse)
+    default = len(sums.firms)
     for turn, number in enumerate(movers):
         fetch_ahead(firms.rows, movers, turn)
         firm = firms.rows[number]
-        bank, segment = firm.bank, firm.segment
+        bank, segment, old = firm.bank, firm.segment, firms.rating[number]
         loan, asked = np.float64(firm.loan), np.float64(firm.asked)
-        luck, leaving = draw(keys[0], quarter, number)
-        old = firms.rating[number]
-        new = np.uint64(0)
-        for state in range(default):
-            new += np.uint64(luck < worse[old, state])
-        harm = odds.harm * (1 - loan / asked) if loan < asked else 0.0
-        if harm > 0 and new < default and luck < at_worst[old, new]:  # most need no exact chance
-            while new < default and luck < normal_cdf(odds.thresholds[old, new] + harm):
-                new += np.uint64(1)
-        if luck < exposed[old]:  # laxity moves defaults alone, so ratings give no warning of it
-            seasoned = min((quarter - firm.made) / odds.seasoning, 1.0)
-            harm += odds.laxity_harm * LAXITY_STEP * firm.laxity * seasoned
-            fails = luck < normal_cdf(odds.thresholds[old, default - 1] + harm)
-            new = np.uint64(default) if fails else min(new, np.uint64(default - 1))
+        rating_draw, exit_draw = draw(keys[0], quarter, number)
+        refused = 1 - loan / asked if loan < asked else 0.0
+        laxity = seasoned_laxity(firm.laxity, quarter - firm.made, odds)
+        row = shared_cell_of(chances.laxest, bank, segment, old)
+        new = next_rating(rating_draw, row, refused, laxity, odds, chances)
 
         best = cell_of(sums.exposure, bank, segment, 0)
         sums.exposure.flat[best + old] -= loan
         sums.asked.flat[best + old] -= asked
         sums.firms[old] -= 1
-        if new < default and leaving >= odds.exit_rate:
+        if new < default and exit_draw >= odds.exit_rate:
             sums.exposure.flat[best + new] += loan
             sums.asked.flat[best + new] += asked
             sums.firms[new] += 1
@@ -142,8 +126,9 @@ def move(
 
         interest = loan * firm.rate
         if new == default:
+            lgd = odds.lgd.flat[shared_cell_of(odds.lgd, bank, segment, old)]
             outcomes.defaulted[bank] += loan
-            outcomes.losses[bank] += loan * odds.lgd[segment, 0]
+            outcomes.losses[bank] += loan * lgd
             outcomes.interest[bank] -= interest / 4
             outcomes.defaults[old] += 1
         else:
@@ -155,9 +140,6 @@ def move(
         firm.loan = firm.asked = 0.0
         firm.bank = firms.links[number, 0]
         firms.due[number] = quarter
-        pick = draw(keys[1], quarter, number)[0]
-        rating = np.uint64(0)
-        for state in range(default - 1):
-            rating += np.uint64(pick >= odds.entry[segment, state])
+        rating = first_rating(draw(keys[1], quarter, number)[0], segment, odds)
         sums.firms[rating] += 1
         firms.rating[number] = rating

@@ -38,7 +38,7 @@ def run_off(
                 up = 1 - normal_cdf(limits[old, old - 1] + shift) if old else 0.0
                 log_stay, first, ahead = log1p(-min(down + up, 1.0)), 0, 0.0
                 while log_stay < 0:
-                    gap, luck = draw(key, path, drawn)
+                    gap, move = draw(key, path, drawn)
                     drawn += 1
                     ahead += np.floor(log1p(-gap) / log_stay) + 1
                     while first < ratings and ahead > counts[first, old]:
@@ -46,9 +46,9 @@ def run_off(
                         first += 1
                     if first == ratings:
                         break
-                    luck *= down + up
-                    new, luck = (old + 1, luck) if luck < down else (0, 1 - (luck - down))
-                    while new < ratings and luck < normal_cdf(limits[old, new] + shift):
+                    move *= down + up
+                    new, move = (old + 1, move) if move < down else (0, 1 - (move - down))
+                    while new < ratings and move < normal_cdf(limits[old, new] + shift):
                         new += 1
                     changes[first, old] -= 1
                     if new < ratings:

@@ -62,6 +62,15 @@ def cell_of(table: Array, bank: int, segment: int, rating: int) -> np.uint64:
 
 
 @inlined
+def shared_cell_of(table: Array, bank: int, segment: int, rating: int) -> np.uint64:
+    """The same in a table where an axis of length 1 stands for all banks, segments or ratings."""
+    banks, segments, ratings = table.shape
+    return cell_of(
+        table, min(bank, banks - 1), min(segment, segments - 1), min(rating, ratings - 1)
+    )
+
+
+@inlined
 def fetch_ahead(rows: Array, listed: Array, turn: int) -> None:
     """Start to fetch the row of a firm whose turn comes soon."""
     firm = listed[np.uint64(min(turn + _AHEAD, len(listed) - 1))]
@@ -96,14 +105,4 @@ def weigh(amounts: Array, rates: Array) -> Array:
         for cell in range(bank * each, (bank + 1) * each):
             total += amounts.flat[cell] * rates.flat[cell]
         totals[bank] = total
-    return totals
-
-
-@allocating
-def weigh_both(amounts: Array, one: Array, other: Array) -> Array:
-    """The same at two tables of rates, as a row for each bank."""
-    totals = np.empty((len(amounts), 2))
-    for column, rates in enumerate((one, other)):
-        for bank, total in enumerate(weigh(amounts, rates)):
-            totals[bank, column] = total
     return totals
