@@ -45,7 +45,7 @@ def backtest(
     futures: int = 48,
     economy: EconomySource = "estimated",
     select: Select = (),
-    hints: Mapping[str, str] | None = None,
+    hints: Mapping[str, Any] | None = None,
     resume: FilePath | None = None,
     jobs: int | None = None,
     scheduler: Any = None,

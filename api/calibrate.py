@@ -48,7 +48,7 @@ def calibrate(
     nominal_gdp: Table | None = None,
     regime: str = "basel1",
     select: Select = (),
-    hints: Mapping[str, str] | None = None,
+    hints: Mapping[str, Any] | None = None,
     economy: EconomySource = None,
     panel: Table | None = None,
     years: str | None = None,

@@ -1,5 +1,6 @@
 """Capital for each loan on a tape, by the simulator's own rules."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ import pandas as pd
 
 from ..abm.firms.migration import annual_pds
 from ..abm.settings import Settings
-from ..core.errors import InputError, check_range
+from ..core.errors import check_range
 from ..core.schema import flatten, settings_read
 from ..data.loans.ratings import DEFAULTED, UNRATED, position_on_scale
 from ..data.loans.read import completed, parse_loans, require_pds
@@ -40,7 +41,7 @@ def capital(
     *,
     settings: Mapping[str, Any] | None = None,
     sme_threshold: float | None = None,
-    **hints: str,
+    **hints: Any,
 ) -> Priced:
     """The tape with risk_weight, rwa, capital and expected_loss added, totals by bank, and notes.
 
@@ -63,7 +64,7 @@ def _priced(
     loans: Table, regime: Regime, s: Settings, sme_threshold: float | None, hints: Mapping[str, Any]
 ) -> Priced:
     rules = static_rulebook(regime.name, regime.kinds(s))
-    tape = find_loans(read_grid(loans, Hints.of(hints)))
+    tape = find_loans(read_grid(loans, Hints.of(hints), "loans"))
     stated = parse_loans(tape)
     book = _with_pds(tape, completed(tape, stated), rules, s)
     risk = _risk_inputs(tape, book, stated, s.irb.confidence if rules.sees_confidence else np.nan)
@@ -203,16 +204,17 @@ def _sme_discount(tape: Columns, book: pd.DataFrame, risk: Loans, threshold: flo
 def _beside_the_tape(tape: Columns, stated: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     """Columns that were understood come back as numbers, and the rest as they were."""
     table = tape.body.set_axis(tape.headings, axis=1)
-    if clashes := [name for name in added if name in table]:
-        raise InputError(
-            f"{tape.grid.name} already has a column '{clashes[0]}'. Rename or delete it."
-        )
+    kept = {name: f"{name}_in_tape" for name in added if name in table}
+    for name, new in kept.items():
+        tape.grid.note(f"the tape's own column '{name}' is kept as '{new}'.")
     for name in tape.numbers.keys() & {"exposure", "pd", "lgd", "maturity", "turnover"}:
-        values = tape.amounts(name) if name == "maturity" else stated[name]  # in its heading's unit
+        # Maturity and turnover stay in the unit of their headings.
+        values = tape.amounts(name) if name in ("maturity", "turnover") else stated[name]
         table.isetitem(tape.body.columns.get_loc(tape.numbers[name]), values)
     rates = tape.numbers.get("pd"), tape.numbers.get("lgd")
     table.columns = [
-        h.replace("%", "fraction") if n in rates else h for n, h in tape.headings.items()
+        re.sub(r"(?i)%|\bbps?\b", "fraction", h) if n in rates else kept.get(h, h)
+        for n, h in tape.headings.items()
     ]
     return pd.concat([table, added], axis=1).reset_index(drop=True)
 

@@ -34,7 +34,7 @@ def compare(
     loans: Table | None = None,
     capital: Table | None = None,
     select: str | Sequence[str] = (),
-    hints: Mapping[str, str] | None = None,
+    hints: Mapping[str, Any] | None = None,
     robust: Robust = False,
     equal_capital: bool = False,
     out: FilePath | None = None,

@@ -55,7 +55,7 @@ def counterfactual(
     defaults: Table | None = None,
     prices_are: str | None = None,
     select: Select = (),
-    hints: Mapping[str, str] | None = None,
+    hints: Mapping[str, Any] | None = None,
     quarters: int | None = None,
     economy: EconomySource = "estimated",
     robust: Robust = False,
@@ -163,7 +163,7 @@ def _read(
             "Give the country's record: --panel FILE, or --gdp FILE and --credit FILE."
         )
     elif years:
-        raise InputError("--years is for --panel. Cut one of the files to the years you want.")
+        raise InputError("--years is for --panel. For other files, use --select FIRST:LAST.")
     else:
         picks = share_out(
             select, given | ({} if defaults is None else {"defaults": defaults}), hints

@@ -33,7 +33,7 @@ def evidence(
     panel: Table | None = None,
     select: Select = (),
     years: str | None = None,
-    hints: Mapping[str, str] | None = None,
+    hints: Mapping[str, Any] | None = None,
     experiments: bool = True,
     **options: Any,
 ) -> Results:

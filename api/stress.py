@@ -50,7 +50,7 @@ def stress(
     scenario: Table,
     baseline: Table | None = None,
     select: Select = (),
-    hints: Mapping[str, str] | None = None,
+    hints: Mapping[str, Any] | None = None,
     economy: EconomySource = "estimated",
     **options: Any,
 ) -> Results:
@@ -66,7 +66,9 @@ def stress(
     tape = read_tape(loans, capital, read, may_be_pools=True)
     scenarios = {"scenario": read_scenario(scenario, _picks(select, "scenario"), read)}
     if baseline is not None:
-        scenarios["baseline"] = read_scenario(baseline, _picks(select, "baseline"), read)
+        scenarios["baseline"] = read_scenario(
+            baseline, _picks(select, "baseline"), read, "baseline"
+        )
     chosen = read_economy(economy)
     course, notes = _course(Moments(chosen.settings.cycle).mean_growth, **scenarios)
 
@@ -147,12 +149,18 @@ def _course(
             f"{baseline.source.name} has no growth for {trend.isna().idxmax()}, which "
             f"{scenario.source.name} has. Give both the same dates."
         )
+    if baseline and baseline.from_baseline:
+        raise InputError(
+            f"{baseline.source.name} holds differences from a baseline. Give it as --scenario."
+        )
     notes = (
         [] if baseline else [f"With no --baseline, usual growth is {4 * mean_growth:.1%} a year."]
     )
     prices = pd.Series(np.nan, quarters)
     if scenario.prices is None:
-        notes.append("The scenario has no property prices, so they follow GDP as in the model.")
+        notes.append("No series is used for property prices, so they follow GDP as in the model.")
+    elif "price" in scenario.from_baseline:
+        prices = scenario.prices.diff()[quarters]
     elif baseline and baseline.prices is not None:
         gap = (scenario.prices - baseline.prices)[quarters]
         prices = gap.diff().fillna(gap.iloc[0])
@@ -167,7 +175,8 @@ def _course(
                 f"Prices before {quarters[0]} are not given, so any fall in that quarter is lost. "
                 "Add --baseline to keep it."
             )
-    growth = pd.DataFrame({"gdp": scenario.growth, "price": prices})
+    gdp = scenario.growth + (trend if "gdp" in scenario.from_baseline else 0)
+    growth = pd.DataFrame({"gdp": gdp, "price": prices})
     return TargetPath(growth, pd.DataFrame({"gdp": trend, "price": 0.0})), notes
 
 

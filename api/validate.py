@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -41,7 +42,7 @@ def validate(
     regime: str = "basel1",
     paths: int = 16,
     select: Select = (),
-    hints: Mapping[str, str] | None = None,
+    hints: Mapping[str, Any] | None = None,
     jobs: int | None = None,
     economy: EconomySource = None,
 ) -> Validation:

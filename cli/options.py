@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..core.errors import InputError
-from ..data.parsing.hints import CHOICES
+from ..data.parsing.hints import CHOICES, Hints
 from .printing import say
 
 Arguments = dict[str, Any]  # for a verb, by keyword
@@ -73,11 +73,19 @@ class ReadOptions:
     rates: Annotated[str | None, _hint("rates", "The unit of rates in input files.")] = None
     gdp_is: Annotated[str | None, _hint("gdp_is", "What the GDP file holds.")] = None
     matrix_is: Annotated[str | None, _hint("matrix_is", "The matrix's period.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The spreadsheet's sheet.")] = None
+    sheet: Annotated[
+        list[str] | None, Option(metavar="NAME", help="The spreadsheet's sheet. Repeatable.")
+    ] = None
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="ROLE=HEADING", help="The column that takes a role. Repeatable."),
+    ] = None
     table: Annotated[str | None, Option(metavar="N", help="Which of several matrices.")] = None
 
     def hints(self) -> dict[str, Any]:
-        return {f.name: value for f in fields(ReadOptions) if (value := getattr(self, f.name))}
+        hints = {f.name: getattr(self, f.name) for f in fields(ReadOptions)}
+        hints["columns"] = pairs(hints.pop("column"), "--column")
+        return {name: value for name, value in hints.items() if value}
 
 
 @dataclass
@@ -166,7 +174,10 @@ class RunOptions(SimulationOptions):
         }
         arguments = from_file | inputs | sizes | self.execution()
         arguments["settings"] = settings | pairs(self.changes, "--set")
-        arguments["hints"] = from_file.get("hints", {}) | self.hints()
+        stored, flags = from_file.get("hints", {}), self.hints()
+        arguments["hints"] = stored | flags
+        if "columns" in stored and "columns" in flags:
+            arguments["hints"]["columns"] = {**Hints.of(stored).columns, **flags["columns"]}
         if not robust:  # which has a default economy of its own
             note_economy(arguments.get("economy"))
         return arguments

@@ -1,58 +1,120 @@
-"""How a file is understood, in words."""
+"""The `inspect` command's account of a file: its kind, its columns' roles, and its first values."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
 from ..core.errors import InputError
-from .loans.matrices import as_quarterly, parse_matrix
+from .loans.bank_capital import find_capital
+from .loans.matrices import as_quarterly, find_pairs, parse_matrix
 from .loans.read import parse_loans
 from .loans.roles import find_loans
-from .macro.series import Select, choose, frequency, listing, parse_series, texts
+from .macro.panel import find_panel
+from .macro.scenario import GDP_WORDS, scenario_roles
+from .macro.series import Select, choose, frequency, listing, narrowed, parse_series, texts
+from .parsing.columns import Columns
 from .parsing.grid import Grid
 from .parsing.hints import Hints
-from .parsing.layouts import find_series
-from .parsing.periods import is_period
-from .parsing.sheets import tables_in
+from .parsing.layouts import Candidate, find_series
+from .parsing.sheets import dated, tables_in
 from .parsing.tables import Table, read_grid
+from .parsing.words import says
+
+_EXPOSURE = "^(exposure|ead|amount|balance|outstanding|drawn)"
+_RISK = "pd|ratings?|grade|lgd|probability of default|default probability|impairment|loss rate"
 
 
 def inspect(file: Table, select: Select, hints: Hints) -> list[str]:
-    grid = read_grid(file, hints)
-    top = grid.cells.head(50).stack()
-    if top.str.contains(
-        r"^(?:exposure|ead|amount|balance|outstanding|drawn)(?:\b|_)", case=False
-    ).any():
-        lines = _loans(grid)
-    elif any(table.cells.head(50).stack().map(is_period).sum() > 1 for table in tables_in(grid)):
-        lines = _series(grid, select)
-    else:
-        lines = _matrix(grid)
+    """The lines that describe a file."""
+    grid = read_grid(file, hints, topic=GDP_WORDS)
+    heading = f"{grid.name}: {grid.form}, {len(grid.cells):,} filled rows."
+    return [heading, *_described(grid, select), *(f"Note: {note}" for note in grid.notes)]
+
+
+def _described(grid: Grid, select: Select) -> list[str]:
+    top = grid.cells.head(50).stack().unique()
+    has_exposure = grid.hints.heading("exposure") or any(says(text, _EXPOSURE) for text in top)
+    has_risk = grid.hints.heading("pd") or any(says(text, _RISK) for text in top)
+    if has_risk and (has_exposure or _table(grid, find_loans, "exposure")):
+        return _loans(grid)
+    if panel := _table(grid, find_panel, "country", "year", "credit"):
+        countries = panel.text("country").unique()
+        size = f"A panel of {len(countries)} countries: {', '.join(countries)}."
+        return [size, *_column_roles(panel)]
+    if any(dated(table.cells.head(50).stack()).sum() > 1 for table in tables_in(grid)):
+        return _series(grid, select)
+    if has_exposure or _table(grid, find_loans, "pd"):
+        return _loans(grid)
+    if (banks := _table(grid, find_capital)) and len(banks.numbers) > 1:
+        return [f"The capital of {len(banks.body):,} banks.", *_column_roles(banks)]
+    return _matrix(grid)
+
+
+def _table(grid: Grid, find: Callable[[Grid], Columns], *roles: str) -> Columns | None:
+    """The file's columns as one kind of table, if they fill these roles. Else no note is kept."""
+    with suppress(InputError):
+        if all(role in find(replace(grid, notes=[])) for role in roles or ["bank"]):
+            return find(grid)
+    return None
+
+
+def _role_lines(roles: Mapping[str, str], unused: list[str]) -> list[str]:
+    more = f" and {len(unused) - 60} more" if len(unused) > 60 else ""
     return [
-        f"{grid.name}: {grid.form}, {len(grid.cells):,} filled rows.",
-        *lines,
-        *(f"Note: {n}" for n in grid.notes),
+        f"Columns: {', '.join(f'{role} from {heading!r}' for role, heading in roles.items())}.",
+        f"Not used: {', '.join(map(repr, unused[:60])) or 'none'}{more}.",
     ]
+
+
+def _column_roles(table: Columns) -> list[str]:
+    return _role_lines({role: table.heading(role) for role in table.numbers}, list(table.unused()))
 
 
 def _loans(grid: Grid) -> list[str]:
     tape = find_loans(grid)
     loans = parse_loans(tape)
-    columns = ", ".join(f"{name} from '{tape.heading(name)}'" for name in tape.numbers)
     size = f"A loan tape of {len(loans):,} loans, {loans['exposure'].sum():,.2f} in all."
-    return [size, f"Columns: {columns}.", loans.head().to_string()]
+    return [size, *_column_roles(tape), loans.head().to_string()]
 
 
 def _series(grid: Grid, select: Select) -> list[str]:
-    found = find_series(grid)
-    layout = f"Dates run {'across' if found[0].grid.transposed else 'down'}."
-    if len(found) > 1 and not texts(select):
-        return [f"{layout} {len(found)} series; pick one with --select TEXT:{listing(found)}"]
-    series = parse_series(choose(found, select))
+    candidates = find_series(grid)
+    layout = f"Dates run {'across' if candidates[0].grid.transposed else 'down'}."
+    left = narrowed(candidates, select)
+    try:
+        chosen = choose(candidates, select)
+    except InputError:
+        if grid.hints.heading("value"):
+            raise
+        several = f"{layout} {len(left)} series; pick one with --select TEXT:{listing(left)}"
+        return [several, *_scenario_roles(candidates, select)]
+    series = parse_series(chosen)
     ends = pd.concat([series.head(3), series[3:].tail(3)])
+    dates = "the heading row" if chosen.grid.transposed else chosen.date_heading
     return [
         f"{layout} Series '{series.name}': {len(series)} {frequency(series)} values, "
         f"{series.index[0]} to {series.index[-1]}.",
+        *_role_lines({"date": dates, "value": chosen.heading}, _others(candidates, [chosen])),
         *(f"  {period}  {value:,.10g}" for period, value in ends.items()),
     ]
+
+
+def _scenario_roles(candidates: list[Candidate], select: Select) -> list[str]:
+    """The roles that `stress` would give, if it could find GDP."""
+    try:
+        roles = scenario_roles(candidates, texts(select))
+    except InputError:
+        return []
+    used = {"gdp": [roles.gdp], "price": roles.prices, "cpi": [roles.cpi] if roles.cpi else []}
+    names = {role: " and ".join(c.name for c in series) for role, series in used.items() if series}
+    unused = _others(candidates, [c for series in used.values() for c in series])
+    return ["As a stress scenario:", *_role_lines(names, unused)]
+
+
+def _others(candidates: list[Candidate], used: list[Candidate]) -> list[str]:
+    return [c.name for c in candidates if all(c.values is not u.values for u in used)]
 
 
 def _matrix(grid: Grid) -> list[str]:
@@ -60,10 +122,12 @@ def _matrix(grid: Grid) -> list[str]:
         matrix = parse_matrix(grid)
     except InputError as error:
         raise InputError(
-            f"{error} (With no dates and no exposure column, it is read as a matrix.)"
+            f"{error} (With no dates and no exposure column, it is read as a matrix. For a loan "
+            "tape, add --column exposure=HEADING.)"
         ) from None
     try:
         as_quarterly(grid, matrix)
     except InputError as doubt:
         grid.notes.append(str(doubt))
-    return ["A transition matrix, in percent:", (100 * matrix).round(2).to_string()]
+    roles = _column_roles(pairs) if (pairs := find_pairs(grid)) else []
+    return ["A transition matrix, in percent:", *roles, (100 * matrix).round(2).to_string()]

@@ -75,7 +75,7 @@ def read_inputs(
     files = {name: file for name, file in files.items() if file is not None}
     picks = share_out(select, {n: files[n] for n in ("gdp", "defaults") if n in files}, hints)
     if "matrix" in files:
-        grid = read_grid(files["matrix"], hints)
+        grid = read_grid(files["matrix"], hints, "matrix")
         changes = matrix_settings(as_quarterly(grid, parse_matrix(grid))) | changes
         inputs.sources["matrix"] = grid.source
         inputs.notes = grid.notes

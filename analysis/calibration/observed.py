@@ -50,7 +50,11 @@ def read_observed(given: Mapping[str, Any], select: Select, hints: Hints) -> Obs
         defaults = read_defaults(files["defaults"], picks["defaults"], hints)
         notes.extend(defaults.notes)
     if "standards" in files:
-        survey = choose(find_series(read_grid(files["standards"], hints)), picks["standards"])
+        survey = choose(
+            find_series(read_grid(files["standards"], hints, "standards")),
+            picks["standards"],
+            "standards",
+        )
         standards = rate_by_period(parse_series(survey), survey.grid.note)
         notes.extend(survey.grid.notes)
     return Observed(country.history, defaults, growth, deflated, standards, notes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -105,7 +105,7 @@ def size_buffer(
     loans: int | None = None,
     paths: int = 40_000,
     seed: int = 1,
-    hints: Mapping[str, str] | None = None,
+    hints: Mapping[str, Any] | None = None,
 ) -> BufferSize:
     """The least buffer that keeps capital above the minimum for `horizon` years, with `confidence`.
 

@@ -1,6 +1,8 @@
 """The credit-to-GDP gap of a user's series."""
 
 import re
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ import pandas as pd
 from ...core.errors import InputError
 from ...data.macro.quarters import stock_by_quarter
 from ...data.macro.selection import share_out
-from ...data.macro.series import Select, choose, frequency, matching, parse_series, read_series
+from ...data.macro.series import Select, choose, frequency, matching, parse_series
 from ...data.parsing.grid import Grid
 from ...data.parsing.hints import Hints
 from ...data.parsing.layouts import find_series
@@ -19,7 +21,7 @@ from ...policies.credit_gap import credit_gap
 
 
 def gap_table(
-    file: Table, select: Select = (), *, nominal_gdp: Table | None = None, **hints: str
+    file: Table, select: Select = (), *, nominal_gdp: Table | None = None, **hints: Any
 ) -> tuple[pd.DataFrame, list[str]]:
     """Ratio, trend and gap in percent of GDP, as at the BIS, and the guide as a fraction.
 
@@ -28,10 +30,16 @@ def gap_table(
     read = Hints.of(hints)
     files = {"credit": file} | ({} if nominal_gdp is None else {"nominal_gdp": nominal_gdp})
     picks = {"credit": select} if nominal_gdp is None else share_out(select, files, read)
-    candidates = find_series(grid := read_grid(file, read))
-    ratio = parse_series(choose(matching(candidates, "actual data") or candidates, picks["credit"]))
+    candidates = find_series(grid := read_grid(file, read, "credit"))
+    if not (grid.hints.heading("credit") or grid.hints.heading("value")):
+        candidates = matching(candidates, "actual data") or candidates
+    ratio = parse_series(credit := choose(candidates, picks["credit"], "credit"))
+    if credit.grid.shows_percent(credit.values):
+        grid = replace(grid, hints=replace(grid.hints, rates="fraction"))
     if nominal_gdp is not None:
-        ratio = _over_gdp(grid, ratio, read_series(nominal_gdp, picks["nominal_gdp"], **hints))
+        outputs = find_series(read_grid(nominal_gdp, read, "nominal_gdp"))
+        gdp = parse_series(choose(outputs, picks["nominal_gdp"], "nominal_gdp"))
+        ratio = _over_gdp(grid, ratio, gdp)
     elif not grid.hints.rates and _looks_like_amounts(ratio):
         raise InputError(
             f"{grid.name}: '{ratio.name}' looks like an amount, and the gap needs credit over GDP. "
@@ -82,8 +90,10 @@ def _over_gdp(grid: Grid, credit: pd.Series, gdp: pd.Series) -> pd.Series:
         raise InputError("The gap needs credit and nominal GDP by quarter.")
     credit = stock_by_quarter(credit, grid.note)
     # FRED's American series are at annual rates. Most others give each quarter's own output.
-    annualised = gdp.name == "GDP" or re.search(
-        r"annual(ised|ized| rate)|saar", str(gdp.name), re.I
+    annualised = (
+        grid.hints.gdp_is == "annualised"
+        or gdp.name == "GDP"
+        or re.search(r"annual(ised|ized| rate)|saar", str(gdp.name), re.I)
     )
     year = gdp.rolling(4).mean() if annualised else gdp.rolling(4).sum()
     ratio = (100 * credit / year).dropna().rename("credit, % of GDP")
@@ -92,6 +102,6 @@ def _over_gdp(grid: Grid, credit: pd.Series, gdp: pd.Series) -> pd.Series:
     grid.note(
         "GDP is read as an annual rate."
         if annualised
-        else "a year's GDP is the sum of four quarters. For annual rates, put SAAR in its heading."
+        else "a year's GDP is the sum of four quarters. For annual rates, add --gdp-is annualised."
     )
     return ratio

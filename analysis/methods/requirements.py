@@ -3,11 +3,12 @@
 import pandas as pd
 
 from ...core.errors import InputError
-from ...data.parsing.columns import find_columns, simplify
+from ...data.parsing.columns import find_columns
 from ...data.parsing.hints import Hints
 from ...data.parsing.numbers import is_missing, is_number, parse_numbers
 from ...data.parsing.periods import parse_periods
 from ...data.parsing.tables import Table, read_grid
+from ...data.parsing.words import simplify
 from ...runs.tables import Tables
 
 # What a multiplier can follow, and its column here.
@@ -27,13 +28,12 @@ _NAMES = {
 def from_file(file: Table, needed: str, hints: Hints) -> tuple[pd.DataFrame, list[str]]:
     """A dated table with the column `needed`. Columns are numbers where most of their cells are."""
     found = find_columns(read_grid(file, hints), _NAMES | {needed: ()}, needed)
-    if "period" not in found:
-        raise InputError(f"{found.grid.name} needs a column headed year, quarter, date or period.")
+    found.require("period")
     dates = found.text("period").drop_duplicates()
     periods = parse_periods(found.grid, dates, found.heading("period"))
     holes = pd.period_range(periods.min(), periods.max()).difference(periods)
     if len(holes):
-        raise InputError(f"{found.grid.name} has no row for {holes[0]}. Fill the hole.")
+        raise InputError(f"{found.grid.name} has no row for {holes[0]}.")
     table = {"period": found.text("period").map(dict(zip(dates, periods, strict=True)))}
     known = {column: name for name, column in found.numbers.items()}
     for column, cells in found.body.drop(columns=found.numbers["period"]).items():
@@ -45,7 +45,7 @@ def from_file(file: Table, needed: str, hints: Hints) -> tuple[pd.DataFrame, lis
             found.grid.note(f"column '{heading}' holds no numbers, and is left out.")
             continue
         if missing.any():
-            raise found.grid.error(missing.idxmax(), heading, "is missing. Fill it in.")
+            raise found.grid.error(missing.idxmax(), heading, "is missing.")
         if name in table or not name:
             raise InputError(f"{found.grid.name} needs a different heading for each column.")
         table[name] = parse_numbers(found.grid, cells, heading) if numeric else cells

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
-from ..parsing.columns import find_columns, name_key
+from ..parsing.columns import Columns, find_columns
 from ..parsing.grid import Grid
+from ..parsing.hints import column_flag
+from ..parsing.words import name_key
 from .roles import BANK
 
 _NAMES = {
@@ -24,17 +26,27 @@ _NAMES = {
 _PLAUSIBLE = (0.002, 1.0)  # capital over exposure. Beyond these, the files' units differ.
 
 
+def find_capital(grid: Grid) -> Columns:
+    """The columns of a table of banks' capital, by role."""
+    return find_columns(grid, _NAMES, "bank")
+
+
 def parse_capital(grid: Grid, exposures: pd.Series) -> pd.DataFrame:
     """One column, `capital` or `capital_ratio`, with a row for each bank in `exposures`."""
-    table = find_columns(grid, _NAMES, "bank")
-    if ("capital" in table) == ("capital_ratio" in table):
-        raise InputError(f"{grid.name} needs one column headed 'capital' or 'capital_ratio'.")
-    name = "capital" if "capital" in table else "capital_ratio"
+    table = find_capital(grid)
+    table.require("capital", "capital_ratio")
+    names = [name for name in ("capital", "capital_ratio") if name in table]
+    name, *others = [name for name in names if grid.hints.heading(name)] or names
+    if others:
+        raise InputError(
+            f"{grid.name} gives both capital and its ratio. Choose with "
+            + " or ".join(column_flag(name, table.heading(name)) for name in names)
+        )
     values = table.amounts(name) if name == "capital" else table.rates(name)
     listed = table.text("bank").map(name_key)
     wanted = exposures.index.map(name_key)
-    table.refuse(name, values.isna(), "is missing. Fill it in.")
-    table.refuse("bank", listed.duplicated(), "is listed twice. Keep one row.")
+    table.refuse(name, values.isna(), "is missing.")
+    table.refuse("bank", listed.duplicated(), "is listed twice.")
     table.refuse("bank", ~listed.isin(wanted), "has no loans in the tape. Check its spelling.")
     if not (present := wanted.isin(listed)).all():
         absent = exposures.index[np.argmin(present)]

@@ -1,10 +1,9 @@
 """Exposure classes and kinds of collateral, under the names that banks give them."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from ..parsing.columns import simplify
+from ..parsing.words import says
 
 ExposureClass = Literal[
     "corporate", "retail", "mortgage", "revolving", "sovereign", "bank", "equity", "other"
@@ -12,52 +11,49 @@ ExposureClass = Literal[
 
 # Kinds of corporate exposure that Basel III treats apart. A class's label can name them.
 _CORPORATE_KINDS = {
-    "financial": r"(^|_)financials?($|_(corp|compan|firm|sector))|^insur(ance|ers?)",
-    "specialised_lending": r"speciali[sz]ed_lending|(project|object|commodit(y|ies))_financ",
+    "financial": r"financials?($| (corp|compan|firm|sector)\w*)|^insur(ance|ers?)",
+    "specialised_lending": r"speciali[sz]ed lending|(project|object|commodit(y|ies)) financ\w+",
 }
 # The first that fits decides.
 _CLASSES = {
-    None: r"commercial_(real|mortgage|prop)|cre$",  # neither a home loan nor surely a corporate one
-    "mortgage": r"mortgage|residential|housing|home_loan|retail.*(real_estate|immovable)|rre$",
-    "revolving": r"revolv|qrre|credit_card",
-    "retail": r"retail|consumer|personal|household",
-    "sovereign": r"sovereign|government|central_bank",
-    "corporate": r"corporat|^corp$|compan(y|ies)|^smes?$|business|speciali[sz]ed_lending|^c_i$",
-    "bank": r"^banks?$|institution|interbank",
-    "equity": r"^equit(y|ies)",
-    "other": r"^other(_assets?|_items|_non_credit.*)?$",
+    # These are neither home loans nor surely corporate ones.
+    None: r"commercial (real|mortgages?|prop\w*)|cre$|^nonresidential",
+    "mortgage": r"(home|resi\w*|retail)?mortgage\w*|residential|housing|home loans?|rre$"
+    "|retail .*(real estate|immovable)",
+    "revolving": r"revolv\w+|qrre|credit ?cards?",
+    "retail": "(other)?retail(other|sme)?|consumers?|personal|households?",
+    "sovereign": "sovereigns?|governments?|central banks?",
+    "corporate": r"(large|sme)?corporat\w+|^corp$|compan(y|ies)|^smes?$|business(es)?|^c i$"
+    "|speciali[sz]ed lending",
+    "bank": "^banks?$|institutions?|interbank",
+    "equity": "^equit(y|ies)",
+    "other": "^other( assets?| items| noncredit.*)?$",
 }
 _COLLATERAL = {
-    "": r"^(none|no|unsecured)$",
-    "financial": r"financial|cash|securit|bond|deposit|gold",
-    "receivables": r"receivable",
-    "real_estate": r"real_estate|property|residential|mortgage|^[cr]re$|immovable",
-    "other": r"other|physical",
+    "": "^(none|no|unsecured)$",
+    "financial": "financials?|cash|securities|(debt|equity) security|bonds?|deposits?|gold",
+    "receivables": "receivables?",
+    "real_estate": "real ?estate|propert(y|ies)|residential|mortgages?|^[cr]re$|immovables?",
+    "other": "others?|physical|equipment|machinery|vehicles?|inventory|nonfinancial",
 }
 
 
-def exposure_class(text: str) -> str | None:
-    name = _label(text)
-    if "qrre" in name:
+def exposure_class(label: str) -> str | None:
+    """The Basel exposure class that a label names, or None if that is not sure."""
+    if says(label, "qrre"):
         return "revolving"
-    return _first(_CLASSES, name) or ("corporate" if corporate_kind(text) else None)
+    return _first(_CLASSES, label) or ("corporate" if corporate_kind(label) else None)
 
 
-def corporate_kind(text: str) -> str | None:
-    """Whether a class's label names 'financial' firms or 'specialised_lending'."""
-    name = _label(text)
-    if re.search(r"(^|_)(non|not|excl[a-z]*|other_than)_", name):
-        return None
-    return _first(_CORPORATE_KINDS, name)
+def corporate_kind(label: str) -> str | None:
+    """'financial' or 'specialised_lending', if a class's label names one of them."""
+    return _first(_CORPORATE_KINDS, label)
 
 
-def collateral_type(text: str) -> str | None:
-    return _first(_COLLATERAL, simplify(text))
+def collateral_type(label: str) -> str | None:
+    """Basel's kind of collateral that a label names: '' for none, and None if it is not sure."""
+    return _first(_COLLATERAL, label)
 
 
-def _label(text: str) -> str:
-    return simplify(text.replace("(", " ").replace(")", " "))
-
-
-def _first(patterns: Mapping[Any, str], name: str) -> str | None:
-    return next((kind for kind, pattern in patterns.items() if re.search(pattern, name)), None)
+def _first(patterns: Mapping[Any, str], label: str) -> str | None:
+    return next((kind for kind, pattern in patterns.items() if says(label, pattern)), None)

@@ -1,59 +1,122 @@
 """Rating transition matrices."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from ...core.errors import InputError
+from ..parsing.columns import Columns, find_columns
 from ..parsing.grid import Grid
 from ..parsing.hints import Hints
 from ..parsing.numbers import is_missing, is_number, parse_numbers, which
 from ..parsing.tables import Table, read_grid
+from ..parsing.words import name_key, simplify
 from ..shipped.published import GRADES
 from .ratings import DEFAULTED, UNRATED, letter_grade
 
+_PAIRS = {
+    "from": ("from_rating", "rating_from", "start", "start_rating", "from_state"),
+    "to": ("to_rating", "rating_to", "end", "end_rating", "to_state"),
+    "count": ("counts", "n", "number", "frequency", "probability", "share", "value"),
+}
 _TOTAL = ("total", "sum", "summe")
 _ROUNDING = 0.01  # how far a printed row may be from 100%
 
 
-def read_matrix(file: Table, **hints: str) -> pd.DataFrame:
+def read_matrix(file: Table, **hints: Any) -> pd.DataFrame:
     """A square table of probabilities over the file's own period: rows sum to 1, default last.
 
     A not-rated column is shared out among the others pro rata.
     """
-    return parse_matrix(read_grid(file, Hints.of(hints)))
+    return parse_matrix(read_grid(file, Hints.of(hints), "matrix"))
 
 
 def parse_matrix(grid: Grid) -> pd.DataFrame:
+    """A transition matrix from a square table, or from rows of from, to and count."""
+    pairs = find_pairs(grid)
+    return _square(grid, _from_block(grid) if pairs is None else _from_pairs(pairs))
+
+
+def find_pairs(grid: Grid) -> Columns | None:
+    """The columns of a table that has a row for each pair of ratings, if this is one."""
+    cells = grid.cells
+    if not any(map(grid.hints.heading, _PAIRS)):
+        if cells.shape[1] == 3 and len(body := cells[(cells != "").all(axis=1)]) > 4:
+            starts, ends = (body.iloc[1:, n] for n in (0, 1))
+            if starts.duplicated().any() and set(starts) <= set(ends):
+                roles = dict(zip(_PAIRS, cells.columns, strict=True))
+                named = {simplify(h): n for n, h in body.iloc[0].items()}
+                roles |= {
+                    role: named[role]
+                    for role in _PAIRS
+                    if {"from", "to"} <= set(named) and role in named
+                }
+                return Columns(grid, body.iloc[0], body.iloc[1:], roles)
+        lines = (set(map(simplify, line)) for line in cells.head(5).to_numpy())
+        if not any(all(line & {role, *names} for role, names in _PAIRS.items()) for line in lines):
+            return None
+    pairs = find_columns(grid, _PAIRS, "from")
+    pairs.require("to")
+    pairs.require("count")
+    return pairs
+
+
+def _from_pairs(pairs: Columns) -> pd.DataFrame:
+    """Each rating's counts as shares. A last rating that nobody leaves is default."""
+    moves = pd.DataFrame({role: pairs.text(role).astype(object) for role in ("from", "to")})
+    pairs.refuse("to", moves.duplicated(), "is given twice for one starting rating.")
+    counts = moves.assign(count=pairs.amounts("count")).pivot_table("count", "from", "to", "sum")
+    names = list(dict.fromkeys([*moves["from"], *moves["to"]]))
+    scale = [*GRADES, DEFAULTED, UNRATED]
+    if all(map(str.isdecimal, names)):
+        names.sort(key=int)
+    elif all(map(letter_grade, names)):
+        names.sort(key=lambda name: scale.index(letter_grade(name) or UNRATED))
+    counts = counts.reindex(index=names, columns=names).fillna(0)
+    leaving = counts.sum(axis=1) - np.diag(counts)
+    ends = [n for n in names if letter_grade(n) in (DEFAULTED, UNRATED)]
+    counts = counts.drop(index=ends or [n for n in names[-1:] if leaving[n] == 0])
+    if (empty := counts.sum(axis=1) == 0).any():
+        raise InputError(f"{pairs.grid.name} has no count that starts in '{empty.idxmax()}'.")
+    pairs.grid.note(
+        f"each row is a move from '{pairs.heading('from')}' to '{pairs.heading('to')}', weighted "
+        f"by '{pairs.heading('count')}'."
+    )
+    return counts.div(counts.sum(axis=1), axis=0).rename_axis(index=None, columns=None)
+
+
+def _from_block(grid: Grid) -> pd.DataFrame:
+    """The rows of a printed matrix that are not default, as fractions."""
     cells, rows, columns = _labelled_block(grid, _without_deviations(grid))
     numbers = [
         parse_numbers(grid, cells[c], columns[n] if columns else str(c))
         for n, c in enumerate(cells)
     ]
     values = np.nan_to_num(np.column_stack(numbers))  # printed matrices leave zeros blank
+    values[(values < 0) & (values > -1e-9)] = 0  # what subtracting from 1 can leave
     if not columns:
         columns = _column_names(grid, rows, values)
     if not rows:
         rows = columns[: len(values)]
     if len(rows) != len(values):
-        raise InputError(
-            f"{grid.name} has {len(values)} rows for {len(columns)} columns. Keep one matrix."
-        )
+        raise InputError(f"{grid.name} has {len(values)} rows for {len(columns)} columns.")
     table = pd.DataFrame(values, rows, columns).loc[:, [c.lower() not in _TOTAL for c in columns]]
     total = 100 if table.sum(axis=1).median() > 10 else 1
     table /= total
     grid.note(f"the matrix is in {'percent' if total == 100 else 'fractions'}.")
     moving = [letter_grade(row) not in (DEFAULTED, UNRATED) for row in rows]
     for number, (row, shares) in zip(cells.index[moving], table[moving].iterrows(), strict=True):
-        if abs(shares.sum() - 1) > _ROUNDING or (shares < 0).any():
+        if (shares < 0).any():
+            raise InputError(f"{grid.name}, row {number}: '{row}' has a negative share.")
+        if abs(shares.sum() - 1) > _ROUNDING:
             raise InputError(
-                f"{grid.name}, row {number}: '{row}' needs shares of 0 or more that sum to "
-                f"{total}, "
+                f"{grid.name}, row {number}: '{row}' needs shares that sum to {total}, "
                 f"not {total * shares.sum():.4g}. Rows are the rating at the start."
             )
-    return _square(grid, table[moving])
+    return table[moving]
 
 
 def _labelled_block(grid: Grid, cells: pd.DataFrame) -> tuple[pd.DataFrame, list[str], list[str]]:
@@ -85,7 +148,7 @@ def _labelled_block(grid: Grid, cells: pd.DataFrame) -> tuple[pd.DataFrame, list
 
 
 def _without_deviations(grid: Grid) -> pd.DataFrame:
-    """Agencies print standard deviations in brackets, under each share or beside it."""
+    """Drop the standard deviations that agencies print in brackets, under or beside each share."""
     cells = grid.cells
     if len(cells) > 400:
         raise InputError(f"{grid.name} has {len(cells):,} rows, too many for a matrix.")
@@ -99,7 +162,7 @@ def _without_deviations(grid: Grid) -> pd.DataFrame:
 
 
 def _one_matrix(grid: Grid, body: pd.DataFrame) -> pd.DataFrame:
-    """Files often hold one for each horizon. A new one starts where the first column jumps up."""
+    """The matrix that `--table` picks. A new one starts where the first column jumps up."""
     numeric = which(is_number, body)
     columns = [c for c in body if numeric[c].mean() > 0.3 and not _counts_up(body[c])]
     if len(body) <= len(columns) + 1 or not columns:
@@ -146,6 +209,12 @@ def _column_names(grid: Grid, rows: list[str], values: np.ndarray) -> list[str]:
 
 
 def _square(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
+    """Put ratings in order from best to worst, with default last and absorbing."""
+    if heading := grid.hints.heading("defaulted"):
+        named = [name for name in table.columns if name_key(name) == name_key(heading)]
+        table = table.drop(index=named, errors="ignore").rename(
+            columns=dict.fromkeys(named, DEFAULTED)
+        )
     kinds = table.columns.map(letter_grade)
     if (kinds == UNRATED).any():
         grid.note("the not-rated column is shared out among the others pro rata.")
@@ -160,7 +229,8 @@ def _square(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
         raise InputError(
             f"{grid.name} has rows {', '.join(table.index)} and columns "
             f"{', '.join(table.columns)}. "
-            "It needs one row and one column for each rating, and a column D for default."
+            "It needs one row and one column for each rating, and a column for default. If that is "
+            "not headed D, name it with --column default=HEADING"
         )
     square = (
         ratings[wanted].set_axis(table.index, axis=1).assign(**{DEFAULTED: default.sum(axis=1)})
@@ -170,14 +240,12 @@ def _square(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
         square = square.loc[square.index[::-1], [*square.index[::-1], DEFAULTED]]
     square.loc[DEFAULTED] = [0.0] * len(square) + [1.0]
     if (empty := square.sum(axis=1) == 0).any():
-        raise InputError(
-            f"{grid.name}: all of '{empty.idxmax()}' become not rated. Delete that rating."
-        )
+        raise InputError(f"{grid.name}: all of '{empty.idxmax()}' become not rated.")
     return square.div(square.sum(axis=1), axis=0)
 
 
 def as_quarterly(grid: Grid, matrix: pd.DataFrame) -> pd.DataFrame:
-    """An annual matrix becomes its fourth root, with negative entries set to zero."""
+    """The quarterly matrix. For an annual one it is the fourth root, with negative entries at 0."""
     if (grid.hints.matrix_is or _period(grid, matrix)) == "quarterly":
         return matrix
     root = scipy.linalg.fractional_matrix_power(matrix.to_numpy(), 0.25).real.clip(0)
@@ -193,7 +261,7 @@ def as_quarterly(grid: Grid, matrix: pd.DataFrame) -> pd.DataFrame:
 
 
 def _period(grid: Grid, matrix: pd.DataFrame) -> str:
-    """By what the file calls itself, or else by how many ratings stay as they are."""
+    """A matrix's period, by what the file calls itself or else by how many ratings stay."""
     words = " ".join([grid.source.name, *grid.cells.iloc[:3].stack()]).lower()
     annual, quarterly = (
         bool(re.search(w, words)) for w in ("annual|yearly|(one|1).?year", "quarter")

@@ -1,21 +1,24 @@
-"""Loan tapes."""
+"""Reading a loan tape's cells as amounts, rates, classes and ratings."""
 
-import re
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from ...core.errors import InputError
-from ..parsing.columns import Columns, name_key, simplify
-from ..parsing.hints import Hints
-from ..parsing.numbers import is_missing, parse_rates, says_percent
+from ..parsing.columns import Columns
+from ..parsing.hints import NO_HINTS, Hints, column_flag
+from ..parsing.numbers import is_missing, marked_unit, parse_rates, says_percent
 from ..parsing.tables import Table, read_grid
+from ..parsing.words import name_key, says
 from .classes import collateral_type, corporate_kind, exposure_class
 from .ratings import DEFAULTED, UNRATED, letter_grade
-from .roles import BASELINE_LOSS, find_loans, note_other_columns
+from .roles import BASELINE_LOSS, find_loans, note_doubtful_columns
 
 DEFAULTS = {"lgd": 0.45, "maturity": 2.5, "turnover": 50.0, "class": "corporate"}
-_IN_A_YEAR = {r"month|(^|_)mths?$": 12, r"quarter": 4, r"day": 365}
+_IN_A_YEAR = {r"\w*months?|mths?|mos": 12, "quarters?": 4, "weeks?": 52, "days?": 365}
+_IN_MILLIONS = {"k|k(eur|usd|gbp)|thousands?|000s?": 1e-3, "bn|billions?": 1e3}
 _FLAGS = dict.fromkeys(
     ("1", "1.0", "true", "yes", "y", "t", "x", "d", "default", "defaulted"), True
 )
@@ -23,22 +26,23 @@ _FLAGS |= dict.fromkeys(("0", "0.0", "false", "no", "n", "f", "performing"), Fal
 _FLAGS |= {"wahr": True, "falsch": False, "non-performing": True}
 
 
-def read_loans(file: Table, **hints: str) -> pd.DataFrame:
+def read_loans(file: Table, **hints: Any) -> pd.DataFrame:
     """A loan tape: exposure, pd or rating, and any of the optional columns.
 
     Rates come back as fractions, and `grade` is the rating without its notch. Empty cells stay
-    empty. `hints` settle what the data do not: rates='percent', decimal='comma', sheet='Loans'.
+    empty. `hints` settle what the data do not: rates='percent', decimal='comma', sheet='Loans',
+    columns={'pd': 'PD_1Y'}.
     """
-    return parse_loans(find_loans(read_grid(file, Hints.of(hints)))).reset_index(drop=True)
+    return parse_loans(find_loans(read_grid(file, Hints.of(hints), "loans"))).reset_index(drop=True)
 
 
 def parse_loans(tape: Columns) -> pd.DataFrame:
-    """The known columns, by row number in the file."""
-    note_other_columns(tape)
+    """The values of the columns that have a role, by row number in the file."""
+    note_doubtful_columns(tape)
     loans = pd.DataFrame({"exposure": tape.amounts("exposure", required=True)})
     for name in filter(tape.__contains__, ("pd", "lgd", "loss_rate", "ccf")):
         loans[name] = tape.rates(name)
-    for name in filter(tape.__contains__, ("turnover", "undrawn", "collateral", "provisions")):
+    for name in filter(tape.__contains__, ("undrawn", "collateral", "provisions")):
         loans[name] = tape.amounts(name)
     for name in filter(tape.__contains__, ("defaulted", "transactor", "large_institution")):
         loans[name] = _translated(tape, name, lambda text: _FLAGS.get(text.lower()), "1 or 0").eq(
@@ -47,6 +51,8 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
     for name, read in _READERS.items():
         if name in tape:
             loans[name] = read(tape)
+    if "maturity_months" in tape and "maturity" not in tape:
+        loans["maturity"] = _maturities(tape, "maturity_months")
     for name in filter(tape.__contains__, ("financial", "specialised_lending", "cancellable")):
         if (flags := _optional_flags(tape, name)) is not None:
             loans[name] = flags
@@ -54,8 +60,8 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
         _flag_corporate_kinds(tape, loans)
     if "loss_rate" not in tape and (years := _baseline_losses(tape)) is not None:
         loans["loss_rate"] = years
-    if not {"pd", "loss_rate"} & set(loans) and "rating" not in tape:
-        raise InputError(f"{tape.grid.name} needs a column headed 'pd' or 'rating'.")
+    if "loss_rate" not in loans:
+        tape.require("pd", "rating")
     if "rating" in tape:
         loans["rating"], loans["grade"] = _ratings(tape, loans.reindex(columns=["pd"])["pd"])
     _check_sense(tape, loans)
@@ -63,7 +69,7 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
 
 
 def completed(tape: Columns, loans: pd.DataFrame) -> pd.DataFrame:
-    """With the main columns all there, and the supervisory values in their empty cells."""
+    """The loans with every main column, and Basel's supervisory values in the empty cells."""
     main = ["exposure", "pd", "rating", "grade", *DEFAULTS, "bank"]
     loans = loans.reindex(columns=list(dict.fromkeys([*main, *loans])))
     for name, default in DEFAULTS.items():
@@ -86,12 +92,12 @@ def completed(tape: Columns, loans: pd.DataFrame) -> pd.DataFrame:
 
 def require_pds(tape: Columns, pds: pd.Series) -> None:
     name = next(name for name in ("pd", "rating", "loss_rate", "exposure") if name in tape)
-    tape.refuse(name, pds.isna(), "leaves this loan with neither a PD nor a rating. Give one.")
+    tape.refuse(name, pds.isna(), "leaves this loan with neither a PD nor a rating.")
 
 
 def _optional_flags(tape: Columns, name: str) -> pd.Series | None:
     """A column of yes or no, with its blanks kept. One that holds anything else is not used."""
-    cells = _given(tape, name)
+    cells = _cells_or_missing(tape, name)
     flags = cells.astype(object).map(lambda text: _FLAGS.get(text.lower()), na_action="ignore")
     if (unknown := cells.notna() & flags.isna()).any():
         tape.grid.note(
@@ -111,46 +117,62 @@ def _flag_corporate_kinds(tape: Columns, loans: pd.DataFrame) -> None:
         loans[kind] = named | loans.get(kind, False)
 
 
-def _maturities(tape: Columns) -> pd.Series:
-    values = tape.amounts("maturity")
-    heading = tape.heading("maturity")
-    for pattern, periods in _IN_A_YEAR.items():
-        if re.search(pattern, heading, re.I):
-            tape.grid.note(f"'{heading}' is turned into years.")
-            values = values / periods
-    tape.refuse(
-        "maturity", values > 50, "is not in years. Convert it, or put 'months' in the heading."
-    )
+def _maturities(tape: Columns, role: str = "maturity") -> pd.Series:
+    """Residual maturities in years, from the unit that the role or the heading gives."""
+    values, heading = tape.amounts(role), tape.heading(role)
+    if periods := next((n for unit, n in _IN_A_YEAR.items() if says(f"{role} {heading}", unit)), 0):
+        tape.grid.note(f"'{heading}' is turned into years.")
+        values = values / periods
+    months = f" If it is in months, add {column_flag('maturity_months', heading)}."
+    tape.refuse(role, values > 50, f"is over 50 years.{'' if periods else months}")
+    return values
+
+
+def _turnover(tape: Columns) -> pd.Series:
+    """Annual sales in millions, from the unit that the heading gives."""
+    values, heading = tape.amounts("turnover"), tape.heading("turnover")
+    if scale := next((scale for unit, scale in _IN_MILLIONS.items() if says(heading, unit)), 0):
+        tape.grid.note(f"'{heading}' is turned into millions.")
+        values = values * scale
+    tape.refuse("turnover", values > 7e5, "is not in millions of euros.")
     return values
 
 
 def _loan_to_value(tape: Columns) -> pd.Series:
-    """Unlike other rates, it can pass 100%."""
-    values = tape.amounts("ltv")
-    marked = tape.text("ltv").str.endswith("%").any() or says_percent(tape.heading("ltv"))
-    if marked or values.median() > 3:
-        tape.grid.note(f"'{tape.heading('ltv')}' is read as percent.")
+    """Loan-to-value ratios as fractions. Unlike other rates, they can pass 100%."""
+    values, heading = tape.amounts("ltv"), tape.heading("ltv")
+    grid = tape.grid
+    # --rates is for all of a tape's rates, so it decides only what this column leaves open.
+    unit = marked_unit(replace(grid, hints=NO_HINTS), tape.text("ltv"))
+    if unit is None and values.median() > 3:
+        unit = "percent"
+    elif unit is None and says_percent(heading) and values.any() and not (unit := grid.hints.rates):
+        raise InputError(
+            f"{grid.name}: '{heading}' says percent, yet its typical value is {values.median():g}. "
+            "Pass --rates percent or --rates fraction."
+        )
+    if unit == "percent":
+        grid.note(f"'{heading}' is read as percent.")
         values = values / 100
-    tape.refuse("ltv", values > 5, "is over 500%. Use one unit throughout.")
+    tape.refuse("ltv", values > 5, "is over 500%, so the column mixes units.")
     return values
 
 
 def _obligors(tape: Columns) -> pd.Series:
     counts = tape.amounts("obligors")
-    tape.refuse(
-        "obligors", (counts < 1) | (counts % 1 > 0), "is not a count of 1 or more. Correct it."
-    )
+    tape.refuse("obligors", (counts < 1) | (counts % 1 > 0), "is not a count of 1 or more.")
     return counts
 
 
 def _banks(tape: Columns) -> pd.Series:
-    tape.refuse("bank", tape.text("bank") == "", "is missing. Name the bank.")
+    tape.refuse("bank", tape.text("bank") == "", "is missing.")
     names = tape.text("bank")
     first: dict[str, str] = {}
     return names.map({name: first.setdefault(name_key(name), name) for name in names.unique()})
 
 
 _READERS: dict[str, Callable[[Columns], pd.Series]] = {
+    "turnover": _turnover,
     "maturity": _maturities,
     "class": lambda tape: _translated(
         tape,
@@ -168,14 +190,17 @@ _READERS: dict[str, Callable[[Columns], pd.Series]] = {
 
 
 def _ratings(tape: Columns, pds: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """A PD outranks a letter. Where they show the scale to be the bank's own, it is not used."""
-    ratings = _given(tape, "rating")
+    """Ratings as written, and their letter grades.
+
+    A PD outranks a letter: if the two show that the scale is the bank's own, it is not used.
+    """
+    ratings = _cells_or_missing(tape, "rating")
     letters = {text: letter_grade(text) for text in ratings.dropna().unique()}
     grades = ratings.astype(object).map(letters).astype(object)
     unknown = ratings.notna() & grades.isna()
     has_pd = pds.notna()
     own = unknown | ((grades == DEFAULTED) & (pds < 1))
-    problem = "is not an S&P, Fitch or Moody's rating. Correct it, or give PDs instead."
+    problem = "is not an S&P, Fitch or Moody's rating, and the loan has no PD."
     tape.refuse("rating", unknown & ~has_pd, problem)
     if not own.any():
         return ratings, grades
@@ -183,7 +208,7 @@ def _ratings(tape: Columns, pds: pd.Series) -> tuple[pd.Series, pd.Series]:
     tape.refuse(
         "rating",
         ratings.notna() & ~has_pd,
-        f"has no PD, and {example} shows that these are not agency ratings. Give one.",
+        f"has no PD, and {example} shows that these are not agency ratings.",
     )
     tape.grid.note(f"{example} shows that the ratings are the bank's own, so only PDs are used.")
     return ratings, grades.where(ratings.isna(), UNRATED)
@@ -191,8 +216,8 @@ def _ratings(tape: Columns, pds: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 def _baseline_losses(tape: Columns) -> pd.Series | None:
     """The mean of a stress test's baseline impairment rates, given for several years."""
-    headings = tape.headings[[bool(BASELINE_LOSS.match(simplify(h))) for h in tape.headings]]
-    if headings.empty:
+    headings = tape.headings[[says(heading, BASELINE_LOSS) for heading in tape.headings]]
+    if headings.empty or tape.grid.hints.heading("loss_rate") == "":
         return None
     tape.grid.note(f"the loss rate is the mean of {', '.join(headings)}.")
     years = [parse_rates(tape.grid, tape.body[n], heading) for n, heading in headings.items()]
@@ -200,15 +225,16 @@ def _baseline_losses(tape: Columns) -> pd.Series | None:
 
 
 def _check_sense(tape: Columns, loans: pd.DataFrame) -> None:
-    if "turnover" in loans:
-        tape.refuse("turnover", loans["turnover"] > 7e5, "is not in millions of euros. Convert it.")
+    """Refuse columns that contradict each other, and PDs that are too high to be fractions."""
     if "provisions" in loans:
         committed = loans.reindex(columns=["exposure", "undrawn"]).sum(axis=1)
         excessive = loans["provisions"] > committed * (1 + 1e-12)  # the sum may be rounded down
         tape.refuse("provisions", excessive, "exceeds the exposure.")
     if "collateral" in loans:
         kinds = loans.get("collateral_type", pd.Series(index=loans.index))
-        problem = "needs a collateral_type: financial, receivables, real estate or other."
+        problem = (
+            f"has no kind of collateral. Name its column with {column_flag('collateral_type')}."
+        )
         tape.refuse("collateral", (loans["collateral"] > 0) & kinds.isna(), problem)
     elif "collateral_type" in loans:
         tape.grid.note("collateral_type is not used, since no column gives the collateral's value.")
@@ -220,7 +246,7 @@ def _check_sense(tape: Columns, loans: pd.DataFrame) -> None:
         if (
             doubtful
             and tape.amounts("pd").max() <= 1
-            and not tape.text("pd").str.endswith("%").any()
+            and not marked_unit(tape.grid, tape.text("pd"))
         ):
             raise InputError(
                 f"{tape.grid.name}: as fractions, the typical PD is {performing.median():.0%}. "
@@ -228,14 +254,14 @@ def _check_sense(tape: Columns, loans: pd.DataFrame) -> None:
             )
 
 
-def _given(tape: Columns, name: str) -> pd.Series:
+def _cells_or_missing(tape: Columns, name: str) -> pd.Series:
     return tape.text(name).mask(is_missing(tape.text(name)))
 
 
 def _translated(
     tape: Columns, name: str, translate: Callable[[str], object], wanted: str
 ) -> pd.Series:
-    given = _given(tape, name)
-    values = given.astype(object).map({text: translate(text) for text in given.dropna().unique()})
-    tape.refuse(name, given.notna() & values.isna(), f"is not {wanted}. Correct it.")
+    cells = _cells_or_missing(tape, name)
+    values = cells.astype(object).map({text: translate(text) for text in cells.dropna().unique()})
+    tape.refuse(name, cells.notna() & values.isna(), f"is not {wanted}.")
     return values

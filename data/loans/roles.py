@@ -1,12 +1,14 @@
-"""Which column of a loan tape holds what."""
+"""Which column of a loan tape takes each role."""
 
 import re
 from dataclasses import replace
 from difflib import get_close_matches
 
-from ...core.errors import InputError
-from ..parsing.columns import Columns, find_columns, simplify
+from ..parsing.columns import Columns, ask_which, find_columns
 from ..parsing.grid import Grid
+from ..parsing.hints import column_flag
+from ..parsing.numbers import is_missing, is_number
+from ..parsing.words import says, simplify
 
 BANK = ("bank_id", "bank_name", "lender", "institution")
 _NAMES = {
@@ -19,6 +21,7 @@ _NAMES = {
     "rating": ("grade", "credit_rating", "external_rating", "internal_rating", "risk_grade"),
     "lgd": ("loss_given_default",),
     "maturity": ("maturity_years", "remaining_maturity", "residual_maturity", "effective_maturity"),
+    "maturity_months": (),
     "turnover": ("sales", "turnover_m", "turnover_eur_m", "annual_sales", "annual_turnover"),
     "class": ("exposure_class", "asset_class", "basel_class", "exposure_type"),
     "bank": BANK,
@@ -46,48 +49,77 @@ _NAMES = {
         "unconditionally_cancelable", "ucc", "uncommitted", "revocable",
     ),
 }  # fmt: skip
-# A column that is not found by name is taken from the one heading that fits its pattern.
-_PATTERNS = {
-    "pd": r"(^|_)pd(_?(1_?y(ea)?r?|12_?m(onths?)?|ttc|pit|pct|percent|reg\w*|final))*$",
-    "lgd": r"(^|_)d?lgd($|_)|loss_given_default",
-    "maturity": r"maturity|tenor|(remaining|residual)_(term|life)",
-    "turnover": r"turnover|(^|_)sales($|_)|revenue",
-    "defaulted": r"default(ed)?_(flag|status|indicator|ind)|(^|_)np[le](_flag)?$|non_?performing",
-    "ltv": r"(^|_)ltv($|_)",
-    "undrawn": r"undrawn",
+_SALES = "turnover|sales|revenues?"
+_OF_SALES = (  # all that may stand beside one of those words, if it is to mean a firm's sales
+    r"annual|yearly|total|net|gross|group|consolidated|company|firm|borrower|obligor|customer|client"
+    r"|counterparty|sme|operating|sales|revenues?|last|latest|year|fy\d*|\d+|amount|amt|in|of"
+    r"|[km]?(eur|euros?|usd|gbp|chf)[km]?|[€$£]|k|m|mm|mn|mln|mil|mio|bn|(thousand|[mb]illion)s?|000s"
+)
+# A role that no heading names exactly goes to the one heading with these words.
+_WORDS = {
+    "pd": r"pd(1y|1yr|12m)?( (1 ?y(ea)?r?|12 ?m(onths?)?|ttc|pit"
+    r"|pct|percent|%|bps?|reg\w*|final))*$",
+    "lgd": "d?lgd|loss given default",
+    "maturity": r"maturity(years|months)?|tenor|(remaining|residual) (term|life)",
+    "turnover": f"^(({_OF_SALES}) )*({_SALES})( ({_OF_SALES}))*$",
+    "defaulted": "default(ed)? (flag|status|indicator|ind)|np[le]( flag)?$|nonperforming",
+    "ltv": "ltv",
+    "undrawn": "undrawn",
 }
-# Other headings that may bear on the result, and that we cannot safely take.
-_HINTS = {"class": r"segment|portfolio|product|(^|_)(class|type)$", "defaulted": r"stage|status"}
-BASELINE_LOSS = re.compile(r"base(line)?_(impairment|loss)")
+# With one of these words, a heading is about the thing and does not hold it.
+_ABOUT = (
+    "date|original|lifetime|band|bucket|type|id|code|source|floor|change|growth|share|mismatch"
+    "|adj|adjustment|previous|prior|prev"
+)
+# Headings that may bear on the result, but are too loose to take.
+_LOOSE_WORDS = _WORDS | {
+    "pd": "pd",
+    "turnover": _SALES,
+    "class": "segment|portfolio|product|(class|type)$",
+    "defaulted": "stage|status|default",
+}
+BASELINE_LOSS = "^base(line)? (impairments?|loss(es)?)"
 
 
 def find_loans(grid: Grid) -> Columns:
+    """The columns of a loan tape, by role."""
     tape = find_columns(grid, _NAMES, "exposure")
-    numbers = dict(tape.numbers)
-    for name, pattern in _PATTERNS.items():
-        free = tape.headings.drop(list(numbers.values()))
-        fits = [n for n, heading in free.items() if re.search(pattern, simplify(heading))]
-        fits = [n for n in fits if not re.search(r"date|original", free[n], re.I)]
-        if name in numbers or not fits:
-            continue
+    taken = {*tape.numbers, *grid.hints.columns}
+    if "maturity_months" in tape:
+        taken.add("maturity")
+    for role in [role for role in _WORDS if role not in taken]:
+        free = tape.unused()
+        fits = free[[_holds(tape, number, role) for number in free.index]]
         if len(fits) > 1:
-            raise InputError(
-                f"{grid.name} has columns {' and '.join(free[fits])}. Rename the one to use "
-                f"as '{name}'."
+            raise ask_which(grid, role, fits)
+        for number, heading in fits.items():
+            tape = replace(tape, numbers=tape.numbers | {role: number})
+            tape.refuse_errors(role)
+            grid.note(f"column '{heading}' is read as the {role}.")
+    return tape
+
+
+def _holds(tape: Columns, number: int, role: str) -> bool:
+    """Whether a column surely takes a role, by its heading's words and its first cells."""
+    heading = tape.headings[number]
+    # Brackets hold a unit or a remark, but 'Turnover (days)' is not sales.
+    forms = (heading,) if role == "turnover" else (heading, re.sub(r"[(\[].*", "", heading))
+    if not any(says(form, _WORDS[role]) for form in forms) or says(forms[-1], _ABOUT):
+        return False
+    cells = tape.body[number].head(200)
+    cells = cells[~is_missing(cells) & ~cells.str.startswith("#")]
+    return role == "defaulted" or cells.empty or bool(is_number(cells).any())
+
+
+def note_doubtful_columns(tape: Columns) -> None:
+    """Name each unused column that might take an empty role, with the flag that would use it."""
+    taken = {*tape.numbers, *tape.grid.hints.columns, "maturity_months"}
+    empty = [role for role in _NAMES if role not in taken]
+    for heading in tape.unused():
+        roles = get_close_matches(simplify(heading), empty, cutoff=0.7)
+        roles += [r for r in empty if r in _LOOSE_WORDS and says(heading, _LOOSE_WORDS[r])]
+        if roles:
+            tape.grid.note(
+                f"column '{heading}' is not used. If it is the {roles[0]}, add "
+                f"{column_flag(roles[0], heading)}"
             )
-        numbers[name] = fits[0]
-        replace(tape, numbers=numbers).refuse_errors(name)
-        grid.note(f"column '{free[fits[0]]}' is read as the {name}.")
-    return replace(tape, numbers=numbers)
-
-
-def note_other_columns(tape: Columns) -> None:
-    absent = [name for name in _NAMES if name not in tape]
-    unused = [h for h in tape.headings.drop(list(tape.numbers.values())) if h]
-    for heading in unused:
-        name = simplify(heading)
-        patterns = _PATTERNS | _HINTS
-        close = get_close_matches(name, absent, cutoff=0.7)
-        close += [n for n in absent if n in patterns and re.search(patterns[n], name)]
-        if close:
-            tape.grid.note(f"column '{heading}' is not used. If it is the {close[0]}, rename it.")

@@ -48,10 +48,13 @@ def read_tape(
     hints: Hints = NO_HINTS,
     may_be_pools: bool = False,
 ) -> Tape:
-    """With `may_be_pools`, a file that has one row for each bank and class is taken as pools."""
+    """Read a loan tape, and the capital of its banks if that is given.
+
+    With `may_be_pools`, a file that has one row for each bank and class is taken as pools.
+    """
     if isinstance(file, Tape):
         return file
-    tape = find_loans(grid := read_grid(file, hints))
+    tape = find_loans(grid := read_grid(file, hints, "loans"))
     given = parse_loans(tape)
     loans = completed(tape, given)
     require_pds(tape, loans["pd"].mask(loans["grade"] != UNRATED, 0))
@@ -71,7 +74,7 @@ def read_tape(
     table = None
     if capital is not None:
         exposures = loans.groupby("bank", sort=False)["exposure"].sum()
-        table = parse_capital(second := read_grid(capital, hints), exposures)
+        table = parse_capital(second := read_grid(capital, hints, "capital"), exposures)
         arguments = *source.arguments, "--capital", second.source.name
         source = Source.of(source.name, (source.sha256 + second.source.sha256).encode(), *arguments)
         grid.notes.extend(second.notes)

@@ -14,21 +14,24 @@ from ..parsing.grid import Source
 from ..parsing.hints import Hints
 from ..parsing.layouts import find_series
 from ..parsing.tables import read_grid
+from ..parsing.words import says
 from .gdp import MAX_QUARTERS, History, read_history, selected
 from .levels import check_real_levels
 from .panel import LEAST_YEARS, Panel
 from .quarters import Note, flow_by_quarter, stock_by_quarter
 from .series import choose, parse_series
+from .units import NOMINAL, REAL
 
 # The numbers are the BIS's codes for these units, which FRED's names for its series keep.
 _SHARE_OF_GDP = re.compile(r"of gdp|to[- _]gdp|770[AU]\b", re.I)
-_REAL = re.compile(r"\breal\b|constant|R(628|368)BIS", re.I)
-_NOMINAL = re.compile(r"nominal|current", re.I)
+_REAL = f"{REAL}|\\w*r(628|368)bis"
 _OUTGROWS_GDP = 0.02  # a year, which inflation at the usual target would account for
 
 
 @dataclass(frozen=True)
 class Country:
+    """A country's real GDP, credit and property prices by quarter, and where they came from."""
+
     name: str
     levels: pd.DataFrame  # real gdp, credit and price; only price may have gaps, at its ends
     credit_to_gdp: float | None  # its mean, where known
@@ -41,6 +44,7 @@ class Country:
 
 
 def country_of_panel(panel: Panel) -> Country:
+    """The one country of a panel, by quarter."""
     if len(panel.countries) > 1:
         raise InputError(
             f"{panel.source.name} holds several countries. Pick one with --select: "
@@ -114,7 +118,7 @@ class CountryFiles:
             _shared_quarters({"credit": credit, "nominal GDP": deflator})
             return (credit / deflator).dropna() * deflator.iloc[-1]
         lead = 4 * np.log(credit / self.gdp)[both].diff().mean()
-        looks_nominal = lead > _OUTGROWS_GDP or _NOMINAL.search(str(credit.name))
+        looks_nominal = lead > _OUTGROWS_GDP or says(str(credit.name), NOMINAL)
         self.notes.append(
             f"{label} {'looks nominal, but is' if looks_nominal else 'is'} taken to be real. From "
             f"{both[0]} to {both[-1]} it grows {lead:+.1%} a year against real GDP. If it is "
@@ -127,14 +131,14 @@ class CountryFiles:
         label = f"Prices ('{prices.name}')"
         if prices_are not in (None, "real", "nominal"):
             raise InputError(f"--prices-are cannot be '{prices_are}': use real or nominal.")
-        if prices_are == "real" or (prices_are is None and _REAL.search(str(prices.name))):
+        if prices_are == "real" or (prices_are is None and says(str(prices.name), _REAL)):
             return prices
         if deflator is not None:
             self.notes.append(
                 f"{label} are divided by the GDP deflator. If real, add --prices-are real."
             )
             return (prices / deflator).dropna() * deflator.iloc[-1]
-        if prices_are or _NOMINAL.search(str(prices.name)):
+        if prices_are or says(str(prices.name), NOMINAL):
             raise InputError(f"{label} are nominal. Add --nominal-gdp FILE to deflate them.")
         self.notes.append(
             f"{label} are taken to be real. If they are nominal, add --nominal-gdp FILE."
@@ -143,7 +147,7 @@ class CountryFiles:
 
     def _read(self, name: str, by_quarter: Callable[[pd.Series, Note], pd.Series]) -> pd.Series:
         candidate = choose(
-            find_series(read_grid(self._files[name], self._hints)), self._picks[name]
+            find_series(read_grid(self._files[name], self._hints, name)), self._picks[name], name
         )
         grid, levels = candidate.grid, parse_series(candidate)
         if (bad := levels <= 0).any():
@@ -160,11 +164,11 @@ class CountryFiles:
 def country_of_files(
     files: Mapping[str, Any], picks: Mapping[str, list[str]], hints: Hints, prices_are: str | None
 ) -> Country:
-    """`files` has gdp and credit, and may have prices and nominal_gdp."""
+    """A country from `files`, which has gdp and credit, and may have prices and nominal_gdp."""
     reader = CountryFiles(files, picks, hints)
     series = {"gdp": reader.gdp, "credit": reader.real_credit()}
     credit = reader.reported_credit
-    if not reader.credit_is_deflated and _NOMINAL.search(str(credit.name)):
+    if not reader.credit_is_deflated and says(str(credit.name), NOMINAL):
         raise InputError(
             f"Credit ('{credit.name}') is nominal. Add --nominal-gdp FILE to deflate it."
         )

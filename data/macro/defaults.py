@@ -7,15 +7,15 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ..loans.ratings import letter_grade
-from ..parsing.columns import simplify
 from ..parsing.grid import Source
 from ..parsing.hints import NO_HINTS, Hints
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import parse_rates
+from ..parsing.numbers import marked_unit, parse_numbers, parse_rates
 from ..parsing.tables import Table, read_grid
+from ..parsing.words import name_key, simplify
 from .gdp import selected
 from .quarters import rate_by_period
-from .series import Select, choose, frequency, matching, parse_series, texts
+from .series import Select, choose, frequency, narrowed, parse_series
 
 _COUNTS = {
     "obligors": "obligors",
@@ -27,6 +27,8 @@ _COUNTS = {
 
 @dataclass(frozen=True, eq=False)
 class Defaults:
+    """A history of default rates, and of counts by rating where the file has them."""
+
     rates: pd.Series  # annual rates, by year or by quarter
     source: Source
     notes: tuple[str, ...] = ()
@@ -43,51 +45,65 @@ DefaultsSource: TypeAlias = Table | Defaults
 
 
 def read_defaults(file: DefaultsSource, select: Select = (), hints: Hints = NO_HINTS) -> Defaults:
+    """Read a series of annual default rates, or a table of obligors and defaults by year."""
     if isinstance(file, Defaults):
         return file
-    found = find_series(read_grid(file, hints))
-    grid = found[0].grid
+    candidates = find_series(read_grid(file, hints, "defaults"))
+    grid = candidates[0].grid
     counts = None
-    if {_COUNTS.get(simplify(c.heading)) for c in found} >= {"obligors", "defaults"}:
-        for text in texts(select):
-            found = matching(found, text) or [choose(found, text)]
-        counts = _counts(found)
+    if set(map(_count_role, candidates)) >= {"obligors", "defaults"}:
+        candidates = narrowed(candidates, select)
+        counts = _counts(candidates)
         rates = counts["defaults"].sum(axis=1) / counts["obligors"].sum(axis=1)
         counts = counts if counts.shape[1] > 2 else None
     else:
-        rates = _rates(choose(found, select))
+        rates = _rates(choose(candidates, select, "defaults"))
     if frequency(rates) != "annual":
         grid.note(f"{frequency(rates)} default rates are taken as annualised.")
     rates = rate_by_period(rates, grid.note)
     return Defaults(rates, selected(grid.source, select), tuple(grid.notes), counts)
 
 
-def _rates(found: Candidate) -> pd.Series:
-    series = parse_series(found)
-    grid = found.grid
+def _count_role(candidate: Candidate) -> str | None:
+    """'obligors' or 'defaults', if a series holds one of those counts."""
+    hints = candidate.grid.hints
+    for role in ("obligors", "defaults"):
+        if name_key(hints.heading(role) or "") == name_key(candidate.heading):
+            return role
+    role_by_name = _COUNTS.get(simplify(candidate.heading))
+    return role_by_name if role_by_name and hints.heading(role_by_name) is None else None
+
+
+def _rates(candidate: Candidate) -> pd.Series:
+    """Default rates as fractions."""
+    series = parse_series(candidate)
+    grid = candidate.grid
     # Default rates average about 0.02, or 2 in percent. In between, the data do not tell. And no
     # portfolio loses nothing in many years and a large share of its borrowers in others.
     spiky = series.max() > (0.05 if (series == 0).mean() >= 0.25 else 0.2)
     if (
-        not grid.hints.rates
+        not marked_unit(grid, candidate.values)
         and (series.mean() > 0.15 or spiky)
         and series.max() <= 1
-        and not found.values.str.endswith("%").any()
     ):
         raise InputError(
             f"{grid.name}: '{series.name}' could be in either unit. "
             "Pass --rates percent or --rates fraction."
         )
-    return series * (
-        parse_rates(grid, found.values, found.heading).max() / series.max() if series.max() else 1
+    if not series.max():
+        return series
+    unit = (
+        parse_rates(grid, candidate.values, candidate.heading).max()
+        / parse_numbers(grid, candidate.values, candidate.heading).max()
     )
+    return series * unit
 
 
-def _counts(found: list[Candidate]) -> pd.DataFrame:
-    name = found[0].grid.name
+def _counts(candidates: list[Candidate]) -> pd.DataFrame:
+    name = candidates[0].grid.name
     columns = {}
-    for candidate in found:
-        if kind := _COUNTS.get(simplify(candidate.heading)):
+    for candidate in candidates:
+        if kind := _count_role(candidate):
             ratings = [label for label in candidate.labels if letter_grade(label)]
             key = kind, ratings[-1] if ratings else "all"
             if key in columns:
@@ -104,7 +120,5 @@ def _counts(found: list[Candidate]) -> pd.DataFrame:
         raise InputError(f"{name} needs both obligors and defaults, by year. Otherwise give rates.")
     bad = ~((counts["defaults"] >= 0) & (counts["defaults"] <= counts["obligors"])).all(axis=1)
     if (bad := bad | (counts["obligors"].sum(axis=1) == 0)).any():
-        raise InputError(
-            f"{name}: in {bad.idxmax()}, defaults are not between 0 and the obligors. Correct them."
-        )
+        raise InputError(f"{name}: in {bad.idxmax()}, defaults are not between 0 and the obligors.")
     return counts

@@ -1,4 +1,4 @@
-"""Observed GDP, ready to replay."""
+"""Observed real GDP as quarterly growth, from levels, logarithms or growth rates."""
 
 import re
 from dataclasses import dataclass, replace
@@ -11,10 +11,12 @@ from ...core.errors import InputError
 from ..parsing.grid import Source
 from ..parsing.hints import NO_HINTS, Hints
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import says_percent
+from ..parsing.numbers import marked_unit, says_percent
 from ..parsing.tables import Table, read_grid
+from ..parsing.words import says
 from .quarters import flow_by_quarter
 from .series import Select, choose, frequency, parse_series, texts
+from .units import NOMINAL, gap_from, growth_period
 
 MAX_QUARTERS = 1000
 _PER_YEAR = {"monthly": 12, "quarterly": 4, "annual": 1}
@@ -37,7 +39,7 @@ GdpSource: TypeAlias = Table | History
 
 
 def read_history(gdp: GdpSource, select: Select = (), hints: Hints = NO_HINTS) -> History:
-    """From a table of real GDP, or 'us' for the United States in 1959-2009."""
+    """Read a history from a table of real GDP, or 'us' for the United States in 1959-2009."""
     if isinstance(gdp, History):
         return gdp
     if is_bundled(gdp):
@@ -45,14 +47,19 @@ def read_history(gdp: GdpSource, select: Select = (), hints: Hints = NO_HINTS) -
         return History(
             np.log(levels).diff()[1:], Source.of("US real GDP", levels.to_numpy().tobytes(), "us")
         )
-    found = choose(find_series(read_grid(gdp, hints)), select)
-    series = parse_series(found)
-    grid = found.grid
-    if any(word in str(series.name).lower() for word in ("current", "nominal")) or (
+    candidate = choose(find_series(read_grid(gdp, hints, "gdp")), select, "gdp")
+    series = parse_series(candidate)
+    grid = candidate.grid
+    if gap_from(candidate.name) == "baseline" and not grid.hints.gdp_is:
+        raise InputError(
+            f"{grid.name}: '{candidate.name}' is a difference from a baseline, and not a history. "
+            "Give it to `stress` as --scenario."
+        )
+    if says(candidate.name, NOMINAL) or (
         series.name == "GDP" and grid.cells.iat[0, 0] in ("observation_date", "DATE")
     ):
         grid.note(f"'{series.name}' looks like nominal GDP, so inflation will read as growth.")
-    levels = as_levels(found, series)
+    levels = as_levels(candidate, series)
     if frequency(levels) == "annual":
         _check_length(grid.name, 4 * len(levels))  # first, since a long curve is slow to fit
     levels = flow_by_quarter(levels, grid.note)
@@ -66,7 +73,8 @@ def read_history(gdp: GdpSource, select: Select = (), hints: Hints = NO_HINTS) -
 def _check_length(file: str, quarters: int) -> None:
     if not 2 <= quarters <= MAX_QUARTERS:
         raise InputError(
-            f"{file} has {quarters} quarters, and a replay takes 2 to {MAX_QUARTERS:,}."
+            f"{file} has {quarters} quarters, and a replay takes 2 to {MAX_QUARTERS:,}. "
+            "--select FIRST:LAST chooses dates."
         )
 
 
@@ -75,6 +83,7 @@ def is_bundled(gdp: object) -> bool:
 
 
 def selected(source: Source, select: Select) -> Source:
+    """A source whose arguments include the --select flags that chose its series."""
     flags = [word for text in texts(select) for word in ("--select", text)]
     return replace(source, arguments=(*source.arguments, *flags))
 
@@ -87,9 +96,13 @@ def _us_real_gdp() -> pd.Series:
     return table.realgdp.set_axis(quarters)
 
 
-def as_levels(found: Candidate, series: pd.Series, kind: str | None = None) -> pd.Series:
-    grid = found.grid
-    kind = grid.hints.gdp_is or kind or _kind(found, series)
+def as_levels(candidate: Candidate, series: pd.Series, kind: str | None = None) -> pd.Series:
+    """Levels from a series of any `kind`: one of `--gdp-is`, or 'gap' for a difference in levels.
+
+    Growth rates and gaps gain a first period, whose level is 1.
+    """
+    grid = candidate.grid
+    kind = grid.hints.gdp_is or kind or _kind(candidate, series)
     if kind == "log":  # often published as 100 times the logarithm
         logs = series / 100 if series.abs().median() > 50 else series
         series = np.exp((logs - logs.iloc[0]).clip(-100, 100))
@@ -99,40 +112,46 @@ def as_levels(found: Candidate, series: pd.Series, kind: str | None = None) -> p
         if jumps.any():
             raise InputError(
                 f"{grid.name} jumps to {series[jumps.idxmax()]:g} in {jumps.idxmax()}. "
-                "Correct it: GDP in levels needs one unit throughout."
+                "Levels need one unit throughout. Choose dates with --select FIRST:LAST."
             )
         return series
-    growth = series / 100 if _in_percent(found, series) else series
+    growth = series / 100 if _in_percent(candidate, series, kind) else series
     if (bad := ~growth.between(-0.9, 3)).any():
         raise InputError(
             f"{grid.name} has growth of {growth[bad.idxmax()]:.0%} in {bad.idxmax()}. "
             "Check --gdp-is and --rates."
         )
     per_year = _PER_YEAR[frequency(series)]
-    logs = np.log1p(growth).cumsum() / (per_year if kind == "annualised" else 1)
+    logs = np.log1p(growth) / (per_year if kind == "annualised" else 1)
+    logs = logs if kind == "gap" else logs.cumsum()
     return pd.Series(np.exp([0, *logs]), pd.period_range(series.index[0] - 1, series.index[-1]))
 
 
-def _kind(found: Candidate, series: pd.Series) -> str:
-    """Levels are positive and move by little against their size. Growth rates are small."""
+def _kind(candidate: Candidate, series: pd.Series) -> str:
+    """The kind of a series, by its labels or its values. Levels move little for their size."""
     steady = len(series) > 1 and (series > 0).all() and np.log(series).diff().abs().median() < 0.1
-    marked = found.values.str.endswith("%").any() or says_percent(str(series.name))
-    if not marked and (series.median() > 30 or (steady and len(series) >= 20)):
-        _check_levels(found, series)
+    marked = (
+        candidate.values.str.endswith("%").any()
+        or candidate.grid.shows_percent(candidate.values)
+        or says_percent(candidate.name)
+    )
+    stated = growth_period(candidate.name) if series.median() <= 30 else None
+    if stated in ("growth", "annualised"):
+        return stated
+    if not (marked or stated) and (series.median() > 30 or (steady and len(series) >= 20)):
+        _check_levels(candidate, series)
         return "levels"
-    if frequency(series) == "annual" and (marked or not steady):
+    if frequency(series) == "annual" and (marked or stated or not steady):
         return "growth"
-    if str(series.name).upper().endswith(("_PCH", "_PCA")):  # FRED's transformations
-        return "growth" if str(series.name).upper().endswith("H") else "annualised"
     raise InputError(
-        f"{found.grid.name} may hold growth rates, and does not say over what period. Pass "
+        f"{candidate.grid.name} may hold growth rates, and does not say over what period. Pass "
         "--gdp-is growth (on the period before), --gdp-is annualised or --gdp-is levels. "
         "Growth on the year before cannot be replayed: use levels."
     )
 
 
-def _check_levels(found: Candidate, series: pd.Series) -> None:
-    """Logarithms and steady growth rates look like levels, but make no sense as an economy."""
+def _check_levels(candidate: Candidate, series: pd.Series) -> None:
+    """Refuse logarithms and steady growth rates, which look like the levels of no real economy."""
     if (series <= 0).any() or len(series) < 2:
         return
     steps = np.log(series).diff().dropna()
@@ -147,21 +166,27 @@ def _check_levels(found: Candidate, series: pd.Series) -> None:
         doubt = "growth rates. Pass --gdp-is growth, --gdp-is annualised"
     else:
         if long and not -0.03 < trend < 0.12:
-            found.grid.note(f"'{series.name}' grows {trend:.0%} a year. Check that it is real GDP.")
+            candidate.grid.note(
+                f"'{series.name}' grows {trend:.0%} a year. Check that it is real GDP."
+            )
         return
     raise InputError(
-        f"{found.grid.name}: as levels, '{series.name}' grows {trend:.2%} a year, so it may hold "
+        f"{candidate.grid.name}: as levels, "
+        f"'{series.name}' grows {trend:.2%} a year, so it may hold "
         f"{doubt} or --gdp-is levels."
     )
 
 
-def _in_percent(found: Candidate, growth: pd.Series) -> bool:
-    grid = found.grid
+def _in_percent(candidate: Candidate, growth: pd.Series, kind: str) -> bool:
+    """Whether growth rates are in percent, by their cells, their heading or their size."""
+    grid = candidate.grid
     largest = growth.abs().max()
-    if grid.hints.rates:
-        return grid.hints.rates == "percent"
+    if unit := marked_unit(grid, candidate.values):
+        return unit == "percent"
+    if kind == "gap" and says_percent(candidate.name):
+        return True
     # As a fraction, 0.5 is growth of a half. As percent, years under 0.2 do not happen.
-    percent = largest > 0.5 or found.values.str.endswith("%").any()
+    percent = largest > 0.5
     if not percent and (largest > 0.2 or len(growth) < 8):
         raise InputError(
             f"{grid.name} has growth in an unclear unit. Pass --rates percent or --rates fraction."

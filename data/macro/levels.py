@@ -10,11 +10,12 @@ from ..parsing.hints import Hints
 _LARGEST_STEP = {"gdp": 0.4, "credit": 1.2, "price": 1.2}
 _FASTEST_DECADE = {"gdp": 0.11, "credit": 0.30, "price": 0.25}
 _FASTEST_TOGETHER = 0.055  # for both GDP and prices, over the whole record
+_DEFLATE = "Name a panel's price index with --column cpi=HEADING, or add --nominal-gdp FILE."
 _LARGEST_DRIFT = 0.02  # of credit over GDP, from the ratio that the file gives
 
 
 def check_real_levels(table: pd.DataFrame, place: str, hints: Hints) -> None:
-    """`--gdp-is levels` vouches for levels that only look wrong."""
+    """Refuse levels that look nominal, or like growth rates, unless `--gdp-is levels` is given."""
     series = {name: table[name].dropna() for name in _LARGEST_STEP if name in table}
     for name, levels in series.items():
         if (bad := levels <= 0).any():
@@ -40,14 +41,14 @@ def check_real_levels(table: pd.DataFrame, place: str, hints: Hints) -> None:
         if decade.max() > _FASTEST_DECADE[name]:
             raise refuse(
                 f"{decade.idxmax()}: {name} has grown {np.expm1(decade.max()):.0%} a year for ten "
-                "years, which looks nominal. Divide it by a price index."
+                f"years, which looks nominal. {_DEFLATE}"
             )
     mean = {name: each_year * steps.mean() for name, steps in growth.items()}
     span = f"{table.index[0]} to {table.index[-1]}"
     if min(mean["gdp"], mean.get("price", 0)) > _FASTEST_TOGETHER:
         raise refuse(
             f"{span}: gdp grows {np.expm1(mean['gdp']):.0%} a year and price "
-            f"{np.expm1(mean['price']):.0%}, which looks nominal. Divide them by a price index."
+            f"{np.expm1(mean['price']):.0%}, which looks nominal. {_DEFLATE}"
         )
     if "credit_to_gdp" in table:
         given = table["credit_to_gdp"].where(table["credit_to_gdp"] > 0)
@@ -55,5 +56,5 @@ def check_real_levels(table: pd.DataFrame, place: str, hints: Hints) -> None:
         if abs(drift) > _LARGEST_DRIFT:
             raise refuse(
                 f"{span}: credit over gdp drifts {drift:+.1%} a year from credit_to_gdp, so "
-                f"{'credit' if drift > 0 else 'gdp'} looks nominal. Divide it by a price index."
+                f"{'credit' if drift > 0 else 'gdp'} looks nominal. {_DEFLATE}"
             )

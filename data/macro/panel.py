@@ -1,4 +1,4 @@
-"""A panel: real GDP, credit and property prices, for one country or many."""
+"""Panels: GDP, credit and property prices by country and period, in real terms."""
 
 import re
 from dataclasses import dataclass
@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, nearest
-from ..parsing.columns import Columns, find_columns, name_key
-from ..parsing.grid import Source
-from ..parsing.hints import NO_HINTS, Hints
+from ..parsing.columns import Columns, find_columns
+from ..parsing.grid import Grid, Source
+from ..parsing.hints import NO_HINTS, Hints, column_flag
 from ..parsing.numbers import parse_numbers
 from ..parsing.periods import parse_periods
 from ..parsing.tables import Table, read_grid
+from ..parsing.words import name_key, says
 from .levels import check_real_levels
 from .series import Select, texts
+from .units import NOMINAL, REAL
 
 LEVELS = ("gdp", "credit", "price")
 LEAST_YEARS = 15
@@ -26,7 +28,18 @@ _HEADINGS = {
     "price": ("prices", "real_price", "house_price", "house_prices", "property_price"),
     "crisis": ("crises", "banking_crisis"),
     "credit_to_gdp": ("credit_gdp",),
+    "cpi": ("consumer_prices", "consumer_price_index"),
+    "gdp_per_head": ("rgdpbarro",),
+    "population": ("pop",),
 }
+# Nominal series, and the Macrohistory Database's, are taken only where there is no other.
+_LAST_RESORTS = {
+    "gdp": ("nominal_gdp", "ngdp"),
+    "credit": ("nominal_credit", "tloans"),
+    "price": ("nominal_price", "hpnom"),
+    "crisis": ("crisisjst",),
+}
+_NOMINAL = f"{NOMINAL}|ngdp|tloans|hpnom"
 _CRISIS_WORDS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 
 
@@ -46,17 +59,16 @@ def read_panel(
     hints: Hints = NO_HINTS,
     needs_prices: bool = True,
 ) -> Panel:
-    """`years` is 'FIRST:LAST'. The year before FIRST is read too, since growth starts from it."""
-    grid = read_grid(file, hints)
-    columns = find_columns(grid, _HEADINGS, "gdp")
+    """Read a panel's countries, or those in `select`.
+
+    `years` is 'FIRST:LAST'. The year before FIRST is read too, since growth starts from it.
+    """
+    columns = find_panel(grid := read_grid(file, hints, "panel"))
     needed = LEVELS if needs_prices else LEVELS[:2]
-    if lacking := [name for name in ("country", "year", *needed) if name not in columns]:
-        raise InputError(
-            f"{grid.name} has no column headed '{lacking[0]}'. A panel needs country, year or "
-            "date, gdp, credit and price."
-        )
+    for role in ("country", "year", *needed):
+        columns.require(role)
     names = _country_names(columns)
-    values = _values(columns)
+    values = _in_real_terms(columns, _values(columns))
     first, last = year_range(years)
     countries = {}
     for name in _chosen(sorted(names.unique()), select, grid.name):
@@ -78,6 +90,11 @@ def read_panel(
     return Panel(countries, Source(grid.source.name, grid.source.sha256, arguments), grid.notes)
 
 
+def find_panel(grid: Grid) -> Columns:
+    """The columns of a panel, by role."""
+    return find_columns(grid, _HEADINGS, "gdp", _LAST_RESORTS)
+
+
 def year_range(years: str | None) -> tuple[int, int]:
     if years is None:
         return 0, 9999
@@ -90,12 +107,13 @@ def year_range(years: str | None) -> tuple[int, int]:
 def _country_names(columns: Columns) -> pd.Series:
     """Names that differ only in case or spacing are one country, under its first spelling."""
     names = columns.text("country").astype(object)
-    columns.refuse("country", names == "", "is empty. Give the country on every row.")
+    columns.refuse("country", names == "", "is empty.")
     return names.groupby(names.map(name_key)).transform("first")
 
 
 def _values(columns: Columns) -> pd.DataFrame:
-    cells = {name: columns.text(name) for name in (*LEVELS, "credit_to_gdp") if name in columns}
+    roles = [role for role in _HEADINGS if role in columns and role not in ("country", "year")]
+    cells = {role: columns.text(role) for role in roles}
     if "crisis" in columns:
         cells["crisis"] = columns.text("crisis").str.lower().replace(_CRISIS_WORDS)
     values = pd.DataFrame(
@@ -103,11 +121,47 @@ def _values(columns: Columns) -> pd.DataFrame:
     )
     if "crisis" in values:
         odd = values["crisis"].notna() & ~values["crisis"].isin([0, 1])
-        columns.refuse("crisis", odd, "is not 1 or 0. Put 1 where a banking crisis starts.")
+        columns.refuse("crisis", odd, "is not 1 or 0, where 1 marks a banking crisis's start.")
         if values["crisis"].isna().any():
             columns.grid.note("an empty cell under 'crisis' is read as no crisis.")
         values["crisis"] = values["crisis"].fillna(0)
     return values
+
+
+def _in_real_terms(columns: Columns, values: pd.DataFrame) -> pd.DataFrame:
+    """Deflate by the CPI each level whose heading does not say that it is real.
+
+    Real GDP per head times population, where both are given, is a better measure of real GDP.
+    """
+    grid = columns.grid
+    real = values.drop(columns=["cpi", "gdp_per_head", "population"], errors="ignore")
+    headings = {role: columns.heading(role) for role in LEVELS if role in columns}
+    if (headings["gdp"], headings["credit"]) == ("gdp", "tloans") and "credit_to_gdp" not in real:
+        # The Macrohistory Database gives both in one unit. Other panels may hold indices.
+        real["credit_to_gdp"] = values["credit"] / values["gdp"]
+    if {"gdp_per_head", "population"} <= set(values) and not grid.hints.heading("gdp"):
+        real["gdp"] = values["gdp_per_head"] * values["population"]
+        grid.note(
+            f"real GDP is '{columns.heading('gdp_per_head')}' times "
+            f"'{columns.heading('population')}'."
+        )
+        del headings["gdp"]
+    nominal = {role: h for role, h in headings.items() if not says(h, f"{REAL}|rgdp\\w*")}
+    if "cpi" in values and nominal:
+        columns.refuse("cpi", values["cpi"] <= 0, "is not a price index, which is above 0.")
+        real[list(nominal)] = real[list(nominal)].div(values["cpi"] / 100, axis=0)
+        grid.note(
+            f"{', '.join(map(repr, nominal.values()))}: divided by '{columns.heading('cpi')}'. "
+            f"If the levels are already real, add {column_flag('cpi', '')}"
+        )
+    elif grid.hints.heading("cpi") is None:
+        for heading in nominal.values():
+            if says(heading, _NOMINAL):
+                raise InputError(
+                    f"{grid.name}: '{heading}' is nominal. Name a price index with "
+                    f"{column_flag('cpi')}"
+                )
+    return real
 
 
 def _chosen(names: list[str], select: Select, file: str) -> list[str]:
@@ -136,20 +190,23 @@ def _by_period(columns: Columns, rows: pd.DataFrame, country: str) -> pd.DataFra
 
 
 def _check_series(levels: pd.Series, place: str, name: str, least_years: int) -> None:
-    given = levels.dropna()
-    if given.empty:
+    """Refuse a series that is absent, has a hole, or is too short."""
+    known = levels.dropna()
+    if known.empty:
         raise InputError(
-            f"{place}: there is no {name} in the years used. Fill it in, change --years, "
-            "or leave the country out."
+            f"{place}: there is no {name} in the years used. Change --years, or choose other "
+            "countries with --select."
         )
-    start, end = given.index[[0, -1]]
+    start, end = known.index[[0, -1]]
     if (missing := levels[start:end].isna()).any():
+        after = missing.index[missing][-1].year + 2  # growth starts from the year before
+        span = f"{after}:{end.year}" if after < end.year else "FIRST:LAST"
         raise InputError(
-            f"{place}, {missing.idxmax()}: {name} is missing. Fill the gap, or keep only the "
-            "years on one side of it."
+            f"{place}, {missing.idxmax()}: {name} is missing. Choose years on one side of the "
+            f"hole, such as --years {span}."
         )
-    if len(np.unique(given.index.year)) < least_years:
+    if len(np.unique(known.index.year)) < least_years:
         raise InputError(
             f"{place}: {name} covers only {start} to {end}, and {least_years} years are needed. "
-            "Add years, widen --years, or leave the country out."
+            "Widen --years, or choose other countries with --select."
         )

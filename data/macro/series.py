@@ -1,41 +1,84 @@
-"""Time series, as statistical agencies export them."""
+"""One time series: choosing it among those of a file, and reading its dates and values."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
+from ...core.commands import command_line
 from ...core.errors import InputError
 from ..parsing.hints import Hints
-from ..parsing.layouts import Candidate, find_series
+from ..parsing.layouts import BLANK_KEY, Candidate, find_series
 from ..parsing.numbers import parse_numbers
-from ..parsing.periods import parse_periods
+from ..parsing.periods import parse_period, parse_periods
 from ..parsing.tables import Table, read_grid
+from ..parsing.words import name_key
 
 Select = str | Sequence[str]
 _LISTED = 20
 
 
-def read_series(file: Table, select: Select = (), **hints: str) -> pd.Series:
+def read_series(file: Table, select: Select = (), **hints: Any) -> pd.Series:
     """One series, oldest first, with a PeriodIndex and the values as in the file.
 
-    Where the file holds several, each text in `select` narrows them by their labels. `hints`
-    settle what the data do not: decimal='comma', dates='day-first', sheet='Data'.
+    Where the file holds several, each text in `select` narrows them by their labels, and a text
+    such as '1970:2019' keeps those dates. `hints` settle what the data do not: decimal='comma',
+    dates='day-first', sheet='Data', columns={'date': 'Period', 'value': 'GDP'}.
     """
     return parse_series(choose(find_series(read_grid(file, Hints.of(hints))), select))
 
 
-def choose(candidates: list[Candidate], select: Select) -> Candidate:
-    name = candidates[0].grid.name
-    for text in texts(select):
-        if not (found := matching(candidates, text)):
-            raise InputError(f"{name} has no series '{text}' among:{listing(candidates)}")
-        candidates = found
+def choose(candidates: list[Candidate], select: Select, role: str = "value") -> Candidate:
+    """The one series that is left by `select`, and by the `--column` of its role or of 'value'."""
+    candidates = in_role(candidates, role) or in_role(candidates, "value") or candidates
+    candidates = narrowed(candidates, select)
     if len(candidates) > 1:
+        # A total has blank keys, and so no label of its own. Naming all its others picks it.
+        wanted = set(map(name_key, texts(select)))
+        blank = BLANK_KEY.partition("{")[0]
+        totals = [
+            c
+            for c in candidates
+            if any(key.startswith(blank) for key in c.keys)
+            and all(key.startswith(blank) or name_key(key) in wanted for key in c.keys)
+        ]
+        if len(totals) == 1:
+            return totals[0]
         raise InputError(
-            f"{name} holds several series. Pick one with --select TEXT:{listing(candidates)}"
+            f"{candidates[0].grid.name} holds several series. Pick one with --select TEXT:"
+            f"{listing(candidates)}"
         )
     return candidates[0]
+
+
+def in_role(candidates: list[Candidate], role: str) -> list[Candidate]:
+    """The series that `--column` gives to a role, or none if it names none."""
+    grid = candidates[0].grid
+    if not (heading := grid.hints.heading(role)):
+        return []
+    named = [
+        c
+        for c in candidates
+        if name_key(heading) in map(name_key, (c.heading, f"#{c.values.name}", *c.labels))
+    ]
+    if not named:
+        raise InputError(
+            f"{grid.name} has no series '{heading}' for --column {role}. It has:"
+            f"{listing(candidates)}"
+        )
+    return named
+
+
+def narrowed(candidates: list[Candidate], select: Select) -> list[Candidate]:
+    """The series that match every text in `select`."""
+    for text in texts(select):
+        if not (left := matching(candidates, text)):
+            name = candidates[0].grid.name
+            raise InputError(f"{name} has no series '{text}' among:{listing(candidates)}")
+        candidates = left
+    return candidates
 
 
 def texts(select: Select) -> list[str]:
@@ -43,40 +86,67 @@ def texts(select: Select) -> list[str]:
 
 
 def matching(candidates: list[Candidate], text: str) -> list[Candidate]:
-    """Those with exactly this label; or else with it as part of a code; or else anywhere."""
-    wanted = text.strip().casefold()
-    for fits in (
+    """The series that one text picks, in the strictest way that picks any.
+
+    It may be a whole label, a part of a code, whole words of a label, or any part of one. A series'
+    own labels come before its table's titles. A range of dates picks all, and shortens them.
+    """
+    wanted = name_key(text)
+    tests: tuple[Callable[[str], object], ...] = (
         lambda label: label == wanted,
         lambda label: wanted in re.split(r"\s*[,:.]\s*", label),
+        lambda label: re.search(rf"(?<![^\W_]){re.escape(wanted)}(?![^\W_])", label),
         lambda label: wanted in label,
-    ):
-        if found := [c for c in candidates if any(fits(label.casefold()) for label in c.labels)]:
-            return found
+    )
+    for fits in tests:
+        for with_titles in (False, True)[: 1 if fits is tests[-1] else 2]:
+            picked = [
+                c
+                for c in candidates
+                if any(fits(name_key(x)) for x in (*c.labels, *(c.titles if with_titles else ())))
+            ]
+            if picked:
+                return picked
+    first, _, last = (parse_period(end.strip()) for end in text.partition(":"))
+    if first and last:
+        span = first.asfreq("M", "start"), last.asfreq("M", "end")
+        return [replace(candidate, span=span) for candidate in candidates]
     return []
 
 
 def listing(candidates: list[Candidate]) -> str:
-    """A line for each, with only the labels that tell them apart."""
-    shared = set.intersection(*(set(c.labels) for c in candidates)) if candidates[1:] else set()
-    lines = [" | ".join(x for x in c.labels if x not in shared) or c.heading for c in candidates]
-    more = [f"and {len(lines) - _LISTED} more"] if len(lines) > _LISTED else []
-    return "".join(f"\n  {line}" for line in lines[:_LISTED] + more)
+    """A line for each series, with only the labels that tell them apart."""
+    alike = len({c.labels for c in candidates}) < len(candidates)
+    names = [(*c.titles, *c.labels) if alike else c.labels for c in candidates]
+    shared = set.intersection(*map(set, names)) if candidates[1:] else set()
+    lines = [
+        " | ".join(x for x in labels if x not in shared)
+        or (command_line(["--column", f"value=#{c.values.name}"]) if alike else c.heading)
+        for c, labels in zip(candidates[:_LISTED], names, strict=False)
+    ]
+    more = [f"and {len(names) - _LISTED} more"] if len(names) > _LISTED else []
+    return "".join(f"\n  {line}" for line in lines + more)
 
 
 def parse_series(candidate: Candidate) -> pd.Series:
+    """A series' values by period. Gaps at its ends are dropped, and a hole is refused."""
     grid = candidate.grid
-    values = parse_numbers(grid, candidate.values, candidate.heading)
     periods = parse_periods(grid, candidate.dates, candidate.date_heading)
-    series = pd.Series(values.to_numpy(), periods, name=", ".join(candidate.labels))
-    series = series.dropna().sort_index()
+    cells = candidate.values
+    if candidate.span:
+        first, last = candidate.span
+        inside = (periods.asfreq("M", "end") >= first) & (periods.asfreq("M", "start") <= last)
+        cells, periods = cells[inside], periods[inside]
+    values = parse_numbers(grid, cells, candidate.heading)
+    series = pd.Series(values.to_numpy(), periods, name=candidate.name).dropna().sort_index()
     if series.empty:
-        raise InputError(f"{grid.name} has no value of '{series.name}'. Pick another series.")
+        raise InputError(f"{grid.name} has no value of '{series.name}' in the dates selected.")
     holes = pd.period_range(series.index[0], series.index[-1]).difference(series.index)
     if len(holes):
         more = f" and {len(holes) - 1} later periods" if len(holes) > 1 else ""
         raise InputError(
-            f"{grid.name} has no value of '{series.name}' for {holes[0]}{more}. "
-            "Fill the hole, or keep only the dates on one side of it."
+            f"{grid.name} has no value of '{series.name}' for {holes[0]}{more}. Choose dates on "
+            f"one side, such as --select {holes[-1] + 1}:{series.index[-1]}"
         )
     return series
 

@@ -1,4 +1,4 @@
-"""Tables with named columns: loan tapes, banks' capital, default counts."""
+"""Tables whose columns have roles, such as loan tapes and panels, and which column takes each."""
 
 import re
 from collections.abc import Mapping
@@ -8,25 +8,21 @@ import pandas as pd
 
 from ...core.errors import InputError
 from .grid import Grid
+from .hints import column_flag
 from .numbers import parse_numbers, parse_rates
+from .words import name_key, simplify
 
-
-def simplify(heading: str) -> str:
-    """'Turnover (€m)' and ' turnover ' are one name."""
-    return re.sub(r"[\W_]+", "_", re.sub(r"\(.*\)|\[.*\]", "", heading).casefold()).strip("_")
-
-
-def name_key(name: str) -> str:
-    """Names that differ only in case or spacing are one name."""
-    return " ".join(name.casefold().split())
+Synonyms = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
 class Columns:
+    """A table under one row of headings, whose columns are reached by their roles."""
+
     grid: Grid
     headings: pd.Series  # as written, by column number
     body: pd.DataFrame
-    numbers: dict[str, int]  # the column that each known name is in
+    numbers: dict[str, int]  # the column that takes each role
 
     def __contains__(self, name: str) -> bool:
         return name in self.numbers
@@ -40,55 +36,130 @@ class Columns:
     def amounts(self, name: str, required: bool = False) -> pd.Series:
         """Numbers of 0 or more, NaN where missing."""
         values = parse_numbers(self.grid, self.text(name), self.heading(name))
-        self.refuse(name, values < 0, "is negative. Correct it.")
-        self.refuse(name, values.isna() & required, "is missing. Fill it in, or delete the row.")
+        self.refuse(name, values < 0, "is negative.")
+        self.refuse(name, values.isna() & required, "is missing.")
         return values
 
     def rates(self, name: str) -> pd.Series:
         return parse_rates(self.grid, self.text(name), self.heading(name))
 
     def refuse_errors(self, name: str) -> None:
-        """A formula that failed is not an empty cell."""
+        """Refuse a spreadsheet's error values, such as #REF!, which are not empty cells."""
         cells = self.text(name)
         suspect = cells[cells.str.startswith("#") | cells.str.startswith("Err:")]
         broken = suspect.str.match(r"#[A-Za-z/0]+[!?]$|#{3,}$|Err:\d+$").astype(bool)
-        self.refuse(name, broken, "is a spreadsheet error. Mend the formula, or clear the cell.")
+        self.refuse(name, broken, "is a spreadsheet error.")
 
     def refuse(self, name: str, bad: pd.Series, problem: str) -> None:
+        """Raise an error that names the first of the `bad` cells, if there is one."""
         if bad.any():
             row = bad.idxmax()
             count = f" ({bad.sum():,} rows are like this.)" if bad.sum() > 1 else ""
             raise self.grid.error(
-                row, self.heading(name), f"'{self.text(name)[row]}' {problem}{count}"
+                row,
+                self.heading(name),
+                f"'{self.text(name)[row]}' {problem}{count} If this column is not the {name}, "
+                f"name another with {column_flag(name)}, or none with {column_flag(name, '')}",
             )
 
+    def unused(self) -> pd.Series:
+        """The headings of the columns that have no role."""
+        headings = self.headings.drop(list(self.numbers.values()))
+        return headings[headings != ""]
 
-def find_columns(grid: Grid, names: Mapping[str, tuple[str, ...]], needed: str) -> Columns:
-    """Find the heading row, by `needed`. `names` gives each column's other accepted headings."""
-    known = {alias: name for name, aliases in names.items() for alias in (name, *aliases)}
-    for row, headings in grid.cells.head(50).iterrows():  # noqa: B007
-        found = headings.map(simplify).map(known).dropna()
-        if needed in found.to_numpy():
-            break
-    else:
-        first = ", ".join(grid.cells.iloc[0][:12])
-        raise InputError(
-            f"{grid.name} needs a column headed '{needed}'. Its first row is: {first}."
-        )
-    # A column's own name comes before its other names.
-    exact = headings[found.index].map(simplify) == found
-    found = found[exact | ~found.isin(found[exact])]
-    if found.duplicated().any():
-        twice = headings[found.index[found == found[found.duplicated()].iloc[0]]]
-        raise InputError(
-            f"{grid.name} has columns {' and '.join(twice)} for one thing. Rename one."
-        )
-    numbers = {name: column for column, name in found.items()}
+    def require(self, *names: str) -> None:
+        """Raise an error unless a column has one of these roles."""
+        if not any(name in self for name in names):
+            raise _no_column(self.grid, names, self.headings)
+
+
+def named_column(headings: pd.Series, wanted: str) -> int | None:
+    """The column that `--column` names: by its heading, or by its number as in '#3'."""
+    keys = headings.map(name_key)
+    for fits in (
+        headings == wanted,
+        keys == name_key(wanted),
+        "#" + keys.index.astype(str) == wanted,
+    ):
+        if fits.sum() == 1:
+            return int(headings.index[fits][0])
+    return None
+
+
+def ask_which(grid: Grid, role: str, headings: pd.Series) -> InputError:
+    """The error for a role that several columns could take."""
+    names = headings if headings.is_unique else [f"#{number}" for number in headings.index]
+    flags = " or ".join(column_flag(role, name) for name in names)
+    return InputError(
+        f"{grid.name} has columns {' and '.join(headings)}, and either could be the {role}. "
+        f"Add {flags}"
+    )
+
+
+def _no_column(grid: Grid, roles: tuple[str, ...], headings: pd.Series) -> InputError:
+    return InputError(
+        f"{grid.name} has no column headed {' or '.join(map(repr, roles))}. Name one with "
+        f"{' or '.join(map(column_flag, roles))}. Its headings are: {_listed(headings)}."
+    )
+
+
+def _listed(headings: pd.Series) -> str:
+    return ", ".join(headings[headings != ""][:60])
+
+
+def _roles_in(
+    grid: Grid, headings: pd.Series, names: Synonyms, last: Synonyms
+) -> dict[str, list[int]]:
+    """The columns that could take each role in one row of headings.
+
+    A column that the user names comes first, then one under the role's own name, then its synonyms
+    in `names`, and then those in `last`.
+    """
+    said = {role: h for role in names if (h := grid.hints.heading(role)) is not None}
+    named = {role: named_column(headings, heading) for role, heading in said.items() if heading}
+    roles = {role: [column] for role, column in named.items() if column is not None}
+    simple = {n: simplify(heading) for n, heading in headings.items() if n not in named.values()}
+    for role, synonyms in names.items():
+        for accepted in () if role in said else ((role,), synonyms, last.get(role, ())):
+            if columns := [n for n, name in simple.items() if name in accepted]:
+                roles.setdefault(role, columns)
+    return roles
+
+
+def find_columns(grid: Grid, names: Synonyms, needed: str, last: Synonyms | None = None) -> Columns:
+    """Give columns their roles. `names` holds each role's synonyms, and `last` its last resorts.
+
+    The heading row is the first in which a column takes the role `needed`.
+    """
+    top = grid.cells.head(50)
+    row = next(
+        (n for n, line in top.iterrows() if needed in _roles_in(grid, line, names, last or {})),
+        None,
+    )
+    headings = top.loc[(top != "").sum(axis=1).idxmax() if row is None else row]
+    roles = _roles_in(grid, headings, names, last or {})
+    for role in names:
+        if (heading := grid.hints.heading(role)) and role not in roles:
+            if (same := headings.map(name_key) == name_key(heading)).any():
+                raise ask_which(grid, role, headings[same])
+            raise InputError(
+                f"{grid.name} has no column '{heading}' for --column {role}. "
+                f"Its headings are: {_listed(headings)}. If the heading is another file's, put "
+                f"that file's flag first, as in {column_flag(f'loans:{role}', heading)}"
+            )
+        if len(roles.get(role, ())) > 1:
+            raise ask_which(grid, role, headings[roles[role]])
+    if row is None:
+        raise _no_column(grid, (needed,), headings)
+    numbers = {role: roles[role][0] for role in sorted(roles, key=roles.__getitem__)}
+    for role, heading in grid.hints.columns.items():
+        if heading and named_column(headings, heading) not in (None, *numbers.values()):
+            grid.note(f"{column_flag(role, heading)} is not used: this file has no such role.")
     body = _without_footer(grid, grid.cells.loc[row + 1 :])
     body = body[body[numbers[needed]] != headings[numbers[needed]]]  # headings repeated by pasting
     if body.empty:
         raise InputError(f"{grid.name} has headings but no rows.")
-    for column in body.columns[(headings == "") & (body.columns > found.index.max())]:
+    for column in body.columns[(headings == "") & (body.columns > max(numbers.values()))]:
         if (stray := body[column] != "").any():
             problem = "a cell has no heading. If a comma has split a number, put it in quotes."
             raise grid.error(stray.idxmax(), str(column), problem)
@@ -99,6 +170,7 @@ def find_columns(grid: Grid, names: Mapping[str, tuple[str, ...]], needed: str) 
 
 
 def _without_footer(grid: Grid, body: pd.DataFrame) -> pd.DataFrame:
+    """Drop the remarks and totals that end a table, each with a note."""
     while len(body):
         filled = [text for text in body.iloc[-1] if text]
         remark = len(filled) == 1 and re.search(r"[^\W\d]{3}.*[\s:]", filled[0])

@@ -1,7 +1,8 @@
-"""A table as text cells that remember their place."""
+"""The grid: any table as text cells, each with its place in the file."""
 
 from dataclasses import dataclass, field
 from hashlib import sha256
+from typing import Any
 
 import pandas as pd
 
@@ -11,7 +12,7 @@ from .hints import Hints
 
 @dataclass(frozen=True)
 class Source:
-    """Where an input came from."""
+    """The origin of an input, as a results folder records it."""
 
     name: str
     sha256: str
@@ -34,6 +35,14 @@ class Grid:
     form: str  # in words
     notes: list[str] = field(default_factory=list)  # what was inferred, for the user to see
     transposed: bool = False
+    percent_cells: frozenset[tuple[int, int]] = frozenset()  # stored as 0.72 and shown as 72%
+    day_zero: str = "1899-12-30"  # from which a spreadsheet counts its day numbers
+
+    def shows_percent(self, cells: pd.Series) -> bool:
+        """Whether a spreadsheet shows any of one line's cells in percent format."""
+        line: Any = cells.name
+        places = ((line, n) if self.transposed else (n, line) for n in cells.index)
+        return bool(self.percent_cells) and not self.percent_cells.isdisjoint(places)
 
     def error(self, row: int, column: str, problem: str) -> InputError:
         place = (

@@ -1,9 +1,10 @@
-"""What a user can say about a file where its content leaves doubt."""
+"""Reading hints: what a user can say about a file where its content leaves doubt."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from ...core.commands import command_line
 from ...core.errors import InputError, nearest
 
 CHOICES = {
@@ -13,26 +14,56 @@ CHOICES = {
     "gdp_is": ("levels", "log", "growth", "annualised"),
     "matrix_is": ("annual", "quarterly"),
 }
+# The roles that a column can take, by kind of file.
+ROLES = {
+    "series": ("date", "value", "gdp", "nominal_gdp", "credit", "price", "standards"),
+    "defaults": ("defaults", "obligors"),
+    "panel": ("country", "cpi", "crisis", "credit_to_gdp", "gdp_per_head", "population"),
+    "scenario": ("commercial_price", "price_growth"),
+    "matrix": ("from", "to", "count"),
+    "loans": (
+        "exposure", "pd", "rating", "lgd", "maturity", "maturity_months", "turnover", "class",
+        "bank", "defaulted", "loss_rate", "undrawn", "ccf", "collateral", "collateral_type", "ltv",
+        "provisions", "transactor", "large_institution", "financial", "specialised_lending",
+        "cancellable",
+    ),
+    "capital": ("capital", "capital_ratio"),
+    "requirements": ("requirement", "ttc"),
+}  # fmt: skip
+_SYNONYMS = {"year": "date", "period": "date", "prices": "price", "default": "defaulted"}
+_FILES = (
+    "gdp", "nominal_gdp", "credit", "prices", "standards", "defaults", "panel", "scenario",
+    "baseline", "matrix", "loans", "capital",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Hints:
-    """Each is the flag of the same name. None leaves it to the data."""
+    """The reading flags. Each field is the flag of its name, and None leaves it to the data.
+
+    `columns` is `--column ROLE=HEADING`; an empty heading says that no column has the role. A role
+    or a sheet applies to every file of a command, unless it starts with one file's flag, as in
+    'baseline:Base'.
+    """
 
     decimal: str | None = None
     dates: str | None = None
     rates: str | None = None
     gdp_is: str | None = None
     matrix_is: str | None = None
-    sheet: str | None = None
+    sheet: str | Sequence[str] | None = None
     table: str | None = None  # which of several matrices, counted from 1
+    columns: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, given: "Mapping[str, Any] | Hints | None") -> "Hints":
+        """Check a user's hints. Readers that take them as keywords also accept `hints={...}`."""
         if isinstance(given, Hints):
             return given
+        hints = dict(given or {})
+        hints |= hints.pop("hints", None) or {}
         names = [field.name for field in fields(cls)]
-        for name, value in (given or {}).items():
+        for name, value in hints.items():
             if name not in names:
                 raise InputError(
                     f"Unknown reading hint '{name}'. Did you mean '{nearest(name, names)}'?"
@@ -41,16 +72,70 @@ class Hints:
                 raise InputError(
                     f"{flag(name)} cannot be '{value}': use {' or '.join(CHOICES[name])}."
                 )
-        return cls(**given or {})
+        hints["columns"] = _checked_columns(hints.get("columns") or {})
+        return cls(**hints)
+
+    @property
+    def sheets(self) -> list[str]:
+        if isinstance(self.sheet, list | tuple):
+            return list(map(str, self.sheet))
+        return [str(self.sheet)] if self.sheet else []
+
+    def heading(self, role: str) -> str | None:
+        """The heading that the user gave to a role: '' for no column, None if nothing was said."""
+        return self.columns.get(_SYNONYMS.get(role, role))
+
+    def for_file(self, name: str | None) -> "Hints":
+        """The hints for the file of one flag. Its own take the place of the general ones."""
+        roles = [(*split_file(role), heading) for role, heading in self.columns.items()]
+        columns = {r: h for wanted in (None, name) for file, r, h in roles if file == wanted}
+        sheets = list(map(split_file, self.sheets))
+        own, general = ([s for file, s in sheets if file == wanted] for wanted in (name, None))
+        return replace(self, columns=columns, sheet=own or general or None)
 
     def flags(self) -> list[str]:
+        """The hints as words of a command line."""
+        repeated = {"sheet": self.sheets, "columns": [f"{r}={h}" for r, h in self.columns.items()]}
         return [
-            word for name, value in vars(self).items() if value for word in (flag(name), str(value))
+            word
+            for name, value in vars(self).items()
+            for text in repeated.get(name, [value] if value else [])
+            for word in (flag(name), str(text))
         ]
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--column" if name == "columns" else "--" + name.replace("_", "-")
+
+
+def column_flag(role: str, heading: str = "HEADING") -> str:
+    """`--column ROLE=HEADING`, quoted so that it can be pasted."""
+    return command_line(["--column", f"{role}={heading}"])
+
+
+def split_file(text: str) -> tuple[str | None, str]:
+    """Split 'nominal-gdp:TEXT' into a file's name and the rest. Other texts have no file."""
+    prefix, colon, rest = text.partition(":")
+    name = prefix.strip().lower().replace("-", "_")
+    return (name, rest) if colon and name in _FILES else (None, text)
+
+
+def _checked_columns(columns: Any) -> dict[str, str]:
+    if not isinstance(columns, Mapping):
+        raise InputError("The hint 'columns' must map roles to headings, as in {'pd': 'PD_1Y'}.")
+    known = [role for roles in ROLES.values() for role in roles]
+    checked = {}
+    for written, heading in columns.items():
+        file, role = split_file(str(written))
+        role = role.strip().lower().replace("-", "_")
+        if (role := _SYNONYMS.get(role, role)) not in known:
+            raise InputError(
+                f"--column has no role '{written}'. Did you mean '{nearest(role, known)}'?"
+            )
+        checked[f"{file}:{role}" if file else role] = (
+            "" if heading is None else str(heading).strip()
+        )
+    return checked
 
 
 NO_HINTS = Hints()

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from .grid import Grid
+from .words import says
 
 MISSING = (
     "", ".", "..", "...", "…", ":", "-", "--", "–", "—",
@@ -17,6 +18,8 @@ MISSING = (
 _LARGEST = 1e100  # above any real amount, and far enough from overflow to add up and multiply
 # Not \d, which also matches the digits of other scripts.
 _PLAIN = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
+# Marks for estimated, provisional or revised values. Letters such as k, m and B may be units.
+_FLAG = r"(?: [bcdefnprsuz]{1,3}| ?(?:[EFPRefpr]|[*†‡ᵉᵖʳ]+|[(\[][A-Za-z]{1,2}[)\]]))"
 _STYLES = {  # decimal mark: the numbers that can be read with it
     ".": _PLAIN + r"|[-+]?[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3}(\.[0-9]*)?",
     ",": _PLAIN.replace(r"\.", ",") + r"|[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?",
@@ -32,7 +35,7 @@ def is_number(cells: pd.Series) -> pd.Series:
 
 
 def which(test: Callable[[pd.Series], pd.Series], cells: pd.DataFrame) -> pd.DataFrame:
-    """Test a whole table at once. Column by column, a wide one would take seconds."""
+    """Apply a test to every cell at once. Column by column, a wide table would take seconds."""
     texts = pd.Series(cells.to_numpy(object).ravel(), dtype="string[pyarrow]")
     passed = test(texts).to_numpy(bool).reshape(cells.shape)
     return pd.DataFrame(passed, cells.index, cells.columns)
@@ -57,7 +60,7 @@ def parse_numbers(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
     mark = max(fits, key=lambda mark: (fits[mark].sum(), mark == told))
     if not fits[mark].all():
         row = fits[mark].idxmin()
-        problem = "is not a number. Correct it"
+        problem = "is not a number"
         if any(fit[row] for fit in fits.values()):
             problem = f"does not use the column's decimal mark ('{mark}'). Use one throughout"
         raise grid.error(row, column, f"'{given[row]}' {problem}.")
@@ -68,18 +71,28 @@ def parse_numbers(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
     numbers = plain.str.lstrip("+").astype("float64[pyarrow]").astype(float)
     if (too_large := numbers.abs() > _LARGEST).any():
         row = too_large.idxmax()
-        raise grid.error(row, column, f"'{given[row]}' is too large. Correct it.")
+        raise grid.error(row, column, f"'{given[row]}' is too large.")
     return numbers.reindex(cells.index)
+
+
+def marked_unit(grid: Grid, cells: pd.Series) -> str | None:
+    """The unit of a column of rates, where its cells or `--rates` state it."""
+    if cells.str.endswith("%").any():
+        return "percent"
+    return "fraction" if grid.shows_percent(cells) else grid.hints.rates
 
 
 def parse_rates(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
     """One column of shares as fractions. Unmarked values that are all 1 or less are fractions."""
     numbers = parse_numbers(grid, cells, column)
     signed = cells.str.endswith("%").astype(bool)
-    unit = "percent" if signed.any() else grid.hints.rates
+    unit = marked_unit(grid, cells)
+    if says(column, "bps?|basis points") and not signed.any():
+        grid.note(f"'{column}' is read as basis points.")
+        numbers, unit = numbers / 100, "percent"
     if signed.any() and (unsigned := ~signed & (numbers > 0)).any():
         row = unsigned.idxmax()
-        raise grid.error(row, column, f"'{cells[row]}' lacks the % that others have. Add it.")
+        raise grid.error(row, column, f"'{cells[row]}' lacks the % that the others have.")
     # One value above 1 may be a slip. Several, and a tenth of the column, are not.
     many = (numbers > 1).sum() >= max(min(2, numbers.count()), numbers.count() / 10, 1)
     if unit is None and (many or (says_percent(column) and (numbers > 1).any())):
@@ -95,11 +108,11 @@ def parse_rates(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
         )
     rates = numbers / 100 if unit == "percent" else numbers
     if (bad := (rates < 0) | (rates > 1)).any():
-        fix = "." if unit else ", or pass --rates percent if the column is in percent."
+        fix = "" if unit else " If the column is in percent, pass --rates percent."
         raise grid.error(
             bad.idxmax(),
             column,
-            f"'{cells[bad.idxmax()]}' is not between 0 and 100%. Correct it{fix}",
+            f"'{cells[bad.idxmax()]}' is not between 0 and 100%.{fix}",
         )
     return rates
 
@@ -109,14 +122,14 @@ def says_percent(label: str) -> bool:
 
 
 def _bare(cells: pd.Series) -> pd.Series:
-    """Without currency and percent signs, Eurostat's flags, and spaces between thousands.
+    """Numbers without currency and percent signs, flags, and spaces between thousands.
 
-    Brackets make a number negative, as in accounts.
+    Brackets and a trailing minus make a number negative, as in accounts.
     """
     cells = cells.str.replace(r"^\([$€£¥]?([\d.,][\d., ]*%?)\)(%?)$", r"-\1\2", regex=True)
-    cells = cells.str.replace(
-        "^'|^[$€£¥][ \u00a0]?|[ \u00a0\u202f]?[%$€£¥]$| [bcdefnprsuz]{1,3}$", "", regex=True
-    )
+    cells = cells.str.replace(f"([0-9%]){_FLAG}$", r"\1", regex=True)
+    cells = cells.str.replace("^'|^[$€£¥][ \u00a0]?|[ \u00a0\u202f]?[%$€£¥]$", "", regex=True)
+    cells = cells.str.replace(r"^([0-9.,][0-9., '’]*?) ?[-−–]$", r"-\1", regex=True)
     cells = cells.str.replace("[ \u00a0\u202f\u2009'’](\\d{3})", "\\1", regex=True)
     return cells.str.replace("^[−–]", "-", regex=True)
 

@@ -48,6 +48,16 @@ def is_period(text: str) -> bool:
     return bool(_parts(_with_century(text)))
 
 
+def parse_period(text: str) -> pd.Period | None:
+    """One date as a year, a quarter or a month, or None if it is no date or an ambiguous one."""
+    parts = _parts(text)
+    month = _month_number(parts, "month") if parts and "first" not in parts else None
+    if month is None:
+        return None
+    frequency = {"annual": "Y", "quarterly": "Q"}.get(frequency_word(text), "M")
+    return pd.Period(ordinal=month, freq="M").asfreq(frequency)
+
+
 def frequency_word(text: str) -> str:
     """The frequency that a date's spelling shows, if any."""
     parts = _parts(text)
@@ -60,7 +70,7 @@ def parse_periods(grid: Grid, cells: pd.Series, column: str) -> pd.PeriodIndex:
     for row, parts in dates.items():
         if not parts:
             raise grid.error(
-                row, column, f"'{cells[row]}' is not a date. Write it as 2008-01-01 or 2008Q1."
+                row, column, f"'{cells[row]}' is not a date, such as 2008-01-01 or 2008Q1."
             )
     if any(map(_SHORT_YEAR.fullmatch, cells)):
         grid.note(f"two-digit years are read as 19{FIRST_SHORT_YEAR} to 20{FIRST_SHORT_YEAR - 1}.")
@@ -111,13 +121,14 @@ def _checked(grid: Grid, cells: pd.Series, column: str, months: dict[int, int | 
     rows: dict[int, int] = {}
     for row, month in months.items():
         if month is None:
-            raise grid.error(row, column, f"'{cells[row]}' has no such month. Correct it.")
+            raise grid.error(row, column, f"'{cells[row]}' has no such month.")
         if month in rows:
             raise grid.error(
                 row,
                 column,
                 f"'{cells[row]}' falls in the same period as row {rows[month]}. "
-                "Keep one row for each month, quarter or year.",
+                "A series has one value for each month, quarter or year. If another column holds "
+                "the dates, name it with --column date=HEADING",
             )
         rows[month] = row
     return list(rows)

@@ -1,7 +1,7 @@
-"""Tidying a sheet before its series are looked for: dates in one cell, and one table at a time."""
+"""Preparing a sheet of time series: each date in one cell, and each table apart from the others."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
@@ -19,58 +19,86 @@ _QUARTERS = {
     for number, roman in enumerate(("i", "ii", "iii", "iv"), 1)
     for spelling in (f"q{number}", f"{number}q", f"t{number}", f"{number}t", roman, f"q{roman}")
 }
+# Headings under which plain numbers are parts of a year, with their letter and their count.
+_NUMBERED = {"quart.*|qtr.*|trim.*": ("Q", 4), "months?|monat|mois|mes|mese": ("M", 12)}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SERIAL_STEPS = ((28, 31), (89, 92), (365, 366))  # days from one month, quarter or year to the next
 _LOOKED_AT = 50  # lines, for those that hold dates
 
 
 def tables_in(grid: Grid) -> list[Grid]:
+    """The tables of a sheet, which may stand side by side or one under another."""
     cells = _with_whole_dates(grid, grid.cells)
     tables = [part for block in _side_by_side(cells) for part in _stacked(block)]
     return [replace(grid, cells=_trimmed(table)) for table in tables]
 
 
 def dated(cells: pd.Series) -> pd.Series:
+    """Which cells hold a date."""
     return cells.isin([text for text in cells.unique() if is_period(text)])
 
 
 def _with_whole_dates(grid: Grid, cells: pd.DataFrame) -> pd.DataFrame:
-    """Years and their quarters or months are joined, and a spreadsheet's day numbers spelt out."""
+    """Join years to their quarters or months, and spell out a spreadsheet's day numbers."""
     for across in (False, True):
         lines = (
             {n: cells.loc[n] for n in cells.index[:_LOOKED_AT]}
             if across
             else dict(cells.iloc[:, :_LOOKED_AT].items())
         )
-        found: dict[int, pd.Series | None] = {}
-        for before, number in pairwise(lines):
-            if (joined := _joined(lines[before], lines[number])) is not None:
-                found |= {number: joined, before: None}
-        if not found and not any(dated(line.head(300)).sum() > 1 for line in lines.values()):
-            found = {
-                n: s
-                for n, line in list(lines.items())[:3]
-                if (s := _from_serials(line)) is not None
-            }
-            if found:
-                grid.note("day numbers, such as 36526, are read as a spreadsheet's dates.")
-        if found:
+        changed: Mapping[int, pd.Series | str] = _years_joined(lines)
+        if not changed and not any(dated(line.head(300)).sum() > 1 for line in lines.values()):
+            first = {n: _from_serials(line, grid.day_zero) for n, line in list(lines.items())[:3]}
+            if changed := {n: line for n, line in first.items() if line is not None}:
+                grid.note(
+                    "day numbers, such as 36526, are read as a spreadsheet's dates, counted from "
+                    f"{grid.day_zero}."
+                )
+        if changed:
             whole = (cells.T if across else cells).astype(object)
-            for number, line in found.items():
-                whole[number] = "" if line is None else line
+            for number, line in changed.items():
+                whole[number] = line
             return _trimmed((whole.T if across else whole).astype("string[pyarrow]"))
     return cells
 
 
-def _joined(years: pd.Series, parts: pd.Series) -> pd.Series | None:
-    """A year may be written once for all its quarters, above or beside any one of them."""
-    kinds = {text: _part_of_year(text) for text in parts.head(2000).unique()}
-    if sum(map(bool, kinds.values())) < 2:
-        return None
-    labels = parts.astype(object).map(lambda text: kinds.get(text) or _part_of_year(text)).dropna()
+def _years_joined(lines: dict[int, pd.Series]) -> dict[int, pd.Series | str]:
+    """The lines that change when quarters or months take the year beside them, or headed 'year'."""
+    changed: dict[int, pd.Series | str] = {}
+    headed = [n for n, line in lines.items() if line.head(20).str.lower().eq("year").any()]
+    before = {number: [previous] for previous, number in pairwise(lines)}
+    for number, line in lines.items():
+        if (parts := _parts_of_year(line)).empty:
+            continue
+        for years in [*before.get(number, []), *headed]:
+            if years != number and (joined := _joined(lines[years], line, parts)) is not None:
+                changed |= {number: joined, years: ""}
+                break
+    return changed
+
+
+def _parts_of_year(line: pd.Series) -> pd.Series:
+    """A line's quarters or months, as 'Q1' or 'M01'. It is empty if the line is not of those."""
+    texts = line.head(2000).unique()
+    if len(texts) > 200:  # values, not a calendar
+        return line[:0]
+    names = {text: _part_of_year(text) for text in line.unique()}
+    enough = 3 if len(set(names.values()) - {None}) > 1 else np.inf
+    for heading, (letter, count) in _NUMBERED.items():
+        if any(re.fullmatch(heading, text, re.I) for text in texts[:10]):
+            numbers = {text: int(text) for text in names if re.fullmatch("[0-9]{1,4}", text)}
+            if all(1 <= number <= count for number in numbers.values()):
+                names |= {text: f"{letter}{number}" for text, number in numbers.items()}
+                enough = 1
+    parts = line.astype(object).map(names).dropna() if enough < np.inf else line[:0]
+    return parts if len(parts) >= enough else parts[:0]
+
+
+def _joined(years: pd.Series, parts: pd.Series, labels: pd.Series) -> pd.Series | None:
+    """Whole dates from two lines. A year may be written once, beside any one of its parts."""
     given = years[labels.index]
     written = given[given != ""]
-    if len(labels) < 3 or written.empty or not all(map(_YEAR.fullmatch, written)):
+    if written.empty or not all(map(_YEAR.fullmatch, written)):
         return None
     own = given.astype(object).str[:4].where(given != "")
     if own.isna().any():
@@ -92,23 +120,26 @@ def _part_of_year(text: str) -> str | None:
     name = re.sub(r"[\s.*]|\(.*\)", "", text.lower())
     if name in _QUARTERS:
         return f"Q{_QUARTERS[name]}"
+    if re.fullmatch("m(0[1-9]|1[0-2])", name):
+        return name.upper()
     whole = [n for n, month in enumerate(_MONTHS, 1) if name.startswith(month) and name.isalpha()]
     return f"M{whole[0]:02}" if whole and len(name) <= 9 else None
 
 
-def _from_serials(line: pd.Series) -> pd.Series | None:
+def _from_serials(line: pd.Series, day_zero: str) -> pd.Series | None:
+    """Dates from a line of day numbers that are a month, a quarter or a year apart."""
     serial = line.str.fullmatch(r"\d{4,5}(\.0+)?").astype(bool)
     days = line[serial].astype(float)
     steps = days.diff().abs().dropna()
     regular = any(len(steps) > 1 and steps.between(*step).mean() > 0.8 for step in _SERIAL_STEPS)
     if not regular or days.max() > 80_000 or is_number(line[~serial]).any():
         return None
-    dates = pd.to_datetime(days, unit="D", origin="1899-12-30").dt.strftime("%Y-%m-%d")
+    dates = pd.to_datetime(days, unit="D", origin=day_zero).dt.strftime("%Y-%m-%d")
     return line.mask(serial, dates)
 
 
 def _side_by_side(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """A new table starts at a column of dates that has values before it and after it."""
+    """Split at each column of dates that has values before it and after it."""
     top = cells.head(300)
     given = ~which(is_missing, top)
     has_dates = which(dated, top).any()
@@ -146,7 +177,7 @@ def _side_by_side(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _stacked(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """A new table starts at headings, or at a row of dates, that follow values and differ."""
+    """Split where values are followed by a row of dates, or by new headings or a new title."""
     if len(cells) > 20_000 or cells.shape[1] < 2:
         yield cells
         return
@@ -159,7 +190,8 @@ def _stacked(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
     values = number.any(axis=1) & ~dates_across
     wordy = ~(number | is_date).any(axis=1) & (filled.sum(axis=1) >= 2)
     wide = dates_across[: values.argmax()].any()
-    values |= dates_across & ~wide
+    if not wide:  # a number with no date, such as a count of observations, is part of a heading
+        values = (values | dates_across) & is_date.any(axis=1)
     heads = dates_across if wide else wordy
     starts = [0]
     heading: list[str] = []
@@ -171,7 +203,7 @@ def _stacked(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
         row = cells.iloc[n].tolist()
         if (
             last_values >= starts[-1]
-            and row != heading
+            and (wide or row != heading or n > last_values + 1)
             and values[n:].sum() >= (1 if dates_across[n] else 3)
         ):
             starts.append(last_values + 1)
@@ -181,7 +213,7 @@ def _stacked(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _is_a_calendar(dates: pd.Series) -> bool:
-    """Not one date in two spellings, nor values that happen to look like years."""
+    """Whether a row's dates head its columns, and are not one date repeated or year-like values."""
     bare = is_number(dates) & (dates.map(frequency_word) == "annual")
     if bare.all():
         return bool(dates.str[:4].astype(int).diff().abs().median() == 1)

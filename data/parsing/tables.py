@@ -2,6 +2,7 @@
 
 import json
 import unicodedata
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -23,9 +24,17 @@ _INVISIBLE |= dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060
 Table: TypeAlias = FilePath | pd.DataFrame | pd.Series
 
 
-def read_grid(table: Table, hints: Hints = NO_HINTS) -> Grid:
-    """A file's kind is told from its content, whatever its name ends in."""
+def read_grid(
+    table: Table, hints: Hints = NO_HINTS, file_flag: str | None = None, topic: str | None = None
+) -> Grid:
+    """Read a table as a grid. A file's format is told from its content, not from its name.
+
+    `file_flag` names the file among a command's, for the hints that are its own. Of several sheets,
+    the only one whose headings say `topic` is taken.
+    """
+    flags, hints = hints.flags(), hints.for_file(file_flag)
     plain = True
+    sheet = None
     if isinstance(table, pd.DataFrame | pd.Series):
         name = "the table given"
         form = "DataFrame"
@@ -36,11 +45,11 @@ def read_grid(table: Table, hints: Hints = NO_HINTS) -> Grid:
         form = "Parquet"
         cells = _from_parquet(content, str(table))
     elif content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        sheet, rows = read_workbook(content, name := str(table), hints.sheet)
+        sheet = read_workbook(content, name := str(table), hints.sheets, topic)
         cells = pd.DataFrame(
-            [[_cell_text(c) for c in row] for row in rows], dtype="string[pyarrow]"
+            [[_cell_text(c) for c in row] for row in sheet.rows], dtype="string[pyarrow]"
         )
-        form = f"spreadsheet, sheet '{sheet}'"
+        form = f"spreadsheet, sheet '{sheet.name}'"
     else:
         cells, separator = split_text(_visible(decode(content, name := str(table))), name)
         form = f"{SEPARATORS.get(separator, separator)}-separated text"
@@ -52,8 +61,13 @@ def read_grid(table: Table, hints: Hints = NO_HINTS) -> Grid:
     cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
     if cells.empty:
         raise InputError(f"{name} is empty.")
-    source = Source.of(Path(name).name, content, Path(name).name, *hints.flags())
-    return Grid(cells, name, source, hints, plain, form)
+    source = Source.of(Path(name).name, content, Path(name).name, *flags)
+    grid = Grid(cells, name, source, hints, plain, form)
+    if sheet is None:
+        return grid
+    for note in sheet.notes:
+        grid.note(note)
+    return replace(grid, percent_cells=frozenset(sheet.percent_cells), day_zero=sheet.day_zero)
 
 
 def _from_frame(frame: pd.DataFrame) -> pd.DataFrame:
@@ -82,7 +96,7 @@ def _as_text(column: pd.Series) -> pd.Series:
 
 
 def _visible(text: str) -> str:
-    """Names that look the same are made the same."""
+    """Normalise Unicode and drop invisible characters, so that names that look equal are equal."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE)
 
 

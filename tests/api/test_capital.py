@@ -81,7 +81,7 @@ def test_ratings_get_the_long_run_pds_of_peura_and_jokivuolle():
         ("400,0.01", "400,1.5", "row 4, column 'pd': '1.5' is not between 0 and 100%"),
         ("400,0.01", "400,", "row 4, column 'pd': '' leaves this loan with neither"),
         ("mortgage", "shipping", "row 4, column 'class'"),
-        ("exposure", "size", "needs a column headed 'exposure'"),
+        ("exposure", "size", "--column exposure=HEADING"),
     ],
 )
 def test_a_bad_cell_is_reported_with_its_row_and_column(cli, old, new, says):

@@ -46,10 +46,10 @@ def results():
 
 def test_missing_property_prices_are_noted_once(results):
     def about_prices(run):
-        return [note for note in run.manifest["notes"] if "no property prices" in note]
+        return [note for note in run.manifest["notes"] if "for property prices" in note]
 
     assert about_prices(results) == [
-        "The scenario has no property prices, so they follow GDP as in the model."
+        "No series is used for property prices, so they follow GDP as in the model."
     ]
     with_prices = growth(-4, -2, 1).assign(**{"House price growth, %": [-12, -9, -2]})
     assert about_prices(stress(scenario=with_prices)) == [

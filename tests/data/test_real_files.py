@@ -81,6 +81,50 @@ LAYOUTS = {
         ["GDP", *GDP],
     ],
 }
+THRICE = {"Other": GDP + 1, "GDP": GDP, "Third": GDP + 2}
+LAYOUTS |= {
+    "section titles": ["date,GDP", "Past", *GDP[:9].items(), ",Projections", *GDP[9:].items()],
+    "sections that repeat the dates": [
+        "date,Level",
+        *(row for name, series in THRICE.items() for row in (name, *series.items())),
+    ],
+    "titled tables, across": [
+        row for name, series in THRICE.items() for row in (name, ["", *QUARTERS], ["x", *series])
+    ],
+    "merged cells over dates": [
+        ["", *(name if n == 0 else "" for name in THRICE for n in range(24))],
+        ["", *list(QUARTERS) * 3],
+        ["Spain", *pd.concat(THRICE)],
+    ],
+    "merged cells over headings": [
+        ",Other,,GDP",
+        "date,Level,Change,Level",
+        *zip(QUARTERS, GDP + 1, GDP + 2, GDP, strict=True),
+    ],
+    "each date written once": [
+        "date,series,value",
+        *([q if n == "Other" else "", n, s[q]] for q in QUARTERS for n, s in THRICE.items()),
+    ],
+    "dates among the headings": [
+        ",GDP,Other,Third",
+        "Start,2000Q1,1999Q1,1998Q1",
+        "Observations,24,28,32",
+        "Code,A1X,B2Y,C3Z",
+        *zip(QUARTERS, GDP, GDP + 1, GDP + 2, strict=True),
+    ],
+    "quarter before year": [
+        "Quarter,GDP,Year",
+        *zip(QUARTERS.quarter, GDP, QUARTERS.year, strict=True),
+    ],
+    "a count of quarters": [
+        "Step,date,GDP",
+        *([f"T+{n // 4}", *x] for n, x in enumerate(GDP.items())),
+    ],
+    "flagged values": [
+        ["", *QUARTERS],
+        ["GDP", *(f"{x}{f}" for x, f in zip(GDP, ["E", "*", " (p)"] * 8, strict=True))],
+    ],
+}
 for flag in (" (p)", "*", " p", " [r]", "e", "¹"):
     dates = [f"{q.year} Q{q.quarter}{flag if n > 21 else ''}" for n, q in enumerate(QUARTERS)]
     LAYOUTS[f"flagged {flag} across"] = [["", *dates], ["GDP", *GDP]]
@@ -103,9 +147,24 @@ def test_quarters_with_no_year_at_all_are_refused(saved):
         cc.read_series(file)
 
 
-def test_brackets_are_negative(saved):
-    file = saved("date,growth", "2000Q1,1.8", "2000Q2,(0.9)", "2000Q3,(1.5%)")
-    assert cc.read_series(file).tolist() == [1.8, -0.9, -1.5]
+def test_brackets_and_a_trailing_minus_are_negative(saved):
+    file = saved("date,growth", "2000Q1,1.8", "2000Q2,(0.9)", "2000Q3,(1.5%)", "2000Q4,0.2-")
+    assert cc.read_series(file).tolist() == [1.8, -0.9, -1.5, -0.2]
+
+
+def test_a_series_that_cannot_be_read_is_offered_and_its_fault_named(saved):
+    file = saved(["", *QUARTERS], ["GDP", *GDP], ["Plots", *(f"{x}m" for x in GDP)])
+    with pytest.raises(cc.InputError, match="Plots"):
+        cc.read_series(file)
+    with pytest.raises(cc.InputError, match=f"'{GDP.iloc[0]}m' is not a number"):
+        cc.read_series(file, "Plots")
+
+
+def test_a_hole_is_avoided_by_the_dates_that_the_message_gives(saved):
+    file = saved("date,GDP", *GDP.drop(QUARTERS[5]).items())
+    with pytest.raises(cc.InputError, match="--select 2001Q3:2005Q4"):
+        cc.read_series(file)
+    assert cc.read_series(file, "2001Q3:2005Q4").to_dict() == GDP[6:].to_dict()
 
 
 @pytest.mark.parametrize("scale", [1, 100])
