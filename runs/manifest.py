@@ -57,7 +57,8 @@ def obstacles(stored: Manifest, wanted: Manifest) -> list[str]:
     old = _identity(stored)
     new = _identity(wanted)
     # A setting that is newer than the folder stood at its default.
-    old |= Settings.resolve(stored["settings"]).flat()
+    resolved = Settings.resolve(stored["settings"]).flat()
+    old |= {key: value for key, value in resolved.items() if key in old or key in new}
     if old["creditcycle"] in _RELEASES and not _was_corrected(stored):
         old["creditcycle"] = new["creditcycle"]
     code = stored["versions"].get("code", wanted["versions"]["code"])

@@ -189,3 +189,11 @@ def test_agents_never_share_an_id():
     model = cc.BankingModel("basel1", rng=1, settings={"firms.count": 50})
     mesa.Agent(model), mesa.Agent(model)
     assert len({agent.unique_id for agent in model.agents}) == len(model.agents) == 13
+
+
+def test_a_run_from_a_tape_takes_more_paths(tmp_path):
+    tape = pd.DataFrame({"exposure": range(1, 41), "rating": ["A", "BB"] * 20})
+    options = {"loans": tape, "quarters": 4, "jobs": 1, "report": False, "progress": False}
+    cc.compare("basel3", paths=1, out=tmp_path, **options)
+    resumed = cc.compare("basel3", paths=2, out=tmp_path, **options)
+    pd.testing.assert_frame_equal(resumed.runs, cc.compare("basel3", paths=2, **options).runs)
