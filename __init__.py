@@ -27,10 +27,10 @@ _HOMES = {
     "response": "analysis.measures.response",
     "InputError": "core.errors",
     "Regime": "policies.regimes",
-    "Results": "api.results",
+    "Results": "api.machinery.results",
     "compare": "api.compare",
     "differences": "analysis.measures.summary",
-    "load": "api.results",
+    "load": "api.machinery.results",
     "read_series": "data.macro.series",
     "report": "api.report",
     "summarise": "analysis.measures.summary",
@@ -71,11 +71,11 @@ if TYPE_CHECKING:
     from .api.counterfactual import counterfactual as counterfactual
     from .api.evidence import evidence as evidence
     from .api.explain import explain as explain
+    from .api.machinery.results import Results as Results
+    from .api.machinery.results import load as load
     from .api.optimise import optimise as optimise
     from .api.report import report as report
     from .api.reproduce import reproduce as reproduce
-    from .api.results import Results as Results
-    from .api.results import load as load
     from .api.sensitivity import sensitivity as sensitivity
     from .api.stress import stress as stress
     from .api.tradeoff import tradeoff as tradeoff

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from mesa.agent import AgentSet
 
+from ..core.arrays import Array
 from ..core.errors import InputError
 from ..core.schema import flatten
 from ..data.loans.tape import Tape, TapeSource, read_tape
 from ..data.macro.defaults import DefaultsSource, read_defaults
 from ..data.macro.gdp import GdpSource, History, read_history
-from ..policies.book import Array
 from ..policies.regimes import Regime, as_regime
 from .banks.accounts import broken_identities
 from .banks.bank import Bank, UnconstrainedBank, bank_of

@@ -10,8 +10,8 @@ import mesa
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import Array, ratio
 from ..core.errors import InputError
-from ..policies.book import Array, ratio
 from .banks.bank import Bank
 from .firms.firms import Firms
 from .series import OF_BANKS, OF_THE_ECONOMY, SUMMED, RecordedSeries
@@ -63,7 +63,9 @@ class Records:
         """Loans and requests by quarter, for each segment and for each rating."""
         segments = self._firms.segments.names
         ratings = self._firms.settings.ratings.scale
-        cells: Array = np.array(self._borrowers).reshape(-1, 2, len(segments), len(ratings)).swapaxes(0, 1)
+        cells: Array = (
+            np.array(self._borrowers).reshape(-1, 2, len(segments), len(ratings)).swapaxes(0, 1)
+        )
         credit, asked = np.concatenate([cells.sum(axis=3), cells.sum(axis=2)], axis=2)
         quarter, group = np.indices(credit.shape, np.int32).reshape(2, -1)
         return {

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import mesa
 import numpy as np
 
+from ..core.arrays import Numbers
 from ..data.loans.ratings import UNRATED, letter_grade
-from ..policies.book import Book, Numbers
-from ..policies.muting import RatingDrift, muted
+from ..policies.book import Book
+from ..policies.channels import RatingDrift, muted
+from ..policies.dated_regimes import carried_on, same_rules
 from ..policies.regimes import Regime
 from ..policies.rulebook import Rulebook
 from ..policies.rules import Rule
-from ..policies.succession import carried_on, same_rules
 from .banks.bank import Bank
 from .banks.own_buffer import BufferPlanner
 from .economy.cycle import Cycle

@@ -12,8 +12,7 @@ from ..analysis.backtest.model import Origin, forecast
 from ..analysis.backtest.outcomes import annual_tables, origin_table, origins
 from ..analysis.backtest.rivals import rival_forecasts
 from ..analysis.backtest.scores import MODEL, score_table
-from ..analysis.calibration.kept import Kept, key_of
-from ..analysis.reporting.backtest import UNSEEN, backtest_page
+from ..analysis.reporting.readouts.backtest import UNSEEN, backtest_page
 from ..core.errors import InputError, check_range
 from ..core.files import FilePath
 from ..data.exports import write_csv
@@ -21,9 +20,10 @@ from ..data.macro.panel import LEAST_YEARS, read_panel, year_range
 from ..data.macro.series import Select
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
-from ..runs.execute import Execution
-from ..runs.experiment import plan
-from ..runs.progress import progress_bar
+from ..runs.execute.checkpoint import Kept, key_of
+from ..runs.execute.execution import Execution
+from ..runs.execute.progress import progress_bar
+from ..runs.plan.experiment import plan
 
 
 @dataclass(frozen=True)

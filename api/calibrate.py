@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource, read_economy
-from ..analysis.calibration.country import CountryFit, fit_country
-from ..analysis.calibration.observed import read_observed
-from ..analysis.calibration.targets import USUAL_YEARS
+from ..analysis.country_fit.country import CountryFit, fit_country
+from ..analysis.country_fit.observed import read_observed
+from ..analysis.moments.targets import USUAL_YEARS
 from ..analysis.reporting.calibration import calibration_page, estimate_table
 from ..core.errors import InputError
 from ..core.files import FilePath, write_text
@@ -19,9 +19,9 @@ from ..data.macro.series import Select
 from ..data.parsing.hints import Hints, flag
 from ..data.parsing.tables import Table
 from ..policies.regimes import Regime
-from ..runs.execute import Execution
+from ..runs.execute.execution import Execution
 from ..runs.experiment_file import experiment_text
-from .estimate import Estimation, estimate
+from .machinery.estimate import Estimation, estimate
 
 REGIMES = ("basel1", "basel2-irb", "basel3", "basel3+ccyb")
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..abm.firms.migration import annual_pds
 from ..abm.settings import Settings
+from ..core.arrays import Array, ratio
 from ..core.errors import check_range
 from ..core.schema import flatten, settings_read
 from ..data.loans.ratings import DEFAULTED, UNRATED, position_on_scale
@@ -18,13 +19,13 @@ from ..data.loans.roles import find_loans
 from ..data.parsing.columns import Columns
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table, read_grid
-from ..policies.book import Array, Details, Loans, ratio
-from ..policies.drafts import Draft
+from ..policies.book import Details, Loans
+from ..policies.capital.drafts import Draft
+from ..policies.capital.sme_factor import SME_CLASSES, sme_factor
+from ..policies.capital.standardised import Flat, Standardised, is_small
 from ..policies.regimes import Regime, as_regime
 from ..policies.rulebook import Rulebook, static_rulebook
 from ..policies.rules import CapitalRule
-from ..policies.sme_factor import SME_CLASSES, sme_factor
-from ..policies.standardised import Flat, Standardised, is_small
 
 
 class Priced(NamedTuple):

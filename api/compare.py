@@ -8,14 +8,14 @@ from ..abm.economy.economies import EconomySource
 from ..core.files import FilePath
 from ..data.macro.gdp import GdpSource
 from ..data.parsing.tables import Table
-from ..runs.designs import SAMPLED, design_points
-from ..runs.execute import Execution
-from ..runs.experiment import Regimes, at_points, plan
-from ..runs.pieces import SUMMARIES
-from .equal_capital import with_equal_capital
-from .job import Answers, Job, Study, prepare, vary_flags
-from .results import Results
-from .robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
+from ..runs.execute.execution import Execution
+from ..runs.plan.designs import SAMPLED, design_points
+from ..runs.plan.experiment import Regimes, at_points, plan
+from ..runs.plan.pieces import SUMMARIES
+from .machinery.equal_capital import with_equal_capital
+from .machinery.job import Answers, Job, Study, prepare, vary_flags
+from .machinery.results import Results
+from .machinery.robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
 
 
 def compare(

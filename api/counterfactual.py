@@ -31,13 +31,13 @@ from ..data.macro.series import Select, texts
 from ..data.parsing.hints import Hints, flag
 from ..data.parsing.tables import Table
 from ..policies.regimes import Regime
-from ..runs.experiment import Experiment
-from ..runs.inputs import Inputs, Past
-from ..runs.pieces import ALL_TABLES
-from ..runs.timeline import Dated, dated_regime
-from .job import Answers, Study, prepare
-from .results import Results
-from .robust import Robust, in_each_economy, read_robust, robustness_of
+from ..runs.plan.experiment import Experiment
+from ..runs.plan.inputs import Inputs, Past
+from ..runs.plan.pieces import ALL_TABLES
+from ..runs.plan.timeline import Dated, dated_regime
+from .machinery.job import Answers, Study, prepare
+from .machinery.results import Results
+from .machinery.robust import Robust, in_each_economy, read_robust, robustness_of
 
 _ROBUST_PATHS = 8
 

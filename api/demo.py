@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..abm.economy.economies import EconomySource
-from ..runs.execute import Execution
-from ..runs.executors import process_count
-from ..runs.experiment import plan
-from .job import Job
+from ..runs.execute.execution import Execution
+from ..runs.execute.executors import process_count
+from ..runs.plan.experiment import plan
+from .machinery.job import Job
+from .machinery.results import Results
 from .report import rewrite_report
-from .results import Results
 
 BANK_PATHS = 12  # for which each bank's quarters are kept, so that the folder stays small
 

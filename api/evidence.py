@@ -6,22 +6,22 @@ from typing import Any
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource
-from ..analysis.calibration.evidence import curve_table, default_table, experiment_table, fact_table
-from ..analysis.calibration.experiments import all_experiments
-from ..analysis.calibration.kept import Kept, key_of
-from ..analysis.calibration.targets import USUAL_YEARS, shipped_targets, targets_of
-from ..analysis.calibration.years import years_of_paths
+from ..analysis.evidence.comparison import curve_table, default_table, experiment_table, fact_table
+from ..analysis.evidence.experiments import all_experiments
+from ..analysis.moments.annual_growth import years_of_paths
+from ..analysis.moments.targets import USUAL_YEARS, shipped_targets, targets_of
 from ..core.errors import InputError
 from ..data.macro.panel import read_panel
 from ..data.macro.series import Select
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
-from ..runs.experiment import Experiment
-from ..runs.inputs import FILES
-from ..runs.progress import progress_bar
-from ..runs.store import Store
-from .job import Answers, Job, Study, prepare
-from .results import Results
+from ..runs.execute.checkpoint import Kept, key_of
+from ..runs.execute.progress import progress_bar
+from ..runs.plan.experiment import Experiment
+from ..runs.plan.inputs import FILES
+from ..runs.store.folder import Store
+from .machinery.job import Answers, Job, Study, prepare
+from .machinery.results import Results
 
 PATHS = 256
 REGIME = "basel1"

@@ -7,9 +7,9 @@ from typing import Any
 from ..analysis.measures.incidence import incidence
 from ..analysis.studies.attribution import acting_channels, attribution
 from ..core.errors import InputError
-from ..runs.experiment import Regimes, at_points
-from .job import Answers, Study, prepare
-from .results import Results
+from ..runs.plan.experiment import Regimes, at_points
+from .machinery.job import Answers, Study, prepare
+from .machinery.results import Results
 
 PATHS = 16
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.calibration.plausible import economies_around
+from ..analysis.estimation.plausible import economies_around
 from ..analysis.measures.definitions import MEASURES, measure
 from ..analysis.measures.summary import summarise
 from ..analysis.methods.requirements import INDICATORS, from_results
@@ -16,11 +16,11 @@ from ..analysis.studies.robustness import worst_over_economies
 from ..analysis.studies.search import search
 from ..core.errors import InputError, check_range
 from ..policies.regimes import Regime
-from ..runs.designs import Point, ranges
-from ..runs.experiment import Experiment, Regimes, at_points
-from .job import Answers, Job, Study, prepare, vary_flags
-from .results import Results
-from .robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
+from ..runs.plan.designs import Point, ranges
+from ..runs.plan.experiment import Experiment, Regimes, at_points
+from .machinery.job import Answers, Job, Study, prepare, vary_flags
+from .machinery.results import Results
+from .machinery.robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
 
 PATHS = 32
 ROBUST_PATHS = 6  # in each economy

@@ -6,15 +6,15 @@ from typing import Any
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource, read_economy
-from ..analysis.calibration.economy import FIT_SEED
-from ..analysis.calibration.economy_file import regime_and_quarters
-from ..analysis.calibration.kept import Kept
-from ..analysis.calibration.plausible import plausible_economies
-from ..analysis.calibration.simulator import Simulator
+from ..analysis.estimation.economy import FIT_SEED
+from ..analysis.estimation.economy_file import regime_and_quarters
+from ..analysis.estimation.plausible import plausible_economies
+from ..analysis.estimation.simulator import Simulator
 from ..core.errors import InputError, check_range
-from ..runs.execute import Execution
-from ..runs.experiment import plan
-from ..runs.progress import progress_bar
+from ..runs.execute.checkpoint import Kept
+from ..runs.execute.execution import Execution
+from ..runs.execute.progress import progress_bar
+from ..runs.plan.experiment import plan
 
 
 def plausible(

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from ..analysis.reporting.report import write_report
 from ..core.files import FilePath
-from ..runs.manifest import NAME
-from ..runs.store import Store
-from ..runs.tables import Tables, check_results
-from .results import load
+from ..runs.store.folder import Store
+from ..runs.store.manifest import NAME
+from ..runs.store.tables import Tables, check_results
+from .machinery.results import load
 
 
 def report(

@@ -11,11 +11,11 @@ from ..analysis.studies.indices import Design
 from ..analysis.studies.ranges import sensitivity_ranges
 from ..analysis.studies.ranking import outcomes_at, ranking
 from ..core.errors import InputError
-from ..runs.designs import points_at, ranges
-from ..runs.experiment import Regimes, at_points
-from ..runs.pieces import SUMMARIES
-from .job import Answers, Study, prepare, vary_flags
-from .results import Results
+from ..runs.plan.designs import points_at, ranges
+from ..runs.plan.experiment import Regimes, at_points
+from ..runs.plan.pieces import SUMMARIES
+from .machinery.job import Answers, Study, prepare, vary_flags
+from .machinery.results import Results
 
 PATHS = 8
 

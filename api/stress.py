@@ -27,9 +27,9 @@ from ..data.macro.series import Select, texts
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
 from ..policies.regimes import Regime, as_regime
-from ..runs.experiment import Experiment
-from .job import Answers, Study, prepare
-from .results import Results
+from ..runs.plan.experiment import Experiment
+from .machinery.job import Answers, Study, prepare
+from .machinery.results import Results
 
 PATHS = 32
 LADDER_PATHS = 8
@@ -60,7 +60,7 @@ def stress(
     `options` are those of `compare`. `answers` holds `stress`, with a row for each bank, the
     `split` of each one's fall in capital, and their capital `paths`.
     """
-    from ..runs.stressed import STILL, Stressed  # the engine is slow to import
+    from ..runs.simulate.stressed import STILL, Stressed
 
     read = Hints.of(hints)
     tape = read_tape(loans, capital, read, may_be_pools=True)

@@ -3,19 +3,19 @@
 from typing import Any
 
 from ..abm.economy.economies import EconomySource
-from ..analysis.calibration.plausible import economies_around
+from ..analysis.estimation.plausible import economies_around
 from ..analysis.measures.definitions import COSTS_AND_GAINS, PREDECESSORS
 from ..analysis.measures.summary import by_path
 from ..analysis.studies.robustness import numbered
 from ..analysis.studies.tradeoff import MINIMUM, cost_table, curve_table, peak_table
 from ..core.errors import InputError
 from ..policies.regimes import Regime
-from ..runs.designs import design_points
-from ..runs.experiment import at_points
-from ..runs.pieces import SUMMARIES
-from .job import Answers, Study, prepare, vary_flags
-from .results import Results
-from .robust import Robust, read_robust
+from ..runs.plan.designs import design_points
+from ..runs.plan.experiment import at_points
+from ..runs.plan.pieces import SUMMARIES
+from .machinery.job import Answers, Study, prepare, vary_flags
+from .machinery.results import Results
+from .machinery.robust import Robust, read_robust
 
 MINIMUMS = "0.04:0.18:8"
 ROBUST_PATHS = 16

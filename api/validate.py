@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource, read_economy
-from ..analysis.calibration.country import fit_country
-from ..analysis.calibration.observed import read_observed
-from ..analysis.calibration.validation import Scored, score_replay, series_to_judge, usual_split
+from ..analysis.country_fit.country import fit_country
+from ..analysis.country_fit.observed import read_observed
+from ..analysis.country_fit.validation import Scored, score_replay, series_to_judge, usual_split
 from ..analysis.reporting.calibration import score_table, validation_page
 from ..core.files import FilePath
 from ..data.macro.gdp import GdpSource

@@ -9,7 +9,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import creditcycle as cc
-from creditcycle.analysis.calibration import experiments
+from creditcycle.analysis.evidence import experiments
 from creditcycle.analysis.measures.intervals import ratio_interval
 
 PATHS = 64  # as in `evidence`, and on its seed

@@ -12,7 +12,7 @@ from engine import IRB, seconds
 from joblib import Parallel, delayed
 
 import creditcycle as cc
-from creditcycle.runs.executors import _start_worker
+from creditcycle.runs.execute.executors import _start_worker
 
 REGIME, POINTS, PATHS = f"{IRB}+multiplier", 40, 8
 VARY = {"multiplier.alpha": f"0:0.2:{POINTS}"}

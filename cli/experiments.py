@@ -106,8 +106,8 @@ def run(
 
 def report(folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")]) -> None:
     """Write a results folder's report and figures again."""
+    from ..api.machinery.results import load
     from ..api.report import rewrite_report
-    from ..api.results import load
 
     say(f"Wrote {rewrite_report(load(folder))}.")
 

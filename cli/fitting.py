@@ -77,7 +77,7 @@ def calibrate(
     """Estimate an economy on a panel, or fit the cycle to one country's GDP."""
     from ..analysis.reporting.estimation import estimation_sentences, half_table
     from ..api.calibrate import calibrate
-    from ..api.estimate import Estimation
+    from ..api.machinery.estimate import Estimation
 
     if out.suffix != ".toml":
         raise InputError(f"--out {out} should end in .toml.")

@@ -93,7 +93,7 @@ def backtest(
     overwrite: Overwrite = False,
 ) -> None:
     """Score the outlook on the past, beside simple benchmarks."""
-    from ..analysis.reporting.backtest import HINDSIGHT, SCORES, score_card, verdicts
+    from ..analysis.reporting.readouts.backtest import HINDSIGHT, SCORES, score_card, verdicts
     from ..api.backtest import backtest
 
     for name in ("report.html", "scores.csv", "forecasts.csv"):

@@ -99,7 +99,7 @@ def smooth(
     """Fit and rank ways to smooth a requirement series."""
     from ..analysis.methods import fit_pds, rank_smoothing
     from ..analysis.methods.requirements import from_file, from_results, most_cyclical
-    from ..api.results import load
+    from ..api.machinery.results import load
     from ..data.exports import write_csv
     from ..data.parsing.hints import Hints
 

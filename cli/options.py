@@ -163,8 +163,8 @@ class RunOptions(SimulationOptions):
 
     def over(self, from_file: Arguments, robust: bool | Path) -> Arguments:
         """The options of `compare`: these flags, laid over what an experiment file says."""
-        from ..runs.experiment import SHORTHANDS
-        from ..runs.inputs import FILES
+        from ..runs.plan.experiment import SHORTHANDS
+        from ..runs.plan.inputs import FILES
 
         sizes = {name: size for name in SHORTHANDS if (size := getattr(self, name)) is not None}
         replaced = {SHORTHANDS[name] for name in sizes}

@@ -7,7 +7,7 @@ from typer import Exit
 from .printing import print_frame, print_notes, say
 
 if TYPE_CHECKING:
-    from ..api.results import Results
+    from ..api.machinery.results import Results
 
 _MOST_ROWS = 60
 

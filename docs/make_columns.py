@@ -1,8 +1,8 @@
 """Print columns.md from the declarations of the recorded series."""
 
 from creditcycle.abm.series import OF_BANKS, OF_THE_ECONOMY
-from creditcycle.runs.solved import SHOCK_SERIES
-from creditcycle.runs.twin import TWIN_SERIES
+from creditcycle.runs.simulate.solved import SHOCK_SERIES
+from creditcycle.runs.simulate.twin import TWIN_SERIES
 
 
 def over_banks(series):

@@ -3,19 +3,23 @@
 The functions here are the ones that the simulator calls. They take numbers or numpy arrays.
 """
 
-from .buffers import buffer_guide, payout_limit
-from .credit_gap import credit_gap
-from .drafts import january_2001_risk_weight, november_2001_risk_weight, october_2002_risk_weight
-from .inputs import cyclical_confidence, repullo_lgd, resti_lgd, zsamboki_lgd
-from .irb import asset_correlation, irb_risk_weight
+from .capital.drafts import (
+    january_2001_risk_weight,
+    november_2001_risk_weight,
+    october_2002_risk_weight,
+)
+from .capital.inputs import cyclical_confidence, repullo_lgd, resti_lgd, zsamboki_lgd
+from .capital.irb import asset_correlation, irb_risk_weight
+from .capital.standardised import flat_risk_weight, standardised_risk_weight
+from .macroprudential.buffers import buffer_guide, payout_limit
+from .macroprudential.credit_gap import credit_gap
+from .macroprudential.multipliers import autoregressive_filter, cycle_multiplier
 from .provisions import (
     dynamic_fund,
     ifrs9_allowance,
     margin_limited_allowance,
     significant_increase,
 )
-from .smoothing import autoregressive_filter, cycle_multiplier
-from .standardised import flat_risk_weight, standardised_risk_weight
 
 __all__ = [
     "asset_correlation",

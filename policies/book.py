@@ -6,10 +6,9 @@ from functools import wraps
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
-Numbers = float | Array
+from ..core.arrays import Array, Numbers, ratio
+
 Result = TypeVar("Result")
 
 
@@ -21,11 +20,6 @@ def by_bank(amounts: Array, rates: Numbers) -> Array:
 def of_banks(values: Any, banks: slice) -> Any:
     """Select some banks from values that are either one for each bank, or one for all."""
     return values[banks] if np.ndim(values) else values
-
-
-def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
-    """top / bottom, where there is something to divide by."""
-    return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)
 
 
 class Forecast(Protocol):

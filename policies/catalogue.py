@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from . import drafts, inputs, provisions
-from .buffers import Conservation, Countercyclical
-from .irb import InternalRatings
-from .loan_to_value import FixedCap
+from . import provisions
+from .capital import drafts, inputs
+from .capital.irb import InternalRatings
+from .capital.standardised import Flat, Standardised
+from .macroprudential.buffers import Conservation, Countercyclical
+from .macroprudential.loan_to_value import FixedCap
+from .macroprudential.multipliers import Autoregressive, CycleMultiplier
 from .rules import CapitalRule, LeverageRatio, OutputFloor, Rule, SizedBuffer
 from .settings import PolicySettings
-from .smoothing import Autoregressive, CycleMultiplier
-from .standardised import Flat, Standardised
 
 
 class Base(NamedTuple):

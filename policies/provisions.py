@@ -5,10 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from .book import Array, Book, Numbers, of_banks
+from ..core.arrays import Array, Numbers
+from .book import Book, of_banks
+from .macroprudential.multipliers import cycle_multiplier
 from .rules import ProvisionRule
 from .settings import DynamicSettings, Ifrs9Settings, ReserveSettings
-from .smoothing import cycle_multiplier
 
 
 class IncurredLoss(ProvisionRule):

@@ -6,9 +6,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..core.arrays import Array, Numbers
 from ..core.errors import InputError
-from .book import Array, Book, Numbers
-from .buffers import Conservation
+from .book import Book
+from .macroprudential.buffers import Conservation
 from .provisions import IncurredLoss
 from .rules import (
     Buffer,

@@ -7,7 +7,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-from .book import Array, Book, Loans, Numbers
+from ..core.arrays import Array, Numbers
+from .book import Book, Loans
 
 
 class Rule:

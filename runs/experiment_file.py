@@ -11,7 +11,7 @@ from ..core.errors import InputError, nearest
 from ..core.files import FilePath
 from ..core.schema import flatten
 from ..core.toml import read_toml, toml_value
-from .inputs import FILES
+from .plan.inputs import FILES
 
 FORMAT = 1
 _LISTS = ("regimes", "select")

@@ -7,7 +7,7 @@ from typing import ClassVar
 import mesa
 
 from ...core.errors import InputError
-from ...policies.buffers import payout_limit
+from ...policies.macroprudential.buffers import payout_limit
 from ...policies.regimes import Regime
 from ..series import RecordedSeries
 from ..settings import Settings

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...policies.book import Array
+from ...core.arrays import Array
 from ...policies.settings import VarBufferSettings
 from ..firms.migration import Migration
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...policies.book import Array
-from ...policies.loan_to_value import share_within_cap
+from ...core.arrays import Array
+from ...policies.macroprudential.loan_to_value import share_within_cap
 from ..economy.cycle import Cycle
 from ..firms.firms import Firms
 from ..firms.forecast import Forecast

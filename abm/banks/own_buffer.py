@@ -14,7 +14,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from ...policies.book import Array, Book, of_banks, ratio
+from ...core.arrays import Array, ratio
+from ...policies.book import Book, of_banks
 from ...policies.rulebook import Rulebook
 from ..economy.cycle import Cycle
 from ..economy.statistics import Statistics

@@ -1,6 +1,6 @@
 """What a loan costs."""
 
-from ...policies.book import Array, Numbers
+from ...core.arrays import Array, Numbers
 from ..settings import Settings
 
 

@@ -5,8 +5,8 @@ from math import exp, log, sqrt
 
 import numpy as np
 
-from ...policies.book import Array, Numbers, ratio
-from ...policies.credit_gap import OneSidedTrend
+from ...core.arrays import Array, Numbers, ratio
+from ...policies.macroprudential.credit_gap import OneSidedTrend
 from ..settings import Settings
 from ..streams import Streams
 from .cycle import Cycle

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...policies.book import Array
+from ...core.arrays import Array
 from ..economy.cycle import Cycle
 from .migration import Migration
 from .segments import Segments

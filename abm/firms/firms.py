@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from ...policies.book import Array
+from ...core.arrays import Array
 from ..economy.cycle import Cycle
 from ..economy.statistics import annualised
 from ..settings import Settings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...policies.book import Array
+from ...core.arrays import Array
 from ..economy.cycle import Cycle
 from ..settings import Settings
 from .migration import GRID_POINTS, Migration

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...policies.book import Array, Numbers
-from ...policies.one_factor import conditional_threshold
+from ...core.arrays import Array, Numbers
+from ...policies.capital.one_factor import conditional_threshold
 from ..economy.moments import Moments
 from ..economy.settings import CycleSettings
 from .settings import RatingSettings

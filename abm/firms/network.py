@@ -8,8 +8,8 @@ house=True.
 import networkx as nx
 import numpy as np
 
+from ...core.arrays import Array
 from ...core.errors import InputError
-from ...policies.book import Array
 from .kernels.tables import FirmTable
 
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...core.arrays import Array
 from ...data.loans.ratings import position_on_scale
 from ...data.loans.tape import Tape
-from ...policies.book import Array
-from ...policies.irb import LARGE_COMPANY
-from ...policies.supervisory_lgd import exceeds
+from ...policies.capital.irb import LARGE_COMPANY
+from ...policies.capital.supervisory_lgd import exceeds
 from ..settings import Settings
 from .migration import annual_pds, calm_matrix
 from .settings import RatingSettings

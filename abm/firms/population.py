@@ -5,9 +5,9 @@ from math import floor, log2
 import networkx as nx
 import numpy as np
 
+from ...core.arrays import Array
 from ...core.errors import InputError
 from ...data.loans.tape import Tape
-from ...policies.book import Array
 from ..settings import Settings
 from ..streams import Streams
 from .kernels.tables import ROW, FirmTable

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...policies.book import Array
+from ...core.arrays import Array
 from ..settings import Settings
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 import scipy  # which loads its optimisers, slowly, only when they are used
 from scipy.special import xlog1py, xlogy
 
+from ...core.arrays import Array
 from ...data.loans.ratings import position_on_scale
 from ...data.macro.defaults import Defaults
 from ...data.macro.gdp import History
-from ...policies.book import Array
 from ..economy.statistics import annualised
 from ..firms.migration import Migration, shared_migration
 from ..firms.segments import Segments

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...policies.book import Array
+from ...core.arrays import Array
 
 _LEAST_FOR_A_SLOPE = 120  # quarters. In a shorter record, a slope would take up the cycle itself.
 

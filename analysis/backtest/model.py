@@ -10,8 +10,8 @@ from ...abm.shocks.target_path import TargetPath
 from ...data.macro.country import country_of_panel
 from ...data.macro.panel import Panel
 from ...data.parsing.grid import Source
-from ...runs.crises import QUIET_YEARS
-from ...runs.experiment import Experiment
+from ...runs.plan.experiment import Experiment
+from ...runs.simulate.crises import QUIET_YEARS
 from ..studies.outlook import crisis_ahead
 from .outcomes import FIGURES, HORIZONS, QUANTILES
 
@@ -26,7 +26,7 @@ class Origin(NamedTuple):
 def forecast(experiment: Experiment, origin: Origin) -> dict[str, float]:
     from ...abm.model import BankingModel  # the engine is slow to import
     from ...abm.shocks.shock_inversion import ShockInversion
-    from ...runs.futures import branch
+    from ...runs.simulate.futures import branch
 
     known = origin.known.set_axis(pd.PeriodIndex(origin.known.index.astype(str), freq="Y"))
     known = known if known.get("price", pd.Series()).count() > 1 else known[["gdp", "credit"]]

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ...data.macro.panel import LEAST_YEARS, Panel
-from ...policies.credit_gap import SMOOTHING, credit_gap
-from ..calibration.years import by_calendar_year
+from ...policies.macroprudential.credit_gap import SMOOTHING, credit_gap
+from ..moments.annual_growth import by_calendar_year
 
 HORIZONS = (1, 3)
 SERIES = ("gdp", "credit")

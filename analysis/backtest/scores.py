@@ -6,7 +6,7 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from ...policies.book import Array
+from ...core.arrays import Array
 from ..measures.bootstrap import bootstrap_draws
 from .outcomes import FIGURES, HORIZONS, QUANTILES, SERIES
 

@@ -12,7 +12,7 @@ from ...abm.model import BankingModel
 from ...abm.settings import Settings
 from ...policies.regimes import Regime
 from ...runs.experiment_file import experiment_text
-from ...runs.twin import without_capital_rules
+from ...runs.simulate.twin import without_capital_rules
 
 
 @dataclass(frozen=True)

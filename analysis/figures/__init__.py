@@ -7,17 +7,8 @@ from .booms import boom_and_bust
 from .borrowers import cut_off, network
 from .canvas import data, save
 from .comparison import trade_off, volatility, volatility_change
-from .counterfactual import (
-    outlook_fan,
-    recorded_capital,
-    recorded_credit,
-    recorded_gdp,
-    recorded_losses,
-    recorded_prices,
-    solved_shocks,
-)
+from .distributions import banks_over_time, fan, requirement_against_growth
 from .events import event_response
-from .evidence import crisis_paths, fact_distances, lag_correlations
 from .paths import credit_growth_path, credit_path, rationing_path, requirement_path
 from .recessions import (
     recession_allowance,
@@ -26,10 +17,26 @@ from .recessions import (
     recession_cushion,
     recession_requirement,
 )
-from .spread import banks_over_time, fan, requirement_against_growth
-from .stress import capital_paths, lowest_ratios, ratio_split
-from .studies import attribution, frontier, index_bars, minimum_effect, net_benefit, search_curve
-from .sweeps import heat_map, response_curve
+from .studies.counterfactual import (
+    outlook_fan,
+    recorded_capital,
+    recorded_credit,
+    recorded_gdp,
+    recorded_losses,
+    recorded_prices,
+    solved_shocks,
+)
+from .studies.evidence import crisis_paths, fact_distances, lag_correlations
+from .studies.searches import (
+    attribution,
+    frontier,
+    index_bars,
+    minimum_effect,
+    net_benefit,
+    search_curve,
+)
+from .studies.stress import capital_paths, lowest_ratios, ratio_split
+from .studies.sweeps import heat_map, response_curve
 
 __all__ = [
     "attribution",

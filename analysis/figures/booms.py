@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...runs.tables import Tables
+from ...runs.store.tables import Tables
 from ..measures.intervals import mean_interval
 from .canvas import GREY, NothingToDrawError, legend, quarters_of, start, styles
 from .marks import lines

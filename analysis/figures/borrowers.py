@@ -4,8 +4,8 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...policies.book import ratio
-from ...runs.tables import Tables
+from ...core.arrays import ratio
+from ...runs.store.tables import Tables
 from ..measures.incidence import incidence
 from .canvas import GREY, NothingToDrawError, legend, make_room, plain, refuse_sweep, start, styles
 from .marks import grouped_dots

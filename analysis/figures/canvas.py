@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from ...core.errors import InputError
 from ...core.files import FilePath, write_bytes
 from ...data.exports import write_csv
-from ...runs.tables import Tables, check_results
+from ...runs.store.tables import Tables, check_results
 
 SIZE = (6.6, 3.9)
 DPI = 150

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...runs.tables import Tables
+from ...runs.store.tables import Tables
 from ..measures.definitions import MEASURES
 from ..measures.summary import differences, summarise
 from .canvas import legend, refuse_sweep, start, styles

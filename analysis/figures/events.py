@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from ...runs.tables import Tables
+from ...runs.store.tables import Tables
 from ..measures.response import response
 from .canvas import GREY, legend, refuse_sweep, start, styles
 from .marks import lines

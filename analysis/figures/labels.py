@@ -1,7 +1,7 @@
 """Settings' names as axis labels."""
 
 from ...abm.settings import Settings
-from ...runs.tables import Tables
+from ...runs.store.tables import Tables
 
 
 def setting_label(results: Tables, key: str) -> str:

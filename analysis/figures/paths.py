@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...runs.tables import Tables, history_name
+from ...runs.store.tables import Tables, history_name
 from ..measures.intervals import mean_interval
 from .canvas import GREY, legend, quarters_of, start, styles
 from .marks import lines, shade

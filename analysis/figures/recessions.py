@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...runs.tables import Tables
+from ...runs.store.tables import Tables
 from ..measures.episodes import AFTER, BEFORE, around_recessions
 from .canvas import GREY, legend, quarters_of, start, styles
 from .marks import TWIN, lines

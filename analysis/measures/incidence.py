@@ -5,10 +5,10 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from ...abm.settings import Settings
+from ...core.arrays import ratio
 from ...core.errors import InputError
-from ...policies.book import ratio
 from ...policies.regimes import Regime
-from ...runs.tables import Tables, check_results
+from ...runs.store.tables import Tables, check_results
 from .intervals import linearised_ratio, mean_interval
 
 _KEYS = ["regime", "by", "group"]

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from ...policies.book import ratio
-from ...runs.experiment import WITH_EVENTS
-from ...runs.tables import Tables, check_results
+from ...core.arrays import ratio
+from ...runs.plan.experiment import WITH_EVENTS
+from ...runs.store.tables import Tables, check_results
 from .intervals import mean_interval
 
 _DIFFERENCES = ("rationing", "spread", "requirement", "capital_ratio", "output_gap", "default_rate")

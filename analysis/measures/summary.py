@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ...runs.tables import Tables, check_results
+from ...runs.store.tables import Tables, check_results
 from .definitions import MEASURES, available
 from .intervals import linearised_ratio, margin_of
 

@@ -10,11 +10,11 @@ from ...abm.firms.kernels.run_off import run_off
 from ...abm.firms.migration import annual_pds, state_matrices, thresholds_of
 from ...abm.firms.settings import RatingSettings
 from ...abm.streams import Streams
+from ...core.arrays import Array
 from ...core.errors import InputError, check_range
 from ...data.parsing.hints import Hints
 from ...data.parsing.tables import Table
-from ...policies.book import Array
-from ...policies.one_factor import conditional_threshold
+from ...policies.capital.one_factor import conditional_threshold
 from ...policies.regimes import Regime
 from .portfolio import MOST_LOANS, Portfolio, read_portfolio
 

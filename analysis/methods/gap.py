@@ -16,8 +16,8 @@ from ...data.parsing.hints import Hints
 from ...data.parsing.layouts import find_series
 from ...data.parsing.numbers import says_percent
 from ...data.parsing.tables import Table, read_grid
-from ...policies.buffers import buffer_guide
-from ...policies.credit_gap import credit_gap
+from ...policies.macroprudential.buffers import buffer_guide
+from ...policies.macroprudential.credit_gap import credit_gap
 
 
 def gap_table(

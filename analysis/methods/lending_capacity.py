@@ -10,10 +10,10 @@ from scipy.optimize import brentq
 
 from ...abm.firms.migration import matrix_of, mixed_matrix, thresholds_of
 from ...abm.firms.settings import RatingSettings
+from ...core.arrays import Array
 from ...core.errors import InputError, check_range
 from ...data.shipped.published import RESTI_PDS, RESTI_PORTFOLIO
 from ...policies import january_2001_risk_weight, margin_limited_allowance, resti_lgd
-from ...policies.book import Array
 from .pricing import break_even_spread
 
 

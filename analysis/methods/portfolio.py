@@ -9,12 +9,13 @@ from ...abm.firms.migration import annual_pds
 from ...abm.firms.own_book import sort_loans
 from ...abm.firms.settings import RatingSettings
 from ...abm.settings import Settings
+from ...core.arrays import Array
 from ...data.loans.read import DEFAULTS
 from ...data.loans.tape import read_tape
 from ...data.parsing.hints import NO_HINTS, Hints
 from ...data.parsing.tables import Table
 from ...data.shipped.published import AVERAGE_PORTFOLIO, GRADES, HIGH_PORTFOLIO
-from ...policies.book import Array, Loans
+from ...policies.book import Loans
 from ...policies.regimes import Regime, as_regime
 from ...policies.rulebook import static_rulebook
 

@@ -5,9 +5,9 @@ from itertools import product
 
 import pandas as pd
 
+from ...core.arrays import Numbers
 from ...core.errors import check_range
 from ...policies import flat_risk_weight, irb_risk_weight, standardised_risk_weight
-from ...policies.book import Numbers
 
 SIZES = {"retail": ("retail", 1), "small": ("corporate", 5), "large": ("corporate", 50)}
 

@@ -9,7 +9,7 @@ from ...data.parsing.numbers import is_missing, is_number, parse_numbers
 from ...data.parsing.periods import parse_periods
 from ...data.parsing.tables import Table, read_grid
 from ...data.parsing.words import simplify
-from ...runs.tables import Tables
+from ...runs.store.tables import Tables
 
 # What a multiplier can follow, and its column here.
 INDICATORS = {

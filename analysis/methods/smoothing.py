@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
+from ...core.arrays import Array
 from ...core.errors import InputError
 from ...policies import autoregressive_filter, cycle_multiplier
-from ...policies.book import Array
 from ..measures.intervals import ratio_interval
 
 KEYS = ("period", "bank", "path")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...policies.regimes import Regime
-from ...runs.tables import Tables
+from ...runs.store.tables import Tables
 from ..methods.requirements import from_results
 from ..methods.smoothing import rank_smoothing
 

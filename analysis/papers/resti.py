@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ... import policies
+from ...core.arrays import Array
 from ...data.shipped import published
-from ...policies.book import Array
-from ...policies.drafts import PD_FLOOR
+from ...policies.capital.drafts import PD_FLOOR
 from ...policies.regimes import Regime
 from ..measures.summary import differences, interval_of
 from ..methods import lending_capacity

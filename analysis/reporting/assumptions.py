@@ -10,8 +10,8 @@ from ...abm.settings import Settings
 from ...core.commands import command_line
 from ...core.schema import short
 from ...policies.catalogue import MODIFIERS, base_meanings
-from ...runs.experiment import SHORTHANDS, WITH_EVENTS
-from ...runs.tables import Tables
+from ...runs.plan.experiment import SHORTHANDS, WITH_EVENTS
+from ...runs.store.tables import Tables
 from .findings import changed_settings, listed
 from .page import Section, Table
 from .studies import study_of

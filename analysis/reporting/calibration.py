@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...core.files import FilePath
-from ..calibration.country import CountryFit
-from ..calibration.validation import Scored
+from ..country_fit.country import CountryFit
+from ..country_fit.validation import Scored
 from ..figures.canvas import GREY, NothingToDrawError, legend, start, styles
 from ..figures.marks import lines, shade
 from .page import Section, Table, write_page

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...core.files import FilePath
-from ..calibration.economy import EconomyFit
-from ..calibration.facts import FACTS
-from .facts import fact_card, fact_sentences
+from ..estimation.economy import EconomyFit
+from ..moments.definitions import FACTS
 from .page import Section, Table, write_page
+from .readouts.moments import fact_card, fact_sentences
 
 
 def estimation_page(fit: EconomyFit, file: FilePath) -> Path:

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ...abm.settings import Settings
-from ...runs.tables import Tables, history_name
+from ...runs.store.tables import Tables, history_name
 from ..measures.definitions import MEASURES
 from ..measures.summary import differences, summarise
 

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from ...runs.tables import Tables
+from ...runs.store.tables import Tables
 from .findings import describe
 from .pictures import draw_all, pictures
 from .studies import study_of

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...core.files import FilePath
 from ...data.shipped import published
-from ..figures.papers import paper_chart
+from ..figures.studies.papers import paper_chart
 from ..measures.definitions import Measure
 from ..papers.verdicts import Reproduction
 from .page import Section, Table, write_page

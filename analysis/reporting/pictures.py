@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ...core.files import write_bytes
 from ...data.exports import write_csv
-from ...runs.executors import run_locally
+from ...runs.execute.executors import run_locally
 from ..figures.canvas import NothingToDrawError, blank, captions, data, figure_of, images
 
 

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from ...core.files import FilePath
 from ...data.exports import save_table
-from ...runs.tables import Tables
+from ...runs.store.tables import Tables
 from .. import figures
 from ..measures.definitions import COSTS_AND_GAINS
 from .assumptions import assumptions, glossary, reproduction
 from .findings import describe, findings
 from .page import Section, Table, write_page
 from .pictures import pictures
-from .robustness import robust_tables
+from .readouts.robustness import robust_tables
+from .readouts.verdict import trust
 from .scorecard import change_card, scorecard
 from .studies import Figure, StudyRecord, study_of
-from .verdict import trust
 
 _TERMS = (
     "Credit volatility, or its swing, is the standard deviation of annual credit growth. A crisis "

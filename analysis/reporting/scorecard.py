@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...runs.tables import Tables, check_results
+from ...runs.store.tables import Tables, check_results
 from ..measures.definitions import MEASURES, Measure
 from ..measures.response import response
 from ..measures.summary import differences, measures_in, summarise

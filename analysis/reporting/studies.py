@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...runs.tables import Tables, history_name
+from ...runs.store.tables import Tables, history_name
 from ..measures.summary import measures_in
-from . import readouts
-from .counterfactual import track_record
 from .findings import common_cautions, replay_caution
-from .readouts import Readout
-from .robustness import unequal_capital
-from .verdict import question, verdict_card
+from .readouts import answers as readouts
+from .readouts.answers import Readout
+from .readouts.counterfactual import track_record
+from .readouts.robustness import unequal_capital
+from .readouts.verdict import question, verdict_card
 
 Figure = Callable[..., Any]  # takes results and an Axes, and returns the Axes
 

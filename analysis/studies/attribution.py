@@ -6,10 +6,10 @@ import pandas as pd
 
 from ...abm.settings import CARRIERS
 from ...core.errors import InputError
-from ...policies.muting import channel_of
+from ...policies.channels import channel_of
 from ...policies.regimes import Regime
-from ...runs.experiment import Experiment
-from ...runs.tables import Tables
+from ...runs.plan.experiment import Experiment
+from ...runs.store.tables import Tables
 from ..measures.intervals import mean_interval
 from ..measures.summary import by_path
 

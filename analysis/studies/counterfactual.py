@@ -7,8 +7,8 @@ from ...abm.economy.moments import Moments
 from ...abm.economy.prices import FURTHEST
 from ...abm.settings import Settings
 from ...abm.shocks.target_path import TargetPath
-from ...policies.book import ratio
-from ...runs.tables import Tables
+from ...core.arrays import ratio
+from ...runs.store.tables import Tables
 from ..measures.intervals import mean_interval
 
 LONGEST_SWING = 40  # quarters, of a boom or of a bust

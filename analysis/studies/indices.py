@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from ...core.arrays import Array
 from ...core.errors import InputError, check_range, require
-from ...policies.book import Array
-from ...runs.designs import check_count
+from ...runs.plan.designs import check_count
 
 SAMPLES = {"morris": 10, "sobol": 64}
 _NAMES = {"morris": {"mu_star": "mean absolute effect"}, "sobol": {"ST": "total", "S1": "alone"}}

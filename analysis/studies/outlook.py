@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...policies.book import Array
-from ...runs.crises import QUIET_YEARS, annual_loss_rates, crisis_starts
-from ...runs.tables import Tables
+from ...core.arrays import Array
+from ...runs.simulate.crises import QUIET_YEARS, annual_loss_rates, crisis_starts
+from ...runs.store.tables import Tables
 from ..measures.bootstrap import bootstrap_draws
 
 YEARS_AHEAD = (1, 2, 3)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from ...abm.economy.economies import Economy
-from ...runs.experiment import Experiment
-from ..calibration.estimates import limits
+from ...runs.plan.experiment import Experiment
+from ..measures.estimates import limits
 
 Ranges = dict[str, tuple[float, float]]
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from statsmodels.stats.proportion import proportion_confint
 
+from ...core.arrays import Array
 from ...core.errors import InputError
-from ...policies.book import Array
-from ...runs.designs import Point
-from ...runs.tables import Tables
+from ...runs.plan.designs import Point
+from ...runs.store.tables import Tables
 from ..measures.intervals import mean_interval
 from ..measures.summary import by_path
 

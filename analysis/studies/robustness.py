@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ...runs.designs import Point
-from ...runs.tables import Tables
+from ...runs.plan.designs import Point
+from ...runs.store.tables import Tables
 from ..measures.intervals import interval
 
 COLUMNS = ["regime", "baseline", "measure", "effect", "low", "high", "agree"]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from ...runs.designs import Point, Range, points_at, sample
+from ...runs.plan.designs import Point, Range, points_at, sample
 
 # Gives a row for each point: its settings, `value`, and whether it is `feasible`.
 Evaluate = Callable[[int, list[Point]], pd.DataFrame]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...policies.book import ratio
+from ...core.arrays import ratio
 from ..measures.intervals import mean_interval
 
 

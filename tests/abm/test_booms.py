@@ -8,7 +8,7 @@ import creditcycle as cc
 from creditcycle.abm.economy.overhang import Overhang
 from creditcycle.abm.economy.settings import OverhangSettings
 from creditcycle.abm.firms.kernels.tables import DEFAULTED
-from creditcycle.policies.loan_to_value import share_within_cap
+from creditcycle.policies.macroprudential.loan_to_value import share_within_cap
 
 
 def estimated(regime="basel1", settings=None, **more):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import creditcycle as cc
-from creditcycle.policies.succession import Succession
+from creditcycle.policies.dated_regimes import Succession
 
 
 def event(**fields):

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 import creditcycle as cc
-from creditcycle.analysis.calibration import kept
-from creditcycle.analysis.calibration.experiments import published
-from creditcycle.analysis.calibration.kept import Kept
-from creditcycle.runs import execute
-from creditcycle.runs.experiment import plan
+from creditcycle.analysis.evidence.experiments import published
+from creditcycle.runs.execute import checkpoint as kept
+from creditcycle.runs.execute import execution as execute
+from creditcycle.runs.execute.checkpoint import Kept
+from creditcycle.runs.plan.experiment import plan
 
 
 def edit_source(monkeypatch, layer):

@@ -10,16 +10,16 @@ import pytest
 import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
 from creditcycle.abm.settings import Settings
-from creditcycle.analysis.calibration import simulator
-from creditcycle.analysis.calibration.economy_file import regime_and_quarters
-from creditcycle.analysis.calibration.emulator import Emulator
-from creditcycle.analysis.calibration.evidence import fact_table
-from creditcycle.analysis.calibration.facts import facts_of
-from creditcycle.analysis.calibration.parameters import PARAMETERS
-from creditcycle.analysis.calibration.targets import shipped_targets
-from creditcycle.analysis.calibration.years import Years, years_of_panel, years_of_paths
+from creditcycle.analysis.estimation import simulator
+from creditcycle.analysis.estimation.economy_file import regime_and_quarters
+from creditcycle.analysis.estimation.emulator import Emulator
+from creditcycle.analysis.estimation.parameters import PARAMETERS
+from creditcycle.analysis.evidence.comparison import fact_table
+from creditcycle.analysis.moments.annual_growth import Years, years_of_panel, years_of_paths
+from creditcycle.analysis.moments.definitions import facts_of
+from creditcycle.analysis.moments.targets import shipped_targets
 from creditcycle.data.macro.panel import read_panel
-from creditcycle.runs.crises import crisis_starts
+from creditcycle.runs.simulate.crises import crisis_starts
 
 
 def test_the_shipped_facts_are_those_of_the_public_panel(shared):

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 import creditcycle as cc
 from creditcycle.analysis.measures.summary import baseline_of
 from creditcycle.analysis.reporting.findings import findings
+from creditcycle.analysis.reporting.readouts.verdict import verdict
 from creditcycle.analysis.reporting.studies import STUDIES
-from creditcycle.analysis.reporting.verdict import verdict
 
 
 def test_users_text_stays_text(hostile):

@@ -5,8 +5,8 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.analysis.reporting.assumptions import assumptions
-from creditcycle.analysis.reporting.stress import _amount, _banks_below
-from creditcycle.analysis.reporting.tradeoff import tradeoff_sentences, tradeoff_tables
+from creditcycle.analysis.reporting.readouts.stress import _amount, _banks_below
+from creditcycle.analysis.reporting.readouts.tradeoff import tradeoff_sentences, tradeoff_tables
 
 
 def test_estimated_settings_are_not_called_judgement(small):

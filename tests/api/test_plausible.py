@@ -8,10 +8,10 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.abm.economy.economies import Economy, read_economy
-from creditcycle.analysis.calibration import simulator
-from creditcycle.analysis.calibration.economy_file import regime_and_quarters
-from creditcycle.analysis.calibration.estimates import limits
-from creditcycle.analysis.calibration.plausible import BEHAVIOURS, shipped_economies
+from creditcycle.analysis.estimation import simulator
+from creditcycle.analysis.estimation.economy_file import regime_and_quarters
+from creditcycle.analysis.estimation.plausible import BEHAVIOURS, shipped_economies
+from creditcycle.analysis.measures.estimates import limits
 from creditcycle.analysis.reporting.assumptions import reproduction
 from creditcycle.analysis.studies.ranges import JUDGEMENT, RULES, plausible_ranges
 
@@ -50,8 +50,8 @@ def test_plausible_runs_as_the_fit_did_and_its_file_can_be_used(cli, root, monke
         return simulate(experiment, task)
 
     monkeypatch.setattr(simulator, "_simulate", watched)
-    monkeypatch.setattr("creditcycle.analysis.calibration.plausible.MOST_DISTANCE", np.inf)
-    monkeypatch.setattr("creditcycle.analysis.calibration.plausible.MOST_MISS", np.inf)
+    monkeypatch.setattr("creditcycle.analysis.estimation.plausible.MOST_DISTANCE", np.inf)
+    monkeypatch.setattr("creditcycle.analysis.estimation.plausible.MOST_MISS", np.inf)
     said = cli(*"plausible --economy own.toml --count 2 --paths 16 --jobs 1".split()).out
     assert runs == {("basel2-irb+ttc", 4 * (19 + 1))}
 

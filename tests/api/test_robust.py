@@ -8,7 +8,7 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
-from creditcycle.analysis.calibration import plausible
+from creditcycle.analysis.estimation import plausible
 from creditcycle.analysis.studies.robustness import robustness
 from creditcycle.analysis.studies.tradeoff import MINIMUM, peak_table
 

@@ -14,7 +14,7 @@ from creditcycle.analysis.reporting.assumptions import reproduction
 from creditcycle.analysis.studies.attribution import shapley
 from creditcycle.analysis.studies.indices import Design
 from creditcycle.analysis.studies.search import search
-from creditcycle.runs.designs import Range
+from creditcycle.runs.plan.designs import Range
 
 FLAGS = "--paths 2 --quarters 12 --firms 100 --banks 2 --set run.warmup=0 --jobs 1 --no-report"
 QUICK = {"paths": 2, "firms": 150, "banks": 2, "jobs": 1, "progress": False}

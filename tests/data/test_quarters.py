@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from creditcycle.analysis.calibration.observed import read_observed
+from creditcycle.analysis.country_fit.observed import read_observed
 from creditcycle.analysis.methods.gap import gap_table
 from creditcycle.data.macro.country import country_of_files, country_of_panel
 from creditcycle.data.macro.gdp import read_history

@@ -6,7 +6,7 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.policies.catalogue import BASES, MIXES, MODIFIERS
-from creditcycle.policies.succession import Succession
+from creditcycle.policies.dated_regimes import Succession
 
 SMALL = {"firms.count": 200, "banks.count": 4, "run.warmup": 20, "run.quarters": 16}
 DATE = 7  # not the start of a year, when banks plan anyway

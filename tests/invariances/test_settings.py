@@ -5,7 +5,7 @@ import pytest
 import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
 from creditcycle.core.schema import settings_read
-from creditcycle.runs.no_effect import no_effect_notes
+from creditcycle.runs.plan.no_effect import no_effect_notes
 
 ESTIMATED = read_economy("estimated").settings
 HARSH = {"firms.count": 200, "banks.count": 3, "run.warmup": 8, "ratings.shift": 0.15}

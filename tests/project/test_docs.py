@@ -13,7 +13,8 @@ from creditcycle.analysis.reporting import report
 from creditcycle.analysis.studies import indices, ranges
 from creditcycle.api import explain
 from creditcycle.cli.app import TASKS, app
-from creditcycle.runs import execute, experiment
+from creditcycle.runs.execute import execution as execute
+from creditcycle.runs.plan import experiment
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -85,7 +85,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, tmp_path,
 
 
 def test_an_address_with_no_scheduler_is_named(cli, monkeypatch):
-    monkeypatch.setattr("creditcycle.runs.cluster._PATIENCE", 0.5)
+    monkeypatch.setattr("creditcycle.runs.execute.cluster._PATIENCE", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import creditcycle as cc
-from creditcycle.runs.execute import Execution
-from creditcycle.runs.experiment import plan
+from creditcycle.runs.execute.execution import Execution
+from creditcycle.runs.plan.experiment import plan
 
 REGIMES = ["basel1", "basel2-irb", "basel2-irb+dynamic"]
 
@@ -127,7 +127,7 @@ def test_a_run_that_raises_is_recorded_and_the_rest_go_on(small):
 
 
 def test_workers_start_only_for_work_that_repays_them(monkeypatch):
-    monkeypatch.setattr("creditcycle.runs.executors.cpu_count", lambda: 4)
+    monkeypatch.setattr("creditcycle.runs.execute.executors.cpu_count", lambda: 4)
     short, long = plan("basel1", paths=2, quarters=8), plan("basel1", paths=1000)
     assert Execution().processes(short, short.run_count) == 1
     assert Execution().processes(long, long.run_count) == 4

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import creditcycle as cc
-from creditcycle.runs.crises import failure_starts
+from creditcycle.runs.simulate.crises import failure_starts
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.core.commands import command_line
-from creditcycle.runs import cluster, packing
+from creditcycle.runs.execute import cluster, packing
 
 RULE = """
 import creditcycle as cc

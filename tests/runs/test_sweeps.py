@@ -15,8 +15,8 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.abm.settings import Settings
-from creditcycle.runs.designs import design_points
-from creditcycle.runs.store import Store
+from creditcycle.runs.plan.designs import design_points
+from creditcycle.runs.store.folder import Store
 
 REGIME, ALPHA = "basel2-irb+multiplier", "multiplier.alpha"
 TINY = {"paths": 2, "quarters": 8, "firms": 100, "banks": 3, "settings": {"run.warmup": 4}}

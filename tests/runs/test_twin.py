@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import creditcycle as cc
-from creditcycle.policies.succession import Succession
-from creditcycle.runs import twin
-from creditcycle.runs.experiment import plan
-from creditcycle.runs.manifest import new_manifest, obstacles
+from creditcycle.policies.dated_regimes import Succession
+from creditcycle.runs.plan.experiment import plan
+from creditcycle.runs.simulate import twin
+from creditcycle.runs.store.manifest import new_manifest, obstacles
 
 SIZES = {"firms.count": 300, "banks.count": 4, "run.quarters": 24}
 QUICK = {"economy": "estimated", "paths": 1, "jobs": 1, "progress": False}

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....policies.book import Array
+from ....core.arrays import Array
 from .compiler import allocating, compiled, inlined
 from .tables import LAXITY_STEP, MOST_LAXITY, cell_of
 

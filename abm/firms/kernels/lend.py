@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....policies.book import Array
+from ....core.arrays import Array
 from .borrowing import Terms, amounts_asked, chosen_bank, laxity, ration
 from .compiler import allocating, compiled, inlined
 from .draws import draw

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....policies.book import Array
+from ....core.arrays import Array
 from .compiler import allocating, compiled
 from .draws import draw, draw_whole, in_steps
 from .ratings import Chances, Odds, chances_of, first_rating, next_rating, seasoned_laxity

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....policies.book import Array
+from ....core.arrays import Array
 from .compiler import allocating, inlined
 from .draws import normal_cdf
 from .tables import LAXITY_STEP, MOST_LAXITY

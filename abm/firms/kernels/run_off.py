@@ -4,7 +4,7 @@ from math import log1p
 
 import numpy as np
 
-from ....policies.book import Array
+from ....core.arrays import Array
 from .compiler import compiled
 from .draws import draw, normal_cdf
 

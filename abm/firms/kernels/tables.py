@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....policies.book import Array
+from ....core.arrays import Array
 from .compiler import allocating, compiled, inlined, prefetch
 
 # A quarter touches about one firm in five. In a large economy the wait for memory costs more than

@@ -1,1 +1,0 @@
-"""Fitting the model to a country, and judging the fit."""

@@ -1,0 +1,1 @@
+"""Fitting the model to one country's series, and judging it on later years."""

@@ -1,0 +1,121 @@
+"""The facts of candidate economies, on common random numbers. Finished work is kept in a file."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...runs.execute.checkpoint import Kept, key_of
+from ...runs.execute.execution import Execution
+from ...runs.plan.experiment import Experiment
+from ...runs.simulate.crises import crisis_starts
+from ..evidence.experiments import Numbers, Treatments, higher_requirements
+from ..moments.annual_growth import Years, years_of_paths
+from ..moments.definitions import FACTS, facts_of
+
+_PATHS_IN_A_TASK = 8
+_THRESHOLDS = (0.8, 0.87, 0.93, 1.0, 1.07, 1.15, 1.25)
+_YEAR_AHEAD = np.arange(1, 5)
+
+SMOOTH = {f"smooth {name}": name for name in ("crises", "crisis_after_boom", "crisis_otherwise")}
+
+Changes = Mapping[str, Any]
+
+
+class Task(NamedTuple):
+    changes: Changes
+    paths: range
+
+
+class Simulated(NamedTuple):
+    years: Years
+    factor: np.ndarray  # path × quarter
+    responses: list[Numbers]  # to higher requirements, by path
+
+
+@dataclass
+class Simulator:
+    """Runs the experiment's first regime. Its settings hold the seed and the sizes."""
+
+    experiment: Experiment
+    execution: Execution
+    kept: Kept
+    on_progress: Callable[[int], None] = lambda paths: None
+
+    def statistics(self, candidates: Sequence[Changes], paths: range) -> pd.DataFrame:
+        """A row for each: facts, responses to capital, and moments of defaults and factor."""
+        keys = [self._key(changes, paths) for changes in candidates]
+        shares = [paths[n : n + _PATHS_IN_A_TASK] for n in range(0, len(paths), _PATHS_IN_A_TASK)]
+        tasks = {
+            key: [Task(changes, share) for share in shares]
+            for key, changes in zip(keys, candidates, strict=True)
+        }
+        self.kept.complete(
+            self.execution,
+            _simulate,
+            self.experiment,
+            tasks,
+            combine=_pooled_statistics,
+            on_done=lambda task: self.on_progress(len(task.paths)),
+        )
+        return pd.DataFrame([self.kept[key] for key in keys])
+
+    def _key(self, changes: Changes, paths: range) -> str:
+        settings = self.experiment.settings.changed(changes).flat()
+        return key_of(self.experiment.regimes[0].spec, settings, str(paths))
+
+
+def _pooled_statistics(parts: list[Simulated]) -> Numbers:
+    years = Years.joined([part.years for part in parts])
+    factor = np.vstack([part.factor for part in parts])
+    responses = pd.DataFrame([row for part in parts for row in part.responses]).mean()
+    return responses.to_dict() | (
+        facts_of(years).to_dict() | default_moments(years) | _as_ar1(factor) | _smooth_crises(years)
+    )
+
+
+def default_moments(years: Years) -> dict[str, float]:
+    rates = years.defaults
+    return {"default_mean": float(rates.mean()), "default_sd": float(rates.std(axis=1).mean())}
+
+
+def _smooth_crises(years: Years) -> dict[str, float]:
+    """Counts of crises move in jumps. Averaged over nearby thresholds, they give truer slopes."""
+    versions = [replace(years, crisis=crisis_starts(years.losses / t)) for t in _THRESHOLDS]
+    return {
+        smooth: float(np.mean([FACTS[name].of(version) for version in versions]))
+        for smooth, name in SMOOTH.items()
+    }
+
+
+def _as_ar1(factor: np.ndarray) -> dict[str, float]:
+    """The AR(1) that best forecasts the coming year's mean credit factor from today's."""
+    today = factor[:, :-4].ravel()
+    coming = np.mean([np.roll(factor, -n, axis=1)[:, :-4] for n in _YEAR_AHEAD], axis=0).ravel()
+    memories = np.linspace(0.01, 0.99, 981)
+    slopes = (memories[:, None] ** _YEAR_AHEAD).mean(axis=1)
+    return {
+        "cycle.forecast_mean": float(factor.mean()),
+        "cycle.forecast_spread": float(factor.std()),
+        "cycle.forecast_memory": float(
+            np.interp(np.polyfit(today, coming, 1)[0], slopes, memories)
+        ),
+    }
+
+
+def _simulate(experiment: Experiment, task: Task) -> Simulated:
+    from ...abm.model import BankingModel
+
+    settings = experiment.settings.changed(task.changes)
+    systems = []
+    responses = []
+    for path in task.paths:
+        model = BankingModel(experiment.regimes[0], settings=settings, path=path)
+        model.run_model()
+        systems.append(model.records.system())
+        responses.append(higher_requirements(Treatments(model)))
+    years = Years.joined([years_of_paths(system) for system in systems])
+    factor = np.array([system["credit_factor"] for system in systems])
+    return Simulated(years, factor, responses)

@@ -1,0 +1,1 @@
+"""An economy beside the data's moments and the findings of published studies."""

@@ -1,0 +1,58 @@
+"""An economy's paths beside the data's facts."""
+
+import pandas as pd
+
+from ..estimation.simulator import default_moments
+from ..measures.intervals import ratio_interval
+from ..moments.annual_growth import Years
+from ..moments.curves import curves_of
+from ..moments.definitions import FACTS, facts_of, resampled
+from ..moments.targets import Targets, scored
+from .experiments import published
+
+_RESAMPLES = 100
+
+
+def fact_table(years: Years, targets: Targets) -> pd.DataFrame:
+    """`model_error` is the Monte Carlo standard error, and `distance` is in the data's."""
+    model = facts_of(years)
+    table = pd.DataFrame(
+        {
+            "label": {name: fact.label for name, fact in FACTS.items()},
+            "data": targets.facts["value"],
+            "data_error": targets.facts["error"],
+            "model": model,
+            "model_error": resampled(years, facts_of, _RESAMPLES).std(),
+            "distance": scored(model, targets.facts),
+        },
+        index=pd.Index(FACTS, name="fact"),
+    )
+    return table[table["data"].notna()].reset_index()
+
+
+def curve_table(years: Years, targets: Targets) -> pd.DataFrame:
+    """Each curve for the data and the model, with 95% intervals."""
+    mean = curves_of(years)
+    margin = 1.96 * resampled(years, curves_of, _RESAMPLES // 2).std()
+    model = pd.DataFrame({"mean": mean, "low": mean - margin, "high": mean + margin})
+    both = pd.concat({"data": targets.curves, "model": model}, names=["source"])
+    return both.dropna(subset="mean").reset_index()
+
+
+def default_table(years: Years) -> pd.DataFrame:
+    moments = pd.Series(default_moments(years))
+    errors = resampled(years, lambda some: pd.Series(default_moments(some)), _RESAMPLES).std()
+    return pd.DataFrame({"model": moments, "model_error": errors}).reset_index(names="moment")
+
+
+def experiment_table(by_path: pd.DataFrame) -> pd.DataFrame:
+    """Our result for each published one, with its 95% Monte Carlo interval."""
+    table = published().rename_axis("name")
+    ones = pd.Series(1.0, by_path.index)
+    ours = [ratio_interval(by_path[name], by_path.get(f"{name}_per", ones)) for name in table.index]
+    table[["model", "model_low", "model_high"]] = ours
+    table["fitted"] = table.pop("error").notna()
+    # Where only a direction is published, it must show beyond chance.
+    lowest = table["model"].where(table["published"].notna(), table["model_low"])
+    table["agrees"] = (lowest > table["low"]) & (table["model"] < table["high"])
+    return table.reset_index()

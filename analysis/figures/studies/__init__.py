@@ -1,0 +1,1 @@
+"""The figures of sweeps, searches, counterfactuals, stress tests and the evidence."""

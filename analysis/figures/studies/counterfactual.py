@@ -1,0 +1,152 @@
+"""A country's record, with what other regimes would have made of it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ....core.arrays import ratio
+from ....runs.store.tables import Tables
+from ...studies.counterfactual import SHOCKS, past_of
+from ...studies.outlook import joined
+from ..canvas import COLOURS, GREY, answer_of, legend, panels, start, styles
+from ..marks import lines
+
+_BACK = 20  # quarters shown before an outlook
+_RECORD: dict[str, Any] = {
+    "color": "black",
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 2.2,
+    "markevery": 4,
+}
+
+
+def recorded_credit(results: Tables, ax: Axes | None = None) -> Axes:
+    """Real credit against the country's trend. Bands hold nine paths in ten."""
+    return _against_trend(results, ax, "credit", "Credit")
+
+
+def recorded_gdp(results: Tables, ax: Axes | None = None) -> Axes:
+    """Real GDP against the country's trend. Bands hold nine paths in ten."""
+    return _against_trend(results, ax, "gdp", "GDP")
+
+
+def recorded_prices(results: Tables, ax: Axes | None = None) -> Axes:
+    """Real property prices against the country's trend. Bands hold nine paths in ten."""
+    return _against_trend(results, ax, "price", "Property prices")
+
+
+def recorded_capital(results: Tables, ax: Axes | None = None) -> Axes:
+    """The model's, since the record has none. Bands hold nine paths in ten."""
+    past = past_of(results, answer_of(results, "record"))
+    return _banded(
+        results, ax, past, past["capital"] / past["credit"], "Bank capital", "% of loans"
+    )
+
+
+def recorded_losses(results: Tables, ax: Axes | None = None) -> Axes:
+    """Over the past four quarters. They are the model's own unless default rates were given.
+    Bands hold nine paths in ten."""
+    past = past_of(results, answer_of(results, "record"))
+    rate = pd.Series(ratio(past["losses"].to_numpy(), past["credit"].to_numpy()), past.index)
+    annual = rate.groupby([past["regime"], past["path"]]).transform(lambda r: r.rolling(4).sum())
+    return _banded(results, ax, past, annual, "Losses on loans", "% of loans")
+
+
+def solved_shocks(results: Tables, ax: Axes | None = None) -> Axes:
+    """What the model needs to give the record, over the past four quarters. The first three are in
+    standard deviations, so values outside the grey band should be rare. Equity and early repayment
+    are in percent of loans."""
+    names = SHOCKS | {
+        "default_shock": "Defaults, where given",
+        "equity_shock": "Equity that was raised",
+        "repaid_early": "Loans that ended early",
+    }
+    shocks = answer_of(results, "shocks")
+    ax = start(ax, shocks, "The solved shocks", "Year", "Size")
+    for name, panel in zip(names, panels(ax, list(names.values())).values(), strict=True):
+        scale = 100 if name in ("equity_shock", "repaid_early") else 1
+        if name in SHOCKS:
+            panel.axhspan(-2, 2, color="#EEEEEE", linewidth=0)
+        panel.plot(_year(results, shocks["quarter"]), scale * shocks[name], color=COLOURS[0], lw=1)
+    return ax
+
+
+def outlook_fan(results: Tables, ax: Axes | None = None, series: str = "credit") -> Axes:
+    """The median future, in bands that hold half of the futures and nine in ten."""
+    answer_of(results, "outlook")
+    parts = []
+    for regime in results.regimes:
+        values = joined(
+            results, regime, "credit" if series == "credit" else "gdp_growth", _BACK + 3
+        )
+        logs = np.log(values.clip(1e-300)) if series == "credit" else values.cumsum(axis=2)
+        growth = (logs[..., 4:] - logs[..., :-4]).reshape(-1, logs.shape[2] - 4)
+        bands = np.quantile(growth, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0).T
+        last = results.answers["record"]["quarter"].max()
+        year = _year(results, last - _BACK + 2 + np.arange(len(bands)))
+        table = pd.DataFrame(
+            bands, columns=["low", "lower_quartile", "mean", "upper_quartile", "high"]
+        )
+        parts.append(table.assign(regime=regime, year=year))
+    table = pd.concat(parts, ignore_index=True)
+    label = "Credit" if series == "credit" else "GDP"
+    ax = start(
+        ax,
+        table.rename(columns={"mean": "median"}),
+        f"{label} growth: the outlook",
+        "Year",
+        "% a year",
+    )
+    looks = styles(results.regimes)
+    for regime, panel in panels(ax, results.regimes).items():
+        own = table[table["regime"] == regime]
+        lines(panel, own, "year", looks)
+        quartiles = 100 * own["lower_quartile"], 100 * own["upper_quartile"]
+        panel.fill_between(own["year"], *quartiles, color=looks[regime]["color"], alpha=0.2, lw=0)
+        panel.axhline(0, color=GREY, linewidth=0.6)
+        panel.axvline(_year(results, last), color=GREY, linewidth=0.8, linestyle="--")
+        panel.locator_params(axis="x", integer=True)
+    return ax
+
+
+def _against_trend(results: Tables, ax: Axes | None, series: str, label: str) -> Axes:
+    record = answer_of(results, "record").set_index("quarter")
+    past = past_of(results, record)
+    swing = np.log(record[series].astype(float)) - record[f"{series}_trend"]
+    centre = swing.mean() if swing.notna().any() else 0.0
+    trend = record[f"{series}_trend"] + centre
+    values = np.log(past[series].clip(lower=1e-300)) - past["quarter"].map(trend)
+    return _banded(
+        results, ax, past, values, label, "Against trend, log points", (swing - centre).dropna()
+    )
+
+
+def _banded(
+    results: Tables,
+    ax: Axes | None,
+    past: pd.DataFrame,
+    values: pd.Series,
+    title: str,
+    y: str,
+    record: pd.Series | None = None,
+) -> Axes:
+    groups = values.groupby([past["regime"], past["quarter"]], sort=False)
+    bands = {"mean": groups.mean(), "low": groups.quantile(0.05), "high": groups.quantile(0.95)}
+    table = pd.DataFrame(bands).reset_index()
+    table["year"] = _year(results, table["quarter"])
+    if record is not None:
+        table["record"] = table["quarter"].map(record)
+    ax = start(ax, table, f"{title} under each regime", "Year", y)
+    handles = lines(ax, table, "year", styles(results.regimes))
+    if record is not None and len(record):
+        (handles["the record"],) = ax.plot(_year(results, record.index), 100 * record, **_RECORD)
+    legend(ax, handles)
+    return ax
+
+
+def _year(results: Tables, quarter: Any) -> Any:
+    first = pd.Period(results.answers["record"]["period"].iloc[0])
+    return first.year + (first.quarter - 1 + quarter) / 4

@@ -1,0 +1,63 @@
+"""Banks in a stress test."""
+
+from matplotlib.axes import Axes
+
+from ....runs.store.tables import Tables
+from ..canvas import COLOURS, GREY, answer_of, legend, panels, start, styles
+from ..marks import label_rows, lines
+
+_MOST_BANKS = 12
+
+
+def lowest_ratios(results: Tables, ax: Axes | None = None) -> Axes:
+    """Each bank's capital ratio at the start, and at its lowest as a mean over paths."""
+    table = answer_of(results, "stress").sort_values("capital_ratio_lowest_fixed").head(60)
+    ax = start(ax, table, "How far each bank's capital falls", "Capital, % of risk-weighted assets")
+    rows = range(len(table))
+    ends = 100 * table["capital_ratio_lowest_fixed"], 100 * table["capital_ratio_start"]
+    ax.hlines(rows, *ends, color="#CCCCCC", linewidth=2)
+    marks = {
+        "at the start": ("capital_ratio_start", GREY, "|"),
+        "lowest, fixed": ("capital_ratio_lowest_fixed", COLOURS[1], "o"),
+        "lowest, reacting": ("capital_ratio_lowest", COLOURS[0], "^"),
+    }
+    handles: dict[str, object] = {
+        label: ax.scatter(100 * table[column], rows, 26, colour, marker=marker, zorder=3)
+        for label, (column, colour, marker) in marks.items()
+    }
+    handles["minimum"] = ax.axvline(100 * table["minimum"].max(), color="black", ls="--", lw=0.9)
+    label_rows(
+        ax, [name if len(name) <= 32 else f"{name[:30]}…" for name in table["bank"]], below=0.5
+    )
+    legend(ax, handles)
+    return ax
+
+
+def capital_paths(results: Tables, ax: Axes | None = None) -> Axes:
+    """Means over paths, for up to twelve banks: those that fall lowest."""
+    table = answer_of(results, "paths")
+    banks = table.groupby("bank")["capital_ratio"].min().nsmallest(_MOST_BANKS).index
+    ax = start(ax, table, "Capital through the scenario", "Quarter", "% of risk-weighted assets")
+    handles = {}
+    for bank, panel in panels(ax, list(banks)).items():
+        own = table[table["bank"] == bank].rename(columns={"capital_ratio": "mean"})
+        handles = lines(panel, own, "quarter", styles(["reacting", "fixed", "baseline"]), "variant")
+        panel.axhline(100 * results.answers["stress"]["minimum"].max(), color=GREY, ls="--", lw=0.7)
+    legend(ax, handles)
+    return ax
+
+
+def ratio_split(results: Tables, ax: Axes | None = None) -> Axes:
+    """With balance sheets fixed, to each bank's low point. Banks are weighted by their
+    risk-weighted assets. Losses include provisions, and income is after dividends."""
+    split = answer_of(results, "split").query("variant == 'fixed'").set_index("bank")
+    weights = results.answers["stress"].set_index("bank")["rwa_start"]
+    parts = (
+        split[["losses", "income", "risk_weights", "change"]].mul(weights, axis=0).sum()
+        / weights.sum()
+    )
+    table = parts.rename_axis("part").reset_index(name="mean")
+    ax = start(ax, table, "Why capital ratios fall", "Points of the capital ratio")
+    ax.barh(range(4), 100 * parts, 0.6, color=[COLOURS[0]] * 3 + ["#999999"])
+    label_rows(ax, ["Losses", "Income", "Risk weights", "All together"])
+    return ax

@@ -1,0 +1,101 @@
+"""Outcomes against the settings of a sweep."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ....core.errors import InputError
+from ....core.schema import short
+from ....runs.store.tables import Tables, check_results
+from ...measures.definitions import measure
+from ...measures.intervals import mean_interval
+from ...measures.summary import by_path
+from ..canvas import legend, plain, start, styles
+from ..labels import setting_label
+from ..marks import grouped_dots, lines
+
+
+def response_curve(
+    results: Tables,
+    ax: Axes | None = None,
+    setting: str | None = None,
+    outcome: str = "credit_growth_sd",
+) -> Axes:
+    """The mean over paths, and over any other settings that vary. Sampled values are grouped. Bands
+    and bars are 95% intervals over paths."""
+    check_results(results)
+    (key,) = _varied(results, [setting])
+    m = measure(outcome)
+    table = _means(results, [key], outcome, 10)
+    looks = styles(results.regimes)
+    title = f"{m.label} against {key}"
+    if table[key].dtype.kind in "if":
+        ax = start(ax, table, title, setting_label(results, key), m.heading)
+        for line in (handles := lines(ax, table, key, looks, scale=m.scale)).values():
+            line.set(marker="o", markersize=3)
+        legend(ax, handles)
+    else:
+        ax = start(ax, table, title, m.heading)
+        legend(ax, grouped_dots(ax, table.astype({key: str}), key, "regime", looks, m.scale))
+    return ax
+
+
+def heat_map(
+    results: Tables,
+    ax: Axes | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    outcome: str = "credit_growth_sd",
+    regime: str | None = None,
+) -> Axes:
+    """The mean over paths, and over any other settings that vary. Sampled values are grouped, and
+    a blank cell has none. ± gives the 95% interval."""
+    check_results(results)
+    x, y = _varied(results, [x, y])
+    m = measure(outcome)
+    regime = regime or results.regimes[0]
+    table = _means(results, [x, y], outcome, 5)
+    table = table[table["regime"] == regime]
+    title = f"{m.label} under {regime}"
+    ax = start(ax, table, title, setting_label(results, x), setting_label(results, y))
+    means, highs = (table.pivot(index=y, columns=x, values=name) for name in ("mean", "high"))
+    cells = ax.pcolormesh(m.scale * means, cmap="cividis")
+    for axis, values in ((ax.xaxis, means.columns), (ax.yaxis, means.index)):
+        shown = np.arange(len(values))[:: -(-len(values) // 9)]
+        axis.set_ticks(shown + 0.5, [plain(short(values[n]), 12) for n in shown], fontsize=9)
+    if max(means.shape) <= 9:
+        for (row, column), mean in np.ndenumerate(means):
+            colour = "white" if float(np.asarray(cells.norm(m.scale * mean))) < 0.55 else "black"
+            text = m.show(mean, highs.iat[row, column]).replace(" ±", "\n±").replace("n/a", "")
+            ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=7, color=colour)
+    ax.grid(visible=False)
+    ax.figure.colorbar(cells, ax=ax, label=plain(m.heading, 40))
+    return ax
+
+
+def _varied(results: Tables, chosen: list[str | None]) -> list[str]:
+    """The chosen settings, with the first of the others for each None."""
+    others = [key for key in results.varied if key not in chosen]
+    keys = [key or (others.pop(0) if others else "") for key in chosen]
+    if not set(keys) <= set(results.varied):
+        raise InputError(
+            f"This figure needs {len(keys)} of the settings that a sweep varies. "
+            f"These results vary {', '.join(results.varied) or 'none'}."
+        )
+    return keys
+
+
+def _means(results: Tables, keys: list[str], outcome: str, groups: int) -> pd.DataFrame:
+    values = by_path(results)
+    for key in keys:
+        column = values[key]
+        unrepeated = len(results.varied) > 1 and column.nunique() == len(results.manifest["points"])
+        if column.dtype.kind in "if" and unrepeated and column.nunique() > groups:
+            bins = pd.qcut(column, groups, duplicates="drop")
+            centres = column.groupby(bins, observed=True).transform("mean")
+            values[key] = centres.map("{:.3g}".format).astype(float)
+    paths = values.groupby(["regime", *keys, "path"])[outcome].mean()
+    table = mean_interval(paths.groupby(["regime", *keys])).reset_index().dropna(subset="mean")
+    return table.sort_values(
+        "regime", key=lambda names: names.map(results.regimes.index), kind="stable"
+    )

@@ -1,0 +1,148 @@
+"""The facts of credit cycles: statistics that are taken alike from countries and from paths."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ..measures.bootstrap import bootstrap_draws
+from .annual_growth import Years, lagged
+
+BOOM_SHARE = 0.2  # of years: those with the highest three-year credit growth
+
+
+class Fact(NamedTuple):
+    label: str
+    of: Callable[[Years], float]
+    scale: int = 1  # on screen
+
+
+def spread(table: Array) -> float:
+    return float(np.nanstd(table))
+
+
+def excess_kurtosis(table: Array) -> float:
+    return float(pd.Series(table.ravel()).kurt())
+
+
+def correlation(now: Array, other: Array, lag: int = 0) -> float:
+    """With what `other` was so many years before. NaN if either never moves."""
+    covariance = _covariance(now, lagged(other, lag))
+    both = covariance[0, 0] * covariance[1, 1]
+    return float(covariance[0, 1] / np.sqrt(both)) if both > 0 else np.nan
+
+
+def slope(outcome: Array, cause: Array) -> float:
+    covariance = _covariance(outcome, cause)
+    return float(covariance[0, 1] / covariance[1, 1]) if covariance[1, 1] > 0 else np.nan
+
+
+def later(table: Array, first: int, last: int) -> Array:
+    """The sum from `first` to `last` years ahead."""
+    return np.sum([lagged(table, -ahead) for ahead in range(first, last + 1)], axis=0)
+
+
+def three_year_growth(years: Years) -> Array:
+    return later(years.credit, -2, 0)
+
+
+def mean_after(years: Years, outcome: Array, boom: bool) -> float:
+    """The mean outcome in booms, or else in other years."""
+    growth = three_year_growth(years)
+    threshold = np.nanquantile(growth, 1 - BOOM_SHARE)
+    return known_mean(outcome[growth > threshold if boom else growth <= threshold])
+
+
+def crisis_soon(years: Years) -> Array:
+    return np.minimum(later(years.crisis, 1, 3), 1)
+
+
+def known_mean(values: Array) -> float:
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if len(known) else np.nan
+
+
+FACTS = {
+    "gdp_sd": Fact("GDP growth: standard deviation, %", lambda y: spread(y.gdp), 100),
+    "gdp_lag_1": Fact("GDP growth with last year's", lambda y: correlation(y.gdp, y.gdp, 1)),
+    "credit_sd": Fact("Credit growth: standard deviation, %", lambda y: spread(y.credit), 100),
+    "credit_kurtosis": Fact("Credit growth: excess kurtosis", lambda y: excess_kurtosis(y.credit)),
+    "credit_lag_1": Fact(
+        "Credit growth with last year's", lambda y: correlation(y.credit, y.credit, 1)
+    ),
+    "credit_lag_3": Fact(
+        "Credit growth with that 3 years before", lambda y: correlation(y.credit, y.credit, 3)
+    ),
+    "credit_lag_6": Fact(
+        "Credit growth with that 6 years before", lambda y: correlation(y.credit, y.credit, 6)
+    ),
+    "credit_gdp": Fact("Credit growth with GDP growth", lambda y: correlation(y.credit, y.gdp)),
+    "credit_gdp_before": Fact(
+        "Credit growth with last year's GDP growth", lambda y: correlation(y.credit, y.gdp, 1)
+    ),
+    "credit_gdp_after": Fact(
+        "Credit growth with next year's GDP growth", lambda y: correlation(y.credit, y.gdp, -1)
+    ),
+    "boom_size": Fact(
+        "Three-year credit growth: 90th percentile, %",
+        lambda y: np.nanquantile(three_year_growth(y), 0.9),
+        100,
+    ),
+    "bust_size": Fact(
+        "Three-year credit growth: 10th percentile, %",
+        lambda y: np.nanquantile(three_year_growth(y), 0.1),
+        100,
+    ),
+    "gdp_after_credit": Fact(
+        "Later GDP growth: slope on three-year credit growth",
+        lambda y: slope(later(y.gdp, 1, 3), three_year_growth(y)),
+    ),
+    "credit_after_boom": Fact(
+        "Credit growth over years 4 to 6 after a boom, %",
+        lambda y: mean_after(y, later(y.credit, 4, 6), boom=True),
+        100,
+    ),
+    "price_sd": Fact("Price growth: standard deviation, %", lambda y: spread(y.price), 100),
+    "price_lag_1": Fact(
+        "Price growth with last year's", lambda y: correlation(y.price, y.price, 1)
+    ),
+    "price_lag_4": Fact(
+        "Price growth with that 4 years before", lambda y: correlation(y.price, y.price, 4)
+    ),
+    "price_gdp": Fact("Price growth with GDP growth", lambda y: correlation(y.price, y.gdp)),
+    "credit_price": Fact(
+        "Credit growth with price growth", lambda y: correlation(y.credit, y.price)
+    ),
+    "credit_price_before": Fact(
+        "Credit growth with last year's price growth", lambda y: correlation(y.credit, y.price, 1)
+    ),
+    "crises": Fact("Crises in a century", lambda y: known_mean(y.crisis), 100),
+    "crisis_after_boom": Fact(
+        "Chance of a crisis within three years of a boom, %",
+        lambda y: mean_after(y, crisis_soon(y), boom=True),
+        100,
+    ),
+    "crisis_otherwise": Fact(
+        "Chance of a crisis at other times, %",
+        lambda y: mean_after(y, crisis_soon(y), boom=False),
+        100,
+    ),
+}
+
+
+def facts_of(years: Years) -> pd.Series:
+    """Each fact, with all units pooled."""
+    return pd.Series({name: fact.of(years) for name, fact in FACTS.items()}, dtype=float)
+
+
+def resampled(years: Years, statistics: Callable[[Years], pd.Series], count: int) -> pd.DataFrame:
+    """The statistics for each of many draws of whole units, with replacement."""
+    draws = bootstrap_draws(len(years), count)
+    return pd.DataFrame([statistics(years.units(rows)) for rows in draws])
+
+
+def _covariance(one: Array, other: Array) -> Array:
+    known = ~np.isnan(one + other)
+    return np.cov(one[known], other[known]) if known.sum() > 2 else np.zeros((2, 2))

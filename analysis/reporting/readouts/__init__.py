@@ -1,0 +1,1 @@
+"""What each study found, as sentences and tables of text."""

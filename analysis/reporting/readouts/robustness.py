@@ -1,0 +1,74 @@
+"""Ranges over economies, and the minimums that give equal capital, as text."""
+
+import pandas as pd
+
+from ....runs.store.tables import Tables
+from ...measures.definitions import MEASURES, Measure, available
+
+_MEASURES = MEASURES | {
+    "boom": Measure("Boom in credit", "%", ""),
+    "bust": Measure("Bust in credit", "%", ""),
+}
+_SHOWN = (
+    "boom", "bust", "credit_growth_sd", "crisis_rate", "failure_episode_rate", "worst_output_fall",
+    "spread", "credit_against_trend", "gdp_effect", "capital_held",
+)  # fmt: skip
+
+
+def robust_tables(results: Tables) -> dict[str, pd.DataFrame]:
+    tables = {}
+    if (minimums := results.answers.get("minimums")) is not None:
+        card = (100 * minimums.set_index("regime")[["minimum", "capital_held"]]).map(
+            "{:.2f}".format
+        )
+        card.columns = ["Minimum, % of RWA", "Capital held, % of loans"]
+        tables["The minimums that give equal capital"] = card.rename_axis("Regime")
+    if (ranges := results.answers.get("robustness")) is not None:
+        caption = (
+            f"Differences over {ranges['economies'].max()} plausible economies, in points. The "
+            "range runs from the 5th to the 95th percentile. Spread is their standard deviation "
+            "less noise, which is the part due to chance"
+        )
+        tables[caption] = _range_card(ranges)
+    return tables
+
+
+def unequal_capital(results: Tables) -> list[str]:
+    """Capital that differs would be mistaken for the rules' own effect."""
+    if (minimums := results.answers.get("minimums")) is not None:
+        first = minimums.iloc[0]
+        return [
+            f"No minimum gives {row.regime} the capital of {first['regime']}, "
+            f"{first['capital_held']:.1%} of loans. The nearest found, {row.minimum:.2%}, gives "
+            f"{row.capital_held:.1%}."
+            for row in minimums[~minimums["equal"]].itertuples()
+        ]
+    held = results.runs.groupby("regime")["capital_held"].mean()
+    if held.max() - held.min() <= 0.01:
+        return []
+    return [
+        f"Banks hold {held.max():.1%} of loans as capital under {held.idxmax()}, and "
+        f"{held.min():.1%} under {held.idxmin()}. So the differences mix how a rule moves with how "
+        "much it asks. --equal-capital separates the two."
+    ]
+
+
+def _range_card(ranges: pd.DataFrame) -> pd.DataFrame:
+    shown = available(_SHOWN, set(ranges.dropna(subset="effect")["measure"]))
+    rows = []
+    for (regime, baseline), own in ranges.groupby(["regime", "baseline"], sort=False):
+        for name, row in own.set_index("measure").reindex(shown).dropna(how="all").iterrows():
+            m = _MEASURES[name]
+            rows.append(
+                {
+                    "Regime": regime,
+                    "Against": baseline,
+                    "Measure": m.label,
+                    "Median": m.show(row["effect"], row["effect"] + row["margin"], "+"),
+                    "Range": f"{m.show(row['low'], sign='+')} to {m.show(row['high'], sign='+')}",
+                    "Same sign": f"{row['agree']:.0%}",
+                    "Spread": m.show(row["spread"]),
+                    "Noise": m.show(row["noise"]),
+                }
+            )
+    return pd.DataFrame(rows).set_index(["Regime", "Against", "Measure"])

@@ -1,0 +1,1 @@
+"""What the verbs share: running a job, its results, and reruns in other economies."""

@@ -1,0 +1,75 @@
+"""Each regime's minimum, set so that banks hold as much capital as under the first."""
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import InputError
+from ...policies.regimes import Regime
+from ...runs.plan.experiment import WITH_EVENTS, Experiment
+from .job import Job
+
+MINIMUM = "regulator.minimum"
+TOLERANCE = 0.002  # of loans
+_ROUNDS = 7
+_ROUGH_ROUNDS = 2
+_ROUGH_PATHS = 8
+_ABOVE_MINIMUM = 0.04  # a first guess: capital is in proportion to the minimum plus this
+
+
+def with_equal_capital(experiment: Experiment, job: Job) -> tuple[Experiment, pd.DataFrame]:
+    """By the secant method, first on a few paths and then on the experiment's own."""
+    first, *others = [r for r in experiment.regimes if not r.name.endswith(WITH_EVENTS)]
+    if not others:
+        raise InputError("--equal-capital brings regimes to the first one's. Name two or more.")
+    settings = {r.name: experiment.settings.changed(r.settings).regulator for r in (first, *others)}
+    minimums = {name: own.minimum for name, own in settings.items()}
+    slopes: dict[str, float] = {}
+    tried: dict[str, tuple[float, float]] = {}  # each one's last minimum, and the gap it left
+    held: dict[str, float] = {}
+    open_ = others
+    for number in range(1, _ROUNDS + 1):
+        rough = number <= _ROUGH_ROUNDS and experiment.settings.run.paths > _ROUGH_PATHS
+        fresh_target = number in (1, _ROUGH_ROUNDS + 1)
+        regimes = [*([first] if fresh_target else []), *(_at(r, minimums[r.name]) for r in open_)]
+        sized = experiment.settings.changed({"run.paths": _ROUGH_PATHS} if rough else {})
+        runs = job.step(
+            f"capital-{number}", replace(experiment, regimes=tuple(regimes), settings=sized)
+        ).runs
+        held |= runs.groupby("regime")["capital_held"].mean().to_dict()
+        still_open = []
+        for regime in open_:
+            name, minimum = regime.name, minimums[regime.name]
+            gap = held[name] - held[first.name]
+            slopes.setdefault(name, held[name] / (minimum + _ABOVE_MINIMUM))
+            if name in tried and not fresh_target and abs(minimum - tried[name][0]) > 0.002:
+                slopes[name] = max((gap - tried[name][1]) / (minimum - tried[name][0]), 0.1)
+            tried[name] = minimum, gap
+            better = round(
+                float(
+                    np.clip(minimum - gap / slopes[name], max(settings[name].failure, 0.01), 0.5)
+                ),
+                4,
+            )
+            if number < _ROUNDS and (rough or (abs(gap) > TOLERANCE / 2 and better != minimum)):
+                minimums[name] = better
+                still_open.append(regime)
+        if not (open_ := still_open):
+            break
+
+    table = pd.DataFrame({"minimum": minimums, "capital_held": held}).loc[list(minimums)]
+    table["equal"] = (table["capital_held"] - held[first.name]).abs() <= TOLERANCE
+    changed = {regime.name for regime in others}
+    adjusted = [
+        _at(r, minimums[name]) if (name := r.name.removesuffix(WITH_EVENTS)) in changed else r
+        for r in experiment.regimes
+    ]
+    return replace(experiment, regimes=tuple(adjusted)), table.reset_index(names="regime")
+
+
+def _at(regime: Regime, minimum: float) -> Regime:
+    changed = copy(regime)
+    changed.settings = regime.settings | {MINIMUM: minimum}
+    return changed

@@ -1,0 +1,165 @@
+"""Running an experiment from start to finish: the runs, then the summary and the report."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+from warnings import warn
+
+import numpy as np
+import pandas as pd
+
+from ...abm.memory import check_memory
+from ...analysis.measures.response import response
+from ...analysis.measures.summary import summarise
+from ...core.errors import InputError
+from ...core.files import FilePath
+from ...core.schema import flatten
+from ...data.exports import write_csv
+from ...runs.execute.execution import Execution
+from ...runs.plan.experiment import Experiment, Regimes, describe_point, plan
+from ...runs.plan.pieces import SUMMARIES
+from ...runs.store.folder import Store
+from ...runs.store.manifest import Manifest, new_manifest
+from .results import Results, open_store
+
+Answers = dict[str, pd.DataFrame]
+
+
+@dataclass
+class Study:
+    """A question put to an experiment. Its answers are small tables, kept in the manifest."""
+
+    command: list[str]  # its name and its own flags, to ask it again
+    question: dict[str, Any] = field(default_factory=dict)
+    answer: Callable[[Results], Answers] = lambda results: {}
+
+    def record(self, results: Results) -> dict[str, Any]:
+        tables = {name: _plain(table) for name, table in self.answer(results).items()}
+        return {"command": self.command, **self.question, "answers": tables}
+
+
+@dataclass(frozen=True)
+class Job:
+    """How to run, and where the results go."""
+
+    execution: Execution
+    out: FilePath | None = None
+    overwrite: bool = False
+    report: bool = True
+
+    def keeping(self, tables: tuple[str, ...]) -> "Job":
+        return replace(self, execution=replace(self.execution, keep=tables))
+
+    def run(self, experiment: Experiment, study: Study | None = None) -> Results:
+        manifest = new_manifest(experiment, self.execution.keep)
+        if self.out is None:
+            parts, failures = self.execution.in_memory(experiment)
+            results = Results(manifest, parts.__getitem__, failures)
+            return Results(_finished(results, study), parts.__getitem__, failures)
+        if self.report and not experiment.points[0]:
+            needed = 3 * experiment.bytes_of(self.execution.keep)
+            check_memory(needed, "The report", "Add --no-report, or use fewer paths.")
+        store = Store(self.out)
+        with store.writing(manifest, self.overwrite):
+            self.execution.into(experiment, store)
+            store.write_manifest(_finished(open_store(store), study))
+            if self.report or study:  # what is there may answer another question
+                store.clear_derived()
+            with store.deriving():
+                results = open_store(store)
+                self._write(results, store, self.drawing_jobs(experiment))
+        return results
+
+    def drawing_jobs(self, experiment: Experiment) -> int:
+        """The workers that ran the experiment draw its figures. None start for that alone."""
+        if self.execution.scheduler:
+            return 1
+        return self.execution.processes(experiment, experiment.run_count)
+
+    def step(self, name: str, experiment: Experiment, keep: tuple[str, ...] = SUMMARIES) -> Results:
+        """Summaries that a study needs on its way. They are kept, so that it can resume."""
+        out = None if self.out is None else Path(self.out) / "steps" / name
+        return replace(self.keeping(keep), out=out, report=False).run(experiment)
+
+    @contextmanager
+    def steps_first(self) -> Iterator[None]:
+        """Hold the folder for steps that come before its own experiment is known."""
+        if self.out is None:
+            yield
+        else:
+            with Store(self.out).holding(self.overwrite):
+                yield
+
+    def _write(self, results: Results, store: Store, jobs: int) -> None:
+        write_csv(summarise(results), store.folder / "summary.csv")
+        for name, table in results.answers.items():
+            write_csv(table, store.folder / "tables" / f"{name}.csv")
+        # A sweep's quarters may not fit in memory.
+        if not results.varied and len(responses := response(results)):
+            write_csv(responses, store.folder / "response.csv")
+        if self.report:
+            from ..report import write_into_folder
+
+            write_into_folder(results, jobs)
+
+
+def prepare(regimes: Regimes, options: dict[str, Any]) -> tuple[Experiment, Job]:
+    """Split the options of `compare` into what to run and how."""
+
+    def take(*names: str) -> dict[str, Any]:
+        return {name: options.pop(name) for name in names if name in options}
+
+    for name, asked in take("robust", "equal_capital").items():
+        if asked:
+            raise InputError(f"`{name}` does not go with this study. Use it in `compare`.")
+    execution = Execution(**take("jobs", "progress", "scheduler"))
+    job = Job(execution, **take("out", "overwrite", "report"))
+    return plan(regimes, **options), job
+
+
+def vary_flags(vary: Mapping[str, Any], ranges: bool = True) -> list[str]:
+    """As they would be typed."""
+
+    def typed(given: Any) -> str:
+        if ranges and isinstance(given, tuple) and len(given) == 2:
+            return f"{given[0]}:{given[1]}"
+        items = [given] if np.isscalar(given) else [np.asarray(item).tolist() for item in given]
+        return ",".join(item if isinstance(item, str) else json.dumps(item) for item in items)
+
+    return [
+        word for key, given in flatten(vary).items() for word in ("--vary", f"{key}={typed(given)}")
+    ]
+
+
+def _plain(table: pd.DataFrame) -> dict[str, Any]:
+    return json.loads(table.to_json(orient="split", index=False, double_precision=15))
+
+
+def _finished(results: Results, study: Study | None) -> Manifest:
+    _check(results)
+    return (
+        results.manifest | {"complete": True} | ({"study": study.record(results)} if study else {})
+    )
+
+
+def _check(results: Results) -> None:
+    """Warn of runs that raised. If a regime has no other kind, there is nothing to compare."""
+    failures = results.failures
+    if failures.empty:
+        return
+    each = results.settings["run.paths"] * len(results.manifest["points"])
+    counts = failures["regime"].value_counts()
+    first = failures[failures["regime"] == counts.index[0]].iloc[0]
+    if counts.iloc[0] == each:
+        error = InputError(f"Every run of '{first.regime}' failed. The first said: {first.error}")
+        error.add_note(first.traceback)
+        raise error
+    where = f" at {describe_point(first[results.varied])}" if results.varied else ""
+    warn(
+        f"{len(failures)} of {each * len(results.regimes)} runs failed, and are left out of the "
+        f"results. Path {first.path} of '{first.regime}'{where} said: {first.error}",
+        stacklevel=5,
+    )

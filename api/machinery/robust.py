@@ -1,0 +1,62 @@
+"""An experiment run again in each of the plausible economies."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from os import PathLike
+from typing import TypeAlias, TypeGuard
+
+import pandas as pd
+
+from ...abm.economy.economies import EconomySource
+from ...analysis.estimation.plausible import economies_around
+from ...analysis.estimation.plausible_file import with_plausible_file
+from ...analysis.measures.summary import baseline_of, by_path
+from ...analysis.studies.robustness import numbered, robustness
+from ...core.errors import InputError
+from ...data.parsing.tables import Table
+from ...runs.plan.experiment import Experiment, at_points
+from ...runs.plan.pieces import SUMMARIES
+from .job import Job
+from .results import Results
+
+PATHS = 32
+
+Robust: TypeAlias = bool | Table  # True for the shipped economies, or a file of them
+
+
+def economy_for(economy: EconomySource, robust: Robust) -> EconomySource:
+    """Only an estimated economy has a range, so that is the default where one is asked for."""
+    return "estimated" if economy is None and (_is_file(robust) or robust) else economy
+
+
+def read_robust(experiment: Experiment, robust: Robust) -> tuple[Experiment, bool]:
+    """The experiment with the file that `robust` names, if any, and whether a range is wanted."""
+    if _is_file(robust):
+        return with_plausible_file(experiment, robust), True
+    return experiment, bool(robust)
+
+
+def _is_file(robust: Robust) -> TypeGuard[Table]:
+    return isinstance(robust, str | PathLike | pd.DataFrame)
+
+
+def in_each_economy(experiment: Experiment, paths: int = PATHS) -> Experiment:
+    """Checked before anything runs."""
+    if len(experiment.regimes) < 2:
+        raise InputError("--robust gives the range of a difference. Name two regimes or more.")
+    return at_points(experiment.with_defaults({"run.paths": paths}), economies_around(experiment))
+
+
+def robustness_of(
+    everywhere: Experiment,
+    job: Job,
+    name: str = "economies",
+    measures: Callable[[Results], pd.DataFrame] = by_path,
+    keep: tuple[str, ...] = SUMMARIES,
+    baseline: str | None = None,
+) -> pd.DataFrame:
+    """`measures` gives a row for each point, regime and path."""
+    results = replace(job, overwrite=False).step(name, everywhere, keep)
+    baselines = {r: baseline or baseline_of(r, results.regimes) for r in results.regimes}
+    pairs = {regime: other for regime, other in baselines.items() if regime != other}
+    return robustness(numbered(results, measures(results)), pairs)

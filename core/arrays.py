@@ -1,0 +1,14 @@
+"""The types of numerical tables, and division that is safe at zero."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Numbers = float | Array
+
+
+def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
+    """top / bottom, where there is something to divide by."""
+    return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)

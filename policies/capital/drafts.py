@@ -1,0 +1,103 @@
+"""The draft IRB curves that the early papers study. Their capital covers expected loss too."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ...core.arrays import Array, Numbers
+from ...core.errors import InputError
+from ..book import Loans
+from ..rules import CapitalRule
+from .irb import FallingCorrelation, maturity_adjustment, size_adjustment, stressed_pd
+
+PD_FLOOR = 0.0003
+# The 2002 maturity adjustment divides by zero at a PD of 4.1e-6. From this PD, weights rise.
+_LEAST_ADJUSTED_PD = 1.5e-5
+_CLASSES = ("corporate", "retail", "mortgage", "revolving")
+
+
+def january_2001_risk_weight(
+    pd: Numbers, lgd: Numbers = 0.5, *, exposure_class: str | Array = "corporate"
+) -> Array:
+    """The risk weight of the second consultative paper, at its three-year maturity.
+
+    corporate: 9.765 · N(1.118·G(PD) + 1.288) · m · LGD / 0.5
+    retail:    9.765 · N(1.043·G(PD) + 0.766) · m · LGD / 0.5
+
+    N is the normal distribution, G its inverse, and m = 1 + 0.047·(1 − PD)/PD^0.44. Resti (2002).
+    """
+    score = ndtri(pd)
+    corporate = ndtr(1.118 * score + 1.288)
+    retail = ndtr(1.043 * score + 0.766)
+    stressed = np.where(exposure_class == "corporate", corporate, retail)
+    return 9.765 * stressed * _three_years(pd) * lgd / 0.5
+
+
+def november_2001_risk_weight(
+    pd: Numbers, lgd: Numbers = 0.5, *, exposure_class: str | Array = "corporate"
+) -> Array:
+    """The risk weight of the revised proposal of November 2001.
+
+    corporate: 12.5 · LGD · S · m, with asset correlation from 20% down to 10%
+    mortgage:  12.5 · LGD · S, with asset correlation of 15%
+    consumer:  12.5 · LGD · (S − PD), with asset correlation from 15% down to 4%
+
+    S is the stressed PD at 99.9%, and m the maturity adjustment of January 2001. Resti (2002).
+    """
+    corporate = stressed_pd(pd, FallingCorrelation(0.10, 0.20, 50)(pd), 0.999) * _three_years(pd)
+    consumer = stressed_pd(pd, FallingCorrelation(0.04, 0.15, 25)(pd), 0.999) - pd
+    retail = np.where(exposure_class == "mortgage", stressed_pd(pd, 0.15, 0.999), consumer)
+    return 12.5 * lgd * np.where(exposure_class == "corporate", corporate, retail)
+
+
+def october_2002_risk_weight(
+    pd: Numbers,
+    lgd: Numbers = 0.45,
+    *,
+    exposure_class: str | Array = "corporate",
+    maturity: Numbers = 2.5,
+    turnover: Numbers = 50.0,
+) -> Array:
+    """The risk weight of the third quantitative impact study.
+
+    weight = 12.5 · LGD · S · M
+
+    S is the stressed PD at 99.9%. M is 1 for retail loans. For corporates it is the maturity
+    adjustment with b = (0.08451 − 0.05898·ln PD)², in which the PD is at least 0.0015%. Peura and
+    Jokivuolle (2003) use the corporate curve.
+    """
+    correlation = FallingCorrelation(0.12, 0.24, 50)(pd) - size_adjustment(turnover)
+    slope = (0.08451 - 0.05898 * np.log(np.maximum(pd, _LEAST_ADJUSTED_PD))) ** 2
+    corporate = stressed_pd(pd, correlation, 0.999) * maturity_adjustment(
+        slope, np.clip(maturity, 1, 5)
+    )
+    retail = np.where(exposure_class == "mortgage", 0.15, FallingCorrelation(0.02, 0.17, 35)(pd))
+    stressed = np.where(exposure_class == "corporate", corporate, stressed_pd(pd, retail, 0.999))
+    return 12.5 * lgd * stressed
+
+
+def _three_years(pd: Numbers) -> Numbers:
+    """The 2001 maturity adjustment, 1 + 0.047·(1 − PD)/PD^0.44, kept finite at a PD of 0."""
+    return 1 + 0.047 * (1 - pd) / np.maximum(pd, np.finfo(float).tiny) ** 0.44
+
+
+@dataclass
+class Draft(CapitalRule):
+    """The IRB approach under one of the draft curves.
+
+    weight = curve(max(PD, 0.03%), LGD)
+
+    `fields` names the other inputs that the curve takes.
+    """
+
+    curve: Callable[..., Array]
+    fields: tuple[str, ...] = ("exposure_class",)
+    inputs = ("pd", "lgd")
+
+    def risk_weights(self, loans: Loans) -> Array:
+        others = {name: getattr(loans, name) for name in self.fields}
+        if set(loans.exposure_class.ravel().tolist()) - set(_CLASSES):
+            raise InputError(f"The draft curves cover only these classes: {', '.join(_CLASSES)}.")
+        return self.curve(np.maximum(loans.pd, PD_FLOOR), loans.lgd, **others)

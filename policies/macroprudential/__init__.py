@@ -1,0 +1,1 @@
+"""Rules that lean against the cycle: buffers, multipliers, filters and the loan-to-value cap."""

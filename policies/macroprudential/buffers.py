@@ -1,0 +1,77 @@
+"""Basel III's buffers, and the limits on dividends inside them."""
+
+from collections import deque
+from dataclasses import dataclass
+from math import ceil
+from typing import Self
+
+import numpy as np
+
+from ...core.arrays import Numbers
+from ..book import Book
+from ..rules import Buffer
+from ..settings import CcybSettings
+
+
+def payout_limit(held: float, buffer: float) -> float:
+    """The maximum distributable share of earnings, for a bank that is inside its buffer.
+
+    `held` is its capital above the minimum, in the same unit as `buffer`. The share is 0, 20, 40 or
+    60% by quartile of the buffer, and 100% above it. Basel III, paragraph 131.
+    """
+    if held > buffer:
+        return 1.0
+    return 0.2 * (ceil(4 * held / buffer) - 1) if held > 0 else 0.0
+
+
+@dataclass
+class Conservation(Buffer):
+    """The capital conservation buffer, a constant share `size` of risk-weighted assets."""
+
+    size: float
+
+    def rate(self, book: Book) -> float:
+        return self.size
+
+
+def buffer_guide(
+    gap: Numbers,
+    low: float = 0.02,
+    high: float = 0.10,
+    maximum: float = 0.025,
+    neutral: float = 0.0,
+) -> Numbers:
+    """The Basel Committee's guide to the countercyclical buffer, given the credit-to-GDP gap.
+
+    guide = neutral + (maximum − neutral) · (gap − low) / (high − low)
+
+    It is `neutral` for a gap below `low`, and `maximum` for one above `high`.
+    """
+    return np.interp(gap, [low, high], [neutral, maximum])
+
+
+class Countercyclical(Buffer):
+    """The countercyclical capital buffer, which follows the guide and is released in a slump.
+
+    announced(t) = 0 if GDP growth < release_below, or else guide(t)
+    rate(t) = min(announced(t − delay), …, announced(t))
+
+    So an increase takes effect after `delay` quarters of notice, and a cut at once.
+    """
+
+    def __init__(self, settings: CcybSettings) -> None:
+        self.settings = settings
+        self.announced = deque([settings.neutral] * (settings.delay + 1), settings.delay + 1)
+
+    def rate(self, book: Book) -> float:
+        s = self.settings
+        data = book.published
+        reading = data.credit_gap if s.trigger == "gap" else data.credit_growth
+        guide = float(buffer_guide(reading, s.low, s.high, s.maximum, s.neutral))
+        self.announced.append(0.0 if data.gdp_growth < s.release_below else guide)
+        return min(self.announced)
+
+    def _remember(self, earlier: Self, banks: slice) -> None:
+        # If the notice has grown longer, the rate in force stands for the quarters that are added.
+        self.announced.extend([min(earlier.announced)] * len(self.announced))
+        self.announced.extend(earlier.announced)

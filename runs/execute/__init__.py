@@ -1,0 +1,1 @@
+"""Where and how jobs run: processes, a cluster, progress and checkpoints."""

@@ -1,0 +1,121 @@
+"""A checkpoint: finished work kept in a file, so that a long job can go on after it is stopped."""
+
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from hashlib import sha256
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ...core.files import FilePath, write_text
+from ...core.source import SIMULATING, code_fingerprint
+from ..plan.experiment import Experiment
+from .execution import MANY_RUNS, Execution
+
+Numbers = dict[str, float]
+Work = Callable[[Experiment, Any], Any]
+
+
+class Kept:
+    """Work by key, with the fingerprint of the code that did it. Other code's work is never used.
+
+    Use it in a `with` block, at whose end it says so if all of the work was already there.
+    """
+
+    def __init__(self, file: FilePath | None) -> None:
+        self._file = None if file is None else Path(file).expanduser()
+        # Moments and forecasts are computed in `analysis`, so that layer decides them too.
+        self._code = f"{__version__} {code_fingerprint(*SIMULATING, 'analysis')}"
+        self._work = self._read(self._file) if self._file and self._file.is_file() else {}
+        self._has_grown = False
+
+    def __enter__(self) -> "Kept":
+        return self
+
+    def __exit__(self, error_type: type | None, *_: object) -> None:
+        if not error_type and not self._has_grown:
+            _say(f"Nothing was run: all of the work was already in {self._file}.")
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._work
+
+    def __getitem__(self, key: str) -> Numbers:
+        return self._work[key]
+
+    def __setitem__(self, key: str, numbers: Numbers) -> None:
+        self._work[key] = numbers
+        self._has_grown = True
+        if self._file:
+            write_text(self._file, json.dumps({"code": self._code, "work": self._work}))
+
+    def complete(
+        self,
+        execution: Execution,
+        work: Work,
+        experiment: Experiment,
+        tasks: Mapping[str, Sequence[Any]],
+        *,
+        combine: Callable[[list[Any]], Numbers] = itemgetter(0),
+        on_done: Callable[[Any], None] = lambda task: None,
+        runs: int = MANY_RUNS,
+    ) -> None:
+        """Do `work` on the tasks of each key that is missing, and keep each key as it is finished.
+
+        `combine` turns a key's results into its numbers. It gets them in the order of their tasks,
+        so that sums never depend on timing. `on_done` is told of every task, whether it was run or
+        was already there. `runs` is the size of the job, which sets the number of processes.
+        """
+        todo = []
+        for key, parts in tasks.items():
+            for position, task in enumerate(parts):
+                if key in self:
+                    on_done(task)
+                else:
+                    todo.append((key, position, task))
+        arrived: dict[str, dict[int, Any]] = defaultdict(dict)
+
+        def take(labelled: tuple[str, int, Any]) -> None:
+            key, position, result = labelled
+            arrived[key][position] = result
+            if len(arrived[key]) == len(tasks[key]):
+                self[key] = combine([part for _, part in sorted(arrived.pop(key).items())])
+            on_done(tasks[key][position])
+
+        if todo:
+            jobs = execution.processes(experiment, runs)
+            resumable = self._file is not None
+            execution.run(
+                partial(_labelled, work), experiment, todo, jobs, take, resumable=resumable
+            )
+
+    def _read(self, file: Path) -> dict[str, Numbers]:
+        try:
+            stored = json.loads(file.read_text(encoding="utf-8"))
+            if stored.get("code") == self._code:
+                return {key: dict(numbers) for key, numbers in stored["work"].items()}
+            reason = "was made by another version of the model's source"
+        except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
+            reason = "cannot be read"
+        _say(f"The work in {file} {reason}, so it is set aside and done again.")
+        return {}
+
+
+def key_of(*deciding: Any) -> str:
+    """The key of a piece of work, from all that decides it apart from the code."""
+    return sha256(json.dumps(deciding).encode()).hexdigest()[:20]
+
+
+def _labelled(
+    work: Work, experiment: Experiment, item: tuple[str, int, Any]
+) -> tuple[str, int, Any]:
+    key, position, task = item
+    return key, position, work(experiment, task)
+
+
+def _say(text: str) -> None:
+    """These are said even where the progress bar is off, since they bear on the results."""
+    print(text, file=sys.stderr)

@@ -1,0 +1,72 @@
+"""Running pieces on a Dask cluster. Workers need creditcycle installed, and no shared disk."""
+
+import sys
+from collections.abc import Callable, Generator, Iterable
+from contextlib import ExitStack
+from functools import partial
+from itertools import islice
+from typing import Any
+from uuid import uuid4
+
+from ...core.errors import InputError, require
+from ..plan.experiment import Experiment
+from .packing import Packed, environment, pack
+
+_PATIENCE = 10  # seconds to wait for a scheduler
+_QUEUED = 3  # pieces for each worker thread: enough to keep it busy, and no more in memory
+
+
+def run_on_cluster(
+    work: Callable[[Experiment, Any], Any],
+    experiment: Experiment,
+    items: Iterable[Any],
+    scheduler: Any,
+) -> Generator[Any, None, None]:
+    """The result of `work` on each item, in any order. Dask gives a lost worker's to the others."""
+    distributed = require("distributed", "cluster")
+    with ExitStack() as stack:
+        client = scheduler
+        if isinstance(scheduler, str):
+            client = stack.enter_context(_connect(distributed, scheduler))
+        if not client.nthreads():
+            print("Waiting for a worker to join the scheduler.", file=sys.stderr)
+        # As a task, not scattered data, it can be made again if the worker that holds it dies.
+        shared = client.submit(Packed, pack(experiment), pure=False)
+        checked = partial(_checked, work, environment())
+        todo = iter(items)
+        running = distributed.as_completed(loop=client.loop)
+        stack.callback(running.clear)
+        try:
+            while True:
+                room = _QUEUED * max(sum(client.nthreads().values()), 1) - running.count()
+                for item in islice(todo, max(room, 0)):
+                    running.add(client.submit(checked, shared, item, key=uuid4().hex))
+                if running.is_empty():
+                    return
+                yield next(running).result()
+        except ImportError as error:
+            raise InputError(f"A worker says: {error}. Install that on every worker.") from None
+        except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+            raise InputError(
+                f"The cluster stopped: {error} Run the same command again to go on from here."
+            ) from None
+
+
+def _connect(distributed: Any, address: str) -> Any:
+    try:
+        return distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and give "
+            "the address that it prints, such as tcp://127.0.0.1:8786."
+        ) from None
+
+
+def _checked(
+    work: Callable[[Experiment, Any], Any], wanted: dict[str, str], packed: Packed, item: Any
+) -> Any:
+    """Every worker must have what results depend on just as the client has it."""
+    for name, version in environment().items():
+        if version != wanted[name]:
+            raise ImportError(f"it has {name} {version}, and needs {wanted[name]}")
+    return work(packed.experiment, item)

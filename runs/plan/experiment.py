@@ -1,0 +1,189 @@
+"""An experiment: which regimes run, at which settings, on which inputs."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from ...abm.economy.economies import Economy, EconomySource, read_economy
+from ...abm.events.calendar import episode_quarters, schedule, successors
+from ...abm.memory import check_run_fits, table_bytes
+from ...abm.settings import Settings
+from ...core.errors import InputError
+from ...core.schema import flatten, short
+from ...data.macro.gdp import History
+from ...data.macro.series import Select
+from ...data.parsing.hints import Hints
+from ...policies.regimes import Regime, as_regime
+from .designs import as_stored
+from .inputs import FILES, Inputs, read_inputs, refuse_against_tape
+from .no_effect import no_effect_notes
+from .unused_hints import unused_hints
+
+Point = Mapping[str, Any]
+Regimes = str | Regime | Iterable[str | Regime]
+
+WITH_EVENTS = "+events"
+MAX_RUNS = 10_000_000
+SHORTHANDS = {
+    "paths": "run.paths",
+    "quarters": "run.quarters",
+    "seed": "run.seed",
+    "firms": "firms.count",
+    "banks": "banks.count",
+}
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Each regime runs on each path at each point. A comparison has one point, varying nothing."""
+
+    regimes: tuple[Regime, ...]
+    settings: Settings
+    inputs: Inputs = field(default_factory=Inputs)
+    points: Sequence[Point] = ({},)
+    given: frozenset[str] = frozenset()  # the settings that the user chose
+    economy: Economy = field(default_factory=Economy)
+
+    @property
+    def history(self) -> History | None:
+        return self.inputs.model.get("gdp")
+
+    @property
+    def run_count(self) -> int:
+        return len(self.points) * len(self.regimes) * self.settings.run.paths
+
+    def quarters(self, settings: Settings) -> int:
+        return settings.run.quarters + (len(self.history.growth) if self.history else 0)
+
+    def bytes_of(self, tables: Sequence[str]) -> int:
+        """About how much memory all runs' tables take."""
+        each = table_bytes(self.settings, self.quarters(self.settings)) if "system" in tables else 0
+        return self.run_count * (each + 300)
+
+    def with_defaults(self, changes: Mapping[str, Any]) -> "Experiment":
+        """A study's own sizes, where the user has not chosen others."""
+        open_to_change = {key: value for key, value in changes.items() if key not in self.given}
+        return replace(self, settings=self.settings.changed(open_to_change))
+
+    def describe(self) -> dict[str, Any]:
+        """What decides the results, as plain values."""
+        no_effect = no_effect_notes(
+            self.given, self.regimes, self.settings, self.points, self.history
+        )
+        return {
+            "regimes": [regime.describe() for regime in self.regimes],
+            "seed": self.settings.run.seed,
+            "economy": self.economy.describe(),
+            "settings": self.settings.flat(),
+            "inputs": {name: asdict(source) for name, source in self.inputs.sources.items()},
+            "notes": self.inputs.notes + no_effect,
+            "points": list(self.points),
+        }
+
+
+def plan(
+    regimes: Regimes,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    economy: EconomySource = None,
+    select: Select = (),
+    hints: Mapping[str, Any] | None = None,
+    **given: Any,
+) -> Experiment:
+    """Read and check everything that a user gave, before anything runs.
+
+    `given` holds the input files, and the sizes that are short for settings.
+    """
+    listed = _regimes(regimes)
+    files = {name: given.pop(name, None) for name in FILES}
+    changes = _merge(flatten(settings or {}), given)
+    economy = read_economy(economy)
+    inputs, resolved = read_inputs(files, select, Hints.of(hints), changes, economy.settings)
+    if resolved.events and resolved.run.events:
+        listed = tuple(variant for regime in listed for variant in _without_and_with_events(regime))
+    inputs.notes += unused_hints(Hints.of(hints), files)
+    experiment = Experiment(listed, resolved, inputs, given=frozenset(changes), economy=economy)
+    check(experiment, experiment.settings)
+    return experiment
+
+
+def at_points(experiment: Experiment, points: Sequence[Point]) -> Experiment:
+    """The experiment at each distinct point, all of them checked before any runs."""
+    for key in points[0]:
+        if key in ("run.paths", "run.seed"):
+            raise InputError(f"{key} cannot vary: all points share their paths. Use --paths.")
+        if key in experiment.given or any(key in regime.settings for regime in experiment.regimes):
+            raise InputError(f"{key} is both set and varied. Keep one of the two.")
+    _check_size(replace(experiment, points=points))
+    checked = {}
+    for point in points:
+        try:
+            check(experiment, settings := experiment.settings.changed(point))
+            if "loans" in experiment.inputs.model:
+                refuse_against_tape(experiment.settings, settings)
+        except InputError as error:
+            raise InputError(f"At {describe_point(point)}: {error}") from None
+        stored = as_stored(settings, point)
+        checked[tuple(stored.values())] = stored
+    return replace(experiment, points=list(checked.values()))
+
+
+def describe_point(point: Point) -> str:
+    return ", ".join(f"{key}={short(value)}" for key, value in point.items())
+
+
+def _check_size(experiment: Experiment) -> None:
+    if experiment.run_count > MAX_RUNS:
+        raise InputError(
+            f"That is {experiment.run_count:,} runs, and the limit is {MAX_RUNS:,}. "
+            "Use fewer paths or points."
+        )
+
+
+def check(experiment: Experiment, settings: Settings) -> None:
+    """Refuse settings at which some run of the experiment could not start."""
+    if experiment.quarters(settings) < 1:
+        raise InputError("Setting run.quarters = 0 is for replays only: use 1 to 1,000, or --gdp.")
+    _check_size(experiment)
+    for regime in experiment.regimes:
+        if shared := [
+            key for key in regime.settings if key in SHORTHANDS.values() and key.startswith("run.")
+        ]:
+            raise InputError(
+                f"Regime '{regime.name}' sets {shared[0]}, which all regimes must share."
+            )
+        own = settings.changed(regime.settings)
+        regime.for_banks(own, own.banks.count)
+        successors(regime, settings)
+        check_run_fits(own, experiment.quarters(own))
+        schedule(own, experiment.history)
+        episode_quarters(own.run.episode, experiment.history, own.run.quarters)
+
+
+def _without_and_with_events(regime: Regime) -> tuple[Regime, Regime]:
+    without = copy(regime)
+    with_events = copy(regime)
+    without.settings = regime.settings | {"run.events": False}
+    with_events.name += WITH_EVENTS
+    return without, with_events
+
+
+def _regimes(given: Regimes) -> tuple[Regime, ...]:
+    regimes = tuple(map(as_regime, [given] if isinstance(given, str | Regime) else given))
+    names = [regime.name for regime in regimes]
+    if not names:
+        raise InputError("Name at least one regime, such as basel2-irb.")
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"Regime '{repeated[0]}' is listed twice. Drop one, or give it a name.")
+    return regimes
+
+
+def _merge(changes: dict[str, Any], shorthands: Mapping[str, int | None]) -> dict[str, Any]:
+    for name, value in shorthands.items():
+        if name not in SHORTHANDS:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+        key = SHORTHANDS[name]
+        if value is not None and str(changes.setdefault(key, value)) != str(value):
+            raise InputError(f"{name} is {value} but {key} is {changes[key]}. Give just one.")
+    return changes

@@ -1,0 +1,71 @@
+"""Regimes with dates, as users write them: 'basel1,basel2-irb@2008' or 'basel3+ccyb@now'."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from ...core.errors import InputError
+from ...policies.dated_regimes import Succession
+from ...policies.regimes import Regime, as_regime
+
+# In Python, a mapping gives regimes by their first year or quarter. None is 'from the start'.
+Dated = str | Regime | Sequence[str] | Mapping[int | str | None, str | Regime]
+Stages = dict[int, Regime]
+START = 0
+
+
+def dated_regime(
+    given: Dated, quarters: pd.PeriodIndex, ahead: int, before: Regime | None
+) -> Regime:
+    """`quarters` are the record's, and `ahead` more follow. `before` holds until the first date."""
+    if isinstance(given, Regime):
+        return given
+    pairs = [(date, as_regime(regime)) for date, regime in _pairs(given)]
+    name = ",".join(r.name if date is None else f"{r.name}@{date}" for date, r in pairs)
+    numbers = [_number(date, quarters, ahead, name) for date, _ in pairs]
+    if numbers != sorted(set(numbers)):
+        raise InputError(
+            f"In '{name}', give each regime but the first a later date than the one before, "
+            "as in basel1,basel2-irb@2008,basel3@2014."
+        )
+    stages = {
+        max(number, START): regime for number, (_, regime) in zip(numbers, pairs, strict=True)
+    }
+    if START not in stages:
+        if before is None:
+            raise InputError(
+                f"--actual {name} does not say what was in force from {quarters[0]}. "
+                f"Start it with a regime that has no date, as in basel1,{name}."
+            )
+        earlier = {START: before, **before.later}
+        stages = {n: regime for n, regime in earlier.items() if n < min(stages)} | stages
+    first = stages.pop(START)
+    return first if not stages and name == first.name else Succession(first, stages, name)
+
+
+def _pairs(given: Dated) -> list[tuple[int | str | None, str | Regime]]:
+    if isinstance(given, Mapping):
+        return list(given.items())
+    text = given if isinstance(given, str) else ",".join(given)  # type: ignore[arg-type]
+    parts = [part.partition("@") for part in text.split(",")]
+    return [(date.strip() if at else None, spec) for spec, at, date in parts]
+
+
+def _number(date: int | str | None, quarters: pd.PeriodIndex, ahead: int, name: str) -> int:
+    """The first quarter in which a regime holds, counted from 1 at the record's start."""
+    if date is None:
+        return -(10**6)
+    text = re.sub(r"[\s-]", "", str(date).upper())
+    if text == "NOW":
+        number = len(quarters) + 1
+    elif found := re.fullmatch(r"([12]\d{3})(?:Q([1-4]))?", text):
+        number = (pd.Period(f"{found[1]}Q{found[2] or 1}") - quarters[0]).n + 1
+    else:
+        raise InputError(f"In '{name}', '{date}' is not a date. Write 2008, 2008Q3 or now.")
+    if number > len(quarters) + ahead:
+        raise InputError(
+            f"In '{name}', {date} is after the run ends in {quarters[-1] + ahead}. "
+            "Move it, or look further ahead with --quarters."
+        )
+    return number

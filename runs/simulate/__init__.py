@@ -1,0 +1,1 @@
+"""Running one piece: each path, its unconstrained twin, and its outcomes."""

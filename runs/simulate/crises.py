@@ -1,0 +1,48 @@
+"""When a path has a banking crisis, and when a bank fails."""
+
+import numpy as np
+
+from ...core.arrays import Array, ratio
+
+SEVERE_LOSS = 0.024  # of loans, in a year: Hardy and Schmieder (2013)
+QUIET_YEARS = 5  # before a year of severe losses counts as a new crisis
+RECOVERY_QUARTERS = 4  # in a row at or above the minimum, before a bank can fail anew
+
+
+def by_year(quarters: Array) -> Array:
+    """Path × quarter as path × year × 4. A last part of a year is left out."""
+    whole = quarters.shape[1] // 4
+    return quarters[:, : 4 * whole].reshape(len(quarters), whole, 4)
+
+
+def annual_loss_rates(losses: Array, credit: Array) -> Array:
+    return ratio(by_year(losses).sum(axis=2), by_year(credit).mean(axis=2))
+
+
+def crisis_starts(loss_rates: Array) -> Array:
+    """1 in each year of severe losses that follows five without, by path and year."""
+    severe = loss_rates > SEVERE_LOSS
+    starts = severe.copy()
+    for lag in range(1, QUIET_YEARS + 1):
+        starts[:, lag:] &= ~severe[:, :-lag]
+    return starts.astype(np.float64)
+
+
+def failure_starts(recapitalised: Array, in_breach: Array) -> Array:
+    """Mark the first quarter of each failure episode with 1, in tables of quarter × bank.
+
+    An episode starts when a bank has to be recapitalised. It ends when the bank has met its
+    minimum for four quarters in a row, so a rescue before then belongs to the same failure.
+    """
+    starts = np.zeros(recapitalised.shape)
+    quarters_to_recover = np.zeros(recapitalised.shape[1], int)
+    for quarter, (rescued, breached) in enumerate(
+        zip(recapitalised > 0, in_breach > 0, strict=True)
+    ):
+        recovering = quarters_to_recover > 0
+        starts[quarter] = rescued & ~recovering
+        set_back = rescued | (recovering & breached)
+        quarters_to_recover = np.where(
+            set_back, RECOVERY_QUARTERS, quarters_to_recover - recovering
+        )
+    return starts

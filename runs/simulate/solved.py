@@ -1,0 +1,108 @@
+"""A path of a counterfactual: its shocks, solved once for all regimes, and its trends put back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...abm.model import BankingModel
+from ...abm.series import RecordedSeries
+from ...abm.settings import Settings
+from ...abm.shocks.given import GivenShocks, Shock
+from ...abm.shocks.implied_factor import pinned_for
+from ...abm.shocks.shock_inversion import ShockInversion
+from ...core.arrays import Array
+from ...policies.regimes import Regime
+from ..plan.experiment import Experiment
+from ..plan.inputs import Past
+from .futures import branch
+
+FUTURES = 8  # from each path's history
+LEAST_OUTLOOK = 12  # quarters, which the chance of a crisis needs
+# The columns that a counterfactual adds. They are empty after the record ends.
+SHOCK_SERIES = (
+    RecordedSeries("gdp_shock", "The shock to GDP growth", "logs", read="growth"),
+    RecordedSeries("price_shock", "The shock to property price growth", "logs", read="price"),
+    RecordedSeries("appetite_shock", "The shock to banks' appetite", "logs", read="appetite"),
+    RecordedSeries(
+        "default_shock", "The shock to the credit factor", "standard deviations", read="defaults"
+    ),
+    RecordedSeries("repaid_early", "Loans that ended early", "share of loans", read="repaid"),
+    RecordedSeries("equity_shock", "Equity that banks were given", "share of loans", read="equity"),
+)
+
+Columns = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Solved:
+    past: Past
+    shocks: list[Shock]
+    credit_trend: float  # the model's, in logs
+    first_credit: float
+    price_start: float
+    twins: dict[Any, Any] = field(default_factory=dict)  # kept here, as they hang on the shocks
+
+    def model(self, regime: Regime, **options: Any) -> BankingModel:
+        shocks = GivenShocks(self.past.course, self.shocks)
+        return BankingModel(regime, shocks=shocks, gdp=self.past.country.history, **options)
+
+    def outlook(self, model: BankingModel) -> Columns:
+        """Run the model to the record's end, and branch there. Its own future is the first."""
+        end = self.past.course.quarters
+        model.run_to(end)
+        tables = branch(model, FUTURES, max(model.quarters - end, LEAST_OUTLOOK))
+        future, ahead = np.indices(tables["credit"].shape, np.int32).reshape(2, -1)
+        keys = {"future": future, "quarter": end + 1 + ahead}
+        return keys | {name: table.ravel() for name, table in tables.items()}
+
+    def shock_columns(self, system: Columns) -> Columns:
+        """Each quarter's shocks. Equity is a share of the regime's own loans."""
+        columns = {}
+        for series in SHOCK_SERIES:
+            column = columns[series.name] = np.full(len(system["quarter"]), np.nan)
+            column[: len(self.shocks)] = [np.sum(getattr(s, series.read)) for s in self.shocks]
+        columns["equity_shock"] /= system["credit"]
+        return columns
+
+    def put_back_trends(self, table: Columns, declared: Iterable[RecordedSeries]) -> None:
+        """Amounts go into the data's units. All are scaled alike, so ratios stay as they are."""
+        course = self.past.course
+        levels = self.past.country.levels
+        rows = table["quarter"] - 1
+        extra = course.trend_over("credit", rows.max() + 1) - self.credit_trend
+        scale = levels["credit"].iloc[0] / self.first_credit * np.exp(extra.cumsum())
+        for name in table.keys() & {series.name for series in declared if series.unit == "amount"}:
+            table[name] = table[name] * scale[rows]
+        if "credit_growth" in table:
+            table["quarterly_credit_growth"] = table["quarterly_credit_growth"] + extra[rows]
+            over_a_year = np.convolve(np.append([extra[0]] * 3, extra), np.ones(4), "valid")
+            table["credit_growth"] = table["credit_growth"] + over_a_year[rows]
+        if "property_price" in table:
+            table["property_price"] = (
+                table["property_price"] * self._price_trend(rows.max() + 1)[rows]
+            )
+
+    def _price_trend(self, quarters: int) -> Array:
+        """It meets the data where they begin."""
+        prices = self.past.country.levels["price"].to_numpy()
+        logs = np.append(0, self.past.course.trend_over("price", quarters).cumsum())
+        if not len(known := np.flatnonzero(~np.isnan(prices))):
+            return np.ones(quarters)
+        return prices[known[0]] * np.exp(logs[1:] - logs[known[0]] - self.price_start)
+
+
+def solved_path(experiment: Experiment, settings: Settings, path: int) -> Solved | None:
+    """None unless the experiment is a counterfactual. Policy events play no part in the past."""
+    if (past := experiment.inputs.past) is None:
+        return None
+    own = settings.changed({"run.events": False})
+    history = past.country.history
+    defaults = experiment.inputs.model.get("defaults")
+    pinned = [] if defaults is None else pinned_for(own, history, defaults).tolist()
+    inversion = ShockInversion(past.course, pinned)
+    model = BankingModel(past.actual, shocks=inversion, settings=own, path=path, gdp=history)
+    model.run_to(past.course.quarters)
+    trend = float(np.log1p(model.settings.firms.trend_growth))
+    return Solved(past, inversion.shocks, trend, inversion.first_credit, inversion.first_price)

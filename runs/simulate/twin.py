@@ -1,0 +1,124 @@
+"""The twin of a path: the same economy, on the same shocks, with no limit from bank capital.
+
+It keeps everything else: loan-to-value caps, recessions, booms and channels that are switched off.
+Capital rules do not touch it, so one twin serves all regimes that have the same caps.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from ...abm.model import BankingModel
+from ...abm.series import RecordedSeries
+from ...abm.settings import Settings
+from ...core.arrays import Array
+from ...policies.dated_regimes import Succession
+from ...policies.regimes import Regime
+from ...policies.rules import LoanToValueCap
+from ...policies.settings import PolicySettings
+from ..plan.experiment import Experiment
+from .solved import Solved
+
+_KEPT = 1024
+_UNCAPPED = "basel1"
+# Banks' capital never limits the twin, so it is the same whatever these are.
+_IRRELEVANT: dict[str, Any] = dict.fromkeys(PolicySettings.model_fields, True) | {
+    "regulator": {"minimum", "failure", "counts_provisions"},
+    "channels": {"losses", "migration", "provisions"},
+    "banks": {
+        "buffer",
+        "buffers",
+        "adjustment",
+        "breach_adjustment",
+        "payout",
+        "scarcity",
+        "sizing",
+    },
+}
+
+# The columns that come from setting a run beside its twin.
+TWIN_SERIES = (
+    RecordedSeries("credit_unconstrained", "Credit if capital were unlimited", "amount"),
+    RecordedSeries("output_lost", "How much higher output would then be", "logs"),
+)
+
+
+class Twin(NamedTuple):
+    credit: Array
+    credit_growth: Array
+    credit_effect: Array
+
+    @classmethod
+    def of(cls, model: BankingModel) -> "Twin":
+        system = model.records.system()
+        return cls(*(system[name] for name in cls._fields))
+
+
+_recent: dict[Any, Twin] = {}
+
+
+def twin_path(
+    experiment: Experiment, regime: Regime, shared: Settings, path: int, solved: Solved | None
+) -> Twin:
+    """Run the twin of this regime's path, unless the same twin has been run already."""
+    rules, settings = without_capital_rules(regime, shared)
+    build: Callable[..., BankingModel] = (
+        solved.model if solved else partial(BankingModel, **experiment.inputs.model)
+    )
+
+    def run() -> Twin:
+        model = build(rules, settings=settings, path=path, unconstrained=True)
+        model.run_model()
+        return Twin.of(model)
+
+    if any(stage.rules for stage in (rules, *rules.later.values())):
+        return run()  # a user's cap may depend on anything
+    economy = settings.model_dump_json(exclude=_IRRELEVANT)
+    key = economy, str(rules.describe()), path, *experiment.inputs.sources.values()
+    recent = solved.twins if solved else _recent
+    if key not in recent:
+        if len(recent) >= _KEPT:
+            recent.clear()
+        recent[key] = run()
+    return recent[key]
+
+
+def without_capital_rules(regime: Regime, shared: Settings) -> tuple[Regime, Settings]:
+    """Return the twin's regime and settings, from a regime and the settings before its own."""
+    settings = shared.changed(regime.settings)
+    events = settings.events if settings.run.events else {}
+    kept = {name: event for name, event in events.items() if event.action in ("recession", "boom")}
+    switches = {
+        name: event.model_copy(update={"regime": _caps_of(Regime(event.regime), shared).spec})
+        for name, event in events.items()
+        if event.action == "switch"
+    }
+    first = _caps_of(regime, shared)
+    later = {quarter: _caps_of(stage, shared) for quarter, stage in regime.later.items()}
+    capped = any(stage.spec != _UNCAPPED or stage.rules for stage in (first, *later.values()))
+    if capped or any(event.regime != _UNCAPPED for event in switches.values()):
+        rules: Regime = Succession(first, later, first.name)
+        kept |= switches
+    else:
+        rules = Regime(_UNCAPPED)
+        settings = settings.changed({"channels.countercyclical": True})
+    return rules, settings.model_copy(
+        update={
+            "events": kept,
+            "run": settings.run.model_copy(update={"events": True}),
+            "banks": settings.banks.model_copy(update={"sizing": "fixed"}),
+        }
+    )
+
+
+def _caps_of(regime: Regime, shared: Settings) -> Regime:
+    """Return flat risk weights with this regime's loan-to-value caps, bank by bank."""
+    kinds = [
+        f"{_UNCAPPED}+ltv" if "ltv" in kind.split("+") else _UNCAPPED
+        for kind in regime.kind_names()
+    ]
+    return Regime(
+        "/".join(kinds) if len(set(kinds)) > 1 else kinds[0],
+        *(rule for rule in regime.rules if isinstance(rule, LoanToValueCap)),
+        settings={"ltv.cap": regime.settings.get("ltv.cap", shared.ltv.cap)},
+    )
