@@ -18,8 +18,17 @@ from ..shipped.published import GRADES
 from .ratings import DEFAULTED, UNRATED, letter_grade
 
 _PAIRS = {
-    "from": ("from_rating", "rating_from", "start", "start_rating", "from_state"),
-    "to": ("to_rating", "rating_to", "end", "end_rating", "to_state"),
+    "from": ("from_rating", "rating_from", "start", "start_rating", "from_state", "rating"),
+    "to": (
+        "to_rating",
+        "rating_to",
+        "end",
+        "end_rating",
+        "to_state",
+        "ratingnext",
+        "rating_next",
+        "next_rating",
+    ),
     "count": ("counts", "n", "number", "frequency", "probability", "share", "value"),
 }
 _TOTAL = ("total", "sum", "summe")
@@ -41,23 +50,21 @@ def parse_matrix(grid: Grid) -> pd.DataFrame:
 
 
 def find_pairs(grid: Grid) -> Columns | None:
-    """The columns of a table that has a row for each pair of ratings, if this is one."""
+    """The columns of a table that has a row for each pair of ratings, if this is one.
+
+    It is known by its headings, or as three columns whose first two hold the same ratings.
+    """
     cells = grid.cells
-    if not any(map(grid.hints.heading, _PAIRS)):
-        if cells.shape[1] == 3 and len(body := cells[(cells != "").all(axis=1)]) > 4:
-            starts, ends = (body.iloc[1:, n] for n in (0, 1))
-            if starts.duplicated().any() and set(starts) <= set(ends):
-                roles = dict(zip(_PAIRS, cells.columns, strict=True))
-                named = {simplify(h): n for n, h in body.iloc[0].items()}
-                roles |= {
-                    role: named[role]
-                    for role in _PAIRS
-                    if {"from", "to"} <= set(named) and role in named
-                }
-                return Columns(grid, body.iloc[0], body.iloc[1:], roles)
-        lines = (set(map(simplify, line)) for line in cells.head(5).to_numpy())
-        if not any(all(line & {role, *names} for role, names in _PAIRS.items()) for line in lines):
+    lines = [set(map(simplify, line)) for line in cells.head(5).to_numpy()]
+    headed = any(all(line & {role, *names} for role, names in _PAIRS.items()) for line in lines)
+    if not headed and not any(map(grid.hints.heading, _PAIRS)):
+        table = cells[(cells != "").all(axis=1)]
+        if table.shape[1] != 3 or len(table) < 5:
             return None
+        starts, ends = table.iloc[1:, 0], table.iloc[1:, 1]
+        if starts.is_unique or not set(starts) <= set(ends):
+            return None
+        return Columns(grid, table.iloc[0], table.iloc[1:], dict(zip(_PAIRS, table, strict=True)))
     pairs = find_columns(grid, _PAIRS, "from")
     pairs.require("to")
     pairs.require("count")
@@ -107,7 +114,9 @@ def _from_block(grid: Grid) -> pd.DataFrame:
     total = 100 if table.sum(axis=1).median() > 10 else 1
     table /= total
     grid.note(f"the matrix is in {'percent' if total == 100 else 'fractions'}.")
-    moving = [letter_grade(row) not in (DEFAULTED, UNRATED) for row in rows]
+    moving = [
+        letter_grade(row) not in (DEFAULTED, UNRATED) and row.lower() not in _TOTAL for row in rows
+    ]
     for number, (row, shares) in zip(cells.index[moving], table[moving].iterrows(), strict=True):
         if (shares < 0).any():
             raise InputError(f"{grid.name}, row {number}: '{row}' has a negative share.")
@@ -184,7 +193,8 @@ def _one_matrix(grid: Grid, body: pd.DataFrame) -> pd.DataFrame:
         raise InputError(
             f"{grid.name} holds {len(blocks)} matrices, which start in rows {rows}. They may be "
             "for different horizons. Pick the one for a year or a quarter, with --table 1 to "
-            f"{len(blocks)}."
+            f"{len(blocks)}. If each row is a move between two ratings, name the columns with "
+            "--column from=HEADING --column to=HEADING --column count=HEADING"
         )
     return blocks[int(str(grid.hints.table)) - 1]
 

@@ -2,13 +2,11 @@
 
 import re
 from dataclasses import replace
-from difflib import get_close_matches
 
 from ..parsing.columns import Columns, ask_which, find_columns
 from ..parsing.grid import Grid
-from ..parsing.hints import column_flag
 from ..parsing.numbers import is_missing, is_number
-from ..parsing.words import says, simplify
+from ..parsing.words import says
 
 BANK = ("bank_id", "bank_name", "lender", "institution")
 _NAMES = {
@@ -112,14 +110,6 @@ def _holds(tape: Columns, number: int, role: str) -> bool:
 
 
 def note_doubtful_columns(tape: Columns) -> None:
-    """Name each unused column that might take an empty role, with the flag that would use it."""
-    taken = {*tape.numbers, *tape.grid.hints.columns, "maturity_months"}
-    empty = [role for role in _NAMES if role not in taken]
-    for heading in tape.unused():
-        roles = get_close_matches(simplify(heading), empty, cutoff=0.7)
-        roles += [r for r in empty if r in _LOOSE_WORDS and says(heading, _LOOSE_WORDS[r])]
-        if roles:
-            tape.grid.note(
-                f"column '{heading}' is not used. If it is the {roles[0]}, add "
-                f"{column_flag(roles[0], heading)}"
-            )
+    """Name each unused column that might take one of a tape's empty roles."""
+    roles = [role for role in _NAMES if role != "maturity_months"]
+    tape.note_doubtful({role: _LOOSE_WORDS.get(role, f"^{role}$") for role in roles})

@@ -37,7 +37,7 @@ _LAST_RESORTS = {
     "gdp": ("nominal_gdp", "ngdp"),
     "credit": ("nominal_credit", "tloans"),
     "price": ("nominal_price", "hpnom"),
-    "crisis": ("crisisjst",),
+    "crisis": ("crisisjst", "crisis_jst"),
 }
 _NOMINAL = f"{NOMINAL}|ngdp|tloans|hpnom"
 _CRISIS_WORDS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
@@ -67,6 +67,9 @@ def read_panel(
     needed = LEVELS if needs_prices else LEVELS[:2]
     for role in ("country", "year", *needed):
         columns.require(role)
+    columns.note_doubtful(
+        {"cpi": "cpi|hicp|deflator", "crisis": "cris[ie]s", "price": "prices?|hpi"}
+    )
     names = _country_names(columns)
     values = _in_real_terms(columns, _values(columns))
     first, last = year_range(years)
@@ -136,7 +139,10 @@ def _in_real_terms(columns: Columns, values: pd.DataFrame) -> pd.DataFrame:
     grid = columns.grid
     real = values.drop(columns=["cpi", "gdp_per_head", "population"], errors="ignore")
     headings = {role: columns.heading(role) for role in LEVELS if role in columns}
-    if (headings["gdp"], headings["credit"]) == ("gdp", "tloans") and "credit_to_gdp" not in real:
+    if (name_key(headings["gdp"]), name_key(headings["credit"])) == (
+        "gdp",
+        "tloans",
+    ) and "credit_to_gdp" not in real:
         # The Macrohistory Database gives both in one unit. Other panels may hold indices.
         real["credit_to_gdp"] = values["credit"] / values["gdp"]
     if {"gdp_per_head", "population"} <= set(values) and not grid.hints.heading("gdp"):

@@ -12,7 +12,7 @@ from ..parsing.layouts import Candidate, find_series
 from ..parsing.numbers import is_missing
 from ..parsing.periods import parse_periods
 from ..parsing.tables import Table, read_grid
-from ..parsing.words import says
+from ..parsing.words import name_key, says
 from .gdp import as_levels, selected
 from .quarters import flow_by_quarter
 from .series import choose, frequency, in_role, narrowed, parse_series
@@ -27,6 +27,7 @@ _NOT_A_PRICE = (
     "income|sales|starts|permits|investment|construction|lending|loans?|credit|debt|mortgages?"
     "|rents?|yields?|ownership|transactions|supply|vacancy|interest"
 )
+_CPI = "cpi|hicp|consumer prices?"
 _COMMERCIAL = "commercial|cre"
 _PROJECTIONS = "projections?|projected|forecasts?|scenario|stress"
 _PRICE_ROLES = ("price", "price_growth", "commercial_price")
@@ -64,7 +65,9 @@ def read_scenario(
     roles = scenario_roles(find_series(grid), select)
     gdp = roles.gdp
     # The Federal Reserve's files give growth at an annual rate, and do not say so.
-    federal = gdp.heading == "Real GDP growth" and bool(roles.cpi) and _is_inflation(roles.cpi)
+    federal = name_key(_variable(gdp)) == "real gdp growth" and bool(
+        roles.cpi and says(roles.cpi.name, "cpi inflation") and not growth_period(gdp.name)
+    )
     if federal:
         grid.note("growth is read as an annual rate, as the Federal Reserve gives it.")
     growth = _quarterly_growth(gdp, "annualised" if federal else None)[_first_projection(gdp) :]
@@ -101,10 +104,10 @@ def scenario_roles(candidates: list[Candidate], select: list[str]) -> ScenarioRo
     grid = candidates[0].grid
     chosen = narrowed(candidates, select)
     # A long table names its variables in a key column, and others in their headings.
-    by_heading = any(says(c.heading, GDP_WORDS) for c in candidates)
+    by_heading = any(says(_variable(c), GDP_WORDS) for c in candidates)
 
     def title(candidate: Candidate) -> str:
-        return candidate.heading if by_heading else candidate.name
+        return _variable(candidate) if by_heading else candidate.name
 
     def named(role: str) -> list[Candidate]:
         """The series that --column names, narrowed by each text that tells them apart."""
@@ -133,18 +136,26 @@ def scenario_roles(candidates: list[Candidate], select: list[str]) -> ScenarioRo
                 f"'{doubtful[0].heading}' is not used. If it holds this scenario's property "
                 f"prices, add {column_flag('price', doubtful[0].heading)}"
             )
-    consumer = [c for c in others if says(title(c), "cpi|hicp|consumer prices?")]
+    consumer = [c for c in others if says(title(c), _CPI)]
     if grid.hints.heading("cpi") is not None:
         consumer = named("cpi") if grid.hints.heading("cpi") else []
     return ScenarioRoles(gdp, prices, consumer[0] if len(consumer) == 1 else None)
 
 
+def _variable(candidate: Candidate) -> str:
+    """The heading that names a series' variable. Units or codes may stand under it."""
+    known = f"{GDP_WORDS}|{_PROPERTY}|{_PRICE}|{_CPI}"
+    texts = (candidate.heading, *reversed(candidate.headings))
+    return next((text for text in texts if says(text, known)), candidate.heading)
+
+
+def _label(candidate: Candidate) -> str:
+    """A series' name in a note."""
+    return _variable(candidate) if candidate.headings else candidate.name
+
+
 def _is_property_price(title: str) -> bool:
     return says(title, f"{_PRICE}|{_PROPERTY}") and not says(title, _NOT_A_PRICE)
-
-
-def _is_inflation(cpi: Candidate | None) -> bool:
-    return cpi is not None and "CPI inflation" in cpi.heading
 
 
 def _without_parts(prices: list[Candidate]) -> list[Candidate]:
@@ -196,7 +207,7 @@ def _mean_log_prices(
     """The mean of several indices' logarithms, from the quarter before the scenario."""
     if not prices:
         return None
-    grid.note(f"property prices are from {' and '.join(c.heading for c in prices)}.")
+    grid.note(f"property prices are from {' and '.join(map(_label, prices))}.")
     logs = pd.concat(map(_log_levels, prices), axis=1).mean(axis=1, skipna=False)
     if (missing := logs.reindex(quarters).isna()).any():
         raise InputError(
@@ -211,7 +222,7 @@ def _log_levels(candidate: Candidate) -> pd.Series:
     grid = replace(candidate.grid, hints=replace(candidate.grid.hints, gdp_is=None))
     candidate = replace(candidate, grid=grid)
     series = parse_series(candidate)
-    own = " ".join(candidate.headings) if says(candidate.heading, _PROPERTY) else candidate.name
+    own = " ".join(candidate.headings) if says(_variable(candidate), _PROPERTY) else candidate.name
     told = grid.hints.heading("price_growth") in (candidate.heading, *candidate.labels)
     if told or says_growth(own) or candidate.values.str.endswith("%").any() or gap_from(own):
         kind = growth_period(own) or "growth"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from ...core.errors import InputError
 from .grid import Grid
 from .hints import column_flag
 from .numbers import parse_numbers, parse_rates
-from .words import name_key, simplify
+from .words import name_key, says, simplify
 
 Synonyms = Mapping[str, tuple[str, ...]]
 
@@ -66,6 +67,20 @@ class Columns:
         """The headings of the columns that have no role."""
         headings = self.headings.drop(list(self.numbers.values()))
         return headings[headings != ""]
+
+    def note_doubtful(self, patterns: Mapping[str, str]) -> None:
+        """Name each unused column that might take an empty role, with the flag that would use it.
+
+        It might if its heading says the role's pattern, or is spelt nearly as the role is.
+        """
+        empty = [r for r in patterns if r not in self and self.grid.hints.heading(r) is None]
+        for heading in self.unused():
+            roles = get_close_matches(simplify(heading), empty, cutoff=0.7)
+            if roles := roles or [role for role in empty if says(heading, patterns[role])]:
+                self.grid.note(
+                    f"column '{heading}' is not used. If it is the {roles[0]}, add "
+                    f"{column_flag(roles[0], heading)}"
+                )
 
     def require(self, *names: str) -> None:
         """Raise an error unless a column has one of these roles."""

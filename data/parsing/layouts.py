@@ -196,10 +196,19 @@ def _headings_and_body(grid: Grid, dates: int) -> tuple[pd.DataFrame, pd.DataFra
             place = "column" if grid.transposed else "row"
             grid.note(f"{place} {line} ('{label[:30]}') has no date, and is left out.")
 
-    wordy = cells[~is_data & ~undated].loc[:last]
-    alone = wordy[((wordy != "").sum(axis=1) == 1) & ((wordy[dates] != "") | (wordy.index > first))]
-    section_titles = pd.Series(["".join(row) for row in alone.to_numpy()], alone.index, object)
-    sections = section_titles.reindex(cells.index).ffill().fillna("")[is_data]
+    wordy = cells[~is_data & ~undated]
+    if grid.transposed and above.empty:  # the labels may follow the dates
+        above = wordy.loc[last:]
+    # A section title stands alone in its row, or in the dates' column where no heading is repeated.
+    alone = (wordy != "").sum(axis=1) == 1
+    inside, has_text = wordy.index > first, wordy[dates] != ""
+    titles = wordy[
+        (alone & (inside | has_text)) | (inside & has_text & ~wordy[dates].isin(above[dates]))
+    ]
+    first_texts = pd.Series(
+        [next(filter(None, row)) for row in titles.to_numpy()], titles.index, object
+    )
+    sections = first_texts.reindex(cells.index).ffill().fillna("")[is_data]
     body = cells[is_data]
     if not grid.transposed and (above.drop(columns=dates) != "").any(axis=None):
         for column in body.columns[(above == "").all() & (body.columns > dates)]:

@@ -86,7 +86,7 @@ def _parts_of_year(line: pd.Series) -> pd.Series:
     enough = 3 if len(set(names.values()) - {None}) > 1 else np.inf
     for heading, (letter, count) in _NUMBERED.items():
         if any(re.fullmatch(heading, text, re.I) for text in texts[:10]):
-            numbers = {text: int(text) for text in names if re.fullmatch("[0-9]{1,4}", text)}
+            numbers = {t: int(float(t)) for t in names if re.fullmatch(r"[0-9]{1,4}(\.0+)?", t)}
             if all(1 <= number <= count for number in numbers.values()):
                 names |= {text: f"{letter}{number}" for text, number in numbers.items()}
                 enough = 1
@@ -189,6 +189,7 @@ def _stacked(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
         dates_across[n] = _is_a_calendar(cells.iloc[n][is_date[n]])
     values = number.any(axis=1) & ~dates_across
     wordy = ~(number | is_date).any(axis=1) & (filled.sum(axis=1) >= 2)
+    wordy &= (filled & (number & ~is_date).any(axis=0)).any(axis=1)  # else it titles a section
     wide = dates_across[: values.argmax()].any()
     if not wide:  # a number with no date, such as a count of observations, is part of a heading
         values = (values | dates_across) & is_date.any(axis=1)

@@ -116,6 +116,13 @@ LAYOUTS |= {
         "Quarter,GDP,Year",
         *zip(QUARTERS.quarter, GDP, QUARTERS.year, strict=True),
     ],
+    "labels after the dates": [[*QUARTERS, "Name"], [*GDP, "GDP"], [*(GDP + 1), "Other"]],
+    "a remark beside a section title": [
+        "date,GDP,Remark",
+        *GDP[:9].items(),
+        "Later,,new",
+        *GDP[9:].items(),
+    ],
     "a count of quarters": [
         "Step,date,GDP",
         *([f"T+{n // 4}", *x] for n, x in enumerate(GDP.items())),
@@ -236,8 +243,9 @@ def test_a_scenario_that_a_blank_cuts_short_says_so(saved, first, last, said):
     assert said in notes
 
 
-def test_a_row_of_units_does_not_hide_a_scenarios_headings(saved):
-    file = saved("year,GDP growth,House price growth", ",%,(%)", "2027,-2.5,-12", "2028,-1.5,-9")
+@pytest.mark.parametrize("units", [",%,(%)", ",A191RL,in dollars"])
+def test_a_row_of_units_does_not_hide_a_scenarios_headings(saved, units):
+    file = saved("year,GDP growth,House price growth", units, "2027,-2.5,-12", "2028,-1.5,-9")
     scenario = read_scenario(file, [], NO_HINTS)
     assert np.exp(scenario.growth.sum()) == pytest.approx(0.975 * 0.985)
     assert np.exp(scenario.prices.iloc[-1]) == pytest.approx(0.88 * 0.91)
