@@ -41,7 +41,7 @@ class Records:
         for bank in self._banks:
             self._bank_values.fromlist(list(self._read_bank(bank)))
         sums = self._firms.sums
-        self._borrowers.append((sums.exposure.sum(axis=0), sums.asked.sum(axis=0)))
+        self._borrowers.append((np.add.reduce(sums.exposure), np.add.reduce(sums.asked)))
 
     def system(self) -> dict[str, Array]:
         """Columns by quarter: the economy's series, and the banks' added up."""

@@ -142,8 +142,10 @@ class Bank(BalanceSheet, mesa.Agent):
 
     def pay_dividends(self) -> None:
         """Pay the planned dividend, as far as the regulator allows."""
-        planned = self.planned_dividend()
-        self.pay_out(min(planned, self.allowed_dividend()) if planned > 0 else 0.0)
+        dividend = self.planned_dividend()
+        if dividend > 0 and self.capital - self.undistributable - dividend < self.required_capital:
+            dividend = min(dividend, self.allowed_dividend())
+        self.pay_out(dividend if dividend > 0 else 0.0)
 
 
 class UnconstrainedBank(Bank):

@@ -61,7 +61,7 @@ class Market:
         self._cent = smallest_amount(firms.columns.size)
         self._first_quarter = first_quarter
         self._each_segment = np.ones(len(firms.segments.names))
-        self._ttc_pd = forecast.ttc_pd * np.ones_like(firms.sums.exposure)
+        self._ttc_pd = forecast.ttc_pd * np.ones_like(reference_rates)
 
     def clear(self, cycle: Cycle, log_price: float, risk_weights: Array) -> None:
         """Give each applicant a new loan, as far as the banks' limits allow."""

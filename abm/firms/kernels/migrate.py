@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.arrays import Array
 from .compiler import allocating, compiled
-from .draws import draw, draw_whole, in_steps
+from .draws import draw, draw_whole, in_steps, normal_cdf
 from .ratings import Chances, Odds, chances_of, first_rating, next_rating, seasoned_laxity
 from .tables import DEFAULTED, LEFT, FirmTable, Sums, cell_of, fetch_ahead, shared_cell_of
 
@@ -27,7 +27,7 @@ def migrate(
 ) -> tuple[Array, Array]:
     """One quarter in the life of every firm. Returns the amounts of `Outcomes`, and its counts."""
     chances = chances_of(odds)
-    low, span = draws_that_change_nothing(chances)
+    low, span = draws_that_change_nothing(odds, chances)
     count = find_movers(firms.rating, keys[0], quarter, low, span, odds.exit_rate, scratch)
 
     amounts = np.zeros((4, len(sums.interest)))
@@ -45,7 +45,7 @@ def migrate(
 
 
 @allocating
-def draws_that_change_nothing(chances: Chances) -> tuple[Array, Array]:
+def draws_that_change_nothing(odds: Odds, chances: Chances) -> tuple[Array, Array]:
     """By rating, the range [low, low + span) of whole draws with which every firm keeps it.
 
     That holds whatever its bank, segment and penalties. Only other draws need the full calculation.
@@ -57,7 +57,8 @@ def draws_that_change_nothing(chances: Chances) -> tuple[Array, Array]:
         worse, not_better = 0.0, 1.0
         for bank in range(banks):
             for segment in range(segments):
-                worse = max(worse, chances.refused[bank, segment, rating, rating])
+                downgrade = odds.thresholds[bank, segment, rating, rating] + odds.refusal_penalty
+                worse = max(worse, normal_cdf(downgrade))
                 worse = max(worse, chances.laxest[bank, segment, rating])
                 if rating:
                     not_better = min(not_better, chances.usual[bank, segment, rating, rating - 1])

@@ -30,17 +30,15 @@ class Chances(NamedTuple):
     """Probabilities of falling below the thresholds, so that few firms need their own."""
 
     usual: Array  # of a firm with no penalty
-    refused: Array  # of one that was refused everything
     laxest: Array  # of default, by bank, segment and rating, with the largest penalties
 
 
 @allocating
 def chances_of(odds: Odds) -> Chances:
     shape = odds.thresholds.shape
-    chances = Chances(np.empty(shape), np.empty(shape), np.zeros(shape[:3]))
+    chances = Chances(np.empty(shape), np.zeros(shape[:3]))
     for cell, threshold in enumerate(odds.thresholds.flat):
         chances.usual.flat[cell] = normal_cdf(threshold)
-        chances.refused.flat[cell] = normal_cdf(threshold + odds.refusal_penalty)
     if odds.laxity_penalty:
         largest = odds.refusal_penalty + odds.laxity_penalty * LAXITY_STEP * MOST_LAXITY
         for cell in range(chances.laxest.size):
@@ -68,7 +66,7 @@ def next_rating(
         rating += np.uint64(draw < chances.usual.flat[first + state])
 
     penalty = odds.refusal_penalty * refused
-    if penalty > 0 and rating < default and draw < chances.refused.flat[first + rating]:
+    if penalty > 0:
         while rating < default and draw < normal_cdf(
             odds.thresholds.flat[first + rating] + penalty
         ):

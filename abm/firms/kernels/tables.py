@@ -97,12 +97,13 @@ def sum_afresh(firms: FirmTable, sums: Sums) -> None:
 
 @allocating
 def weigh(amounts: Array, rates: Array) -> Array:
-    """Each bank's sum of amount × rate."""
+    """Each bank's sum of amount × rate. One table of rates may serve all banks."""
     totals = np.empty(len(amounts))
     each = amounts.size // len(amounts)
     for bank in range(len(amounts)):
+        first_rate = bank * each if rates.size > each else 0
         total = 0.0
-        for cell in range(bank * each, (bank + 1) * each):
-            total += amounts.flat[cell] * rates.flat[cell]
+        for cell in range(each):
+            total += amounts.flat[bank * each + cell] * rates.flat[first_rate + cell]
         totals[bank] = total
     return totals
