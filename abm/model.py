@@ -27,6 +27,7 @@ from .economy.economies import EconomySource, read_economy
 from .economy.feedback import Feedback
 from .economy.overhang import Overhang
 from .economy.prices import PropertyPrices
+from .economy.scars import Scars
 from .economy.statistics import Statistics
 from .events.calendar import episode_quarters, schedule, successors
 from .events.events import Events
@@ -134,6 +135,7 @@ class BankingModel(mesa.Model):
         self.prices = PropertyPrices(s.prices, self.streams)
         self.appetite = Appetite(s.standards, self.streams, s.banks.count)
         self.overhang = Overhang(s.overhang)
+        self.scars = Scars(s.bad_loans)
         self.feedback = Feedback(s.feedback)
         self.segments = Segments(s)
         self.migration = shared_migration(s.ratings, s.cycle)
@@ -179,6 +181,7 @@ class BankingModel(mesa.Model):
         self.regulator.set_requirements()
         self.regulator.resolve_failed_banks()
         self.shocks.move_loans(self)
+        self.banks.do("project_earnings", self.firms.expected_losses(self.forecast.pd_within(4)))
         self.banks.do("raise_equity")
         self.shocks.move_lenders(self)
         self.banks.do("plan_lending", self.appetite.by_bank())
@@ -237,15 +240,18 @@ class BankingModel(mesa.Model):
             raise InputError(_BANKS_STAY)
 
     def _feed_back(self) -> None:
-        """Measure the quarter's credit, and let it act on the next quarter's economy."""
-        credit = self.market.credit
-        firms = self.firms
-        self.statistics.observe(
-            self.cycle, self.prices.level, credit, firms.defaults, firms.at_risk
+        """Measure the quarter's credit and bad loans, which act on the next quarter's economy."""
+        credit, firms, statistics = self.market.credit, self.firms, self.statistics
+        non_performing = sum([bank.bad.gross for bank in self.market.banks])
+        statistics.observe(
+            self.cycle, self.prices.level, credit, firms.defaults, firms.at_risk, non_performing
         )
-        self.overhang.update(self.statistics.credit_against_trend, self.cycle.output_gap)
-        growth = self.statistics.credit_surprise
-        self.feedback.update(credit, self.market.demand, growth, self.overhang.drag)
+        self.overhang.update(statistics.credit_against_trend, self.cycle.output_gap)
+        self.scars.update(statistics.actual.bad_loans)
+        self.appetite.scar = self.scars.appetite
+        self.prices.scar = self.scars.price_growth
+        drag = self.overhang.drag + self.scars.drag
+        self.feedback.update(credit, self.market.demand, statistics.credit_surprise, drag)
 
     def _found_firms(self, rates: Array, tape: Tape | None, network: nx.Graph | None) -> Firms:
         s = self.settings

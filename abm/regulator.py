@@ -138,18 +138,26 @@ class Regulator(mesa.Agent):
         rwa = weigh(exposure, self.risk_weights).tolist()
         deductible_loss = weigh(exposure, self._deductible_loss).tolist()
         for bank in self.banks:
-            bank.rwa = rwa[bank.number]
-            bank.deductible_loss = deductible_loss[bank.number]
+            bank.rwa = rwa[bank.number] + bank.bad_rwa
+            bank.deductible_loss = deductible_loss[bank.number] + bank.bad_deduction
 
     def resolve_failed_banks(self) -> None:
-        """Note breaches of the minimum, and bring banks that have failed back up to it."""
+        """Note breaches of the minimum, and recapitalise the banks that have failed.
+
+        A bank fails if its capital ratio is below `regulator.failure`. It is brought back to the
+        minimum, plus the share `failures.restored` of its buffers. Its lending is then disrupted.
+        """
+        s = self._all_settings.failures
         for bank in self.banks:
             capital = bank.capital
             minimum = bank.minimum_capital
             bank.in_breach = capital < minimum
             bank.failed = capital < self.settings.failure * bank.rwa
+            bank.disruption *= s.memory
             if bank.failed:
                 bank.receive_equity(minimum - capital)
+                bank.receive_equity(s.restored * max(-bank.surplus_capital(), 0.0))
+                bank.disruption = 1.0
 
     def _apply(self, group: Supervised) -> None:
         assessment = group.rulebook.assess(self._book(group))
@@ -165,7 +173,11 @@ class Regulator(mesa.Agent):
         allowance = _each(assessment.allowance, count)
         undistributable = _each(inf if self.dividends_banned else assessment.undistributable, count)
         floored = _each(assessment.floored, count)
+        bad_rwa = _each(assessment.bad_rwa, count)
+        bad_deduction = _each(assessment.bad_deduction, count)
         for n, bank in enumerate(group.banks):
+            bank.bad_rwa = bad_rwa[n]
+            bank.bad_deduction = bad_deduction[n]
             bank.minimum = max(self.settings.minimum + self.add_ons[bank.number], least)
             bank.buffer = buffer
             bank.leverage = leverage
@@ -196,6 +208,8 @@ class Regulator(mesa.Agent):
             margin=np.array([bank.margin for bank in group.banks]),
             losses=np.array([bank.losses for bank in group.banks]),
             allowance=np.array([bank.allowance for bank in group.banks]),
+            non_performing=np.array([bank.bad.gross for bank in group.banks]),
+            specific_provisions=np.array([bank.bad.provisions for bank in group.banks]),
             term=segments.term,
             long_run_lgd=segments.lgd,
             current_lgd=lgd[group.numbers] if lgd.ndim == 3 else lgd,

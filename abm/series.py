@@ -104,7 +104,7 @@ OF_THE_ECONOMY = (
 
 # These are read from each bank, at the end of the quarter.
 OF_BANKS = (
-    _S("credit", "Loans", "amount", read="loans"),
+    _S("credit", "Performing loans", "amount", read="loans"),
     _S("asked", "The loans that there would be if no request had been cut", "amount"),
     _S("allowance", "Provisions held against performing loans", "amount"),
     _S("deposits", "All funding other than equity", "amount"),
@@ -114,7 +114,7 @@ OF_BANKS = (
     _S("buffer", "The regulator's buffers", "share of RWA", weight="rwa"),
     _S("own_buffer", "The buffer that banks aim for above those", "share of RWA", weight="rwa"),
     _S("profit", "The quarter's profit", "amount"),
-    _S("losses", "The quarter's losses on loans that defaulted", "amount"),
+    _S("losses", "The quarter's specific provisions, on the loans that defaulted in it", "amount"),
     _S("dividends", "The quarter's dividends", "amount"),
     _S("injections", "The quarter's new equity, from shareholders and from resolution", "amount"),
     _S("issuance", "The part of that from shareholders", "amount"),
@@ -148,5 +148,25 @@ OF_BANKS = (
         "a year",
         read="expected_defaults",
         per="credit",
+    ),
+    _S("gross_loans", "All loans, whether or not they perform", "amount"),
+    _S(
+        "bad_loans",
+        "Non-performing loans, as a share of all loans",
+        "ratio",
+        read="bad.gross",
+        per="gross_loans",
+    ),
+    _S(
+        "specific_provisions",
+        "Provisions held against bad loans, or IFRS 9's stage 3",
+        "amount",
+        read="bad.provisions",
+    ),
+    _S(
+        "write_offs",
+        "The quarter's write-offs, on bad loans that were resolved",
+        "amount",
+        read="bad.written_off",
     ),
 )

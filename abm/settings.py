@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from ..core.schema import Group, flatten, setting
 from ..policies.settings import PolicySettings
-from .banks.settings import BankSettings, MarketSettings
+from .banks.settings import BankSettings, FailureSettings, MarketSettings, PlanSettings
 from .economy.settings import (
+    BadLoanSettings,
     CycleSettings,
     FeedbackSettings,
     HistorySettings,
@@ -26,7 +27,13 @@ from .firms.settings import FirmSettings, LossSettings, RatingSettings, Segment,
 CARRIERS = {
     "demand": ["firms.output_elasticity"],
     "lgd": ["losses.lgd_slope", "prices.recovery"],
-    "feedback": ["feedback.output", "feedback.spending", "feedback.default", "overhang.output"],
+    "feedback": [
+        "feedback.output",
+        "feedback.spending",
+        "feedback.default",
+        "overhang.output",
+        "bad_loans.output",
+    ],
     "prices": ["prices.demand", "prices.factor", "prices.recovery", "standards.prices"],
     "standards": [
         "standards.noise",
@@ -34,8 +41,14 @@ CARRIERS = {
         "standards.prices",
         "standards.capital",
         "standards.own_spread",
+        "bad_loans.appetite",
     ],
     "overhang": ["overhang.factor", "overhang.output"],
+    "plan": ["plan.horizon"],
+    "bad_loans": ["bad_loans.workout", "bad_loans.appetite"],
+    "scars": ["bad_loans.appetite", "bad_loans.prices", "bad_loans.output"],
+    "bank_risk": ["losses.bank_correlation"],
+    "failures": ["failures.tightening"],
 }
 
 
@@ -69,6 +82,9 @@ class Settings(PolicySettings):
     segments: dict[str, Segment] = _segments("business")
     losses: LossSettings = LossSettings()
     banks: BankSettings = BankSettings()
+    plan: PlanSettings = PlanSettings()
+    bad_loans: BadLoanSettings = BadLoanSettings()
+    failures: FailureSettings = FailureSettings()
     market: MarketSettings = MarketSettings()
     feedback: FeedbackSettings = FeedbackSettings()
     events: dict[str, Event] = Field(default_factory=dict)

@@ -57,6 +57,10 @@ class Published(Protocol):
     @property
     def credit_gap(self) -> float: ...
     @property
+    def bad_loans(self) -> float:
+        """Non-performing loans, as a share of all loans."""
+
+    @property
     def property_price(self) -> float:
         """An index against trend, which is 1 on trend."""
 
@@ -145,14 +149,21 @@ class Book(Loans):
     exposure: Array
     exposure_by_origin: Callable[[], Array]  # with a fourth axis: the rating when lent
     margin: Array  # by bank: this quarter's interest less funding cost
-    losses: Array  # by bank: this quarter's write-offs
+    losses: Array  # by bank: this quarter's specific provisions on new defaults
     allowance: Array  # by bank: as it stood last quarter
+    non_performing: Array  # by bank: defaulted loans that are not yet resolved
+    specific_provisions: Array  # by bank: held against those, which is IFRS 9's stage 3
     term: Array  # by segment, in quarters
     long_run_lgd: Array
     current_lgd: Array
     forecast: Forecast
     published: Published
     risk_weights: Numbers = 1.0  # the capital rule's, once it has set them
+
+    @property
+    def bad_loans(self) -> Array:
+        """Each bank's non-performing loans, as a share of all its loans."""
+        return ratio(self.non_performing, self.non_performing + self.total(1.0))
 
     def total(self, rates: Numbers) -> Array:
         """Each bank's sum of exposure × rate."""

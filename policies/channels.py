@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array, Numbers, ratio
-from .book import Loans
+from .book import Book, Loans
 from .capital.inputs import DownturnLgd
 from .macroprudential.buffers import Conservation
 from .rules import Buffer, CapitalRule, LoanToValueCap, Multiplier, OutputFloor, ProvisionRule, Rule
@@ -66,6 +66,9 @@ class _WithoutDrift(CapitalRule):
 
     def expected_loss(self, loans: Loans) -> Array:
         return self._rescaled(self.rule.expected_loss(loans))
+
+    def defaulted(self, book: Book) -> tuple[Numbers, Numbers]:
+        return self.rule.defaulted(book)
 
     def _rescaled(self, rates: Numbers) -> Array:
         now = self.drift.firms / self.drift.firms.sum()

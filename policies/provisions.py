@@ -13,7 +13,7 @@ from .settings import DynamicSettings, Ifrs9Settings, ReserveSettings
 
 
 class IncurredLoss(ProvisionRule):
-    """Incurred-loss accounting: a loss is written off at default, and nothing is set aside before.
+    """Incurred-loss accounting: a loss is provided for at default, and nothing is set aside before.
 
     allowance = 0
     """
@@ -36,9 +36,9 @@ def dynamic_fund(
 
 @dataclass
 class _DynamicFund(ProvisionRule):
-    """A dynamic provisioning fund, which builds up in good times and is drawn down by losses.
+    """A dynamic provisioning fund, built in good times and drawn by specific provisions.
 
-    Δfund = Δlatent loss + long-run annual loss / 4 − the quarter's losses
+    Δfund = Δlatent loss + long-run annual loss / 4 − the quarter's specific provisions
 
     The fund stays between 0 and `cap` × latent loss.
     """
@@ -196,7 +196,8 @@ class Ifrs9(ProvisionRule):
 
     allowance = Σ exposure · current LGD · (12-month PD in stage 1, or lifetime PD in stage 2)
 
-    The PD at origination is taken to be the long-run PD of the loan's rating at that time.
+    Stage 3 is the specific provisions on bad loans, which banks hold under every rule. The PD at
+    origination is taken to be the long-run PD of the loan's rating at that time.
     """
 
     settings: Ifrs9Settings

@@ -33,6 +33,8 @@ class Assessment:
 
     risk_weights: Numbers
     deductible_loss: Numbers  # per unit lent; taken from capital as far as allowances fall short
+    bad_rwa: Numbers  # by bank, for its bad loans
+    bad_deduction: Numbers  # by bank: the expected loss on them that provisions do not cover
     floored: bool | Array  # by bank: whether the output floor has replaced its own weights
     allowance: Array
     undistributable: Numbers
@@ -69,8 +71,9 @@ class Rulebook:
         """Apply the rules to this quarter's loans.
 
         Input rules first replace the PD, LGD or confidence level. The capital rule then sets risk
-        weights, multipliers scale them, and the output floor bounds them. Buffers, provisions and
-        the loan-to-value cap come last, and see the final weights.
+        weights, multipliers scale them, and the output floor bounds them. Bad loans have their own
+        weights, which only the floor changes. Buffers, provisions and the loan-to-value cap come
+        last, and see the final weights.
         """
         table = book.exposure.shape
         banks = book.exposure.shape[:1]
@@ -81,10 +84,15 @@ class Rulebook:
             scale = _ask(multiplier, "scale", book, banks)
             by_bank = scale if isinstance(scale, float) else np.reshape(scale, (-1, 1, 1))
             book.risk_weights = book.risk_weights * by_bank
+        bad_rwa, bad_deduction = self.capital.defaulted(book)
         floored: Any = False
         for floor in self.floors:
             floor_weights = floor.share * floor.of.risk_weights(book)
-            floored = book.total(floor_weights) > book.total(book.risk_weights)
+            bad_floor = floor.share * floor.of.defaulted(book)[0]
+            floored = (
+                book.total(floor_weights) + bad_floor > book.total(book.risk_weights) + bad_rwa
+            )
+            bad_rwa = np.where(floored, bad_floor, bad_rwa)
             book.risk_weights = np.where(floored[:, None, None], floor_weights, book.risk_weights)
         buffer = 0.0
         for part in self.buffers:
@@ -93,6 +101,8 @@ class Rulebook:
         return Assessment(
             risk_weights=book.risk_weights,
             deductible_loss=self.capital.expected_loss(book) if deducts else 0.0,
+            bad_rwa=bad_rwa,
+            bad_deduction=bad_deduction,
             floored=floored,
             allowance=_ask(self.provisions, "allowance", book, banks),
             undistributable=_ask(self.provisions, "undistributable", book, banks),

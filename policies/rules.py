@@ -48,6 +48,13 @@ class CapitalRule(Rule, ABC):
         """A year's expected loss per unit lent, as this rule measures it."""
         return loans.pd * loans.lgd
 
+    def defaulted(self, book: Book) -> tuple[Numbers, Numbers]:
+        """Each bank's risk-weighted assets for its bad loans, and what they take from its capital.
+
+        By default they weigh 100%, net of specific provisions, as under Basel I.
+        """
+        return book.non_performing - book.specific_provisions, 0.0
+
     def conversion(self, loans: Loans) -> Numbers:
         """The share of an undrawn amount that counts as exposure. Basel I, annex 3."""
         return 0.5 * (1 - loans.details.cancellable)

@@ -232,6 +232,11 @@ class ChannelSettings(Group):
     prices: bool = setting(True, "Property prices move demand, defaults and LGD", source="choice")
     standards: bool = setting(True, "Lending standards move", source="choice")
     overhang: bool = setting(True, "Debt overhang harms borrowers and output", source="choice")
+    plan: bool = setting(True, "Banks count on earnings to reach their target", source="choice")
+    bad_loans: bool = setting(True, "Defaulted loans stay on banks' books", source="choice")
+    scars: bool = setting(True, "Bad loans weigh on appetite, prices and output", source="choice")
+    bank_risk: bool = setting(True, "Each bank's borrowers share a factor", source="choice")
+    failures: bool = setting(True, "A failed bank's borrowers lose credit", source="choice")
 
 
 class PolicySettings(Group):

@@ -15,7 +15,7 @@ def broken_identities(banks: Iterable[Bank], firms: Firms) -> list[str]:
     for bank in banks:
         flows = bank.profit - bank.dividends + bank.injections
         identities = {
-            "assets equal liabilities": (bank.loans - bank.allowance, bank.deposits + bank.equity),
+            "assets equal liabilities": (bank.net_loans, bank.deposits + bank.equity),
             "equity moves by profit, dividends and injections": (
                 bank.equity,
                 bank.opening_equity + flows,

@@ -1,32 +1,46 @@
 """A bank's accounts, and its capital against what the regulator requires."""
 
 from ..firms.firms import Receipts
-from .settings import BankSettings
+from ..settings import Settings
+from .bad_loans import BadLoans
 
 
 class BalanceSheet:
     """The books of one bank.
 
-        loans − allowance = deposits + equity
+        loans + bad loans − specific provisions − allowance = deposits + equity
 
-    Every payment runs through deposits, so the two sides are kept apart and can be checked.
+    `loans` are those that perform, and `allowance` is held against them. Every
+    payment runs through deposits, so the two sides are kept apart and can be checked.
     """
 
-    def __init__(self, number: int, settings: BankSettings, loans: float) -> None:
+    def __init__(self, number: int, settings: Settings, loans: float) -> None:
         self.number = number
-        self.settings = settings
-        self.own_buffer = settings.buffer
+        self.settings = settings.banks
+        self.own_buffer = settings.banks.buffer
+        self.bad = BadLoans(settings.bad_loans)
         self.loans = self.deposits = self.last_loans = self.asked = loans
         self.allowance = self.equity = self.opening_equity = 0.0
         self.expected_defaults = 0.0  # in a year, at long-run PDs
         # Set by the regulator: amounts, then ratios, then findings.
         self.rwa = self.deductible_loss = self.undistributable = 0.0
+        self.bad_rwa = self.bad_deduction = 0.0  # the parts of those that are for bad loans
         self.minimum = self.buffer = self.leverage = self.provision_cap = 0.0
         self.loan_to_value_cap: float | None = None
         self.floored = self.in_breach = self.failed = False
         # This quarter's flows.
         self.margin = self.losses = self.profit = 0.0
         self.dividends = self.injections = self.issuance = 0.0
+
+    @property
+    def gross_loans(self) -> float:
+        """All loans, whether or not they perform."""
+        return self.loans + self.bad.gross
+
+    @property
+    def net_loans(self) -> float:
+        """All loans, less all provisions. These are the bank's assets."""
+        return self.loans - self.allowance + self.bad.net
 
     @property
     def refused(self) -> float:
@@ -66,12 +80,16 @@ class BalanceSheet:
     def target(self) -> tuple[float, float, bool]:
         """The target that needs most capital, its base, and whether it is the leverage one.
 
-        The leverage ratio is Tier 1 capital over loans net of the allowance. LEV20.4, LEV30.9.
+            target = minimum + regulator's buffers + own buffer + bad_loans.capital · excess
+
+        The last term is what investors ask of a bank with an excess of bad loans. The leverage
+        ratio is Tier 1 capital over loans net of provisions. LEV20.4, LEV30.9.
         """
-        ratio = self.minimum + self.buffer + self.own_buffer
+        bad = self.bad
+        ratio = self.minimum + self.buffer + self.own_buffer + bad.settings.capital * bad.excess
         if self.leverage:
             leverage = self.leverage + self.settings.leverage_buffer
-            net_loans = self.loans - self.allowance
+            net_loans = self.net_loans
             if leverage * net_loans + self.tier2 > ratio * self.rwa:
                 return leverage, net_loans, True
         return ratio, self.rwa, False
@@ -85,6 +103,9 @@ class BalanceSheet:
         """Book the quarter's interest, funding cost, repayments and losses.
 
         profit = interest − funding cost · deposits / 4 − losses
+
+        Losses are the specific provisions on the quarter's defaults. Bad loans pay no interest, but
+        they still have to be funded.
         """
         n = self.number
         self.opening_equity = self.equity
@@ -94,8 +115,8 @@ class BalanceSheet:
         self.margin = receipts.interest[n] - self.deposits * self.settings.funding_cost / 4
         repaid = receipts.repaid[n]
         defaulted = receipts.defaulted[n]
-        recovered = defaulted - self.losses
         self.loans -= repaid + defaulted
+        recovered = self.bad.work_out(defaulted, self.losses, self.loans)
         self.deposits -= self.margin + repaid + recovered
         self.profit = self.margin - self.losses
         self.equity += self.profit
@@ -147,5 +168,5 @@ class BalanceSheet:
         by_risk = ratio * self.rwa
         if not self.leverage:
             return by_risk
-        by_size = self.leverage * (self.loans - self.allowance) + self.tier2
+        by_size = self.leverage * self.net_loans + self.tier2
         return by_risk if by_risk > by_size else by_size

@@ -44,10 +44,14 @@ class Bank(BalanceSheet, mesa.Agent):
 
     def __init__(self, model: mesa.Model, number: int, settings: Settings, loans: float) -> None:
         mesa.Agent.__init__(self, model)
-        BalanceSheet.__init__(self, number, settings.banks, loans)
+        BalanceSheet.__init__(self, number, settings, loans)
         self.trend_growth = settings.firms.trend_growth
         self.standards_response = settings.standards.capital
+        self.plan_settings = settings.plan
+        self.failure_settings = settings.failures
+        self.disruption = 0.0  # 1 when the bank fails, and fading after that
         # This quarter's plan.
+        self.projected_earnings = 0.0
         self.limit = self.capital_cost = self.standards = 0.0
         self.leverage_binds = False
 
@@ -55,6 +59,23 @@ class Bank(BalanceSheet, mesa.Agent):
     def floor_binds(self) -> bool:
         """Whether the output floor is what decides the capital that the bank needs."""
         return self.floored and not self.leverage_binds
+
+    def project_earnings(self, expected_losses: Sequence[float]) -> None:
+        """Project the earnings that the bank counts on to reach its target.
+
+            earnings = horizon · income before provisions − expected losses not yet provided for
+            projected earnings = earnings · trust, or just earnings if they are negative
+            trust = max(1 − distrust · excess of bad loans, 0)
+
+        `expected_losses` are a year's, by bank. What the regulator has already deducted from
+        capital counts as provided for, so that no provision is counted twice.
+        """
+        s = self.plan_settings
+        provided = max(self.allowance, self.deductible_loss)
+        unprovided = max(s.horizon / 4 * expected_losses[self.number] - provided, 0.0)
+        earnings = s.horizon * self.margin - unprovided
+        trust = max(1 - s.distrust * self.bad.excess, 0.0) if earnings > 0 else 1.0
+        self.projected_earnings = trust * earnings
 
     def raise_equity(self) -> None:
         """Raise part of any missing capital from shareholders, and more of it after a loss.
@@ -68,28 +89,40 @@ class Bank(BalanceSheet, mesa.Agent):
     def plan_lending(self, appetites: Sequence[float] = ()) -> None:
         """Set lending standards, a limit on lending, and the capital charge in loan rates.
 
-        All three follow from the assets that capital supports, which are capital / target ratio.
-        Assets are weighted by risk, unless the leverage ratio binds. `appetites` are by bank.
+            supported assets = (capital + projected earnings) / target ratio
+
+        So a bank meets a higher target from earnings first, and cuts lending only for what they
+        cannot cover. The limit never falls for losses that are merely expected. Assets are weighted
+        by risk, unless the leverage ratio binds. `appetites` are by bank.
         """
         target, assets, self.leverage_binds = self.target()
         capital = self.tier1 if self.leverage_binds else self.capital
-        supported = capital / target if capital > 0 else 0.0
-        # Last quarter's amounts are grown at trend, and weighted at today's average risk weight.
-        weight = (1 + self.trend_growth) * assets / self.loans if self.loans > 0 else 0.0
+        projected = capital + self.projected_earnings
+        supported = projected / target if projected > 0 else 0.0
         surplus = supported / assets - 1 if assets > 0 else 0.0
         self.set_standards(appetites[self.number] if appetites else 0.0, surplus)
-        self.set_limit(target, supported, usual=self.last_loans * weight)
-        self.set_capital_cost(target, supported, wanted=self.asked * weight)
+
+        # Last quarter's amounts are grown at trend, and weighted at today's average risk weight.
+        bad = self.bad.net if self.leverage_binds else self.bad_rwa
+        weight = (1 + self.trend_growth) * (assets - bad) / self.loans if self.loans > 0 else 0.0
+        self.set_limit(target, max(supported, capital / target), self.last_loans * weight + bad)
+        self.limit -= bad  # the market counts performing loans alone
+        self.set_capital_cost(target, supported, wanted=self.asked * weight + bad)
 
     def set_standards(self, appetite: float, surplus: float) -> None:
-        """Lend on looser standards when capital is above target, and on tighter ones when below.
+        """Tighten lending standards if the capital plan shows a shortfall, or after a failure.
 
-        standards = appetite + standards.capital · surplus
+            standards = appetite + k · surplus − failures.tightening · disruption
 
-        `surplus` is capital over target capital, less 1. It counts up to ±0.5.
+        `surplus` is projected capital over target capital, less 1, and counts up to ±0.5. The slope
+        k is `standards.capital` below zero, and `plan.loosening` times that above it.
         """
-        surplus = min(max(surplus, -LARGEST_SURPLUS), LARGEST_SURPLUS)
-        self.standards = appetite + self.standards_response * surplus
+        if surplus > 0:
+            surplus = self.plan_settings.loosening * min(surplus, LARGEST_SURPLUS)
+        else:
+            surplus = max(surplus, -LARGEST_SURPLUS)
+        disrupted = self.failure_settings.tightening * self.disruption
+        self.standards = appetite + self.standards_response * surplus - disrupted
 
     def set_limit(self, target: float, supported: float, usual: float) -> None:
         """Limit assets to what capital allows, and shed any excess a part at a time.

@@ -74,6 +74,28 @@ class BankSettings(Group):
         return self
 
 
+class PlanSettings(Group):
+    """The capital plan: how far banks count on earnings to reach their target."""
+
+    horizon: float = setting(0.0, "Earnings that count towards the target", "quarters", 0, 12)
+    distrust: float = setting(
+        40.0, "Loss of trust in those earnings with excess bad loans", "multiple", 0, 200
+    )
+    loosening: float = setting(
+        1.0, "Response of standards above the target, against that below", "share", 0, 1
+    )
+
+
+class FailureSettings(Group):
+    """What becomes of a bank that fails, and of its borrowers."""
+
+    restored: float = setting(
+        0.0, "Buffers that resolution restores, above the minimum", "share", 0, 1
+    )
+    tightening: float = setting(0.0, "Cut in a failed bank's new loans", "logs", 0, 3)
+    memory: float = setting(0.85, "Share of that cut which lasts", "a quarter", 0, 0.99)
+
+
 class MarketSettings(Group):
     switching_gain: float = setting(0.002, "Saving for which a firm changes bank", "a year", 0, 1)
     reapply_above: float = setting(

@@ -21,6 +21,7 @@ class Appetite:
         self._drift_noise = settings.drift * sqrt(1 - settings.drift_memory**2)
         self.common = self.drift = 0.0
         self.push = 0.0  # from a policy event
+        self.scar = 0.0  # from bad loans
         self.bank_parts = [0.0] * banks
         self._doubt = settings.drift**2  # the variance of the drift, where it must be inferred
         self.reseed(streams)
@@ -36,7 +37,8 @@ class Appetite:
 
     def expected(self, price_growth: float) -> float:
         """The common part before drift and shocks. Rising property prices make banks bolder."""
-        return self.settings.memory * self.common + self.settings.prices * price_growth + self.push
+        pushed = self.push + self.scar
+        return self.settings.memory * self.common + self.settings.prices * price_growth + pushed
 
     def move_bank_parts(self) -> None:
         if self._own_noise:

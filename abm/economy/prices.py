@@ -16,6 +16,7 @@ class PropertyPrices:
         self.reseed(streams)
         self.level = self.growth = 0.0
         self.push = 0.0  # from a policy event
+        self.scar = 0.0  # from bad loans
         self.average_growth = self._valuation = 0.0
 
     def advance(self, gdp_growth: float, credit_growth: float) -> None:
@@ -26,7 +27,7 @@ class PropertyPrices:
     def expected(self, gdp_growth: float, credit_growth: float) -> float:
         """This quarter's growth, but for its shock."""
         s = self.settings
-        driven = s.growth * gdp_growth + s.credit * credit_growth + self.push
+        driven = s.growth * gdp_growth + s.credit * credit_growth + self.push + self.scar
         return s.momentum * self.growth + driven - s.reversion * self.level
 
     def grow(self, growth: float) -> None:

@@ -57,7 +57,9 @@ class StandardsSettings(Group):
     drift: float = setting(0.0, "Spread of a slow drift in that appetite", "a quarter", 0, 0.1)
     drift_memory: float = setting(0.92, "Share of the drift that lasts", "a quarter", 0, 0.99)
     prices: float = setting(0.0, "Its rise with average price growth", "a quarter", 0, 1)
-    capital: float = setting(0.0, "Response to capital over its target", "elasticity", 0, 3)
+    capital: float = setting(
+        0.0, "Response to projected capital below its target", "elasticity", 0, 3
+    )
     own_spread: float = setting(0.0, "Spread of each bank's own appetite", "logs", 0, 0.5)
     own_memory: float = setting(0.95, "Share of that which lasts", "a quarter", 0, 0.999)
     laxity: float = setting(
@@ -77,6 +79,28 @@ class OverhangSettings(Group):
     )
     centre: float = setting(0.025, "Overhang that leaves the factor as it is", "logs", 0, 0.2)
     output: float = setting(0.0, "Drag of overhang on output", "elasticity", 0, 1)
+    threshold: float = setting(0.0, "Overhang that does no harm", "logs", 0, 0.2)
+    repayment: float = setting(1.0, "Weight of credit growth below trend in it", "share", 0, 1)
+    income: float = setting(1.0, "Weight of the output gap, set against credit", "share", 0, 1)
+    smoothing: float = setting(1.0, "Speed at which credit growth is felt", "a quarter", 0.01, 1)
+
+
+class BadLoanSettings(Group):
+    """How long defaulted loans stay on banks' books, and what they do while they are there."""
+
+    workout: float = setting(0.0, "Mean wait for resolution, when they are few", "quarters", 0, 40)
+    congestion: float = setting(
+        0.077, "Bad loans that double that wait", "share of loans", 0.001, 1
+    )
+    longest: float = setting(9.0, "Longest mean wait", "quarters", 0, 40)
+    usual: float = setting(
+        0.03, "Bad loans beyond which there is an excess", "share of loans", 0, 1
+    )
+    capital: float = setting(0.0, "Rise in a bank's target ratio with its excess", "multiple", 0, 2)
+    appetite: float = setting(0.0, "Fall in appetite with the system's excess", "a quarter", 0, 2)
+    centre: float = setting(0.008, "Excess that leaves appetite as it is", "share of loans", 0, 0.1)
+    prices: float = setting(0.0, "Fall in property prices with the excess", "a quarter", 0, 0.5)
+    output: float = setting(0.0, "Drag of the excess on output", "elasticity", 0, 1)
 
 
 class MacroSettings(Group):

@@ -26,6 +26,7 @@ class Release:
     credit_gap: float
     property_price: float  # against trend, as is its growth
     property_price_growth: float
+    bad_loans: float  # as a share of all loans
 
 
 class Statistics:
@@ -62,12 +63,19 @@ class Statistics:
             credit_gap=0.0,
             property_price=1.0,
             property_price_growth=0.0,
+            bad_loans=0.0,
         )
         self._releases = [self.actual] * self._lag
         self._publish()
 
     def observe(
-        self, cycle: Cycle, log_price: float, credit: float, defaults: Array, firms: Array
+        self,
+        cycle: Cycle,
+        log_price: float,
+        credit: float,
+        defaults: Array,
+        firms: Array,
+        non_performing: float,
     ) -> None:
         """Note the quarter that has just ended, and publish what is due."""
         macro = self._settings.macro
@@ -96,6 +104,7 @@ class Statistics:
             credit_gap=to_gdp - self._trend.update(to_gdp),
             property_price=exp(log_price),
             property_price_growth=log_price - self._log_prices[-5],
+            bad_loans=non_performing / (non_performing + credit),
         )
         first_estimate = self.actual
         if noise := self._settings.regulator.revision_noise:
@@ -144,6 +153,7 @@ class Statistics:
         self.credit_gap = due.credit_gap
         self.property_price = due.property_price
         self.property_price_growth = due.property_price_growth
+        self.bad_loans = due.bad_loans
 
 
 def annualised(quarterly: Numbers) -> Numbers:

@@ -15,6 +15,7 @@ SERIES = (
     "stock_return",
     "property_price_growth",
     "property_price",
+    "bad_loans",
 )
 TRIGGER = re.compile(
     rf"\s*(?P<series>{'|'.join(SERIES)})\s*(?P<side>[<>])\s*(?P<level>[-+]?\d*\.?\d+)\s*"

@@ -1,9 +1,14 @@
 """Each quarter's credit risk, by bank, segment and rating."""
 
+from math import sqrt
+
 import numpy as np
 
 from ...core.arrays import Array
+from ...policies.capital.one_factor import conditional_threshold
 from ..economy.cycle import Cycle
+from ..settings import Settings
+from ..streams import Streams
 from .migration import Migration
 from .segments import Segments
 
@@ -15,20 +20,38 @@ class CreditRisk:
     In every table, an axis of length 1 stands for all banks, or for all segments.
     """
 
-    def __init__(self, migration: Migration, segments: Segments) -> None:
+    def __init__(self, migration: Migration, segments: Segments, settings: Settings) -> None:
         self.migration = migration
         self.segments = segments
+        self.settings = settings.losses
+        self.bank_factors = np.zeros(settings.banks.count)
+
+    def advance(self) -> None:
+        """Move the factor of each bank's own borrowers, a standard normal AR(1)."""
+        if self.settings.bank_correlation:
+            memory = self.settings.bank_memory
+            shocks = self._random.standard_normal(len(self.bank_factors))
+            self.bank_factors = memory * self.bank_factors + sqrt(1 - memory**2) * shocks
+
+    def reseed(self, streams: Streams) -> None:
+        self._random = streams.generator("bank factors")
 
     def factors(self, cycle: Cycle) -> Array:
-        """The credit factor by bank and segment. All borrowers share the economy's."""
+        """The credit factor, as it bears on each bank and segment. It is alike for all."""
         return np.array([[cycle.factor]])
 
     def thresholds(self, cycle: Cycle) -> Array:
         """The thresholds for a firm's own shock, by bank, segment, rating and next rating.
 
-        threshold = (long-run threshold − √ρ · factor) / √(1 − ρ)
+            threshold = (long-run threshold − √ρ · factor) / √(1 − ρ)
+
+        The same step is then taken for the bank's own factor, with `losses.bank_correlation` for ρ.
+        That leaves the PD of the average bank's borrowers as it was.
         """
-        return self.migration.thresholds(cycle.recession, self.factors(cycle)[:, :, None, None])
+        common = self.migration.thresholds(cycle.recession, self.factors(cycle)[:, :, None, None])
+        if not (correlation := self.settings.bank_correlation):
+            return common
+        return conditional_threshold(common, self.bank_factors.reshape(-1, 1, 1, 1), correlation)
 
     def lgd(self, cycle: Cycle, collateral: float) -> Array:
         """Loss given default, as a table of segment × rating or of bank × segment × rating."""

@@ -16,7 +16,7 @@ from .credit_risk import CreditRisk
 from .kernels.lend import find_applicants
 from .kernels.migrate import migrate
 from .kernels.ratings import Odds
-from .kernels.tables import FirmTable, Sums, sum_afresh, sum_by_origin
+from .kernels.tables import FirmTable, Sums, sum_afresh, sum_by_origin, weigh
 from .migration import Migration
 from .population import smallest_amount
 from .segments import Segments
@@ -68,7 +68,7 @@ class Firms:
         self.settings = settings
         self.segments = segments
         self.migration = migration
-        self.risk = CreditRisk(migration, segments)
+        self.risk = CreditRisk(migration, segments, settings)
         self.settled_mix = settled_mix  # each segment's long-run shares by rating
         self.sums = self.count_afresh()
         # This quarter's: counts by rating, and loss given default by segment.
@@ -83,9 +83,10 @@ class Firms:
     def migrate(self, cycle: Cycle, collateral: float = 1.0) -> Receipts:
         """Ratings move, some firms default or leave, and new firms take their places."""
         s = self.settings
+        self.risk.advance()
         self.lgd = self.risk.lgd(cycle, collateral)
         self.at_risk = self.sums.firms.copy()
-        usual = None if s.channels.losses else self._usual_losses()
+        usual = None if s.channels.losses else self._usual_defaults()
         # A penalty lowers the whole latent value, and the thresholds are for the firm's own part.
         own_part = sqrt(1 - self.migration.correlation)
         odds = Odds(
@@ -100,8 +101,14 @@ class Firms:
         amounts, self.defaults = migrate(
             self.table, self.sums, self._keys, cycle.quarter, odds, self.scratch
         )
-        interest, repaid, defaulted, losses = amounts.tolist()
-        return Receipts(interest, repaid, defaulted, losses if usual is None else usual)
+        if usual is not None:  # any other defaults are repaid in full
+            amounts[1] += amounts[2] - usual[0]
+            amounts[2:] = usual
+        return Receipts(*amounts.tolist())
+
+    def expected_losses(self, pds: Array) -> list[float]:
+        """Each bank's sum of exposure × PD × today's LGD."""
+        return weigh(self.sums.exposure, pds * self.lgd).tolist()
 
     def applicants(self, quarter: int) -> Array:
         """New firms, those whose loan is due, and those left short."""
@@ -121,6 +128,7 @@ class Firms:
 
     def reseed(self, streams: Streams) -> None:
         self._keys = np.array([streams.key("migration"), streams.key("entry")])
+        self.risk.reseed(streams)
 
     def exposure_by_origin(self, banks: slice = slice(None)) -> Array:
         """Loans by bank, segment, rating, and rating when lent."""
@@ -185,7 +193,7 @@ class Firms:
             frame[column] = pd.Categorical.from_codes(frame[column], known, ordered=True)
         return frame.rename_axis("firm")
 
-    def _usual_losses(self) -> list[float]:
-        """What each bank would lose if defaults ran at their long-run rate."""
-        rates = self.settled_mix @ self.migration.ttc_pd / 4
-        return ((self.sums.exposure * self.lgd).sum(axis=2) @ rates).tolist()
+    def _usual_defaults(self) -> Array:
+        """Each bank's defaulted loans, and its losses on them, at the long-run default rate."""
+        defaulted = self.sums.exposure * (self.settled_mix @ self.migration.ttc_pd / 4)[:, None]
+        return np.array([defaulted, defaulted * self.lgd]).sum(axis=(2, 3))

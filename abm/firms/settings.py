@@ -112,3 +112,9 @@ class LossSettings(Group):
     lgd_slope: float = setting(
         0.04, "Rise in LGD as the credit factor falls by 1", "share of loan", 0, 0.3
     )
+    bank_correlation: float = setting(
+        0.0, "Share of a firm's own risk that its bank's other borrowers share", "share", 0, 0.5
+    )
+    bank_memory: float = setting(
+        0.9, "Persistence of that bank-specific factor", "a quarter", 0, 0.99
+    )

@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from ...core.arrays import Array, Numbers
 from ...core.errors import InputError
-from ..book import Loans, cached_by_segments
+from ..book import Book, Loans, cached_by_segments
 from ..rules import CapitalRule
 from .one_factor import conditional_threshold
 from .standardised import standardised_conversion
@@ -165,9 +165,7 @@ class InternalRatings(CapitalRule):
         weights = 12.5 * scaling * treatment.curve.capital(pd, lgd, loans.confidence)
         if treatment.formula_only:
             return weights
-        # CRE31.3: a loan in default needs what its LGD exceeds its expected loss by.
-        uncovered = np.maximum(lgd - self.expected_loss(loans), 0)
-        weights = np.where(pd == 1, 12.5 * uncovered, weights)
+        weights = np.where(pd == 1, _defaulted_weight(lgd, self.expected_loss(loans)), weights)
         return np.where(treatment.on_curve, weights, treatment.fixed_weight)
 
     def expected_loss(self, loans: Loans) -> Array:
@@ -178,6 +176,18 @@ class InternalRatings(CapitalRule):
             return pd * lgd
         estimated = (pd == 1) & ~treatment.on_foundation & (loans.details.provisions > 0)
         return np.where(estimated, loans.details.provisions, pd * lgd) * treatment.on_curve
+
+    def defaulted(self, book: Book) -> tuple[Array, Array]:
+        """Bad loans need capital for the part of their LGD that provisions do not cover.
+
+        With the bank's own LGD, that part is weighted at 1,250%. With Basel's it is expected loss,
+        and is deducted. A bank's bad loans are taken to be of the same kinds as its other loans.
+        """
+        treatment = _treatment(book, self.basel, self.foundation)
+        loss = book.mean(treatment.pd_and_lgd(book)[1]) * book.non_performing
+        rwa = _defaulted_weight(loss, book.specific_provisions)
+        on_foundation = book.mean(treatment.on_foundation) if treatment.any_foundation else 0.0
+        return (1 - on_foundation) * rwa, on_foundation * rwa / 12.5
 
     def conversion(self, loans: Loans) -> Array:
         """The bank's own conversion factor where it has one and may use it, or else Basel's.
@@ -197,6 +207,11 @@ class InternalRatings(CapitalRule):
         return np.where(on_foundation | np.isnan(estimate), supervisory, estimate)
 
 
+def _defaulted_weight(lgd: Numbers, expected_loss: Numbers) -> Array:
+    """The weight of a loan in default: 12.5 · max(LGD − expected loss, 0). CRE31.3."""
+    return 12.5 * np.maximum(lgd - expected_loss, 0)
+
+
 @dataclass(frozen=True)
 class _Treatment:
     """All that Basel's text settles for each loan before its PD and LGD are known."""
@@ -207,6 +222,7 @@ class _Treatment:
     pd_floor: Array
     lgd_floor: Array
     on_foundation: Array  # whether `foundation_lgd` replaces the bank's own
+    any_foundation: bool
     foundation_lgd: Array
     formula_only: bool  # true if no loan has a fixed weight or provisions, as in most simulations
 
@@ -241,6 +257,7 @@ def _treatment(loans: Loans, basel: int, foundation: bool) -> _Treatment:
         pd_floor=np.where(classes == "sovereign", _LEAST_PD, pd_floor),
         lgd_floor=lgd_floor(classes, details, basel),
         on_foundation=on_foundation,
+        any_foundation=bool(np.any(on_foundation)),
         foundation_lgd=foundation_lgd(classes, details, basel),
         formula_only=bool(on_curve.all() and not np.any(details.provisions)),
     )

@@ -8,7 +8,7 @@ from ...core.arrays import Array, Numbers
 from ...core.errors import InputError
 from ...data.loans.ratings import DEFAULTED, UNRATED
 from ...data.shipped.published import GRADES
-from ..book import Loans, cached_by_segments
+from ..book import Book, Loans, cached_by_segments
 from ..rules import CapitalRule
 from .supervisory_lgd import exceeds, look_up, reaches
 
@@ -31,6 +31,7 @@ _BY_CLASS = {
     3: {"retail": 0.75, "revolving": 0.75, "mortgage": 0.30, "equity": 2.5, "other": 1.0},
 }
 # CRE20.82: the highest loan-to-value ratio of each band, and the bands' weights.
+_DEFAULTED_WEIGHT = 1.5
 _MORTGAGE_BANDS = (0.5, 0.6, 0.8, 0.9, 1.0)
 _MORTGAGE_WEIGHTS = np.array([0.2, 0.25, 0.3, 0.4, 0.5, 0.7])
 SMALL_COMPANY = 50  # € million of turnover, at most: CRE20.47
@@ -73,7 +74,9 @@ def standardised_risk_weight(
     if basel == 3 and turnover is not None:
         unrated = (exposure_class == "corporate") & (grade == UNRATED)
         weights = np.where(unrated & is_small(turnover), 0.85, weights)
-    return np.where(grade == DEFAULTED, np.where(exposure_class == "mortgage", 1.0, 1.5), weights)
+    return np.where(
+        grade == DEFAULTED, np.where(exposure_class == "mortgage", 1.0, _DEFAULTED_WEIGHT), weights
+    )
 
 
 def standardised_conversion(cancellable: bool | Array, basel: int) -> Array:
@@ -109,8 +112,19 @@ class Standardised(CapitalRule):
     def risk_weights(self, loans: Loans) -> Array:
         return _standardised_weights(loans, self.basel).copy()
 
+    def defaulted(self, book: Book) -> tuple[Array, float]:
+        """Bad loans weigh 150% net of provisions, or 100% once those reach a fifth of them."""
+        gross, provisions = book.non_performing, book.specific_provisions
+        weights = np.where(_well_provided(provisions, gross), 1.0, _DEFAULTED_WEIGHT)
+        return weights * (gross - provisions), 0.0
+
     def conversion(self, loans: Loans) -> Array:
         return standardised_conversion(loans.details.cancellable, self.basel)
+
+
+def _well_provided(provisions: Numbers, outstanding: Numbers) -> Array:
+    """Basel II, paragraph 75; Basel III, CRE20.106. The test is on the amount outstanding."""
+    return reaches(provisions, 0.2 * outstanding)
 
 
 @cached_by_segments
@@ -134,9 +148,8 @@ def _standardised_weights(loans: Loans, basel: int) -> Array:
         band = np.sum([exceeds(details.loan_to_value, top) for top in _MORTGAGE_BANDS], axis=0)
         weights = np.where(banded & ~defaulted, _MORTGAGE_WEIGHTS[band], weights)
         weights = np.where(details.transactor & ~defaulted, 0.45, weights)  # CRE20.68
-    # Basel II, paragraph 75; Basel III, CRE20.106. The test is on the amount outstanding.
     outstanding = np.where(details.drawn > 0, details.drawn, 1.0)
-    weights = np.where(defaulted & reaches(details.provisions, 0.2 * outstanding), 1.0, weights)
+    weights = np.where(defaulted & _well_provided(details.provisions, outstanding), 1.0, weights)
     # Basel II, paragraphs 52 and 147; Basel III, CRE20.1 and CRE22.46.
     covered = np.where(details.collateral_type == "financial", details.collateral, 0.0)
     return weights * np.maximum(1 - details.provisions - covered, 0)

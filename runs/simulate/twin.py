@@ -24,7 +24,10 @@ _UNCAPPED = "basel1"
 # Banks' capital never limits the twin, so it is the same whatever these are.
 _IRRELEVANT: dict[str, Any] = dict.fromkeys(PolicySettings.model_fields, True) | {
     "regulator": {"minimum", "failure", "counts_provisions"},
-    "channels": {"losses", "migration", "provisions"},
+    "channels": {"migration", "provisions", "plan", "failures"},
+    "plan": True,
+    "failures": True,
+    "bad_loans": {"capital"},
     "banks": {
         "buffer",
         "buffers",

@@ -132,7 +132,7 @@ def test_banks_and_segments_can_have_different_years():
 
     settings = {"firms.count": 300_000, "banks.count": 2, "run.warmup": 0}
     model = cc.BankingModel("basel1", rng=1, settings=settings)
-    model.firms.risk = Uneven(model.migration, model.segments)
+    model.firms.risk = Uneven(model.migration, model.segments, model.settings)
     firms = model.firms.columns
     bank, segment, rating = firms.bank.copy(), firms.segment.copy(), firms.rating.copy()
     loan = firms.loan.astype(float)

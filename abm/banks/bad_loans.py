@@ -1,0 +1,38 @@
+"""A bank's bad loans: those that have defaulted, and are not yet resolved."""
+
+from ..economy.scars import excess_bad_loans
+from ..economy.settings import BadLoanSettings
+
+
+class BadLoans:
+    """The non-performing loans of one bank, and the specific provisions against them.
+
+    A defaulted loan earns nothing. Its whole expected loss is provided for at default, which is
+    IFRS 9's stage 3. At resolution that part is written off, and the rest is recovered in cash.
+    """
+
+    def __init__(self, settings: BadLoanSettings) -> None:
+        self.settings = settings
+        self.gross = self.provisions = self.net = 0.0
+        self.written_off = 0.0  # this quarter
+        self.excess = 0.0  # their share of all loans, beyond the usual one
+
+    def work_out(self, defaulted: float, provided: float, performing: float) -> float:
+        """Add the quarter's defaults, resolve a part of the stock, and return the recoveries.
+
+            share resolved = 1 / (1 + wait)
+            wait = min(workout · (1 + bad loans / performing loans / congestion), longest)
+
+        The wait is in quarters, and grows when there are many. If it is 0, no loan stays bad.
+        """
+        s = self.settings
+        crowding = self.gross / (s.congestion * performing) if performing > 0 else 0.0
+        resolved = 1 / (1 + min(s.workout * (1 + crowding), s.longest))
+        gross, provisions = self.gross + defaulted, self.provisions + provided
+        self.written_off = resolved * provisions
+        self.gross = gross - resolved * gross
+        self.provisions = provisions - self.written_off
+        self.net = self.gross - self.provisions
+        share = self.gross / (self.gross + performing) if self.gross > 0 else 0.0
+        self.excess = excess_bad_loans(share, s.usual)
+        return resolved * gross - self.written_off
