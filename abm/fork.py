@@ -1,4 +1,4 @@
-"""Copies of a model that go on from the same point."""
+"""Copies of a model that continue from the same quarter."""
 
 from typing import Generic, TypeVar
 
@@ -8,7 +8,7 @@ Model = TypeVar("Model")
 
 
 class Fork(Generic[Model]):
-    """A model as it stands. Each copy meets the same later shocks, unless it is changed."""
+    """A snapshot of a model. Every copy of it draws the same later shocks, unless it is changed."""
 
     def __init__(self, model: Model) -> None:
         self._saved = cloudpickle.dumps(model)  # loading is several times as quick as a deep copy

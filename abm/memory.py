@@ -12,14 +12,14 @@ _SMALL = 200e6  # not worth asking the system about
 
 
 def run_bytes(settings: Settings, quarters: int) -> int:
-    """At its peak. `make benchmark` measures the figure for a firm."""
+    """The peak memory of one run, in bytes. `make benchmark` measures the figure for a firm."""
     return settings.firms.count * (70 + 6 * settings.firms.links) + 3 * table_bytes(
         settings, quarters
     )
 
 
 def table_bytes(settings: Settings, quarters: int) -> int:
-    """Of one run's tables: the system's, the banks' and the borrowers'."""
+    """The size in bytes of one run's tables: the system's, the banks' and the borrowers'."""
     groups = len(settings.segments) + len(settings.ratings.scale)
     return quarters * (320 + 210 * settings.banks.count + 80 * groups)
 

@@ -141,7 +141,7 @@ class BankingModel(mesa.Model):
         self.migration = shared_migration(s.ratings, s.cycle)
         self.forecast = forecast_for(s, self.migration, self.cycle)
         rates = reference_rates(s, self.migration.ttc_pd, self.segments.lgd)
-        self.firms = self._found_firms(rates, tape, network)
+        self.firms = self._create_firms(rates, tape, network)
         self.banks = self._open_banks(UnconstrainedBank if unconstrained else bank_of(self.regime))
         self.market = Market(
             self.banks, self.firms, self.forecast, s, self.streams, rates, self.cycle.quarter
@@ -253,7 +253,7 @@ class BankingModel(mesa.Model):
         drag = self.overhang.drag + self.scars.drag
         self.feedback.update(credit, self.market.demand, statistics.credit_surprise, drag)
 
-    def _found_firms(self, rates: Array, tape: Tape | None, network: nx.Graph | None) -> Firms:
+    def _create_firms(self, rates: Array, tape: Tape | None, network: nx.Graph | None) -> Firms:
         s = self.settings
         settled_mix = self.migration.settled_ratings(self.segments.entry, s.firms.exit_rate)
         table = first_firms(
@@ -273,16 +273,17 @@ class BankingModel(mesa.Model):
         banks = [kind(self, number, self.settings, amount) for number, amount in enumerate(loans)]
         return AgentSet(banks, random=self.random)
 
-    def _warm_up(self, given: pd.DataFrame | None) -> None:
+    def _warm_up(self, starting_capital: pd.DataFrame | None) -> None:
+        """Give banks their starting capital, and run the unreported quarters."""
         self.regulator.set_requirements()
         for bank in self.banks:
             ratio, base, leverage_binds = bank.target()
             capital = self.settings.banks.starting_capital * ratio * base
             if leverage_binds:
                 capital += bank.tier2  # which that ratio does not count
-            if given is not None:
-                stated = given.iat[bank.number, 0]
-                capital = stated * bank.rwa if "capital_ratio" in given else stated
+            if starting_capital is not None:
+                stated = starting_capital.iat[bank.number, 0]
+                capital = stated * bank.rwa if "capital_ratio" in starting_capital else stated
             bank.receive_equity(capital - bank.capital)
         while self.cycle.quarter < 0:
             BankingModel.step(self)  # not self.step, which Mesa counts
@@ -304,7 +305,7 @@ def _resolved(settings: Mapping[str, Any] | Settings | None, economy: EconomySou
 def _shocks_of(
     settings: Settings, history: History | None, defaults: DefaultsSource | None
 ) -> Shocks:
-    """Chance, or a replay if there is a history."""
+    """The source of shocks: random ones, or a replay if there is a history."""
     if history is None:
         if defaults is not None:
             raise InputError("`defaults` pin the credit factor of a replay. Give `gdp` too.")

@@ -1,4 +1,4 @@
-"""What a path leaves behind: a row a quarter for the system, each bank and each kind of firm."""
+"""The results of one path: a row a quarter for the system, each bank and each kind of firm."""
 
 from array import array
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _KEYS = ("regime", "path", "quarter", "date", "bank")
 
 
 class Records:
-    """The declared series of one path. They are plain values until a table is asked for."""
+    """The recorder of one path's series. It holds plain values until a table is asked for."""
 
     def __init__(self, banks: Sequence[Bank], firms: Firms) -> None:
         self.series = bank_series(type(banks[0]))

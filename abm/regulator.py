@@ -27,7 +27,7 @@ from .settings import Settings
 
 
 class Supervised(NamedTuple):
-    """The banks that one rulebook governs."""
+    """A group of banks under one rulebook, with the planner of their own buffers."""
 
     numbers: slice
     banks: list[Bank]
@@ -77,7 +77,7 @@ class Regulator(mesa.Agent):
     def adopt(self, regime: Regime, settings: Settings | None = None) -> None:
         """Bring a regime into force, with its own `settings` or those in force already.
 
-        Banks take the regime's rulebooks in turn. Rules that carry on keep their memory.
+        Banks take the regime's rulebooks in turn. Rules that carry on keep their state.
         """
         settings = settings or self._all_settings
         kinds = regime.for_banks(settings, len(self.banks))
@@ -85,7 +85,7 @@ class Regulator(mesa.Agent):
             step = len(kinds)
             groups = [self._group(slice(n, None, step), kinds[n], settings) for n in range(step)]
         else:
-            # Groups divide but never merge, so that each has one group's memory to take over.
+            # Groups divide but never merge, so that each has one group's state to take over.
             step = lcm(len(kinds), self.groups[0].numbers.step)
             numbers = [slice(n, None, step) for n in range(min(step, len(self.banks)))]
             groups = [self._succeeding(banks, regime, settings) for banks in numbers]
@@ -109,7 +109,7 @@ class Regulator(mesa.Agent):
         return Supervised(numbers, self.banks[numbers], rules, rulebook, planner)
 
     def _succeeding(self, numbers: slice, regime: Regime, settings: Settings) -> Supervised:
-        """These banks under a new regime, with what their rules and planner remember."""
+        """The group of these banks under a new regime, with the state of its rules carried over."""
         step = self.groups[0].numbers.step
         earlier = self.groups[numbers.start % step]
         among_earlier = slice(numbers.start // step, None, numbers.step // step)
@@ -133,7 +133,10 @@ class Regulator(mesa.Agent):
                 group.planner.plan(group.banks, self._book(group))
 
     def weigh_loans(self) -> None:
-        """Tell each bank its risk-weighted assets and deductible loss, at this quarter's rates."""
+        """Set each bank's risk-weighted assets and deductible expected loss.
+
+        RWA = Σ exposure · risk weight + RWA of bad loans
+        """
         exposure = self.firms.sums.exposure
         rwa = weigh(exposure, self.risk_weights).tolist()
         deductible_loss = weigh(exposure, self._deductible_loss).tolist()

@@ -53,6 +53,8 @@ CARRIERS = {
 
 
 class RunSettings(Group):
+    """The size of a simulation: its paths, its length and its seed."""
+
     paths: int = setting(64, "Paths for each regime", "count", 1, 100_000, "choice")
     quarters: int = setting(
         160, "Simulated quarters; in a replay, those that follow it", "quarters", 0, 1000, "choice"
@@ -70,6 +72,8 @@ def _segments(portfolio: str) -> dict[str, Segment]:
 
 
 class Settings(PolicySettings):
+    """Every setting of a model, in groups. The groups for the rules come from `PolicySettings`."""
+
     run: RunSettings = RunSettings()
     cycle: CycleSettings = CycleSettings()
     prices: PriceSettings = PriceSettings()
@@ -90,7 +94,7 @@ class Settings(PolicySettings):
     events: dict[str, Event] = Field(default_factory=dict)
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        """A new portfolio replaces the segments, before any changes to them apply."""
+        """A copy with these changes. A new portfolio replaces the segments before they change."""
         portfolio = str(flatten(changes).get("firms.portfolio"))
         if portfolio in PORTFOLIOS and portfolio != self.firms.portfolio:
             return Group.changed(
@@ -99,7 +103,7 @@ class Settings(PolicySettings):
         return super().changed(changes)
 
     def with_channels_cut(self) -> Self:
-        """Zero for each setting that a channel which is switched off works through."""
+        """A copy in which the settings that carry each switched-off channel are zero."""
         cut = [
             key
             for channel, keys in CARRIERS.items()

@@ -7,7 +7,7 @@ import numpy as np
 
 
 class Normals:
-    """Some standard normals for each quarter. Drawing many ahead gives the same ones, sooner."""
+    """A stream of standard normals, `each` a quarter. They are drawn in blocks, for speed."""
 
     def __init__(self, generator: np.random.Generator, each: int) -> None:
         self._generator = generator
@@ -22,6 +22,11 @@ class Normals:
 
 @dataclass(frozen=True)
 class Streams:
+    """The random number streams of one path, with an independent stream for each purpose.
+
+    No stream depends on the regime, so all regimes meet the same shocks on the same path.
+    """
+
     seed: int
     path: int
     future: int | None = None  # one of those that branch from a solved history
@@ -33,7 +38,7 @@ class Streams:
         return Normals(self.generator(purpose), each)
 
     def key(self, purpose: str) -> np.uint64:
-        """For `draw`, which gives each firm and quarter its own number."""
+        """A key for the kernels' `draw`, which gives each firm and quarter its own number."""
         return self._sequence(purpose).generate_state(1, np.uint64)[0]
 
     def _sequence(self, purpose: str) -> np.random.SeedSequence:

@@ -1,4 +1,4 @@
-"""The accounting identities, as a check that anyone can call."""
+"""A check of the accounting identities of every bank."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,7 @@ TOLERANCE = 1e-9  # of the largest amount involved; far above rounding, far belo
 
 
 def broken_identities(banks: Iterable[Bank], firms: Firms) -> list[str]:
-    """A line for each identity that does not hold this quarter."""
+    """Describe each accounting identity that fails this quarter. The list is empty if all hold."""
     debts = firms.count_afresh().exposure.sum(axis=(1, 2))
     broken = []
     for bank in banks:

@@ -1,4 +1,4 @@
-"""A bank's bad loans: those that have defaulted, and are not yet resolved."""
+"""Non-performing loans ("bad loans"): those that have defaulted and are not yet resolved."""
 
 from ..economy.scars import excess_bad_loans
 from ..economy.settings import BadLoanSettings
@@ -15,7 +15,7 @@ class BadLoans:
         self.settings = settings
         self.gross = self.provisions = self.net = 0.0
         self.written_off = 0.0  # this quarter
-        self.excess = 0.0  # their share of all loans, beyond the usual one
+        self.excess = 0.0  # their share of all loans, above `bad_loans.usual`
 
     def work_out(self, defaulted: float, provided: float, performing: float) -> float:
         """Add the quarter's defaults, resolve a part of the stock, and return the recoveries.

@@ -22,7 +22,7 @@ class BalanceSheet:
         self.loans = self.deposits = self.last_loans = self.asked = loans
         self.allowance = self.equity = self.opening_equity = 0.0
         self.expected_defaults = 0.0  # in a year, at long-run PDs
-        # Set by the regulator: amounts, then ratios, then findings.
+        # Set by the regulator: amounts, then ratios, then flags.
         self.rwa = self.deductible_loss = self.undistributable = 0.0
         self.bad_rwa = self.bad_deduction = 0.0  # the parts of those that are for bad loans
         self.minimum = self.buffer = self.leverage = self.provision_cap = 0.0
@@ -135,7 +135,7 @@ class BalanceSheet:
         self.deposits += amount
 
     def be_repaid(self, amount: float, asked: float) -> None:
-        """Book loans that end before their time."""
+        """Book the early repayment of loans."""
         self.last_loans -= amount
         self.lend(-amount, asked)
 

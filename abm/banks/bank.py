@@ -124,19 +124,20 @@ class Bank(BalanceSheet, mesa.Agent):
         disrupted = self.failure_settings.tightening * self.disruption
         self.standards = appetite + self.standards_response * surplus - disrupted
 
-    def set_limit(self, target: float, supported: float, usual: float) -> None:
+    def set_limit(self, target: float, supported: float, trend_assets: float) -> None:
         """Limit assets to what capital allows, and shed any excess a part at a time.
 
             most = capital / (target − usable_buffer · own buffer)
-            limit = most, or usual − speed · (usual − most) if the `usual` assets exceed it
+            limit = most, or trend assets − speed · (trend assets − most) if those exceed it
 
-        The speed is `adjustment`, or `breach_adjustment` below the minimum.
+        Trend assets are last quarter's, grown at trend. The speed is `adjustment`, or
+        `breach_adjustment` below the minimum.
         """
         s = self.settings
         own_buffer = s.leverage_buffer if self.leverage_binds else self.own_buffer
         most = supported * (target / (target - s.usable_buffer * own_buffer))
         speed = s.breach_adjustment if self.in_breach else s.adjustment
-        self.limit = most if most >= usual else usual - speed * (usual - most)
+        self.limit = most if most >= trend_assets else trend_assets - speed * (trend_assets - most)
         if self.leverage_binds:
             self.limit += self.allowance  # the market counts loans gross
 
@@ -190,15 +191,15 @@ class UnconstrainedBank(Bank):
         self.capital_cost = reference_capital_cost(settings)
 
     def raise_equity(self) -> None:
-        """It needs none."""
+        """Raise no equity, since capital never constrains this bank."""
 
     def plan_lending(self, appetites: Sequence[float] = ()) -> None:
-        """Its standards are its appetite alone."""
+        """Set lending standards from risk appetite alone: standards = appetite."""
         self.standards = appetites[self.number] if appetites else 0.0
 
 
 def bank_of(regime: Regime) -> type[Bank]:
-    """The class of a regime's banks."""
+    """The class of bank that a regime names, or `Bank` if it names none."""
     kind = regime.bank or Bank
     if not issubclass(kind, Bank):
         raise InputError(f"In '{regime.name}', {kind.__name__} must be a subclass of cc.Bank.")

@@ -1,4 +1,4 @@
-"""What a unit of each loan would use of a bank's buffer, on many paths from a few states."""
+"""A bank's internal simulation of how much capital each kind of loan could absorb."""
 
 from functools import lru_cache
 
@@ -13,6 +13,7 @@ PATHS = 1000
 
 
 def hashable(table: Array) -> tuple[float, ...]:
+    """A table as a rounded tuple, which can be the key of a cache."""
     return tuple(map(float, table.round(10).ravel()))
 
 
@@ -24,35 +25,41 @@ def buffer_used(
     lgd_table: tuple[float, ...],
     income_table: tuple[float, ...],
 ) -> Array:
-    """Net loss plus the rise in requirement, by state, quarter, segment and rating, and path."""
+    """Simulate the capital that one unit of each kind of loan absorbs over the planning horizon.
+
+        capital used = cumulative (LGD · defaults − income) + requirement then − requirement today
+
+    The credit factor starts from each of `STATES` values, and follows `PATHS` paths of the AR(1)
+    that banks assume. The result is by starting state, quarter, segment and rating, and path.
+    """
     ratings = len(migration.scale)
     required = np.reshape(required_table, (STATES, -1, ratings))
     lgd = np.reshape(lgd_table, (STATES, -1))
     income = np.reshape(income_table, (-1, ratings))
     grid = migration.grid
     states = np.linspace(grid[0], grid[-1], STATES)
-    blend = np.array([np.interp(grid, states, unit) for unit in np.eye(STATES)]).T
-    required_at = np.tensordot(blend, required, 1)
-    lgd_at = blend @ lgd
-    moves = np.array([migration.transitions(factor) for factor in grid])
-    # The same draws serve every path and regime: they are the bank's arithmetic, not the economy's
-    # luck.
+    interpolation = np.array([np.interp(grid, states, unit) for unit in np.eye(STATES)]).T
+    required_at = np.tensordot(interpolation, required, 1)
+    lgd_at = interpolation @ lgd
+    transitions = np.array([migration.transitions(factor) for factor in grid])
+    # The same draws serve every path and regime: they belong to the bank's own calculation, and are
+    # not shocks to the economy.
     shocks = np.random.default_rng(0).standard_normal((settings.quarters, PATHS))
     used = np.empty((STATES, settings.quarters, income.size, PATHS), np.float32)
     for state, start in enumerate(states):
         factor = np.full(PATHS, start)
-        where = np.eye(ratings)
+        survivors = np.eye(ratings)
         net_loss = np.zeros((PATHS, *income.shape))
         for quarter, shock in enumerate(shocks):
-            mean, spread = migration.next_factor(factor)
-            factor = mean + spread * shock
+            mean, sd = migration.next_factor(factor)
+            factor = mean + sd * shock
             point = np.rint(np.interp(factor, grid, np.arange(len(grid)))).astype(int)
-            ended = where @ moves[point]
-            where = ended[..., :-1]
+            distribution = survivors @ transitions[point]
+            survivors = distribution[..., :-1]
             net_loss += (
-                lgd_at[point][:, :, None] * ended[:, None, :, -1]
-                - income * where.sum(axis=2)[:, None]
+                lgd_at[point][:, :, None] * distribution[:, None, :, -1]
+                - income * survivors.sum(axis=2)[:, None]
             )
-            rise = required_at[point] @ where.transpose(0, 2, 1) - required[state]
+            rise = required_at[point] @ survivors.transpose(0, 2, 1) - required[state]
             used[state, quarter] = (net_loss + rise).reshape(PATHS, -1).T
     return used

@@ -24,7 +24,7 @@ _TIGHTEST = 1e-6  # a cap of zero, as a number that has a logarithm
 
 
 class Trial(NamedTuple):
-    """What the market would give, if it were cleared now."""
+    """The outcome of a trial clearing of the market, which books no loans."""
 
     credit: float
     use: Array  # of each bank's limit
@@ -95,7 +95,7 @@ class Market:
 
     @property
     def demand(self) -> float:
-        """What all firms would have asked for at the reference rate, when each last applied."""
+        """Notional credit demand: firms' latest requests, had they faced the reference rate."""
         return self.firms.sums.demand.item()
 
     def _terms(self, cycle: Cycle, log_price: float, risk_weights: Array) -> Terms:
@@ -119,7 +119,9 @@ class Market:
     def _offers(self, weights: Array) -> Array:
         """Loan rates by bank, segment and rating.
 
-        Their expected loss is LGD times the mean of the point-in-time and the long-run PD.
+            rate = funding cost + margin + PD · LGD + the bank's capital cost · risk weight
+
+        The PD is the mean of the point-in-time and the long-run PD.
         """
         pd = (self.forecast.pd_within(4) + self.forecast.ttc_pd) / 2
         expected_loss = pd * self.firms.segments.lgd
@@ -138,7 +140,7 @@ class Market:
         return risk_weights
 
     def _demand(self, cycle: Cycle, log_price: float) -> float:
-        """What a firm of size 1 asks for at the reference rate and usual standards.
+        """What a firm of size 1 asks for at the reference rate and neutral standards.
 
         demand = trend · exp(output_elasticity · output gap + prices.demand · log property price)
         """

@@ -1,11 +1,11 @@
-"""Banks that size their own buffer, once a year.
+"""Voluntary capital buffers, which banks size once a year from their own risk.
 
-Each asks how much of it its present loans could use up over a horizon, through losses and a higher
-requirement. They differ in what they make of that:
+A bank simulates how much capital its loans could absorb over a horizon, through losses and a higher
+requirement. It then holds a quantile of that distribution, by one of three methods:
 
-- `var` holds a high quantile, from today's state (Peura and Jokivuolle 2003);
-- `ttc` holds the same quantile over all states of the cycle, and for its loans' usual ratings;
-- `best` holds what is worth its cost, from today's state (after Repullo and Suarez 2013).
+* `var`: a high quantile, given today's state of the cycle (Peura and Jokivuolle 2003);
+* `ttc`: the same quantile over all states of the cycle, at the long-run mix of ratings;
+* `best`: the quantile at which cost equals benefit (after Repullo and Suarez 2013).
 """
 
 from copy import copy, deepcopy
@@ -30,6 +30,8 @@ LARGEST = 0.5
 
 
 class BufferPlanner:
+    """The calculation by which a group of banks sizes its own buffers, by one `method`."""
+
     def __init__(
         self,
         method: str,
@@ -52,28 +54,36 @@ class BufferPlanner:
         self._asked: Array | None = None  # by bank, at the last plan
 
     def remember(self, earlier: "BufferPlanner", banks: slice, unchanged: bool) -> None:
-        """Go on from an earlier planner, for these of its banks. New rules need a new plan."""
+        """Take over an earlier planner's state for these banks. New rules need a new simulation."""
         self._asked = of_banks(earlier._asked, banks)
         if unchanged:
             self._used = earlier._used
 
     def is_due(self) -> bool:
+        """Whether banks plan in this quarter: they do at the start, and then once a year."""
         return self._used is None or self.cycle.quarter % 4 == 0
 
     def plan(self, banks: list[Bank], book: Book) -> None:
-        """Set each bank's own buffer."""
+        """Set each bank's own buffer, as a share of its risk-weighted assets.
+
+            own buffer = min(cushion + max(need, 0) / RWA, 0.5)
+            need = a quantile of the peak capital used over the horizon − spare provisions
+
+        Under `best`, the need also covers a year's growth. `var` has no cushion and counts no spare
+        provisions.
+        """
         if self._used is None:
             used = self._tabulate(book)
             self._used = self._over_all_states(used) if self.method == "ttc" else used
         exposure = book.exposure.reshape(len(banks), -1).astype(np.float32)
         confidence = self.settings.var_buffer.confidence
         if self.method == "ttc":
-            usual = book.exposure.sum(axis=2, keepdims=True) * self.settled_mix
-            worst = (usual.reshape(exposure.shape) @ self._used).max(axis=0)
-            needs = np.quantile(worst, confidence, axis=1)
+            long_run_exposure = book.exposure.sum(axis=2, keepdims=True) * self.settled_mix
+            peak_use = (long_run_exposure.reshape(exposure.shape) @ self._used).max(axis=0)
+            needs = np.quantile(peak_use, confidence, axis=1)
         elif self.method == "best":
-            worthwhile = [self._worthwhile_confidence(bank) for bank in banks]
-            needs = self._from_today(exposure, self._used, worthwhile) + self._for_growth(banks)
+            optimal = [self._worthwhile_confidence(bank) for bank in banks]
+            needs = self._from_today(exposure, self._used, optimal) + self._for_growth(banks)
         else:
             needs = self._from_today(exposure, self._used, [confidence] * len(banks))
         cushion = 0.0
@@ -85,6 +95,7 @@ class BufferPlanner:
             bank.own_buffer = min(cushion + sized, LARGEST)
 
     def _from_today(self, exposure: Array, used: Array, confidence: list[float]) -> Array:
+        """Each bank's quantile of peak capital use, interpolated at today's credit factor."""
         position = np.interp(self.cycle.factor, self.states, np.arange(STATES))
         below = min(int(position), STATES - 2)
         ranks = [int(level * (PATHS - 1)) for level in confidence]
@@ -93,7 +104,7 @@ class BufferPlanner:
         return low + (position - below) * (high - low)
 
     def _over_all_states(self, used: Array) -> Array:
-        """Each state gives a share of the paths, as often as the economy is in it."""
+        """Pool the paths of all starting states, in proportion to their long-run probabilities."""
         cycle = self.settings.cycle
         edges = (self.states[1:] + self.states[:-1]) / 2
         starts = PATHS * ndtr((edges - cycle.forecast_mean) / cycle.forecast_spread)
@@ -101,10 +112,12 @@ class BufferPlanner:
         return np.moveaxis(used[state, ..., np.arange(PATHS)], 0, -1).astype(float, order="C")
 
     def _worthwhile_confidence(self, bank: Bank) -> float:
-        """The bank adds to its buffer until one more unit saves as much as it costs.
+        """The confidence level at which one more unit of buffer saves as much as it costs.
 
-        It costs a year's equity premium, or more while the bank is short of capital. If it proves
-        to be needed, it saves 1 / requirement units of lending.
+            confidence = 1 − cost / (lost_lending / required ratio)
+
+        The cost is a year's equity premium, or more while the bank is short of capital. A unit that
+        proves to be needed saves 1 / required ratio units of lending.
         """
         s = self.settings.banks
         cost = max(s.cost_of_equity - s.funding_cost, bank.capital_cost / bank.target()[0])
@@ -112,7 +125,7 @@ class BufferPlanner:
         return float(np.clip(1 - cost / saved, 0, 0.998))
 
     def _for_growth(self, banks: list[Bank]) -> Array:
-        """The capital for another year's growth in what borrowers ask, like the last."""
+        """The capital needed if credit demand grows as fast next year as it did last year."""
         asked = np.array([bank.asked for bank in banks])
         growth = 0.0 if self._asked is None else ratio(asked, self._asked, 1.0) - 1
         self._asked = asked
@@ -123,10 +136,10 @@ class BufferPlanner:
         held = np.array([bank.allowance for bank in banks])
         if not held.any():
             return held
-        slump = replace(book, losses=book.total(1.0))
-        kept = deepcopy(self.rulebook.provisions).allowance(slump)
+        stressed_book = replace(book, losses=book.total(1.0))
+        remaining = deepcopy(self.rulebook.provisions).allowance(stressed_book)
         counted = [bank.deductible_loss + bank.provision_cap * bank.rwa for bank in banks]
-        return np.maximum(held - np.maximum(kept, counted), 0)
+        return np.maximum(held - np.maximum(remaining, counted), 0)
 
     def _tabulate(self, book: Book) -> Array:
         s = self.settings
@@ -142,25 +155,33 @@ class BufferPlanner:
         )
 
     def _requirement(self, book: Book, factor: float) -> Array:
-        """What the rules would ask by segment and rating, with GDP as is usual in that state."""
+        """Capital required per unit lent, by segment and rating, at this credit factor.
+
+        GDP growth is taken at its expected value, given the factor.
+        """
         cycle = copy(self.cycle)
         cycle.factor = factor
         cycle.recession = False
-        data = copy(self.statistics)
-        data.gdp_growth_mean = 4 * cycle.moments.mean_growth
-        data.gdp_growth = (
-            data.gdp_growth_mean + cycle.settings.growth_weight * factor * data.gdp_growth_sd
+        published = copy(self.statistics)
+        published.gdp_growth_mean = 4 * cycle.moments.mean_growth
+        published.gdp_growth = (
+            published.gdp_growth_mean
+            + cycle.settings.growth_weight * factor * published.gdp_growth_sd
         )
         forecast = forecast_for(self.settings, self.migration, cycle)
-        supposed = replace(book, pd=forecast.pd_within(4), forecast=forecast, published=data)
+        hypothetical = replace(
+            book, pd=forecast.pd_within(4), forecast=forecast, published=published
+        )
         if self.method != "var":
-            supposed.current_lgd = self.segments.lgd_at(factor)
-        found = deepcopy(self.rulebook).assess(supposed)
-        required = self.settings.regulator.minimum + found.buffer
-        asked = required * found.risk_weights + found.deductible_loss
+            hypothetical.current_lgd = self.segments.lgd_at(factor)
+        assessment = deepcopy(self.rulebook).assess(hypothetical)
+        required = self.settings.regulator.minimum + assessment.buffer
+        per_unit = required * assessment.risk_weights + assessment.deductible_loss
         if self.method != "var":
             # Provisions beyond what is deducted anyway use capital too. They are spread evenly,
             # and rounded so that paths can share their tables.
-            beyond = np.maximum(found.allowance - supposed.total(found.deductible_loss), 0)
-            asked = asked + round(float(ratio(beyond.sum(), book.exposure.sum())), 3)
-        return np.broadcast_to(asked, book.exposure.shape).mean(axis=0)
+            beyond = np.maximum(
+                assessment.allowance - hypothetical.total(assessment.deductible_loss), 0
+            )
+            per_unit = per_unit + round(float(ratio(beyond.sum(), book.exposure.sum())), 3)
+        return np.broadcast_to(per_unit, book.exposure.shape).mean(axis=0)

@@ -9,6 +9,8 @@ from ...core.schema import Group, setting
 
 
 class BankSettings(Group):
+    """The number of banks, their capital targets, their payout and their loan pricing."""
+
     count: int = setting(10, "Banks", "count", 1, 1000, "choice")
     buffer: float = setting(0.035, "Own buffer above the requirement", "share of RWA", 0, 0.5)
     buffers: tuple[float, ...] = setting(
@@ -97,6 +99,8 @@ class FailureSettings(Group):
 
 
 class MarketSettings(Group):
+    """How firms search for credit, and the capital charge in the reference loan rate."""
+
     switching_gain: float = setting(0.002, "Saving for which a firm changes bank", "a year", 0, 1)
     reapply_above: float = setting(
         0.02, "Refusal that makes a firm apply again", "share of request", 0, 1

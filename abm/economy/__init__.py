@@ -1,1 +1,1 @@
-"""The economy around the banks: its cycle, its statistics, and the replay of history."""
+"""The economy around the banks: the business cycle, property prices, and feedback from credit."""

@@ -1,4 +1,4 @@
-"""Banks' appetite for lending. With their capital, it sets their standards."""
+"""Banks' risk appetite. Together with their capital, it sets their lending standards."""
 
 from math import sqrt
 
@@ -9,7 +9,9 @@ FURTHEST = 2.0  # in logs; keeps an extreme choice of settings finite
 
 
 class Appetite:
-    """A slow tide that all banks share, and a part that is each bank's own.
+    """Banks' risk appetite, in logs: a persistent common component plus a bank-specific one.
+
+        appetite of a bank = common component + bank-specific component
 
     Capital acts on standards at once and never enters this state. If it did, credit under
     risk-sensitive rules would oscillate.
@@ -23,42 +25,60 @@ class Appetite:
         self.push = 0.0  # from a policy event
         self.scar = 0.0  # from bad loans
         self.bank_parts = [0.0] * banks
-        self._doubt = settings.drift**2  # the variance of the drift, where it must be inferred
+        self._drift_variance = settings.drift**2  # of the Kalman filter's estimate
         self.reseed(streams)
 
     def advance(self, price_growth: float) -> None:
+        """Draw this quarter's appetite. The shocks ε and η are standard normal.
+
+        common = expected common component + drift + noise · ε
+        drift = drift_memory · last drift + standards.drift · √(1 − drift_memory²) · η
+        """
         s = self.settings
-        shock, turn = self._random.draw()
-        self.drift = s.drift_memory * self.drift + self._drift_noise * turn
+        shock, drift_shock = self._random.draw()
+        self.drift = s.drift_memory * self.drift + self._drift_noise * drift_shock
         common = self.expected(price_growth) + self.drift + s.noise * shock
-        furthest = max(FURTHEST, abs(self.common))  # a country's record may have taken it further
-        self.common = min(max(common, -furthest), furthest)
+        bound = max(FURTHEST, abs(self.common))  # a country's record may have taken it further
+        self.common = min(max(common, -bound), bound)
         self.move_bank_parts()
 
     def expected(self, price_growth: float) -> float:
-        """The common part before drift and shocks. Rising property prices make banks bolder."""
+        """The common component before drift and shocks. Rising property prices raise it.
+
+            expected = memory · last common + prices · average price growth + push + scar
+
+        `push` comes from a policy event, and `scar` from an excess of bad loans.
+        """
         pushed = self.push + self.scar
         return self.settings.memory * self.common + self.settings.prices * price_growth + pushed
 
     def move_bank_parts(self) -> None:
+        """Draw each bank-specific component, an AR(1) with standard deviation `own_spread`.
+
+        component = own_memory · last component + own_spread · √(1 − own_memory²) · ε
+        """
         if self._own_noise:
-            memory = self.settings.own_memory
+            persistence = self.settings.own_memory
             shocks = self._own_random.draw()
             self.bank_parts = [
-                memory * own + self._own_noise * shock
-                for own, shock in zip(self.bank_parts, shocks, strict=True)
+                persistence * part + self._own_noise * shock
+                for part, shock in zip(self.bank_parts, shocks, strict=True)
             ]
 
     def impose(self, price_growth: float, shock: float) -> None:
-        """Take a shock from outside. A Kalman filter judges how much of it is drift."""
+        """Apply a given shock in place of a random one, and infer the drift by a Kalman filter.
+
+        common = expected common component + shock
+        drift = predicted drift + Kalman gain · (shock − predicted drift)
+        """
         s = self.settings
         self.common = self.expected(price_growth) + shock
         if s.drift:
             drift = s.drift_memory * self.drift
-            doubt = s.drift_memory**2 * self._doubt + self._drift_noise**2
-            gain = doubt / (doubt + s.noise**2) if s.noise else 1.0
+            variance = s.drift_memory**2 * self._drift_variance + self._drift_noise**2
+            gain = variance / (variance + s.noise**2) if s.noise else 1.0
             self.drift = drift + gain * (shock - drift)
-            self._doubt = (1 - gain) * doubt
+            self._drift_variance = (1 - gain) * variance
 
     def by_bank(self, common: float | None = None) -> list[float]:
         """Each bank's appetite, with the common component as it is or at another value."""

@@ -17,7 +17,7 @@ class Growth(NamedTuple):
     """One quarter's log growth of GDP, before any feedback from credit."""
 
     rate: float
-    surprise: float  # its distance from trend, as far as firms feel it
+    surprise: float  # its deviation from trend, within any limit on what affects firms
 
 
 class Cycle:
@@ -50,11 +50,11 @@ class Cycle:
         The part of the credit factor that is not growth, an AR(1), is drawn with it.
         """
         s = self.settings
-        chance = s.stay_in_recession if self.recession else s.enter_recession
-        self.recession = self._random.random() < chance or self.imposed_recession
+        probability = s.stay_in_recession if self.recession else s.enter_recession
+        self.recession = self._random.random() < probability or self.imposed_recession
         noise = self._random.standard_normal()
-        news = self._random.standard_normal()
-        self._other = s.other_memory * self._other + sqrt(1 - s.other_memory**2) * news
+        innovation = self._random.standard_normal()
+        self._other = s.other_memory * self._other + sqrt(1 - s.other_memory**2) * innovation
         rate = (s.recession_growth if self.recession else s.expansion_growth) + s.noise * noise
         self.trend = self.moments.mean_growth
         self.growth_limited = False
@@ -85,16 +85,18 @@ class Cycle:
         self.surprise = growth.surprise + feedback
         self.output_gap = self.settings.gap_memory * self.output_gap + growth.surprise + feedback
 
-        kept = self.settings.growth_memory
-        self._average_surprise = kept * self._average_surprise + (1 - kept) * growth.surprise
-        self._average_feedback = kept * self._average_feedback + (1 - kept) * feedback
+        persistence = self.settings.growth_memory
+        self._average_surprise = (
+            persistence * self._average_surprise + (1 - persistence) * growth.surprise
+        )
+        self._average_feedback = persistence * self._average_feedback + (1 - persistence) * feedback
 
     def set_factor(
         self, boom: float, growth_alone: bool = False, observed: float | None = None
     ) -> None:
-        """Set the credit factor, which says how good the quarter is for all borrowers.
+        """Set the systematic credit factor. The higher it is, the fewer borrowers default.
 
-        factor = factor_scale · (w · average growth + √(1 − w²) · other part) + boom
+            factor = factor_scale · (w · average growth + √(1 − w²) · other part) + boom
 
         Average growth is standardised, and w is `growth_weight`, or 1 with `growth_alone`. `boom`
         is what property prices and debt overhang add. A factor that is `observed` in defaults
@@ -133,7 +135,10 @@ class Cycle:
         return average_growth / self.moments.average_growth_sd
 
     def _infer_state(self, growth: float) -> None:
-        """Update the probability of recession given growth so far, by Hamilton's (1989) filter."""
+        """Update the probability of recession given growth so far, by Hamilton's (1989) filter.
+
+        posterior odds = prior odds · likelihood ratio of this quarter's growth
+        """
         s = self.settings
         before = self._recession_chance
         prior = before * s.stay_in_recession + (1 - before) * s.enter_recession

@@ -1,4 +1,4 @@
-"""How credit acts on output."""
+"""The feedback from credit to output."""
 
 from math import log
 
@@ -10,15 +10,21 @@ FASTEST = 0.25  # credit growth in a quarter
 
 
 class Feedback:
+    """The effect of credit on the level of log output."""
+
     def __init__(self, settings: FeedbackSettings) -> None:
         self.settings = settings
         self.credit_effect = 0.0  # on the level of log output
         self._average_growth = 0.0
 
     def update(self, credit: float, demand: float, credit_growth: float, drag: float) -> None:
-        """Output follows credit over demand, and the spending of new loans, less overhang's drag.
+        """Move the effect part of the way to its full value.
 
-        Demand is at the reference rate, and growth is against trend.
+            full effect = output · log(credit / demand) + spending · average credit growth − drag
+            credit effect += speed · (full effect − credit effect)
+
+        Demand is at the reference rate. Credit growth is against trend, and its average is
+        exponential. `drag` comes from debt overhang and bad loans.
         """
         s = self.settings
         supply = credit / demand if demand > 0 else 1.0

@@ -1,33 +1,37 @@
-"""Debt overhang: recent borrowing that the economy has not yet grown used to."""
+"""Debt overhang: recent borrowing in excess of income growth."""
 
 from .settings import OverhangSettings
 
 
 class Overhang:
-    """The stock of unusual debt, which breeds defaults and weighs on output some years later.
+    """The stock of excess debt, which raises defaults and lowers output some years later.
 
-        rush += smoothing · (credit growth − income · growth of the output gap − rush)
-        fresh debt = (1 − habit) · (fresh debt + rush)
-        overhang += speed · (fresh debt − overhang)
+        excess growth += smoothing · (credit growth − income · change in output gap − excess growth)
+        recent debt = (1 − habit) · (recent debt + excess growth)
+        overhang += speed · (recent debt − overhang)
 
-    Growth is against trend. A negative rush counts only by the share `repayment`. If that is 0,
-    overhang builds in booms alone, and credit that is kept alive in a slump adds none.
+    Growth is against trend. Negative excess growth counts only by the share `repayment`. If that is
+    0, overhang builds in booms alone, and credit that is kept alive in a slump adds none.
     """
 
     def __init__(self, settings: OverhangSettings) -> None:
         self.settings = settings
-        self.level = self._fresh_debt = settings.threshold
-        self._rush = self._stretch = 0.0
+        self.level = self._recent_debt = settings.threshold
+        self._excess_growth = self._debt_to_income = 0.0
 
     def update(self, credit: float, output_gap: float) -> None:
-        """Both are in logs, against trend."""
+        """Advance one quarter. Credit and the output gap are log deviations from trend."""
         s = self.settings
-        stretch = credit - s.income * output_gap
-        self._rush += s.smoothing * (stretch - self._stretch - self._rush)
-        self._stretch = stretch
-        added = self._rush if self._rush > 0 else s.repayment * self._rush
-        self._fresh_debt = (1 - s.habit) * (self._fresh_debt + added)
-        self.level += s.speed * (self._fresh_debt - self.level)
+        debt_to_income = credit - s.income * output_gap
+        self._excess_growth += s.smoothing * (
+            debt_to_income - self._debt_to_income - self._excess_growth
+        )
+        self._debt_to_income = debt_to_income
+        added = (
+            self._excess_growth if self._excess_growth > 0 else s.repayment * self._excess_growth
+        )
+        self._recent_debt = (1 - s.habit) * (self._recent_debt + added)
+        self.level += s.speed * (self._recent_debt - self.level)
 
     @property
     def credit_factor(self) -> float:
@@ -35,7 +39,7 @@ class Overhang:
 
             −factor · (max(overhang − threshold, 0) − centre)
 
-        Too much debt breeds defaults, but too little does not prevent them. Without the centre,
+        Too much debt causes defaults, but too little does not prevent them. Without the centre,
         that kink would raise the mean default rate.
         """
         s = self.settings

@@ -9,7 +9,10 @@ FURTHEST = 2.0  # from trend, in logs; keeps an explosive choice of settings fin
 
 
 class PropertyPrices:
-    """Real prices against their trend, in logs. They rise with GDP and credit, and on momentum."""
+    """Real property prices, as a log deviation from trend.
+
+    They rise with GDP and credit, have momentum, and revert slowly to trend.
+    """
 
     def __init__(self, settings: PriceSettings, streams: Streams) -> None:
         self.settings = settings
@@ -20,17 +23,33 @@ class PropertyPrices:
         self.average_growth = self._valuation = 0.0
 
     def advance(self, gdp_growth: float, credit_growth: float) -> None:
-        """Both are against trend. Credit's is last quarter's."""
+        """Draw this quarter's price growth.
+
+            price growth = expected growth + noise · ε
+
+        Both arguments are against trend, and credit growth is last quarter's.
+        """
         (shock,) = self._random.draw()
         self.grow(self.expected(gdp_growth, credit_growth) + self.settings.noise * shock)
 
     def expected(self, gdp_growth: float, credit_growth: float) -> float:
-        """This quarter's growth, but for its shock."""
+        """This quarter's price growth, before its shock.
+
+            expected = momentum · last growth + growth · GDP growth + credit · credit growth
+                       − reversion · log price + push + scar
+
+        `push` comes from a policy event, and `scar` from an excess of bad loans.
+        """
         s = self.settings
         driven = s.growth * gdp_growth + s.credit * credit_growth + self.push + self.scar
         return s.momentum * self.growth + driven - s.reversion * self.level
 
     def grow(self, growth: float) -> None:
+        """Apply a quarter's price growth, and update two exponential averages.
+
+        average growth += (1 − memory) · (growth − average growth)
+        valuation += (1 − valuation_memory) · (last log price − valuation)
+        """
         s = self.settings
         before = self.level
         self.level = min(max(before + growth, -FURTHEST), FURTHEST)
@@ -43,10 +62,16 @@ class PropertyPrices:
 
     @property
     def credit_factor(self) -> float:
-        """Rising prices let weak borrowers refinance, and falling ones expose them."""
+        """What property prices add to the credit factor: prices.factor · average price growth.
+
+        Rising prices let weak borrowers refinance, and falling ones expose them.
+        """
         return self.settings.factor * self.average_growth
 
     @property
     def collateral(self) -> float:
-        """What collateral fetches, as a multiple of its value when the average loan was made."""
+        """The value of collateral, as a multiple of its value when the average loan was made.
+
+        collateral = exp(recovery · (log price − valuation))
+        """
         return exp(self.settings.recovery * (self.level - self._valuation))

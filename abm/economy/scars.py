@@ -1,4 +1,4 @@
-"""The scars that bad loans leave on the economy. They are what makes a bust long."""
+"""Scarring: the lasting effects of non-performing loans on the economy, which prolong a bust."""
 
 from .settings import BadLoanSettings
 
@@ -6,15 +6,16 @@ LARGEST_EXCESS = 0.10  # of loans
 
 
 def excess_bad_loans(share: float, usual: float) -> float:
-    """The share of loans that are bad, beyond the usual one. It counts up to ten points."""
+    """The non-performing loan ratio above its normal level: min(max(share − usual, 0), 0.10)."""
     return min(share - usual, LARGEST_EXCESS) if share > usual else 0.0
 
 
 class Scars:
-    """The effects of the banking system's excess of bad loans, E, for as long as it lasts.
+    """The effects on the economy of the banking system's excess of bad loans.
 
-    Banks' appetite gains −bad_loans.appetite · (E − centre) each quarter, property price growth
-    gains −bad_loans.prices · E, and credit's effect on output gains −bad_loans.output · E.
+    change in banks' appetite = −bad_loans.appetite · (excess − centre)
+    change in property price growth = −bad_loans.prices · excess
+    drag on log output = bad_loans.output · excess
     """
 
     def __init__(self, settings: BadLoanSettings) -> None:
@@ -22,7 +23,7 @@ class Scars:
         self.appetite = self.price_growth = self.drag = 0.0
 
     def update(self, bad_loans: float) -> None:
-        """`bad_loans` is the share of all loans that are non-performing."""
+        """Set the effects from `bad_loans`, the share of all loans that are non-performing."""
         s = self.settings
         excess = excess_bad_loans(bad_loans, s.usual)
         self.appetite = -s.appetite * (excess - s.centre)

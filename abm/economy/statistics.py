@@ -1,4 +1,4 @@
-"""The statistics office: it keeps the past, and publishes it late."""
+"""Macroeconomic statistics, as rules see them: published with a lag."""
 
 from dataclasses import dataclass, replace
 from math import exp, log, sqrt
@@ -30,7 +30,11 @@ class Release:
 
 
 class Statistics:
-    """What rules know of the economy. It holds only quarters that have ended."""
+    """The statistical office, which records each quarter and publishes it `regulator.lag` later.
+
+    Its attributes are the latest published figures, and are all that rules know of the economy.
+    `actual` holds the true figures of the quarter that has just ended.
+    """
 
     def __init__(
         self, settings: Settings, streams: Streams, cycle: Cycle, credit: float, ttc_pd: Array
@@ -77,12 +81,20 @@ class Statistics:
         firms: Array,
         non_performing: float,
     ) -> None:
-        """Note the quarter that has just ended, and publish what is due."""
+        """Record the quarter that has just ended, and publish the release that is due.
+
+            stock return = stock_volatility / 2 · (ρ · standardised GDP surprise + √(1 − ρ²) · ε)
+            credit to GDP = macro.credit_to_gdp · credit / mean output of the last four quarters
+            credit gap = credit to GDP − its one-sided Hodrick-Prescott trend
+            published GDP growth = actual growth + revision_noise · η
+
+        Here ρ is `stock_correlation`, and credit and output are each divided by their trend.
+        """
         macro = self._settings.macro
-        news, error = self._random.draw()
+        innovation, error = self._random.draw()
         surprise = cycle.growth - cycle.trend
-        link = macro.stock_correlation
-        shock = link * surprise / self._growth_sd + sqrt(1 - link**2) * news
+        correlation = macro.stock_correlation
+        shock = correlation * surprise / self._growth_sd + sqrt(1 - correlation**2) * innovation
         self._returns.append(macro.stock_volatility / 2 * shock)
         self._growth.append(cycle.growth)
         self._output.append(self._output[-1] * exp(surprise))
@@ -117,6 +129,7 @@ class Statistics:
 
     @property
     def quarterly_credit_growth(self) -> float:
+        """The log growth of credit in the latest quarter."""
         return self._log_credit[-1] - self._log_credit[-2]
 
     @property
@@ -125,15 +138,21 @@ class Statistics:
         return self._log_credit[-1] - self._log_credit[-2] - self._credit_trend
 
     def default_rates(self, quarters: int) -> Array:
+        """Annual default rates by rating, over the latest published `quarters`.
+
+        A rating that had no firms takes its long-run PD.
+        """
         defaults, firms = self._counts(quarters)
         return np.where(firms > 0, annualised(ratio(defaults, firms)), self._ttc_pd)
 
     def default_rate(self, quarters: int) -> float:
+        """The annual default rate of all firms, over the latest published `quarters`."""
         defaults, firms = (counts.sum() for counts in self._counts(quarters))
         return float(annualised(defaults / firms)) if firms else 0.0
 
     @property
     def long_run_default_rate(self) -> float:
+        """The mean long-run PD of all firms observed so far."""
         _, firms = self._counts(len(self._quarters))
         return float(firms @ self._ttc_pd / max(firms.sum(), 1))
 
@@ -157,4 +176,5 @@ class Statistics:
 
 
 def annualised(quarterly: Numbers) -> Numbers:
+    """A quarterly default rate at an annual rate: 1 − (1 − quarterly)⁴."""
     return 1 - (1 - quarterly) ** 4

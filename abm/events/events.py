@@ -43,7 +43,12 @@ class Events:
         return len(self.started)
 
     def apply(self) -> None:
-        """Start what is due in the coming quarter, and set the effects of all that is running."""
+        """Start the events due in the coming quarter, and set the effects of those in progress.
+
+        A higher requirement is phased in, and then stays:
+
+            add-on = size · min(quarters since it started / quarters, 1)
+        """
         regulator = self.regulator
         quarter = self.cycle.quarter + 1
         if quarter in self.successors:

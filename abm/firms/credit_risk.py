@@ -14,10 +14,10 @@ from .segments import Segments
 
 
 class CreditRisk:
-    """How likely each kind of loan is to be downgraded or to default, and what it then loses.
+    """The probabilities of downgrade and default of each kind of loan, and its loss given default.
 
-    This is the one place that decides how good a year a bank's borrowers or a class of loans has.
-    In every table, an axis of length 1 stands for all banks, or for all segments.
+    Any difference in credit risk between banks or classes of loan is set here. In every table, an
+    axis of length 1 stands for all banks, or for all segments.
     """
 
     def __init__(self, migration: Migration, segments: Segments, settings: Settings) -> None:
@@ -27,11 +27,14 @@ class CreditRisk:
         self.bank_factors = np.zeros(settings.banks.count)
 
     def advance(self) -> None:
-        """Move the factor of each bank's own borrowers, a standard normal AR(1)."""
+        """Draw each bank-specific credit factor, a standard normal AR(1).
+
+        factor = bank_memory · last factor + √(1 − bank_memory²) · ε
+        """
         if self.settings.bank_correlation:
-            memory = self.settings.bank_memory
+            persistence = self.settings.bank_memory
             shocks = self._random.standard_normal(len(self.bank_factors))
-            self.bank_factors = memory * self.bank_factors + sqrt(1 - memory**2) * shocks
+            self.bank_factors = persistence * self.bank_factors + sqrt(1 - persistence**2) * shocks
 
     def reseed(self, streams: Streams) -> None:
         self._random = streams.generator("bank factors")

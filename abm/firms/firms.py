@@ -24,7 +24,7 @@ from .segments import Segments
 
 @dataclass(frozen=True)
 class Firm:
-    """One firm as it stands."""
+    """A read-only snapshot of one firm and its loan."""
 
     segment: str
     size: float
@@ -40,7 +40,7 @@ class Firm:
 
 @dataclass
 class Receipts:
-    """What a quarter brought each bank from its borrowers."""
+    """A quarter's interest, repayments, defaults and losses, each as a list by bank."""
 
     interest: list[float]
     repaid: list[float]
@@ -81,19 +81,25 @@ class Firms:
         self._entry = segments.entry.cumsum(axis=1)
 
     def migrate(self, cycle: Cycle, collateral: float = 1.0) -> Receipts:
-        """Ratings move, some firms default or leave, and new firms take their places."""
+        """Draw each firm's next rating, and replace those that default or leave with new firms.
+
+            latent value = √ρ · credit factor + √(1 − ρ) · idiosyncratic shock − penalty
+
+        The thresholds of the transition matrix turn that value into a rating or a default. The
+        penalty is for credit that was refused, or for a loan made on lax standards.
+        """
         s = self.settings
         self.risk.advance()
         self.lgd = self.risk.lgd(cycle, collateral)
         self.at_risk = self.sums.firms.copy()
-        usual = None if s.channels.losses else self._usual_defaults()
+        long_run = None if s.channels.losses else self._long_run_defaults()
         # A penalty lowers the whole latent value, and the thresholds are for the firm's own part.
-        own_part = sqrt(1 - self.migration.correlation)
+        idiosyncratic_sd = sqrt(1 - self.migration.correlation)
         odds = Odds(
             thresholds=self.risk.thresholds(cycle),
             lgd=np.array(self.lgd, ndmin=3, order="C"),
-            refusal_penalty=s.feedback.default / own_part,
-            laxity_penalty=s.standards.laxity / own_part,
+            refusal_penalty=s.feedback.default / idiosyncratic_sd,
+            laxity_penalty=s.standards.laxity / idiosyncratic_sd,
             seasoning=s.standards.seasoning,
             exit_rate=s.firms.exit_rate,
             entry=self._entry,
@@ -101,9 +107,9 @@ class Firms:
         amounts, self.defaults = migrate(
             self.table, self.sums, self._keys, cycle.quarter, odds, self.scratch
         )
-        if usual is not None:  # any other defaults are repaid in full
-            amounts[1] += amounts[2] - usual[0]
-            amounts[2:] = usual
+        if long_run is not None:  # any other defaults are repaid in full
+            amounts[1] += amounts[2] - long_run[0]
+            amounts[2:] = long_run
         return Receipts(*amounts.tolist())
 
     def expected_losses(self, pds: Array) -> list[float]:
@@ -111,18 +117,18 @@ class Firms:
         return weigh(self.sums.exposure, pds * self.lgd).tolist()
 
     def applicants(self, quarter: int) -> Array:
-        """New firms, those whose loan is due, and those left short."""
+        """The firms that apply for credit: new ones, those whose loan is due, and rationed ones."""
         return self.scratch[: find_applicants(self.table.due, quarter, self.scratch)].copy()
 
     def repay_early(self, share: float) -> tuple[list[float], list[float]]:
-        """Every firm repays this share of its loan. Returns it by bank, and what is still asked."""
+        """Have every firm repay a share of its loan. Return repayments and requests, by bank."""
         rows = self.table.rows
         cent = smallest_amount(rows["size"])
         for amount in ("loan", "asked"):
             rows[amount] = np.floor(rows[amount] * ((1 - share) / cent)) * cent
         before = self.sums.exposure.sum(axis=(1, 2))
-        for kept, fresh in zip(self.sums, self.count_afresh(), strict=True):
-            kept[:] = fresh
+        for running, fresh in zip(self.sums, self.count_afresh(), strict=True):
+            running[:] = fresh
         repaid = before - self.sums.exposure.sum(axis=(1, 2))
         return repaid.tolist(), self.sums.asked.sum(axis=(1, 2)).tolist()
 
@@ -137,7 +143,7 @@ class Firms:
         return exposure[banks]
 
     def count_afresh(self) -> Sums:
-        """The sums over firms, from their table alone."""
+        """Compute the sums over firms from their table, without using the running totals."""
         banks = self.settings.banks.count
         ratings = len(self.settings.ratings.scale)
         cells = banks, len(self.segments.names), ratings
@@ -193,7 +199,7 @@ class Firms:
             frame[column] = pd.Categorical.from_codes(frame[column], known, ordered=True)
         return frame.rename_axis("firm")
 
-    def _usual_defaults(self) -> Array:
+    def _long_run_defaults(self) -> Array:
         """Each bank's defaulted loans, and its losses on them, at the long-run default rate."""
         defaulted = self.sums.exposure * (self.settled_mix @ self.migration.ttc_pd / 4)[:, None]
         return np.array([defaulted, defaulted * self.lgd]).sum(axis=(2, 3))

@@ -1,4 +1,4 @@
-"""What banks and rules expect: probabilities of default as they stand this quarter."""
+"""The probabilities of default that banks and rules use."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from .migration import GRID_POINTS, Migration
 
 
 class Forecast:
-    """Probabilities of default by rating, as they stand in the cycle's current quarter."""
+    """Point-in-time probabilities of default by rating, given the current state of the cycle."""
 
     def __init__(self, migration: Migration, cycle: Cycle) -> None:
         self.ttc_pd = migration.ttc_pd
@@ -21,6 +21,7 @@ class Forecast:
         self._annual_state: tuple[float, bool] | None = None
 
     def pd_within(self, quarters: int) -> Array:
+        """The probability of default within this many quarters, by rating."""
         if quarters != 4:
             return self._today(self._migration.pds[quarters])
         state = self._cycle.factor, self._cycle.recession
@@ -31,9 +32,11 @@ class Forecast:
         return self._annual
 
     def lifetime_pd(self, term: int) -> Array:
+        """The PD over the remaining life of a loan, averaged over lives of 1 to `term` quarters."""
         return self._today(self._migration.lifetime_pds[term])
 
     def _today(self, pds: Array) -> Array:
+        """Interpolate a table of PDs at the current credit factor and state of the cycle."""
         position = (self._cycle.factor + self._limit) / (2 * self._limit) * (GRID_POINTS - 1)
         below = min(int(position), GRID_POINTS - 2)
         table = pds[int(self._cycle.recession), below : below + 2]
@@ -41,12 +44,13 @@ class Forecast:
 
 
 class LongRunForecast(Forecast):
-    """A forecast that takes no notice of the cycle."""
+    """Through-the-cycle probabilities of default: point-in-time PDs, averaged over the cycle."""
 
     def _today(self, pds: Array) -> Array:
         return self._migration.long_run(pds)
 
 
 def forecast_for(settings: Settings, migration: Migration, cycle: Cycle) -> Forecast:
+    """Point-in-time PDs, or through-the-cycle PDs if the channel `pd` is switched off."""
     kind = Forecast if settings.channels.pd else LongRunForecast
     return kind(migration, cycle)

@@ -17,12 +17,16 @@ HORIZON = 120  # quarters: the longest term that a loan can have
 
 
 def state_matrices(ratings: RatingSettings) -> Array:
+    """The quarterly transition matrices of expansion and recession, with rows that sum to 1."""
     matrices = np.array([ratings.expansion, ratings.recession])
     return matrices / matrices.sum(axis=2, keepdims=True)
 
 
 def thresholds_of(matrix: Array) -> Array:
-    """A firm whose latent value is under threshold [r, j] goes from r to a state worse than j."""
+    """The thresholds of a standard normal latent value that reproduce a transition matrix.
+
+    threshold[r, j] = Φ⁻¹(probability of moving from rating r to a state worse than j)
+    """
     return ndtri(matrix[..., :0:-1].cumsum(axis=-1)[..., ::-1].clip(0, 1))
 
 
@@ -38,19 +42,24 @@ def mixed_matrix(ratings: RatingSettings) -> Array:
 
 
 def calm_matrix(ratings: RatingSettings) -> Array:
-    """That of a quarter with no shock. It has fewer defaults than the average, which has busts."""
+    """The transition matrix at a credit factor of 0. It has fewer defaults than the average one."""
     matrix = state_matrices(ratings)[0] if ratings.by_state else mixed_matrix(ratings)
     thresholds = thresholds_of(matrix) + ratings.shift
     return matrix_of(conditional_threshold(thresholds, 0.0, ratings.correlation))
 
 
 def annual_pds(ratings: RatingSettings) -> Array:
-    """Each rating's chance of default within four average quarters."""
+    """Each rating's probability of default within four average quarters."""
     return 1 - np.linalg.matrix_power(mixed_matrix(ratings)[:, :-1], 4).sum(axis=1).clip(0, 1)
 
 
 class Migration:
-    """Transition thresholds, and PDs tabulated by state, credit factor, horizon and rating."""
+    """The one-factor model of rating migration, and the probabilities of default that it implies.
+
+        P(worse than j | rating r, factor z) = Φ((threshold[r, j] − √ρ · z) / √(1 − ρ))
+
+    `pds` is tabulated by horizon, state of the cycle, credit factor and rating.
+    """
 
     def __init__(self, ratings: RatingSettings, cycle: CycleSettings) -> None:
         self._settings = ratings, cycle
@@ -67,7 +76,9 @@ class Migration:
         self._persistence = moments.factor_persistence
         self.pds = self._tabulate(cycle)
         states = [1 - moments.recession_share, moments.recession_share]
-        self._usual = np.outer(states, self._on_grid(cycle.forecast_mean, cycle.forecast_spread))
+        self._stationary = np.outer(
+            states, self._on_grid(cycle.forecast_mean, cycle.forecast_spread)
+        )
         self.ttc_pd = self.long_run(self.pds[4])
         lives = np.arange(HORIZON + 1).clip(1).reshape(-1, 1, 1, 1)
         self.lifetime_pds = self.pds.cumsum(axis=0) / lives
@@ -79,7 +90,7 @@ class Migration:
         return shared_migration, self._settings
 
     def thresholds(self, recession: bool, factor: Numbers) -> Array:
-        """The thresholds for a firm's own shock, given the economy."""
+        """The thresholds for a firm's idiosyncratic shock, given the state and credit factor."""
         return conditional_threshold(self._thresholds[int(recession)], factor, self.correlation)
 
     def transitions(self, factor: float) -> Array:
@@ -87,7 +98,11 @@ class Migration:
         return matrix_of(self.thresholds(False, factor))
 
     def next_factor(self, factor: Array) -> tuple[Array, float]:
-        """The mean and spread of next quarter's factor, as banks see it: a normal AR(1)."""
+        """The mean and standard deviation of next quarter's factor, in banks' AR(1) model of it.
+
+        mean = forecast_mean + persistence · (factor − forecast_mean)
+        standard deviation = forecast_spread · √(1 − persistence²)
+        """
         _, cycle = self._settings
         mean = cycle.forecast_mean + self._persistence * (factor - cycle.forecast_mean)
         return mean, cycle.forecast_spread * np.sqrt(1 - self._persistence**2)
@@ -101,7 +116,7 @@ class Migration:
 
     def long_run(self, pds: Array) -> Array:
         """The mean over the cycle of a table by state, credit factor and rating."""
-        return np.einsum("sz,szr->r", self._usual, pds)
+        return np.einsum("sz,szr->r", self._stationary, pds)
 
     def _on_grid(self, mean: float | Array, sd: float) -> Array:
         """A normal distribution's weight on each grid point. The ends take the tails."""
@@ -109,7 +124,10 @@ class Migration:
         return np.diff(ndtr((edges - mean) / sd))
 
     def _tabulate(self, cycle: CycleSettings) -> Array:
-        """Step back from the horizon, taking the credit factor as an AR(1) apart from the state."""
+        """Compute cumulative PDs by recursion, with the credit factor independent of the state.
+
+        PD(h, r) = E[P(default | r) + Σ P(r moves to q) · PD(h − 1, q)], summed over ratings q
+        """
         worse = ndtr([[self.thresholds(state, z) for z in self.grid] for state in (False, True)])
         defaults = worse[..., -1]
         survives = -np.diff(worse, prepend=1)

@@ -19,7 +19,7 @@ _LEAST_PD = 1e-5  # so that a PD of zero has a logarithm
 
 
 class OwnBook(NamedTuple):
-    """One entry for each loan, and the segments that they fall in."""
+    """A loan tape as the model holds it: each loan's segment and rating, and segments' settings."""
 
     segment: Array
     rating: Array
@@ -28,7 +28,7 @@ class OwnBook(NamedTuple):
 
 @lru_cache(maxsize=2)
 def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
-    """Rules see tables, so loans that are alike share a segment, with their mean risk inputs."""
+    """Group similar loans into segments, each with the exposure-weighted mean of their inputs."""
     loans = tape.loans
     rating = _ratings(tape.loans, ratings)
     corporate = loans["class"] == "corporate"
@@ -72,7 +72,7 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
 
 
 def tape_settings(tape: Tape, settings: Settings) -> Settings:
-    """The tape sets the firms, banks and segments. There is no warm-up to wash it away."""
+    """The settings with the tape's firms, banks and segments, and no warm-up to change them."""
     segments = sort_loans(tape, settings.ratings).segments
     if list(settings.segments) == list(segments):
         return settings  # done already, and perhaps adjusted since
@@ -86,6 +86,7 @@ def tape_settings(tape: Tape, settings: Settings) -> Settings:
 
 
 def tape_note(tape: Tape, ratings: RatingSettings) -> str:
+    """A line that tells the user how the tape was mapped to segments and ratings."""
     loans = tape.loans
     book = sort_loans(tape, ratings)
     note = f"Loans: {len(loans):,}; banks: {len(tape.banks)}; segments: {len(book.segments)}."
@@ -102,10 +103,10 @@ def tape_note(tape: Tape, ratings: RatingSettings) -> str:
 
 
 def _ratings(loans: pd.DataFrame, ratings: RatingSettings) -> Array:
-    """A loan's PD, where it has one, comes before its rating. Nearness is in logarithms.
+    """Assign each loan the rating nearest to its PD in logs, or its stated rating if it has no PD.
 
     A pool is shared between the two ratings around its PD, so that it keeps that PD. A loss rate is
-    a baseline's, so it is kept as the mean over three calm years.
+    taken to hold in the baseline scenario, as the mean over three years with no shock.
     """
     scale = np.log(annual_pds(ratings).clip(_LEAST_PD))
     order = np.argsort(scale, kind="stable")
@@ -125,6 +126,6 @@ def _ratings(loans: pd.DataFrame, ratings: RatingSettings) -> Array:
 
 
 def _baseline_rates(ratings: RatingSettings) -> Array:
-    """Each rating's mean default rate over three calm years, in which some of its firms slip."""
+    """Each rating's mean annual default rate over three years with no shock, with migration."""
     survive = np.linalg.matrix_power(calm_matrix(ratings)[:, :-1], 12).sum(axis=1)
     return 1 - survive.clip(0, 1) ** (1 / 3)

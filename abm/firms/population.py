@@ -32,7 +32,7 @@ def first_firms(
     tape: Tape | None,
     network: nx.Graph | None,
 ) -> FirmTable:
-    """Each firm has all the credit it wants, at the reference `rates`."""
+    """Create the initial firms. Each has all the credit it wants, at the reference `rates`."""
     random = streams.generator("firms")
     links = _links(settings, streams, tape, network)
     if tape:
@@ -44,8 +44,8 @@ def first_firms(
         segment, size, rating = _at_random(settings, segments, settled_mix, random)
     remaining = (1 + random.random(len(size)) * segments.term[segment]).astype(np.int16)
     if tape:
-        given = np.ceil(4 * tape.loans["maturity"]).clip(lower=1)
-        remaining = np.where(tape.loans["term_known"], given, remaining).astype(np.int16)
+        stated = np.ceil(4 * tape.loans["maturity"]).clip(lower=1)
+        remaining = np.where(tape.loans["term_known"], stated, remaining).astype(np.int16)
 
     cent = smallest_amount(size)
     rows = np.zeros(len(size), ROW)
@@ -61,7 +61,7 @@ def first_firms(
 def _at_random(
     settings: Settings, segments: Segments, settled_mix: Array, random: np.random.Generator
 ) -> tuple[Array, Array, Array]:
-    """Segments, sizes with a mean of 1, and ratings at their long-run shares."""
+    """Draw segments, lognormal sizes with a mean of 1, and ratings at their long-run shares."""
     firms = settings.firms
     members = np.diff(np.round(firms.count * segments.firm_share.cumsum()), prepend=0).astype(int)
     segment = random.permutation(np.repeat(np.arange(len(members), dtype=np.uint8), members))

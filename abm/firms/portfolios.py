@@ -1,4 +1,4 @@
-"""Ready sets of segments."""
+"""The built-in loan portfolios, each a set of segments."""
 
 from typing import Any
 

@@ -7,9 +7,9 @@ from ..settings import Settings
 
 
 class Segments:
-    """One entry for each segment that has firms.
+    """The segments of the loan book, with each of their settings as an array.
 
-    Risk inputs are columns, to broadcast on ratings.
+    Segments with no firms are left out. Risk inputs are columns, so that they broadcast on ratings.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -41,7 +41,7 @@ class Segments:
     def lgd_at(self, factor: float, collateral: float = 1.0) -> Array:
         """Each segment's loss given default, which rises in bad times and as collateral falls.
 
-        LGD = usual LGD − lgd_slope · factor + secured · (1 − usual LGD) · (1 − collateral)
+        LGD = normal LGD − lgd_slope · factor + secured · (1 − normal LGD) · (1 − collateral)
         """
         lgd = self.lgd + (self._secured_recovery * (1 - collateral) - self._lgd_slope * factor)
         return np.minimum(np.maximum(lgd, 0.0), 1.0) * self._bears_losses

@@ -22,6 +22,8 @@ def check_shares(name: str, shares: tuple[float, ...], length: int) -> None:
 
 
 class RatingSettings(Group):
+    """The rating scale, its quarterly transition matrices, and the asset correlation."""
+
     scale: tuple[str, ...] = setting(
         published.GRADES, "Names of the ratings, best first", source=published.MATRIX_SOURCE
     )
@@ -75,6 +77,8 @@ class RatingSettings(Group):
 
 
 class FirmSettings(Group):
+    """The population of firms, and their demand for credit."""
+
     count: int = setting(5000, "Firms", "count", 1, 50_000_000, "choice")
     portfolio: Literal["business", "zsamboki-g1", "zsamboki-g2"] = setting(
         "business", "Segments to start from: business, zsamboki-g1 or zsamboki-g2", source="choice"
@@ -92,6 +96,8 @@ class FirmSettings(Group):
 
 
 class Segment(Group):
+    """One segment of the loan book: borrowers with the same regulatory class and loan terms."""
+
     firm_share: float = setting(..., "Share of firms; rescaled to sum to 1", "share", 0, 1)
     credit_share: float = setting(..., "Share of credit; rescaled to sum to 1", "share", 0, 1)
     exposure_class: ExposureClass = setting(
@@ -109,6 +115,8 @@ class Segment(Group):
 
 
 class LossSettings(Group):
+    """How loss given default moves with the cycle, and how credit risk differs between banks."""
+
     lgd_slope: float = setting(
         0.04, "Rise in LGD as the credit factor falls by 1", "share of loan", 0, 0.3
     )

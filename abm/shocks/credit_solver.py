@@ -13,7 +13,7 @@ from ..banks.market import Trial
 from .source import Actors
 
 LEAST_RENEWAL = 0.2  # of the loans that fall due
-SLACK = 0.15  # in logs: how much bolder other banks may get, to stand in for those that are full
+SLACK = 0.15  # in logs: the extra appetite with which other banks may replace constrained ones
 FURTHEST = 6.0  # appetite, in logs
 _CLOSE = 1e-5  # of credit
 _TRIES = 10
@@ -79,7 +79,7 @@ def _standing_loans(model: Actors) -> float:
 
 
 def _equity_for(bank: Bank, use: float) -> float:
-    """The least new equity that lifts a bank's lending limit to this use of it."""
+    """The least new equity that raises a bank's lending limit to `use`."""
     equity = bank.equity
 
     def room(amount: float) -> float:

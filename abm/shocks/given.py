@@ -1,4 +1,4 @@
-"""Shocks from a list, such as those that lie behind a country's record."""
+"""Shocks from a list, such as those inferred from a country's history."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from .target_path import TargetPath
 
 @dataclass
 class Shock:
-    """What one quarter brought from outside the model."""
+    """The exogenous shocks of one quarter."""
 
     growth: float = 0.0  # of GDP against trend, before feedback from credit
     price: float = 0.0
@@ -85,7 +85,7 @@ class GivenShocks(Shocks):
         return shock.defaults
 
     def faded_default_shock(self, cycle: Cycle) -> float:
-        """What remains of last quarter's shock to defaults."""
+        """What remains of last quarter's shock to defaults: other_memory · last shock."""
         return cycle.settings.other_memory * self._default_shock
 
     def _move_at_random(self, model: Actors) -> None:

@@ -50,7 +50,7 @@ def factor_from_rates(
 
 
 def factor_from_counts(counts: pd.DataFrame, migration: Migration, limit: float) -> pd.DataFrame:
-    """For each year, the `factor` that makes its defaults likeliest, and its `variance`."""
+    """Estimate each year's credit `factor`, and its `variance`, by binomial maximum likelihood."""
     position = position_on_scale(counts["obligors"].columns.to_series(), migration.scale)
 
     def misfit(factor: float, obligors: Array, defaults: Array) -> float:
@@ -59,9 +59,9 @@ def factor_from_counts(counts: pd.DataFrame, migration: Migration, limit: float)
         return -(xlogy(defaults, pds) + xlog1py(obligors - defaults, -pds)).sum()
 
     rows = []
-    for _, year in counts.iterrows():
+    for _, observed in counts.iterrows():
         obligors, defaults = (
-            year[kind][position.index].to_numpy(float, copy=True)
+            observed[kind][position.index].to_numpy(float, copy=True)
             for kind in ("obligors", "defaults")
         )
         if not defaults.any():  # half a default in the worst rating keeps the estimate finite
@@ -78,10 +78,7 @@ def factor_from_counts(counts: pd.DataFrame, migration: Migration, limit: float)
 
 
 def pinned_for(settings: Settings, history: History, defaults: Defaults) -> pd.Series:
-    """The factor for each quarter of a history, within its bounds.
-
-    NaN where defaults are unknown.
-    """
+    """The credit factor that observed defaults imply, by quarter. NaN where they are unknown."""
     migration = shared_migration(settings.ratings, settings.cycle)
     entry = tuple(Segments(settings).mean_entry)
     factor = _pinned(defaults, migration, entry, settings.firms.exit_rate)

@@ -1,4 +1,4 @@
-"""A history as the cycle sees it with no banks, and what a user should be told about it."""
+"""Warnings about a GDP history, from a replay of the cycle alone with no banks."""
 
 import pandas as pd
 
@@ -30,29 +30,30 @@ def replayed(settings: Settings, history: History) -> pd.DataFrame:
 
 
 def replay_notes(settings: Settings, history: History, defaults: Defaults | None) -> list[str]:
+    """What a user should know about how this history will be replayed."""
     growth = history.growth
-    seen = replayed(settings, history)
+    path = replayed(settings, history)
     notes = []
     if defaults:
         pinned = pinned_for(settings, history, defaults).dropna()
         if pinned.empty:
             raise InputError(f"{defaults.source.name} and {history.source.name} share no dates.")
-        seen.loc[pinned.index, "factor"] = pinned
+        path.loc[pinned.index, "factor"] = pinned
         notes.append(
             f"Observed defaults set the credit factor from {pinned.index[0]} to {pinned.index[-1]}."
         )
-    if limited := list(seen.index[seen["limited"]]):
+    if limited := list(path.index[path["limited"]]):
         earlier = f" and {len(limited) - 8} earlier quarters" if len(limited) > 8 else ""
         notes.append(
             f"Firms feel growth only up to {100 * settings.history.growth_limit:g} points from "
             "trend in a quarter (history.growth_limit). That limit binds in "
             f"{', '.join(map(str, limited[-8:]))}{earlier}."
         )
-    if (at_bound := (seen["factor"].abs() > settings.cycle.factor_limit - 1e-3).sum()) > len(
-        seen
+    if (at_bound := (path["factor"].abs() > settings.cycle.factor_limit - 1e-3).sum()) > len(
+        path
     ) / 10:
         notes.append(
-            f"The credit factor is at its bound in {at_bound} of {len(seen)} quarters: "
+            f"The credit factor is at its bound in {at_bound} of {len(path)} quarters: "
             "this history "
             "is more extreme than the settings expect. `creditcycle calibrate` fits them."
         )

@@ -1,4 +1,4 @@
-"""A model is handed one source of shocks. The plainest draws them all at random."""
+"""The source of shocks that a model is handed. The base class draws them all at random."""
 
 from typing import Protocol
 
@@ -53,13 +53,14 @@ class Shocks:
         return cycle.draw_growth()
 
     def set_factor(self, cycle: Cycle, boom: float) -> None:
+        """Set the credit factor. `boom` is what property prices and debt overhang add to it."""
         cycle.set_factor(boom)
 
     def move_loans(self, model: Actors) -> None:
-        """Change banks' loans, once their books are closed. Chance does not."""
+        """Change banks' loans, once their books are closed. Random shocks do nothing here."""
 
     def move_lenders(self, model: Actors) -> None:
-        """Change banks' equity or appetite, just before they plan. Chance does not."""
+        """Change banks' equity or appetite before they plan. Random shocks do nothing here."""
 
 
 def boom_factor(model: Actors) -> float:

@@ -1,4 +1,4 @@
-"""A country's record, or a scenario, as trends and the growth that the model is to follow."""
+"""The path that a model is to follow: a country's history or a scenario, as growth and trend."""
 
 from typing import NamedTuple
 
@@ -26,12 +26,12 @@ class TargetPath(NamedTuple):
         return len(self.growth)
 
     def trend_over(self, series: str, quarters: int) -> Array:
-        """From the first quarter on. Past the record, trend growth stays at its last value."""
+        """A series' trend growth in the first `quarters`. It is constant after the data end."""
         return self.trend[series].to_numpy()[np.arange(quarters).clip(max=self.quarters - 1)]
 
 
 def _trend(growth: pd.Series) -> pd.Series:
-    """A straight line, as in the moments that the economy was estimated on."""
+    """A linear trend in growth, as in the estimated moments, or the mean in a short sample."""
     known = np.flatnonzero(growth.notna())
     if not len(known):
         return pd.Series(0.0, growth.index)

@@ -11,7 +11,7 @@ from .tables import LAXITY_STEP, MOST_LAXITY, cell_of
 
 
 class Terms(NamedTuple):
-    """This quarter's market. Tables are by bank, segment and rating."""
+    """The terms of this quarter's credit market. Tables are by bank, segment and rating."""
 
     offers: Array
     demand: float  # what a firm of size 1 asks for at the reference rate
@@ -66,7 +66,7 @@ def chosen_bank(
 
 @compiled
 def ration(asked: Array, weights: Array, budgets: Array, shares: Array) -> None:
-    """A bank that cannot meet all requests cuts the riskiest most.
+    """Ration credit at each bank that cannot meet all requests, cutting the riskiest loans most.
 
     share granted = exp(−θ · risk weight), with θ such that the bank's budget just holds
     """

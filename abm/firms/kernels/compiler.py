@@ -1,4 +1,4 @@
-"""How kernels are compiled, and where the result is kept."""
+"""How kernels are compiled, and where the compiled code is cached."""
 
 import os
 import tempfile
@@ -49,7 +49,7 @@ class _MendingCache(FunctionCache):
 
 
 def _cached(function: Callable[..., Any], **options: bool) -> Any:
-    """Numba tries the package's folder, then the user's home. If neither is writable, we help."""
+    """Compile a kernel, cached in the package, the user's home or else a temporary folder."""
     # Numba's cache notices a change in a loop's own file only, so its name stands for all of them.
     function.__qualname__ += f"_{_SOURCES}"
     kernel = numba.njit(error_model="numpy", **options)(function)

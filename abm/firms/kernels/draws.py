@@ -21,14 +21,14 @@ def draw_whole(key: np.uint64, quarter: int, firm: int) -> tuple[np.int64, np.in
 
 @inlined
 def draw(key: np.uint64, quarter: int, firm: int) -> tuple[float, float]:
-    """The same two, as uniforms."""
+    """The two numbers of `draw_whole`, as uniforms on [0, 1)."""
     first, second = draw_whole(key, quarter, firm)
     return first / STEPS, second / STEPS
 
 
 @inlined
 def in_steps(chance: float) -> int:
-    """A whole draw is below this just when the uniform is below `chance`."""
+    """A probability on the scale of integer draws, which fall below it with that probability."""
     return int(np.ceil(chance * STEPS))
 
 

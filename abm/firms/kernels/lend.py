@@ -13,7 +13,11 @@ from .tables import FirmTable, Sums, cell_of, fetch_ahead, weigh
 def clear_market(
     firms: FirmTable, sums: Sums, scratch: Array, key: np.uint64, quarter: int, terms: Terms
 ) -> tuple[Array, Array, float, float]:
-    """Returns each bank's net lending and all that it is asked for, then new loans and interest."""
+    """Clear the credit market: firms apply, some switch bank, banks ration, and loans are booked.
+
+    Returns net lending and total requests by bank, then the sums of new loans and of their
+    interest.
+    """
     applicants = scratch[: find_applicants(firms.due, quarter, scratch)]
     ones = np.ones(terms.offers.shape)
     lent = weigh(sums.exposure, ones)
@@ -45,7 +49,7 @@ def clear_market(
 
 @compiled
 def find_applicants(due: Array, quarter: int, applicants: Array) -> int:
-    """List and count the applicants: new firms, those whose loan is due, and those left short."""
+    """List and count the applicants: new firms, those whose loan is due, and rationed ones."""
     count = np.uint64(0)
     for number, applies in enumerate(due):
         applicants[count] = number  # kept only if the count moves on, which saves a branch
@@ -118,7 +122,7 @@ def lend(
     shares: Array,
     laxities: Array,
 ) -> tuple[float, float]:
-    """Book the new loans, and sum them and their interest. A firm left short applies again."""
+    """Book the new loans, and sum them and their interest. A rationed firm applies again."""
     demand = loans = interest = 0.0
     for turn, number in enumerate(applicants):
         fetch_ahead(firms.rows, applicants, turn)
@@ -155,7 +159,7 @@ def lend(
 
 @inlined
 def _amount(value: float, cent: float) -> np.float64:
-    """In whole cents, and exactly as a row will hold it."""
+    """An amount rounded down to whole cents, exactly as a firm's row will hold it."""
     return np.float64(np.float32(np.floor(value * (1 / cent)) * cent))
 
 
@@ -170,6 +174,7 @@ def _times(one: Array, other: Array) -> Array:
 
 @allocating
 def _left(limits: Array, amounts: Array, rates: Array, least: float) -> Array:
+    """What is left of each bank's limit: max(limit − Σ amounts · rates, least)."""
     left = weigh(amounts, rates)
     for bank in range(len(left)):
         left[bank] = max(limits[bank] - left[bank], least)

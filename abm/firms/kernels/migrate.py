@@ -12,7 +12,7 @@ from .tables import DEFAULTED, LEFT, FirmTable, Sums, cell_of, fetch_ahead, shar
 
 
 class Outcomes(NamedTuple):
-    """What a quarter did to the banks' borrowers."""
+    """A quarter's interest, repayments, defaults and losses."""
 
     interest: Array  # received, by bank
     repaid: Array  # loans of leavers, by bank
@@ -25,7 +25,7 @@ class Outcomes(NamedTuple):
 def migrate(
     firms: FirmTable, sums: Sums, keys: Array, quarter: int, odds: Odds, scratch: Array
 ) -> tuple[Array, Array]:
-    """One quarter in the life of every firm. Returns the amounts of `Outcomes`, and its counts."""
+    """Migrate every firm by one quarter. Returns the amounts of `Outcomes`, and its counts."""
     chances = chances_of(odds)
     low, span = draws_that_change_nothing(odds, chances)
     count = find_movers(firms.rating, keys[0], quarter, low, span, odds.exit_rate, scratch)
@@ -46,9 +46,10 @@ def migrate(
 
 @allocating
 def draws_that_change_nothing(odds: Odds, chances: Chances) -> tuple[Array, Array]:
-    """By rating, the range [low, low + span) of whole draws with which every firm keeps it.
+    """The range of random draws, by rating, for which a firm keeps its rating.
 
-    That holds whatever its bank, segment and penalties. Only other draws need the full calculation.
+    A firm keeps it if its draw lies in [low, low + span), whatever its bank, segment and penalties.
+    Only the others need the full calculation.
     """
     banks, segments, ratings, _ = chances.usual.shape
     low = np.empty(ratings, np.int64)

@@ -15,7 +15,7 @@ from .tables import LAXITY_STEP, MOST_LAXITY
 
 
 class Odds(NamedTuple):
-    """This quarter's risks. An axis of length 1 stands for all banks, segments or ratings."""
+    """This quarter's credit risk. An axis of length 1 stands for all banks, segments or ratings."""
 
     thresholds: Array  # by bank, segment, rating and state
     lgd: Array  # by bank, segment and rating
@@ -27,7 +27,7 @@ class Odds(NamedTuple):
 
 
 class Chances(NamedTuple):
-    """Probabilities of falling below the thresholds, so that few firms need their own."""
+    """The probabilities Φ(threshold), computed once so that few firms need a call to Φ."""
 
     usual: Array  # of a firm with no penalty
     laxest: Array  # of default, by bank, segment and rating, with the largest penalties

@@ -33,7 +33,7 @@ _AHEAD = 20  # firms
 
 
 class FirmTable(NamedTuple):
-    """One entry for each firm."""
+    """The state of all firms, as arrays with one entry for each firm."""
 
     rows: Array
     rating: Array
@@ -56,14 +56,14 @@ class Sums(NamedTuple):
 
 @inlined
 def cell_of(table: Array, bank: int, segment: int, rating: int) -> np.uint64:
-    """The place in a flattened table. Found once, it serves all tables of that shape."""
+    """The index of a cell in a flattened table. It serves all tables of that shape."""
     _, segments, ratings = table.shape
     return np.uint64((bank * segments + segment) * ratings + rating)
 
 
 @inlined
 def shared_cell_of(table: Array, bank: int, segment: int, rating: int) -> np.uint64:
-    """The same in a table where an axis of length 1 stands for all banks, segments or ratings."""
+    """The index of a cell, where an axis of length 1 stands for all banks, segments or ratings."""
     banks, segments, ratings = table.shape
     return cell_of(
         table, min(bank, banks - 1), min(segment, segments - 1), min(rating, ratings - 1)
