@@ -163,6 +163,7 @@ def plausible(
     overwrite: Overwrite = False,
 ) -> None:
     """Find economies that fit the data about as well as an estimate."""
+    from ..abm.economy.economies import economy_name
     from ..api.plausible import plausible
     from ..data.exports import write_csv
 
@@ -177,5 +178,7 @@ def plausible(
     if table["kept"].sum() < 2:
         say("No candidate fits well enough to be kept. Try a larger --count, or more --paths.")
         return
-    flags = command_line(["--economy", economy, "--robust", "--plausible", out])
+    flags = command_line(
+        ["--economy", economy_name(economy) or economy, "--robust", "--plausible", out]
+    )
     say(f"Next: creditcycle compare basel1 basel3 {flags}")

@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from ..abm.economy.economies import EconomySource, economy_name, read_economy
+from ..abm.economy.economies import EconomySource, economy_name, named_in_file, read_economy
 from ..abm.settings import Settings
 from ..core.errors import InputError, nearest
 from ..core.files import FilePath
@@ -22,7 +22,7 @@ _PREAMBLE = """\
 
 format = {format}
 regimes = {regimes}
-economy = {economy}  # "estimated", "stylised", or a file from `creditcycle calibrate --panel`
+economy = {economy}  # or "stylised", or a file from `creditcycle calibrate --panel`
 """
 _INPUT_HELP = """
 # To replay history, name a file of quarterly real GDP (relative to this file), or "us".
@@ -50,7 +50,8 @@ def read_experiment(file: FilePath) -> dict[str, Any]:
     }
     files = {key: _path(file, key, content.pop(key)) for key in FILES if key in content}
     if "economy" in content:
-        arguments["economy"] = _path(file, "economy", content.pop("economy"))
+        economy = _path(file, "economy", content.pop("economy"))
+        arguments["economy"] = named_in_file(economy, file) or economy
     if not isinstance(hints := content.pop("hints", {}), dict):
         raise InputError(f'{file}: hints must be a table, such as hints = {{rates = "percent"}}.')
     if sweep := _sweep(file, content):
@@ -65,8 +66,9 @@ def read_experiment(file: FilePath) -> dict[str, Any]:
     if not arguments.get("regimes"):
         raise InputError(f'{file} names no regimes. Add: regimes = ["basel1", "basel2-irb"]')
     try:  # a tape or matrix adds settings of its own, so those are checked once it is read
-        economy = read_economy(arguments.get("economy")).settings
-        economy.changed(settings if not {"loans", "matrix"} & files.keys() else {})
+        read_economy(arguments.get("economy")).settings.changed(
+            settings if not {"loans", "matrix"} & files.keys() else {}
+        )
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     return arguments | files | {"settings": settings, "hints": hints}

@@ -1,7 +1,7 @@
 """An economy is a named set of settings: stylised, estimated, or a user's file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
 from os import PathLike
@@ -15,7 +15,9 @@ from ...core.toml import read_toml
 from ..settings import Settings
 
 FORMAT = 1
-NAMES = ("estimated", "stylised")
+NAMES = ("estimated-0.2", "estimated-0.3", "stylised")  # each stands for one economy, for good
+CURRENT = "estimated-0.2"  # what `estimated` means
+IN_FILES = "estimated-0.2"  # what it means in a file, since version 0.2 wrote it so
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Economy:
     name: str = "stylised"
     changes: Mapping[str, Any] = field(default_factory=dict)  # from the stylised defaults
     record: Mapping[str, Any] = field(default_factory=dict)  # of its estimation, if it had one
+    notes: tuple[str, ...] = ()  # on how its name was read
 
     @property
     def settings(self) -> Settings:
@@ -62,17 +65,31 @@ def read_economy(given: EconomySource) -> Economy:
         return _shipped(name)
     if not isinstance(given, str | PathLike) or Path(given).suffix.lower() != ".toml":
         raise InputError(
-            f"Unknown economy '{given}'. Give estimated, stylised, or a file whose name ends in "
-            ".toml, such as `creditcycle calibrate --panel` writes."
+            f"Unknown economy '{given}'. Give estimated, {', '.join(NAMES)}, or a file whose name "
+            "ends in .toml, such as `creditcycle calibrate --panel` writes."
         )
     return _from_file(given, Path(given).name)
 
 
 def economy_name(given: Any) -> str | None:
-    """The shipped economy that this names, if any."""
-    name = given.strip().lower().replace("stylized", "stylised") if isinstance(given, str) else None
-    name = "estimated" if name == "estimated-0.2" else name
+    """The lasting name of the shipped economy that this names, if any."""
+    name = CURRENT if (name := _tidied(given)) == "estimated" else name
     return name if name in NAMES else None
+
+
+def named_in_file(given: Any, file: FilePath) -> Economy | None:
+    """The shipped economy that a file names, if any. A stored file never changes its meaning."""
+    if _tidied(given) != "estimated":
+        return _shipped(name) if (name := economy_name(given)) else None
+    note = (
+        f'{Path(file).name} says "estimated", which in a file means {IN_FILES}. For the current '
+        f'estimate, write economy = "{CURRENT}".'
+    )
+    return replace(_shipped(IN_FILES), notes=(note,))
+
+
+def _tidied(name: Any) -> str | None:
+    return name.strip().lower().replace("stylized", "stylised") if isinstance(name, str) else None
 
 
 @cache
@@ -87,16 +104,15 @@ def _from_file(file: FilePath, name: str) -> Economy:
             f"{file} names regimes, so it is an experiment and not an economy. "
             f"Use: creditcycle run {file}"
         )
-    base = economy_name(content.pop("economy", "stylised"))
-    if base is None or not isinstance(record := content.pop("record", {}), dict):
+    start = named_in_file(content.pop("economy"), file) if "economy" in content else Economy()
+    if start is None or not isinstance(record := content.pop("record", {}), dict):
         raise InputError(
-            f'{file}: economy must be "estimated" or "stylised", and record a [record] section.'
+            f"{file}: economy must be one of {', '.join(NAMES)}, and record a [record] section."
         )
-    start = Economy() if base == "stylised" else _shipped(base)
     changes = {**start.changes, **flatten(content)}
     try:
         Settings.resolve(changes)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     inherited = {part: kept for part, kept in start.record.items() if part != "scores"}
-    return Economy(name, changes, record or inherited)
+    return Economy(name, changes, record or inherited, start.notes)

@@ -85,7 +85,7 @@ def plausible_economies(
 
 
 def shipped_economies() -> pd.DataFrame:
-    with (files("creditcycle.data.shipped") / "economies" / "plausible.csv").open("rb") as file:
+    with (files("creditcycle.data.shipped") / "economies" / "plausible-0.2.csv").open("rb") as file:
         return pd.read_csv(file, encoding="utf-8-sig").query("kept").drop(columns=[*SCORES, "kept"])
 
 

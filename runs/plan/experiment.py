@@ -102,7 +102,7 @@ def plan(
     inputs, resolved = read_inputs(files, select, Hints.of(hints), changes, economy.settings)
     if resolved.events and resolved.run.events:
         listed = tuple(variant for regime in listed for variant in _without_and_with_events(regime))
-    inputs.notes += unused_hints(Hints.of(hints), files)
+    inputs.notes += [*economy.notes, *unused_hints(Hints.of(hints), files)]
     experiment = Experiment(listed, resolved, inputs, given=frozenset(changes), economy=economy)
     check(experiment, experiment.settings)
     return experiment

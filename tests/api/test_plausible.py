@@ -35,7 +35,9 @@ def file(cli):
 
 def test_plausible_runs_as_the_fit_did_and_its_file_can_be_used(cli, root, monkeypatch):
     """The economy is a file of version 0.2, from 18 countries of 19 years under Basel II."""
-    text = (root / "data" / "shipped" / "economies" / "estimated.toml").read_text(encoding="utf-8")
+    text = (root / "data" / "shipped" / "economies" / "estimated-0.2.toml").read_text(
+        encoding="utf-8"
+    )
     for old, new in {
         "--regime basel1": "--regime basel2-irb+ttc",
         "country_years = 898": "country_years = 342",

@@ -55,7 +55,7 @@ def test_compare_writes_its_ranges_and_resumes(cli, three_economies):
     assert capital["low"] < capital["effect"] < capital["high"]
     steps = cc.load("results/steps/economies")
     assert "banks.payout" not in steps.varied
-    assert cc.load("results").economy["name"] == "estimated"
+    assert cc.load("results").economy["name"] == read_economy("estimated").name
     written = {f: f.stat().st_mtime_ns for f in Path("results/steps").rglob("*.parquet")}
     cli(*words, "--set", "banks.payout=0.3", "--no-report")
     assert written == {f: f.stat().st_mtime_ns for f in Path("results/steps").rglob("*.parquet")}

@@ -53,7 +53,7 @@ def test_a_tape_or_a_portfolio_replaces_the_economys_segments():
 @pytest.mark.parametrize(
     ("economy", "text", "says"),
     [
-        ("estimatd", "", "Give estimated, stylised, or a file"),
+        ("estimatd", "", "Give estimated, estimated-0.2, estimated-0.3, stylised, or a file"),
         ("absent.toml", "", "Cannot read absent.toml"),
         ("mine.toml", "prices.nois = 1", "mine.toml: Unknown setting 'prices.nois'"),
         ("mine.toml", 'regimes = ["basel1"]', "creditcycle run mine.toml"),

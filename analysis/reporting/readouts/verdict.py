@@ -87,17 +87,16 @@ def verdict_card(results: Tables) -> pd.DataFrame:
 
 
 def trust(results: Tables) -> str:
-    """How well the economy matches the facts, and what the model leaves out."""
+    """How well the economy matches the data, and what the model leaves out."""
     name = results.economy["name"]
     if met := results.economy.get("facts_met"):
-        start = f"The {name} economy" if "." not in name else f"The economy {name}"
-        fit = f"{start} matches {met[0]} of {met[1]} facts of real credit cycles"
+        fit = f"The economy {name} matches {met[0]} of {met[1]} moments of real credit cycles"
         changed = any(
             key.startswith(_ECONOMIC) for key in [*changed_settings(results), *results.varied]
         )
         fit += " as it comes, but has been changed here." if changed else "."
     else:
-        fit = f"The economy {name} is not scored on the facts: run `creditcycle evidence`."
+        fit = f"The economy {name} is not scored on the moments: run `creditcycle evidence`."
     return f"{fit} The model leaves out {LEFT_OUT}."
 
 
