@@ -6,7 +6,12 @@ from typing import Any
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource
-from ..analysis.evidence.comparison import curve_table, default_table, experiment_table, fact_table
+from ..analysis.evidence.comparison import (
+    curve_table,
+    default_table,
+    experiment_table,
+    moment_table,
+)
 from ..analysis.evidence.experiments import all_experiments
 from ..analysis.moments.annual_growth import years_of_paths
 from ..analysis.moments.targets import USUAL_YEARS, shipped_targets, targets_of
@@ -68,7 +73,7 @@ def evidence(
     def answer(results: Results) -> Answers:
         paths = years_of_paths(results.system, len(results.runs))
         return {
-            "facts": fact_table(paths, targets),
+            "facts": moment_table(paths, targets),
             "curves": curve_table(paths, targets),
             "defaults": default_table(paths),
         } | ({"experiments": _experiments(experiment, job)} if experiments else {})

@@ -12,7 +12,7 @@ from ...data.macro.panel import Panel
 from ..evidence.experiments import published
 from ..measures.estimates import limits
 from ..moments.annual_growth import years_of_panel
-from ..moments.definitions import facts_of
+from ..moments.definitions import moments_of
 from ..moments.targets import Targets, country_years, scored
 from .emulator import Emulator
 from .parameters import ANCHORS, JUDGEMENT, PARAMETERS, changes_at
@@ -128,6 +128,6 @@ def _halves(panel: Panel, targets: Targets) -> list[tuple[list[str], pd.DataFram
     for half in names:
         years = years_of_panel(replace(panel, countries={n: panel.countries[n] for n in half}))
         wider = np.sqrt(targets.country_years / country_years(years))
-        table = pd.DataFrame({"value": facts_of(years), "error": wider * targets.facts["error"]})
+        table = pd.DataFrame({"value": moments_of(years), "error": wider * targets.facts["error"]})
         facts.append(table[targets.facts["error"].notna()])
     return [(names[0], facts[0], facts[1].dropna()), (names[1], facts[1], facts[0].dropna())]

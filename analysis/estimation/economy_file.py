@@ -6,7 +6,7 @@ from typing import Any
 from ...abm.economy.economies import FORMAT, Economy
 from ...core.errors import InputError
 from ...core.toml import toml_value
-from ..moments.definitions import FACTS
+from ..moments.definitions import MOMENTS
 from ..moments.targets import path_quarters
 from .economy import EconomyFit
 
@@ -65,7 +65,7 @@ def _source(fit: EconomyFit, key: str) -> str:
 
 def _record(fit: EconomyFit, command: str) -> dict[str, dict[str, Any]]:
     source = fit.panel.source
-    on_facts = fit.facts["distance"][fit.facts.index.isin(FACTS)]
+    on_facts = fit.facts["distance"][fit.facts.index.isin(MOMENTS)]
     record = {
         "made": {
             "command": command,

@@ -13,7 +13,7 @@ from ...runs.plan.experiment import Experiment
 from ...runs.simulate.crises import crisis_starts
 from ..evidence.experiments import Numbers, Treatments, higher_requirements
 from ..moments.annual_growth import Years, years_of_paths
-from ..moments.definitions import FACTS, facts_of
+from ..moments.definitions import MOMENTS, moments_of
 
 _PATHS_IN_A_TASK = 8
 _THRESHOLDS = (0.8, 0.87, 0.93, 1.0, 1.07, 1.15, 1.25)
@@ -72,7 +72,10 @@ def _pooled_statistics(parts: list[Simulated]) -> Numbers:
     factor = np.vstack([part.factor for part in parts])
     responses = pd.DataFrame([row for part in parts for row in part.responses]).mean()
     return responses.to_dict() | (
-        facts_of(years).to_dict() | default_moments(years) | _as_ar1(factor) | _smooth_crises(years)
+        moments_of(years).to_dict()
+        | default_moments(years)
+        | _as_ar1(factor)
+        | _smooth_crises(years)
     )
 
 
@@ -85,7 +88,7 @@ def _smooth_crises(years: Years) -> dict[str, float]:
     """Counts of crises move in jumps. Averaged over nearby thresholds, they give truer slopes."""
     versions = [replace(years, crisis=crisis_starts(years.losses / t)) for t in _THRESHOLDS]
     return {
-        smooth: float(np.mean([FACTS[name].of(version) for version in versions]))
+        smooth: float(np.mean([MOMENTS[name].of(version) for version in versions]))
         for smooth, name in SMOOTH.items()
     }
 

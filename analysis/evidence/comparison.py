@@ -6,26 +6,26 @@ from ..estimation.simulator import default_moments
 from ..measures.intervals import ratio_interval
 from ..moments.annual_growth import Years
 from ..moments.curves import curves_of
-from ..moments.definitions import FACTS, facts_of, resampled
+from ..moments.definitions import MOMENTS, moments_of, resampled
 from ..moments.targets import Targets, scored
 from .experiments import published
 
 _RESAMPLES = 100
 
 
-def fact_table(years: Years, targets: Targets) -> pd.DataFrame:
+def moment_table(years: Years, targets: Targets) -> pd.DataFrame:
     """`model_error` is the Monte Carlo standard error, and `distance` is in the data's."""
-    model = facts_of(years)
+    model = moments_of(years)
     table = pd.DataFrame(
         {
-            "label": {name: fact.label for name, fact in FACTS.items()},
+            "label": {name: fact.label for name, fact in MOMENTS.items()},
             "data": targets.facts["value"],
             "data_error": targets.facts["error"],
             "model": model,
-            "model_error": resampled(years, facts_of, _RESAMPLES).std(),
+            "model_error": resampled(years, moments_of, _RESAMPLES).std(),
             "distance": scored(model, targets.facts),
         },
-        index=pd.Index(FACTS, name="fact"),
+        index=pd.Index(MOMENTS, name="fact"),
     )
     return table[table["data"].notna()].reset_index()
 

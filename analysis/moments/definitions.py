@@ -13,7 +13,7 @@ from .annual_growth import Years, lagged
 BOOM_SHARE = 0.2  # of years: those with the highest three-year credit growth
 
 
-class Fact(NamedTuple):
+class Moment(NamedTuple):
     label: str
     of: Callable[[Years], float]
     scale: int = 1  # on screen
@@ -64,67 +64,69 @@ def known_mean(values: Array) -> float:
     return float(known.mean()) if len(known) else np.nan
 
 
-FACTS = {
-    "gdp_sd": Fact("GDP growth: standard deviation, %", lambda y: spread(y.gdp), 100),
-    "gdp_lag_1": Fact("GDP growth with last year's", lambda y: correlation(y.gdp, y.gdp, 1)),
-    "credit_sd": Fact("Credit growth: standard deviation, %", lambda y: spread(y.credit), 100),
-    "credit_kurtosis": Fact("Credit growth: excess kurtosis", lambda y: excess_kurtosis(y.credit)),
-    "credit_lag_1": Fact(
+MOMENTS = {
+    "gdp_sd": Moment("GDP growth: standard deviation, %", lambda y: spread(y.gdp), 100),
+    "gdp_lag_1": Moment("GDP growth with last year's", lambda y: correlation(y.gdp, y.gdp, 1)),
+    "credit_sd": Moment("Credit growth: standard deviation, %", lambda y: spread(y.credit), 100),
+    "credit_kurtosis": Moment(
+        "Credit growth: excess kurtosis", lambda y: excess_kurtosis(y.credit)
+    ),
+    "credit_lag_1": Moment(
         "Credit growth with last year's", lambda y: correlation(y.credit, y.credit, 1)
     ),
-    "credit_lag_3": Fact(
+    "credit_lag_3": Moment(
         "Credit growth with that 3 years before", lambda y: correlation(y.credit, y.credit, 3)
     ),
-    "credit_lag_6": Fact(
+    "credit_lag_6": Moment(
         "Credit growth with that 6 years before", lambda y: correlation(y.credit, y.credit, 6)
     ),
-    "credit_gdp": Fact("Credit growth with GDP growth", lambda y: correlation(y.credit, y.gdp)),
-    "credit_gdp_before": Fact(
+    "credit_gdp": Moment("Credit growth with GDP growth", lambda y: correlation(y.credit, y.gdp)),
+    "credit_gdp_before": Moment(
         "Credit growth with last year's GDP growth", lambda y: correlation(y.credit, y.gdp, 1)
     ),
-    "credit_gdp_after": Fact(
+    "credit_gdp_after": Moment(
         "Credit growth with next year's GDP growth", lambda y: correlation(y.credit, y.gdp, -1)
     ),
-    "boom_size": Fact(
+    "boom_size": Moment(
         "Three-year credit growth: 90th percentile, %",
         lambda y: np.nanquantile(three_year_growth(y), 0.9),
         100,
     ),
-    "bust_size": Fact(
+    "bust_size": Moment(
         "Three-year credit growth: 10th percentile, %",
         lambda y: np.nanquantile(three_year_growth(y), 0.1),
         100,
     ),
-    "gdp_after_credit": Fact(
+    "gdp_after_credit": Moment(
         "Later GDP growth: slope on three-year credit growth",
         lambda y: slope(later(y.gdp, 1, 3), three_year_growth(y)),
     ),
-    "credit_after_boom": Fact(
+    "credit_after_boom": Moment(
         "Credit growth over years 4 to 6 after a boom, %",
         lambda y: mean_after(y, later(y.credit, 4, 6), boom=True),
         100,
     ),
-    "price_sd": Fact("Price growth: standard deviation, %", lambda y: spread(y.price), 100),
-    "price_lag_1": Fact(
+    "price_sd": Moment("Price growth: standard deviation, %", lambda y: spread(y.price), 100),
+    "price_lag_1": Moment(
         "Price growth with last year's", lambda y: correlation(y.price, y.price, 1)
     ),
-    "price_lag_4": Fact(
+    "price_lag_4": Moment(
         "Price growth with that 4 years before", lambda y: correlation(y.price, y.price, 4)
     ),
-    "price_gdp": Fact("Price growth with GDP growth", lambda y: correlation(y.price, y.gdp)),
-    "credit_price": Fact(
+    "price_gdp": Moment("Price growth with GDP growth", lambda y: correlation(y.price, y.gdp)),
+    "credit_price": Moment(
         "Credit growth with price growth", lambda y: correlation(y.credit, y.price)
     ),
-    "credit_price_before": Fact(
+    "credit_price_before": Moment(
         "Credit growth with last year's price growth", lambda y: correlation(y.credit, y.price, 1)
     ),
-    "crises": Fact("Crises in a century", lambda y: known_mean(y.crisis), 100),
-    "crisis_after_boom": Fact(
+    "crises": Moment("Crises in a century", lambda y: known_mean(y.crisis), 100),
+    "crisis_after_boom": Moment(
         "Chance of a crisis within three years of a boom, %",
         lambda y: mean_after(y, crisis_soon(y), boom=True),
         100,
     ),
-    "crisis_otherwise": Fact(
+    "crisis_otherwise": Moment(
         "Chance of a crisis at other times, %",
         lambda y: mean_after(y, crisis_soon(y), boom=False),
         100,
@@ -132,9 +134,9 @@ FACTS = {
 }
 
 
-def facts_of(years: Years) -> pd.Series:
+def moments_of(years: Years) -> pd.Series:
     """Each fact, with all units pooled."""
-    return pd.Series({name: fact.of(years) for name, fact in FACTS.items()}, dtype=float)
+    return pd.Series({name: fact.of(years) for name, fact in MOMENTS.items()}, dtype=float)
 
 
 def resampled(years: Years, statistics: Callable[[Years], pd.Series], count: int) -> pd.DataFrame:

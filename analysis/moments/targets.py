@@ -11,7 +11,7 @@ from ...abm.economy.economies import read_economy
 from ...data.macro.panel import Panel
 from .annual_growth import Years, years_of_panel
 from .curves import curves_of
-from .definitions import FACTS, facts_of, resampled
+from .definitions import MOMENTS, moments_of, resampled
 
 USUAL_YEARS = "1970:2019"  # after reconstruction and fixed exchange rates, before the pandemic
 RESAMPLES = 1000
@@ -57,10 +57,10 @@ def path_quarters(country_years: int, countries: int) -> int:
 def targets_of(panel: Panel) -> Targets:
     years = years_of_panel(panel)
     known = country_years(years)
-    facts = facts_of(years)
+    facts = moments_of(years)
     curves = curves_of(years)
     if _is_large(len(years), known):
-        draws = resampled(years, facts_of, RESAMPLES)
+        draws = resampled(years, moments_of, RESAMPLES)
         errors = draws.std().where(draws.std() > 0)
         correlation = draws.corr().fillna(0)
         margins = 1.96 * resampled(years, curves_of, RESAMPLES // 4).std()
@@ -84,7 +84,7 @@ def shipped_targets() -> Targets:
     record: Mapping[str, Any] = read_economy("estimated").record
     facts = dict(record["facts"])
     return Targets(
-        correlation=pd.DataFrame(facts.pop("correlation"), list(FACTS), list(FACTS)),
+        correlation=pd.DataFrame(facts.pop("correlation"), list(MOMENTS), list(MOMENTS)),
         facts=pd.DataFrame(facts).set_index("fact"),
         curves=pd.DataFrame(record["curves"]).set_index(["curve", "at"]),
         source=CREDIT,

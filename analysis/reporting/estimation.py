@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...core.files import FilePath
 from ..estimation.economy import EconomyFit
-from ..moments.definitions import FACTS
+from ..moments.definitions import MOMENTS
 from .page import Section, Table, write_page
-from .readouts.moments import fact_card, fact_sentences
+from .readouts.moments import moment_card, moment_sentences
 
 
 def estimation_page(fit: EconomyFit, file: FilePath) -> Path:
@@ -18,7 +18,7 @@ def estimation_page(fit: EconomyFit, file: FilePath) -> Path:
         Section(
             "Fit",
             points=estimation_sentences(fit) + fit.panel.notes,
-            tables=[Table("On paths that the fit never saw", fact_card(facts).reset_index())],
+            tables=[Table("On paths that the fit never saw", moment_card(facts).reset_index())],
         ),
         Section(
             "Estimates",
@@ -48,7 +48,7 @@ def estimation_page(fit: EconomyFit, file: FilePath) -> Path:
 def estimation_sentences(fit: EconomyFit) -> list[str]:
     leaning = fit.estimates["leaning"].dropna()
     unknown = leaning.index[~fit.estimates.loc[leaning.index, "identified"]]
-    sentences = fact_sentences(_facts(fit)["distance"])
+    sentences = moment_sentences(_facts(fit)["distance"])
     sentences.append(f"Its default rate is {fit.facts.at['default_mean', 'model']:.2%} a year.")
     if not fit.targets.is_large:
         sentences.append(
@@ -99,4 +99,4 @@ def half_table(fit: EconomyFit) -> pd.DataFrame:
 
 
 def _facts(fit: EconomyFit) -> pd.DataFrame:
-    return fit.facts[fit.facts.index.isin(FACTS)]
+    return fit.facts[fit.facts.index.isin(MOMENTS)]

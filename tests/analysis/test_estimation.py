@@ -14,9 +14,9 @@ from creditcycle.analysis.estimation import simulator
 from creditcycle.analysis.estimation.economy_file import regime_and_quarters
 from creditcycle.analysis.estimation.emulator import Emulator
 from creditcycle.analysis.estimation.parameters import PARAMETERS
-from creditcycle.analysis.evidence.comparison import fact_table
+from creditcycle.analysis.evidence.comparison import moment_table
 from creditcycle.analysis.moments.annual_growth import Years, years_of_panel, years_of_paths
-from creditcycle.analysis.moments.definitions import facts_of
+from creditcycle.analysis.moments.definitions import moments_of
 from creditcycle.analysis.moments.targets import shipped_targets
 from creditcycle.data.macro.panel import read_panel
 from creditcycle.runs.simulate.crises import crisis_starts
@@ -24,7 +24,7 @@ from creditcycle.runs.simulate.crises import crisis_starts
 
 def test_the_shipped_facts_are_those_of_the_public_panel(shared):
     file = shared / "credit_cycles_18_countries.csv"
-    facts = facts_of(years_of_panel(read_panel(file, years="1970:2019")))
+    facts = moments_of(years_of_panel(read_panel(file, years="1970:2019")))
     assert shipped_targets().facts["value"].to_numpy() == pytest.approx(facts, rel=1e-4)
 
     # Two of them again, by another road.
@@ -57,9 +57,9 @@ def test_a_path_gives_the_same_facts_as_its_quarters_read_as_a_panel():
             "price": system["property_price"],
         }
     )
-    read = facts_of(years_of_panel(read_panel(panel))).dropna()
+    read = moments_of(years_of_panel(read_panel(panel))).dropna()
     assert len(read) == 20  # all but those of crises
-    assert read.to_numpy() == pytest.approx(facts_of(years_of_paths(system))[read.index])
+    assert read.to_numpy() == pytest.approx(moments_of(years_of_paths(system))[read.index])
 
 
 def test_the_estimated_economy_meets_the_facts_on_paths_that_its_fit_never_saw():
@@ -72,7 +72,7 @@ def test_the_estimated_economy_meets_the_facts_on_paths_that_its_fit_never_saw()
         model.run_model()
         systems.append(model.records.system())
     years = Years.joined([years_of_paths(system) for system in systems])
-    table = fact_table(years, targets).set_index("fact")
+    table = moment_table(years, targets).set_index("fact")
     assert len(table) == 23
     assert list(table.index[~(table["distance"].abs() < 2)]) == []
     assert 0.015 < np.mean([system["default_rate"] for system in systems]) < 0.023

@@ -17,7 +17,7 @@ from .counterfactual import (
     fit_sentences,
     outlook_sentences,
 )
-from .moments import experiment_card, experiment_sentence, fact_card, fact_sentences
+from .moments import experiment_card, experiment_sentence, moment_card, moment_sentences
 from .robustness import robust_tables
 from .stress import stress_sentences, stress_tables
 from .tradeoff import tradeoff_sentences, tradeoff_tables
@@ -205,12 +205,12 @@ def evidence(results: Tables) -> Readout:
         defaults["model"], defaults["model"] + 1.96 * defaults["model_error"]
     )
     sentences = [
-        *fact_sentences(facts["distance"]),
+        *moment_sentences(facts["distance"]),
         f"Its default rate is {mean}% a year, with a standard deviation of {spread}.",
         f"The facts are from {results.study['data']}.",
     ]
     caption = "The facts. 'With' marks a correlation, and distance is in standard errors"
-    tables = {caption: fact_card(facts)}
+    tables = {caption: moment_card(facts)}
     if (experiments := results.answers.get("experiments")) is not None:
         sentences.insert(1, experiment_sentence(experiments))
         caption = (

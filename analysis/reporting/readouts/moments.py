@@ -3,10 +3,10 @@
 import pandas as pd
 
 from ...measures.definitions import Measure
-from ...moments.definitions import FACTS
+from ...moments.definitions import MOMENTS
 
 
-def fact_sentences(distances: pd.Series) -> list[str]:
+def moment_sentences(distances: pd.Series) -> list[str]:
     """From each fact's distance to the data, in standard errors."""
     close = (distances.abs() < 2).sum()
     sentences = [f"The economy is within two standard errors on {close} of {len(distances)} facts."]
@@ -20,9 +20,9 @@ def fact_sentences(distances: pd.Series) -> list[str]:
     return sentences
 
 
-def fact_card(facts: pd.DataFrame) -> pd.DataFrame:
+def moment_card(facts: pd.DataFrame) -> pd.DataFrame:
     """From `data`, `data_error`, `model` and `distance` by fact, and any `model_error`."""
-    scale = pd.Series({name: FACTS[name].scale for name in facts.index})
+    scale = pd.Series({name: MOMENTS[name].scale for name in facts.index})
 
     def shown(values: pd.Series) -> pd.Series:
         return (scale * values).map("{:.2f}".format).replace("nan", "n/a")
@@ -38,11 +38,11 @@ def fact_card(facts: pd.DataFrame) -> pd.DataFrame:
             "Distance": facts["distance"].map("{:+.1f}".format).replace("+nan", "n/a"),
         }
     )
-    return card.rename(lambda name: FACTS[name].label).rename_axis("Fact")
+    return card.rename(lambda name: MOMENTS[name].label).rename_axis("Moment")
 
 
 def _name(fact: str) -> str:
-    label = FACTS[fact].label.removesuffix(", %")
+    label = MOMENTS[fact].label.removesuffix(", %")
     return label if label.startswith("GDP") else label[0].lower() + label[1:]
 
 
