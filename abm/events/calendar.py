@@ -1,9 +1,8 @@
 """Quarters as users give them: by number, or by date in a replay."""
 
-import pandas as pd
-
 from ...core.errors import InputError
 from ...data.macro.gdp import History
+from ...data.parsing.periods import parse_period
 from ...policies.regimes import Regime
 from ...policies.settings import PolicySettings
 from ..settings import Settings
@@ -25,15 +24,21 @@ _OF_THE_ECONOMY = (
 )
 
 
-def quarter_number(given: int | str, key: str, history: History | None, simulated: int) -> int:
-    """The number of the quarter that the setting `key` gives, checked against the run."""
+def quarter_number(
+    given: int | str, key: str, history: History | None, simulated: int, edge: str = "start"
+) -> int:
+    """The number of the quarter that the setting `key` gives, checked against the run.
+
+    A number beyond the run's length can only be a year, whose `edge` is its 'start' or its 'end'.
+    """
     quarters = simulated + (len(history.growth) if history else 0)
-    if isinstance(given, int):
-        number = given
+    is_count = isinstance(given, int) and (given <= quarters or history is None)
+    if is_count or (period := parse_period(str(given))) is None:
+        number = int(given)
     elif history is None:
         raise InputError(f"Setting {key} is a date: add --gdp, or give a quarter's number.")
     else:
-        number = (pd.Period(given, "Q") - history.growth.index[0]).n + 1
+        number = (period.asfreq("Q", edge) - history.growth.index[0]).n + 1
     if not 1 <= number <= quarters:
         raise InputError(
             f"Setting {key} = {given} is outside the run's {quarters} quarters. "
@@ -45,7 +50,11 @@ def quarter_number(given: int | str, key: str, history: History | None, simulate
 def episode_quarters(episode: str, history: History | None, simulated: int) -> range:
     """The quarters of 'FIRST:LAST', or none for an empty text."""
     ends = [number_or_date(end) for end in episode.split(":")]
-    numbers = [quarter_number(end, "run.episode", history, simulated) for end in ends if end]
+    numbers = [
+        quarter_number(end, "run.episode", history, simulated, edge)
+        for end, edge in zip(ends, ("start", "end"), strict=False)
+        if end
+    ]
     if episode and not (len(ends) == len(numbers) == 2 and numbers[0] <= numbers[1]):
         raise InputError(
             f"Setting run.episode = {episode} needs a first and a later last quarter, "

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import field_validator, model_validator
 
 from ...core.schema import Group, setting
+from ...data.parsing.periods import parse_period
 
 SERIES = (
     "gdp_growth",
@@ -23,11 +24,12 @@ TRIGGER = re.compile(
 
 
 def number_or_date(given: Any) -> int | str | None:
-    """12, or '2008Q3', or None for anything else."""
-    text = re.sub(r"[\s-]+Q", "Q", str(given).strip().upper())
-    if not re.fullmatch(r"\d+|[12]\d{3}Q[1-4]", text):
-        return None
-    return int(text) if text.isdigit() else text
+    """A quarter as a setting gives it: a number such as 12, a date such as '2008Q3', or None."""
+    text = str(given).strip()
+    if text.isdecimal():
+        return int(text)
+    period = parse_period(text)
+    return None if period is None else str(period.asfreq("Q", "start"))
 
 
 class Event(Group):

@@ -1,11 +1,11 @@
 """Regimes with dates, as users write them: 'basel1,basel2-irb@2008' or 'basel3+ccyb@now'."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from ...core.errors import InputError
+from ...data.parsing.periods import parse_period
 from ...policies.dated_regimes import Succession
 from ...policies.regimes import Regime, as_regime
 
@@ -56,11 +56,11 @@ def _number(date: int | str | None, quarters: pd.PeriodIndex, ahead: int, name: 
     """The first quarter in which a regime holds, counted from 1 at the record's start."""
     if date is None:
         return -(10**6)
-    text = re.sub(r"[\s-]", "", str(date).upper())
-    if text == "NOW":
+    text = str(date).strip()
+    if text.lower() == "now":
         number = len(quarters) + 1
-    elif found := re.fullmatch(r"([12]\d{3})(?:Q([1-4]))?", text):
-        number = (pd.Period(f"{found[1]}Q{found[2] or 1}") - quarters[0]).n + 1
+    elif period := parse_period(text):
+        number = (period.asfreq("Q", "start") - quarters[0]).n + 1
     else:
         raise InputError(f"In '{name}', '{date}' is not a date. Write 2008, 2008Q3 or now.")
     if number > len(quarters) + ahead:

@@ -1,7 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import creditcycle as cc
+from creditcycle.abm.events.calendar import episode_quarters
+from creditcycle.data.macro.gdp import History
+from creditcycle.data.parsing.grid import Source
 from creditcycle.policies.dated_regimes import Succession
 
 
@@ -76,3 +80,15 @@ def test_an_imposed_recession_hits_the_twin_too(small):
 def test_a_bad_event_is_explained(fields, says):
     with pytest.raises(cc.InputError, match=says):
         cc.compare("basel1", settings=event(**fields))
+
+
+@pytest.mark.parametrize(
+    ("episode", "expected"),
+    [("9:20", (9, 20)), ("2008:2009", (33, 40)), ("Q3 2008:2008-12", (35, 36))],
+)
+def test_an_episode_takes_numbers_or_any_date_that_a_file_can_hold(episode, expected):
+    growth = pd.Series(0.0, pd.period_range("2000Q1", "2010Q4", freq="Q"))
+    history = History(growth, Source.of("gdp", b""))
+    quarters = episode_quarters(episode, history, 0)
+    assert (quarters[0], quarters[-1]) == expected
+    assert episode_quarters("2008:2009", history, 2000) == range(2008, 2010)  # a run this long
