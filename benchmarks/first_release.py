@@ -47,14 +47,18 @@ def write_tape(file, loans):
     pd.DataFrame(columns).to_csv(file, index=False)
 
 
+def unpacked(release, folder):
+    """The environment in which Python imports a release, which is taken from git."""
+    released = Path(folder, release)
+    (released / "creditcycle").mkdir(parents=True)
+    archive = subprocess.check_output(["git", "archive", release], cwd=Path(__file__).parents[1])
+    subprocess.run(["tar", "-x", "-C", released / "creditcycle"], input=archive, check=True)
+    return os.environ | {"PYTHONPATH": str(released)}
+
+
 def against_release():
     with tempfile.TemporaryDirectory() as folder:
-        released = Path(folder, "released")
-        (released / "creditcycle").mkdir(parents=True)
-        root = Path(__file__).parents[1]
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=root)
-        subprocess.run(["tar", "-x", "-C", released / "creditcycle"], input=archive, check=True)
-        old, new = os.environ | {"PYTHONPATH": str(released)}, os.environ
+        old, new = unpacked(RELEASE, folder), os.environ
 
         def python(version, *words):
             command = [sys.executable, *words]

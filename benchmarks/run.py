@@ -4,10 +4,12 @@ import sys
 
 import engine
 import first_release
+import reading
 import sweeps
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (*engine.PARTS, *first_release.PARTS, *sweeps.PARTS)}
+    modules = engine, first_release, reading, sweeps
+    parts = {part.__name__: part for module in modules for part in module.PARTS}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()}. The parts are: {', '.join(parts)}.")
     engine.model(10)  # compiles the kernels
