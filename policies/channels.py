@@ -36,8 +36,8 @@ def channel_of(rule: Rule) -> str | None:
 
 def muted(rules: Sequence[Rule], channels: ChannelSettings, drift: RatingDrift) -> list[Rule]:
     """The rules that remain once the channels that are switched off have been taken out."""
-    kept = [rule for rule in rules if getattr(channels, channel_of(rule) or "", True)]
-    return kept if channels.migration else [_without_drift(rule, drift) for rule in kept]
+    remaining = [rule for rule in rules if getattr(channels, channel_of(rule) or "", True)]
+    return remaining if channels.migration else [_without_drift(rule, drift) for rule in remaining]
 
 
 def _without_drift(rule: Rule, drift: RatingDrift) -> Rule:

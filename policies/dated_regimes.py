@@ -1,4 +1,4 @@
-"""A regime that gives way to others over time, and the memory of rules that carry on."""
+"""A regime that gives way to others over time, and the state of rules that carry on."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -33,7 +33,7 @@ def same_rules(one: Sequence[Rule], other: Sequence[Rule]) -> bool:
 def carried_on(
     rules: Sequence[Rule], started: Sequence[Rule], running: Sequence[Rule], banks: slice
 ) -> list[Rule]:
-    """Fresh `rules`, with the memory of those among them that are in force already.
+    """Fresh `rules`, with the state of those among them that are in force already.
 
     `running` are the rules in force, and `started` the same rules as they were when fresh. The new
     rules govern these of their `banks`. The state of a user's rule cannot be divided among banks or

@@ -29,7 +29,27 @@ def dynamic_fund(
 
     new fund = fund + α·Δloans + β·loans − specific provisions, between 0 and `cap`
 
-    `on_growth` is α·Δloans and `on_stock` is β·loans.
+    Parameters
+    ----------
+    fund : float or array
+        The fund at the start of the period.
+    on_growth, on_stock : float or array
+        The provisions on new lending, α·Δloans, and on the stock of loans, β·loans.
+    specific : float or array
+        The period's specific provisions.
+    cap : float or array
+        The largest fund allowed.
+
+    Returns
+    -------
+    array
+        The fund at the end of the period.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> float(cc.policies.dynamic_fund(10, on_growth=2, on_stock=1, specific=5, cap=20))
+    8.0
     """
     return np.minimum(np.maximum(fund + on_growth + on_stock - specific, 0), cap)
 
@@ -123,6 +143,26 @@ def margin_limited_allowance(
     new allowance = min(expected loss, max(allowance − losses, 0) + max(margin, 0))
 
     Resti (2002), section 4.1.
+
+    Parameters
+    ----------
+    allowance : float or array
+        The allowance at the start of the period.
+    expected_loss : float or array
+        The allowance that the bank aims for.
+    losses, margin : float or array
+        The period's loan losses and net interest income.
+
+    Returns
+    -------
+    array
+        The allowance at the end of the period.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> float(cc.policies.margin_limited_allowance(5, expected_loss=8, losses=4, margin=3))
+    4.0
     """
     return np.minimum(expected_loss, np.maximum(allowance - losses, 0) + np.maximum(margin, 0))
 
@@ -175,6 +215,26 @@ def significant_increase(
     """Whether credit risk has increased significantly, which puts a loan in IFRS 9's stage 2.
 
     It has if PD > increase · original PD, and PD > low_risk.
+
+    Parameters
+    ----------
+    pd, original_pd : float or array
+        The loan's probability of default today and when it was made.
+    increase : float
+        The multiple of the original PD that counts as significant.
+    low_risk : float
+        The PD up to which a loan stays in stage 1.
+
+    Returns
+    -------
+    array of bool
+        True for a loan in stage 2.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> bool(cc.policies.significant_increase(0.03, original_pd=0.01))
+    True
     """
     return np.asarray((pd > increase * original_pd) & (pd > low_risk))
 
@@ -182,10 +242,32 @@ def significant_increase(
 def ifrs9_allowance(
     annual_pd: Numbers, lifetime_pd: Numbers, lgd: Numbers, stage_2: bool | Array
 ) -> Array:
-    """The IFRS 9 allowance per unit of exposure.
+    """The IFRS 9 allowance for a performing loan.
 
-    stage 1: LGD · min(12-month PD, lifetime PD)
-    stage 2: LGD · lifetime PD
+    It depends on the loan's stage::
+
+        stage 1: LGD · min(12-month PD, lifetime PD)
+        stage 2: LGD · lifetime PD
+
+    Parameters
+    ----------
+    annual_pd, lifetime_pd : float or array
+        The probability of default within 12 months, and within the loan's remaining life.
+    lgd : float or array
+        The loss given default.
+    stage_2 : bool or array
+        Whether credit risk has increased significantly.
+
+    Returns
+    -------
+    array
+        The allowance per unit of exposure.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> float(cc.policies.ifrs9_allowance(0.02, 0.08, lgd=0.5, stage_2=True))
+    0.04
     """
     return lgd * np.where(stage_2, lifetime_pd, np.minimum(annual_pd, lifetime_pd))
 

@@ -13,11 +13,27 @@ from .settings import PolicySettings
 
 
 class Regime:
-    """A regulatory regime: a base and any modifiers, joined by '+', such as 'basel3+ccyb'.
+    """A regulatory regime: a base, any modifiers, and any rules of your own.
 
-    Banks take regimes joined by '/' in turn. `rules` are the user's own. A capital rule among them
-    replaces the base's, and the others are added. `name` labels the regime in results, and
-    `settings` apply to it alone. `bank` is a subclass of `Bank`, for banks of the user's own.
+    Parameters
+    ----------
+    spec : str
+        A base and its modifiers, joined by "+", such as "basel3+ccyb". Banks take regimes that are
+        joined by "/" in turn.
+    *rules : Rule
+        Your own rules. A capital rule among them replaces the base's, and the others are added.
+    name : str, optional
+        The regime's label in results.
+    settings : dict, optional
+        Changes to the settings, for this regime alone.
+    bank : type, optional
+        A subclass of `Bank`, for banks with behaviour of your own.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> cc.Regime("basel3+ccyb", name="large buffer", settings={"ccyb.maximum": 0.05})
+    Regime('large buffer')
     """
 
     def __init__(

@@ -22,16 +22,34 @@ class Rule:
         cls._shipped = cls.__module__.startswith("creditcycle.")
 
     def _remember(self, earlier: Self, banks: slice) -> None:
-        """Take over the memory of the rule that this one succeeds, for these of its banks.
+        """Take over the state of the rule that this one succeeds, for these of its banks.
 
-        The two may differ in their settings. A rule with no memory has nothing to take.
+        The two may differ in their settings. A rule with no state has nothing to take.
         """
 
 
 class CapitalRule(Rule, ABC):
-    """A rule that sets risk weights.
+    """The base class of rules that set risk weights. A subclass defines `risk_weights`.
 
     risk-weighted assets = Σ exposure · risk weight
+
+    Attributes
+    ----------
+    inputs : tuple of str
+        The inputs that the rule takes from the bank, and that a modifier may therefore change.
+    deducts_expected_loss : bool
+        Whether expected loss is deducted from capital, as far as allowances do not cover it.
+    provision_cap : float
+        The most that general provisions can add to capital, as a share of risk-weighted assets.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> class TwoBuckets(cc.CapitalRule):
+    ...     def risk_weights(self, loans):
+    ...         return 0.5 + 1.0 * (loans.pd > 0.02)
+    >>> cc.Regime("basel2-irb", TwoBuckets())
+    Regime('basel2-irb+TwoBuckets')
     """
 
     role = "risk weights"
@@ -61,9 +79,24 @@ class CapitalRule(Rule, ABC):
 
 
 class InputRule(Rule, ABC):
-    """A rule that replaces one input of the capital rule.
+    """The base class of rules that replace an input of the capital rule.
 
-    Its `role` names the input: "pd", "lgd" or "confidence".
+    A subclass sets `role` and defines `value`.
+
+    Attributes
+    ----------
+    role : {"pd", "lgd", "confidence"}
+        The input that the rule replaces.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> class PdFloor(cc.InputRule):
+    ...     role = "pd"
+    ...     def value(self, book):
+    ...         return book.pd.clip(min=0.005)
+    >>> cc.Regime("basel2-irb", PdFloor())
+    Regime('basel2-irb+PdFloor')
     """
 
     @abstractmethod
@@ -72,24 +105,45 @@ class InputRule(Rule, ABC):
 
 
 class Multiplier(Rule, ABC):
-    """A rule that scales the capital rule's risk weights.
+    """The base class of rules that scale risk weights. A subclass defines `scale`.
 
     risk weight = scale · the capital rule's weight
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> class Relief(cc.Multiplier):
+    ...     def scale(self, book):
+    ...         return 0.8 if book.published.gdp_growth < 0 else 1.0
+    >>> cc.Regime("basel2-irb", Relief())
+    Regime('basel2-irb+Relief')
     """
 
     @abstractmethod
     def scale(self, book: Book) -> Numbers:
-        """One number, or one for each bank."""
+        """The factor on risk weights: one number, or one for each bank."""
 
 
 class ProvisionRule(Rule, ABC):
-    """A rule that sets the loan-loss allowance held against performing loans."""
+    """The base class of rules that set the allowance against performing loans.
+
+    A subclass defines `allowance`. Any change in the allowance goes through profit.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> class OnePercent(cc.ProvisionRule):
+    ...     def allowance(self, book):
+    ...         return book.total(0.01)
+    >>> cc.Regime("basel1", OnePercent())
+    Regime('basel1+OnePercent')
+    """
 
     role = "provisions"
 
     @abstractmethod
     def allowance(self, book: Book) -> Array:
-        """The amount for each bank."""
+        """The allowance that each bank must hold, as an amount."""
 
     def undistributable(self, book: Book) -> Numbers:
         """Equity that each bank may not pay out."""
@@ -97,20 +151,40 @@ class ProvisionRule(Rule, ABC):
 
 
 class Buffer(Rule, ABC):
-    """A rule that requires capital above the minimum, and limits the dividends of banks without it.
+    """The base class of rules that require capital above the minimum. A subclass defines `rate`.
 
     required capital = (minimum ratio + Σ buffer rates) · risk-weighted assets
+
+    A bank that falls inside its buffers may pay out only part of its profit.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> class Systemic(cc.Buffer):
+    ...     def rate(self, book):
+    ...         return 0.02
+    >>> cc.Regime("basel3", Systemic())
+    Regime('basel3+Systemic')
     """
 
     @abstractmethod
     def rate(self, book: Book) -> float:
-        """A share of risk-weighted assets."""
+        """The buffer, as a share of risk-weighted assets."""
 
 
 class LoanToValueCap(Rule, ABC):
-    """A rule that limits new secured loans to a share of their collateral's value.
+    """The base class of rules that limit new secured loans. A subclass defines `cap`.
 
     loan ≤ cap · value of collateral
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> class TightInBooms(cc.LoanToValueCap):
+    ...     def cap(self, book):
+    ...         return 0.7 if book.published.property_price_growth > 0.05 else 0.9
+    >>> cc.Regime("basel3", TightInBooms())
+    Regime('basel3+TightInBooms')
     """
 
     role = "loan-to-value cap"

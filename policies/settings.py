@@ -209,7 +209,7 @@ class VarBufferSettings(Group):
     """The confidence level and horizon with which banks size their own buffer."""
 
     confidence: float = setting(
-        0.99, "Chance of staying above the requirement", "probability", 0.5, 0.998, PEURA
+        0.99, "Probability of staying above the requirement", "probability", 0.5, 0.998, PEURA
     )
     quarters: int = setting(10, "Horizon", "quarters", 1, 40, PEURA)
 
@@ -231,7 +231,9 @@ class ChannelSettings(Group):
     feedback: bool = setting(True, "Credit affects output and defaults", source="choice")
     prices: bool = setting(True, "Property prices move demand, defaults and LGD", source="choice")
     standards: bool = setting(True, "Lending standards move", source="choice")
-    overhang: bool = setting(True, "Debt overhang harms borrowers and output", source="choice")
+    overhang: bool = setting(
+        True, "Debt overhang raises defaults and lowers output", source="choice"
+    )
     plan: bool = setting(True, "Banks count on earnings to reach their target", source="choice")
     bad_loans: bool = setting(True, "Defaulted loans stay on banks' books", source="choice")
     scars: bool = setting(True, "Bad loans weigh on appetite, prices and output", source="choice")

@@ -21,12 +21,34 @@ _CLASSES = ("corporate", "retail", "mortgage", "revolving")
 def january_2001_risk_weight(
     pd: Numbers, lgd: Numbers = 0.5, *, exposure_class: str | Array = "corporate"
 ) -> Array:
-    """The risk weight of the second consultative paper, at its three-year maturity.
+    """The IRB risk weight of the second consultative paper, of January 2001.
 
-    corporate: 9.765 · N(1.118·G(PD) + 1.288) · m · LGD / 0.5
-    retail:    9.765 · N(1.043·G(PD) + 0.766) · m · LGD / 0.5
+    At the paper's three-year maturity, as in Resti (2002)::
 
-    N is the normal distribution, G its inverse, and m = 1 + 0.047·(1 − PD)/PD^0.44. Resti (2002).
+        corporate weight = 9.765 · N(1.118·G(PD) + 1.288) · m · LGD / 0.5
+        retail weight    = 9.765 · N(1.043·G(PD) + 0.766) · m · LGD / 0.5
+
+    N is the normal distribution, G its inverse, and m = 1 + 0.047·(1 − PD)/PD^0.44.
+
+    Parameters
+    ----------
+    pd, lgd : float or array
+        The one-year probability of default and the loss given default, as fractions.
+    exposure_class : str or array
+        "corporate". Any other class takes the retail curve.
+
+    Returns
+    -------
+    array
+        Risk-weighted assets per unit lent.
+
+    Examples
+    --------
+    The curve was calibrated to 100% at a PD of 0.7%.
+
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.january_2001_risk_weight(0.007):.0%}")
+    100%
     """
     score = ndtri(pd)
     corporate = ndtr(1.118 * score + 1.288)
@@ -38,13 +60,35 @@ def january_2001_risk_weight(
 def november_2001_risk_weight(
     pd: Numbers, lgd: Numbers = 0.5, *, exposure_class: str | Array = "corporate"
 ) -> Array:
-    """The risk weight of the revised proposal of November 2001.
+    """The IRB risk weight of the revised proposal of November 2001.
 
-    corporate: 12.5 · LGD · S · m, with asset correlation from 20% down to 10%
-    mortgage:  12.5 · LGD · S, with asset correlation of 15%
-    consumer:  12.5 · LGD · (S − PD), with asset correlation from 15% down to 4%
+    As in Resti (2002)::
 
-    S is the stressed PD at 99.9%, and m the maturity adjustment of January 2001. Resti (2002).
+        corporate weight = 12.5 · LGD · S · m, with asset correlation from 20% down to 10%
+        mortgage weight  = 12.5 · LGD · S, with asset correlation of 15%
+        consumer weight  = 12.5 · LGD · (S − PD), with asset correlation from 15% down to 4%
+
+    S is the stressed PD at 99.9%, and m the maturity adjustment of January 2001.
+
+    Parameters
+    ----------
+    pd, lgd : float or array
+        The one-year probability of default and the loss given default, as fractions.
+    exposure_class : str or array
+        "corporate" or "mortgage". Any other class takes the consumer curve.
+
+    Returns
+    -------
+    array
+        Risk-weighted assets per unit lent.
+
+    Examples
+    --------
+    A loan with a PD of 1% needs 8% of capital, as under Basel I.
+
+    >>> import creditcycle as cc
+    >>> print(f"{0.08 * cc.policies.november_2001_risk_weight(0.01):.1%}")
+    8.0%
     """
     corporate = stressed_pd(pd, FallingCorrelation(0.10, 0.20, 50)(pd), 0.999) * _three_years(pd)
     consumer = stressed_pd(pd, FallingCorrelation(0.04, 0.15, 25)(pd), 0.999) - pd
@@ -60,13 +104,35 @@ def october_2002_risk_weight(
     maturity: Numbers = 2.5,
     turnover: Numbers = 50.0,
 ) -> Array:
-    """The risk weight of the third quantitative impact study.
+    """The IRB risk weight of the third quantitative impact study, of October 2002.
 
     weight = 12.5 · LGD · S · M
 
     S is the stressed PD at 99.9%. M is 1 for retail loans. For corporates it is the maturity
     adjustment with b = (0.08451 − 0.05898·ln PD)², in which the PD is at least 0.0015%. Peura and
     Jokivuolle (2003) use the corporate curve.
+
+    Parameters
+    ----------
+    pd, lgd : float or array
+        The one-year probability of default and the loss given default, as fractions.
+    exposure_class : str or array
+        "corporate" or "mortgage". Any other class takes the curve for other retail loans.
+    maturity : float or array
+        Effective maturity in years, held between 1 and 5.
+    turnover : float or array
+        The borrower's annual sales, in millions of euros.
+
+    Returns
+    -------
+    array
+        Risk-weighted assets per unit lent.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.october_2002_risk_weight(0.01):.0%}")
+    97%
     """
     correlation = FallingCorrelation(0.12, 0.24, 50)(pd) - size_adjustment(turnover)
     slope = (0.08451 - 0.05898 * np.log(np.maximum(pd, _LEAST_ADJUSTED_PD))) ** 2

@@ -53,18 +53,56 @@ class DownturnLgd(InputRule):
 
 
 def repullo_lgd(pd: Numbers, mean_pd: Numbers, lgd: Numbers = 0.45) -> Array:
-    """An LGD that is linear in the PD: LGD + 2.61·(PD − mean PD), between 0 and 1.
+    """A loss given default that is linear in the probability of default.
+
+    cyclical LGD = LGD + 2.61·(PD − mean PD), between 0 and 1
 
     Repullo, Saurina and Trucharte (2010), equation 5.
+
+    Parameters
+    ----------
+    pd, mean_pd : float or array
+        The portfolio's PD today and in the long run, as fractions.
+    lgd : float or array
+        The LGD when the PD is at its mean.
+
+    Returns
+    -------
+    array
+        The LGD, as a fraction.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.repullo_lgd(0.03, mean_pd=0.02):.2%}")
+    47.61%
     """
     return np.clip(lgd + 2.61 * (pd - mean_pd), 0, 1)
 
 
 def zsamboki_lgd(pd: Numbers, mean_pd: Numbers, lgd: Numbers = 0.45) -> Array:
-    """An LGD that moves in steps with the five-year average PD.
+    """A loss given default that moves in steps with the five-year average PD.
 
     It gains 5 points if that PD is over 25% above its mean, and 10 if over 50%. It loses as much
     below the mean. Zsámboki (2007), table 6.
+
+    Parameters
+    ----------
+    pd, mean_pd : float or array
+        The five-year average PD and its long-run mean, as fractions.
+    lgd : float or array
+        The LGD when the PD is near its mean.
+
+    Returns
+    -------
+    array
+        The LGD, as a fraction.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.zsamboki_lgd(0.04, mean_pd=0.02):.0%}")
+    55%
     """
     above = 1 * (pd > 1.25 * mean_pd) + 1 * (pd > 1.5 * mean_pd)
     below = 1 * (pd < 0.75 * mean_pd) + 1 * (pd < 0.5 * mean_pd)
@@ -72,12 +110,30 @@ def zsamboki_lgd(pd: Numbers, mean_pd: Numbers, lgd: Numbers = 0.45) -> Array:
 
 
 def resti_lgd(default_rate: Numbers, lgd: Numbers = 0.5) -> Array:
-    """An LGD that is quadratic in the default rate d, which counts up to 5%.
+    """A loss given default that is quadratic in the default rate d, which counts up to 5%.
 
-    LGD − 0.1 + (17/3)·d − (100/3)·d²
+    cyclical LGD = LGD − 0.1 + (17/3)·d − (100/3)·d²
 
-    That is 10 points less than `lgd` with no defaults, `lgd` at 2%, and 10 points more at 5%. Resti
-    (2002), footnote 46.
+    That is 10 points less than `lgd` with no defaults, and 10 points more at 5%. Resti (2002),
+    footnote 46.
+
+    Parameters
+    ----------
+    default_rate : float or array
+        The year's default rate, as a fraction.
+    lgd : float or array
+        The LGD at a default rate of 2%.
+
+    Returns
+    -------
+    array
+        The LGD, as a fraction.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.resti_lgd(0.05):.0%}")
+    60%
     """
     rate = np.minimum(default_rate, 0.05)
     return np.clip(lgd - 0.1 + 17 / 3 * rate - 100 / 3 * rate**2, 0, 1)
@@ -107,10 +163,31 @@ class CyclicalLgd(InputRule):
 
 
 def cyclical_confidence(score: Numbers, slope: float, confidence: float = 0.999) -> Numbers:
-    """A confidence level that moves with the cycle: N(G(confidence) + slope · score).
+    """A confidence level for the IRB formula that moves with the business cycle.
 
-    N is the normal distribution and G its inverse. `score` is GDP growth less its mean, in
-    standard deviations.
+    level = N(G(confidence) + slope · score)
+
+    N is the normal distribution and G its inverse.
+
+    Parameters
+    ----------
+    score : float or array
+        GDP growth less its mean, in standard deviations.
+    slope : float
+        The rise in the stress, in standard deviations, for each unit of the score.
+    confidence : float
+        The level at mean growth.
+
+    Returns
+    -------
+    float or array
+        The confidence level.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.cyclical_confidence(0, slope=0.1):.1%}")
+    99.9%
     """
     return ndtr(ndtri(confidence) + slope * score)
 

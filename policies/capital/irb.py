@@ -58,9 +58,31 @@ def size_adjustment(turnover: Numbers) -> Array:
 def asset_correlation(pd: Numbers, exposure_class: str | Array, turnover: Numbers) -> Array:
     """The asset correlation R of the IRB formula.
 
-    It falls with the PD from 24% to 12% for corporates, less the size adjustment, and from 16% to
-    3% for other retail. It is 15% for mortgages and 4% for revolving loans. Basel II, paragraphs
-    272-273 and 328-330.
+    R = high − (high − low) · (1 − exp(−k·PD)) / (1 − exp(−k))
+
+    For corporates it falls from 24% to 12%, with k = 50, less up to 4 points for small firms. For
+    other retail it falls from 16% to 3%, with k = 35. It is 15% for mortgages and 4% for revolving
+    loans. Basel II, paragraphs 272-273 and 328-330.
+
+    Parameters
+    ----------
+    pd : float or array
+        The one-year probability of default, as a fraction.
+    exposure_class : str or array
+        "corporate", "retail", "mortgage", "revolving", "sovereign" or "bank".
+    turnover : float or array
+        The borrower's annual sales, in millions of euros. It matters only for corporates.
+
+    Returns
+    -------
+    array
+        The correlation, as a fraction.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.asset_correlation(0.01, 'mortgage', 50):.0%}")
+    15%
     """
     return _Curve(exposure_class, 2.5, turnover).correlation(pd)
 
@@ -128,12 +150,47 @@ def irb_risk_weight(
 ) -> Array:
     """The risk weight of the internal ratings-based (IRB) approach.
 
-    weight = 12.5 · scaling · LGD · (stressed PD − PD) · maturity adjustment
+    By Basel II, paragraphs 44, 272, 285 and 328-331::
 
-    Basel II, paragraphs 44, 272, 285 and 328-331. For Basel III, pass `scaling=1` and
-    `pd_floor=0.0005`. A defaulted loan (PD 1) gets 0: its loss is expected, not unexpected.
-    The LGD is taken as given: floors under it are the regime's to apply. Inside the maturity
-    adjustment the PD is at least 0.001%, so that the weight rises with the PD from 0.
+        weight = 12.5 · scaling · LGD · (stressed PD − PD) · maturity adjustment
+        stressed PD = N((G(PD) + √R · G(confidence)) / √(1 − R))
+        maturity adjustment = (1 + (maturity − 2.5)·b) / (1 − 1.5·b)
+        b = (0.11852 − 0.05478·ln PD)²
+
+    N is the normal distribution, G its inverse, and R the `asset_correlation`. A defaulted loan (PD
+    1) gets 0: its loss is expected, not unexpected. Inside the maturity adjustment the PD is at
+    least 0.001%, so that the weight rises with the PD from 0.
+
+    Parameters
+    ----------
+    pd, lgd : float or array
+        The one-year probability of default and the loss given default, as fractions. No floor is
+        applied to the LGD.
+    exposure_class : str or array
+        "corporate", "retail", "mortgage", "revolving", "sovereign" or "bank".
+    maturity : float or array
+        Effective maturity in years, held between 1 and 5. It does not affect retail loans.
+    turnover : float or array
+        The borrower's annual sales, in millions of euros.
+    confidence : float
+        The confidence level of the stress.
+    pd_floor : float or array
+        The lowest PD that counts. For Basel III, pass 0.0005.
+    scaling : float
+        Basel II's scaling factor. For Basel III, pass 1.
+
+    Returns
+    -------
+    array
+        Risk-weighted assets per unit lent.
+
+    Examples
+    --------
+    The illustrative weight of Basel II, annex 5, which is before scaling:
+
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.irb_risk_weight(0.01, 0.45, scaling=1):.2%}")
+    92.32%
     """
     curve = _Curve(exposure_class, maturity, turnover)
     return 12.5 * scaling * curve.capital(np.maximum(pd, pd_floor), lgd, confidence)

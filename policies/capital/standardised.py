@@ -30,8 +30,8 @@ _BY_CLASS = {
     2: {"retail": 0.75, "revolving": 0.75, "mortgage": 0.35, "equity": 1.0, "other": 1.0},
     3: {"retail": 0.75, "revolving": 0.75, "mortgage": 0.30, "equity": 2.5, "other": 1.0},
 }
-# CRE20.82: the highest loan-to-value ratio of each band, and the bands' weights.
 _DEFAULTED_WEIGHT = 1.5
+# CRE20.82: the highest loan-to-value ratio of each band, and the bands' weights.
 _MORTGAGE_BANDS = (0.5, 0.6, 0.8, 0.9, 1.0)
 _MORTGAGE_WEIGHTS = np.array([0.2, 0.25, 0.3, 0.4, 0.5, 0.7])
 SMALL_COMPANY = 50  # € million of turnover, at most: CRE20.47
@@ -46,6 +46,22 @@ def flat_risk_weight(exposure_class: str | Array = "corporate") -> Array:
     """The Basel I risk weight: 100%, or 50% for mortgages, 20% for banks and 0 for sovereigns.
 
     Sovereigns and banks are taken to be in the OECD. Basel I (1988), annex 2.
+
+    Parameters
+    ----------
+    exposure_class : str or array
+        The class of loan, such as "corporate" or "mortgage".
+
+    Returns
+    -------
+    array
+        Risk-weighted assets per unit lent.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> float(cc.policies.flat_risk_weight("mortgage"))
+    0.5
     """
     return look_up(exposure_class, {"mortgage": 0.5, "sovereign": 0.0, "bank": 0.2}, 1.0)
 
@@ -57,11 +73,33 @@ def standardised_risk_weight(
     turnover: Numbers | None = None,
     basel: int = 2,
 ) -> Array:
-    """The standardised risk weight, by letter grade and exposure class.
+    """The risk weight of the standardised approach, by external rating and exposure class.
 
-    A retail loan gets 75%, and an unrated firm ('NR') 100%. Basel III lowers that to 85% if its
-    turnover is known to be €50m or less. A defaulted loan ('D') gets 150%, or 100% if it is a
-    mortgage. Basel II, paragraphs 53-78; Basel III, CRE20.
+    A retail loan gets 75%, and an unrated firm 100%. Basel III lowers that to 85% if its turnover
+    is known to be €50m or less. A defaulted loan gets 150%, or 100% if it is a mortgage. Basel II,
+    paragraphs 53-78; Basel III, CRE20.
+
+    Parameters
+    ----------
+    grade : str or array
+        "AAA" to "CCC" with no notch, "NR" for unrated, or "D" for defaulted.
+    exposure_class : str or array
+        The class of loan, such as "corporate", "retail" or "mortgage".
+    turnover : float or array, optional
+        The borrower's annual sales, in millions of euros.
+    basel : {2, 3}
+        The accord whose table applies.
+
+    Returns
+    -------
+    array
+        Risk-weighted assets per unit lent.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> float(cc.policies.standardised_risk_weight("BBB", basel=3))
+    0.75
     """
     if not np.isin(grade, [*_GRADES, DEFAULTED]).all():
         raise InputError(f"A grade must be one of {', '.join(_GRADES)}, D, with no notch.")

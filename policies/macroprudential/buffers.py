@@ -14,10 +14,28 @@ from ..settings import CcybSettings
 
 
 def payout_limit(held: float, buffer: float) -> float:
-    """The maximum distributable share of earnings, for a bank that is inside its buffer.
+    """The largest share of earnings that a bank may distribute, given how full its buffer is.
 
-    `held` is its capital above the minimum, in the same unit as `buffer`. The share is 0, 20, 40 or
-    60% by quartile of the buffer, and 100% above it. Basel III, paragraph 131.
+    The share is 0, 20, 40 or 60% by quartile of the buffer, and 100% above it. Basel III, paragraph
+    131.
+
+    Parameters
+    ----------
+    held : float
+        The bank's capital above the minimum.
+    buffer : float
+        The buffer that is required, in the same unit.
+
+    Returns
+    -------
+    float
+        The share, from 0 to 1.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> cc.policies.payout_limit(held=0.015, buffer=0.025)
+    0.4
     """
     if held > buffer:
         return 1.0
@@ -45,7 +63,25 @@ def buffer_guide(
 
     guide = neutral + (maximum − neutral) · (gap − low) / (high − low)
 
-    It is `neutral` for a gap below `low`, and `maximum` for one above `high`.
+    Parameters
+    ----------
+    gap : float or array
+        The credit-to-GDP gap, as a fraction of GDP.
+    low, high : float
+        The gaps at which the buffer starts to rise, and at which it is full.
+    maximum, neutral : float
+        The buffer for a gap above `high`, and for one below `low`.
+
+    Returns
+    -------
+    float or array
+        The buffer, as a share of risk-weighted assets.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.buffer_guide(0.06):.2%}")
+    1.25%
     """
     return np.interp(gap, [low, high], [neutral, maximum])
 

@@ -44,6 +44,29 @@ class OneSidedTrend:
 
 
 def credit_gap(ratios: Iterable[float], smoothing: float = SMOOTHING) -> Array:
-    """Each quarter's credit-to-GDP ratio less its one-sided trend, in the ratio's own unit."""
+    """The credit-to-GDP gap, as the BIS computes it.
+
+    gap = ratio − its Hodrick-Prescott trend, fitted to the data up to that quarter
+
+    Parameters
+    ----------
+    ratios : sequence of float
+        Credit over GDP, by quarter.
+    smoothing : float
+        The filter's parameter λ.
+
+    Returns
+    -------
+    array
+        The gap in each quarter, in the ratio's own unit.
+
+    Examples
+    --------
+    A ratio that rises along a straight line has no gap.
+
+    >>> import creditcycle as cc
+    >>> cc.policies.credit_gap([100, 101, 102, 103]).tolist()
+    [0.0, 0.0, 0.0, 0.0]
+    """
     trend = OneSidedTrend(smoothing)
     return np.array([ratio - trend.update(ratio) for ratio in ratios])

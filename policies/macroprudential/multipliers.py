@@ -13,10 +13,33 @@ from .indicators import Indicator
 
 
 def cycle_multiplier(growth: Numbers, mean: Numbers, sd: Numbers, alpha: float) -> Numbers:
-    """The business-cycle multiplier on required capital: 2·N(α·(g − ḡ)/σ).
+    """The business-cycle multiplier on required capital.
 
-    N is the normal distribution, and growth g has mean ḡ and standard deviation σ. The multiplier
-    is 1 at mean growth. Repullo, Saurina and Trucharte (2010).
+    multiplier = 2·N(α·(growth − mean) / standard deviation)
+
+    N is the normal distribution. Repullo, Saurina and Trucharte (2010).
+
+    Parameters
+    ----------
+    growth : float or array
+        GDP growth, or another indicator of the cycle.
+    mean, sd : float or array
+        The indicator's long-run mean and standard deviation.
+    alpha : float
+        The strength of the response.
+
+    Returns
+    -------
+    float or array
+        The multiplier, which lies between 0 and 2 and is 1 at mean growth.
+
+    Examples
+    --------
+    The paper's estimate adds 6.5% to the requirement for one standard deviation of growth.
+
+    >>> import creditcycle as cc
+    >>> print(f"{cc.policies.cycle_multiplier(0.04, mean=0.02, sd=0.02, alpha=0.081):.3f}")
+    1.065
     """
     return 2 * ndtr(alpha * (growth - mean) / sd)
 
@@ -54,9 +77,31 @@ class CycleMultiplier(Multiplier):
 
 
 def autoregressive_filter(previous: Numbers, requirement: Numbers, speed: float) -> Numbers:
-    """The smoothed requirement: previous + speed · (requirement − previous).
+    """One step of an autoregressive filter on the capital requirement.
+
+    smoothed = previous + speed · (requirement − previous)
 
     Gordy and Howells (2006), as in Repullo, Saurina and Trucharte (2010), equation 4.
+
+    Parameters
+    ----------
+    previous : float or array
+        Last period's smoothed requirement.
+    requirement : float or array
+        This period's requirement, before smoothing.
+    speed : float
+        The share of the distance that is closed in one period.
+
+    Returns
+    -------
+    float or array
+        This period's smoothed requirement.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> cc.policies.autoregressive_filter(previous=8, requirement=12, speed=0.25)
+    9.0
     """
     return previous + speed * (requirement - previous)
 
