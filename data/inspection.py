@@ -10,7 +10,7 @@ from ..core.errors import InputError
 from .loans.bank_capital import find_capital
 from .loans.matrices import as_quarterly, find_pairs, parse_matrix
 from .loans.read import parse_loans
-from .loans.roles import find_loans
+from .loans.roles import baseline_loss_headings, find_loans
 from .macro.panel import find_panel
 from .macro.scenario import GDP_WORDS, scenario_roles
 from .macro.series import Select, choose, frequency, listing, narrowed, parse_series, texts
@@ -41,7 +41,8 @@ def _described(grid: Grid, select: Select) -> list[str]:
         return _loans(grid)
     if panel := _table(grid, find_panel, "country", "year", "credit"):
         countries = panel.text("country").unique()
-        size = f"A panel of {len(countries)} countries: {', '.join(countries)}."
+        count = "one country" if len(countries) == 1 else f"{len(countries)} countries"
+        size = f"A panel of {count}: {', '.join(countries)}."
         return [size, *_column_roles(panel)]
     if any(dated(table.cells.head(50).stack()).sum() > 1 for table in tables_in(grid)):
         return _series(grid, select)
@@ -76,7 +77,11 @@ def _loans(grid: Grid) -> list[str]:
     tape = find_loans(grid)
     loans = parse_loans(tape)
     size = f"A loan tape of {len(loans):,} loans, {loans['exposure'].sum():,.2f} in all."
-    return [size, *_column_roles(tape), loans.head().to_string()]
+    roles = {role: tape.heading(role) for role in tape.numbers}
+    if yearly := list(baseline_loss_headings(tape)):
+        roles["loss_rate"] = " and ".join(yearly)
+    unused = [heading for heading in tape.unused() if heading not in yearly]
+    return [size, *_role_lines(roles, unused), loans.head().to_string()]
 
 
 def _series(grid: Grid, select: Select) -> list[str]:

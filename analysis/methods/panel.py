@@ -12,6 +12,7 @@ from ...abm.economy.economies import EconomySource
 from ...abm.firms.kernels.tables import DEFAULTED
 from ...abm.model import BankingModel
 from ...core.errors import InputError
+from ...data.parsing.hints import column_flag
 from ...policies import irb_risk_weight
 
 _NOT_REGRESSORS = ("period", "default", "exposure", "bank", "firm", "id", "borrower")
@@ -39,11 +40,14 @@ def fit_pds(panel: pd.DataFrame, lgd: float = 0.45, maturity: float = 1.0) -> Fi
             "A panel needs `period`, and `default` with both 0s and 1s, and no empty cells."
         )
     given = panel.drop(columns=list(_NOT_REGRESSORS), errors="ignore")
+    if given.columns.empty:
+        raise InputError("A panel needs a column that can explain default, such as a rating.")
     if wordy := [
         c for c in given.select_dtypes(exclude=["number", "bool"]) if given[c].nunique() > 100
     ]:
         raise InputError(
-            f"Column '{wordy[0]}' has over 100 different texts. Drop it, or name it `id`."
+            f"Column '{wordy[0]}' has over 100 different texts. If it names the borrowers, add "
+            f"{column_flag('id', wordy[0])}, or in Python leave it out."
         )
     terms = pd.get_dummies(given, drop_first=True).astype(float).assign(constant=1.0)
     by_period = terms.drop(columns="constant").groupby(panel["period"])

@@ -27,7 +27,8 @@ _NAMES = {
 
 def from_file(file: Table, needed: str, hints: Hints) -> tuple[pd.DataFrame, list[str]]:
     """A dated table with the column `needed`. Columns are numbers where most of their cells are."""
-    found = find_columns(read_grid(file, hints), _NAMES | {needed: ()}, needed)
+    roles = [needed, *filter(hints.heading, ("id", "exposure"))]  # a panel of borrowers has these
+    found = find_columns(read_grid(file, hints), _NAMES | dict.fromkeys(roles, ()), needed)
     found.require("period")
     dates = found.text("period").drop_duplicates()
     periods = parse_periods(found.grid, dates, found.heading("period"))
@@ -40,7 +41,8 @@ def from_file(file: Table, needed: str, hints: Hints) -> tuple[pd.DataFrame, lis
         heading = found.headings[column]
         name = known.get(column, simplify(heading))
         missing = is_missing(cells)
-        numeric = name != "bank" and (column in known or is_number(cells[~missing]).mean() > 0.5)
+        is_label = name == "bank" or known.get(column) == "id"
+        numeric = not is_label and (column in known or is_number(cells[~missing]).mean() > 0.5)
         if column not in known and (missing.all() or (needed == "requirement" and not numeric)):
             found.grid.note(f"column '{heading}' holds no numbers, and is left out.")
             continue

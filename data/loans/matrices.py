@@ -10,7 +10,7 @@ import scipy
 from ...core.errors import InputError
 from ..parsing.columns import Columns, find_columns
 from ..parsing.grid import Grid
-from ..parsing.hints import Hints
+from ..parsing.hints import Hints, column_flag
 from ..parsing.numbers import is_missing, is_number, parse_numbers, which
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, simplify
@@ -105,7 +105,7 @@ def _from_block(grid: Grid) -> pd.DataFrame:
     values = np.nan_to_num(np.column_stack(numbers))  # printed matrices leave zeros blank
     values[(values < 0) & (values > -1e-9)] = 0  # what subtracting from 1 can leave
     if not columns:
-        columns = _column_names(grid, rows, values)
+        columns = _column_names(grid, rows, pd.DataFrame(values, columns=cells.columns))
     if not rows:
         rows = columns[: len(values)]
     if len(rows) != len(values):
@@ -203,19 +203,32 @@ def _counts_up(cells: pd.Series) -> bool:
     return len(cells) > 2 and list(cells[:3]) in (["1", "2", "3"], ["0", "1", "2"])
 
 
-def _column_names(grid: Grid, rows: list[str], values: np.ndarray) -> list[str]:
-    states = values.shape[1] - 1
+def _column_names(grid: Grid, rows: list[str], values: pd.DataFrame) -> list[str]:
+    """Names for columns that have no headings. Ratings come first, and then default."""
+    ends = [DEFAULTED]
+    last_two = [f"#{number}" for number in values.columns[-2:]]
+    if values.shape[1] == len(values) + 2:
+        if (default := grid.hints.heading("defaulted")) not in last_two:
+            raise InputError(
+                f"{grid.name} has {len(values)} rows and {values.shape[1]} columns, with no "
+                "headings. If the last two are default and not rated, say which is default: "
+                + " or ".join(column_flag("default", place) for place in last_two)
+            )
+        ends = [DEFAULTED if place == default else UNRATED for place in last_two]
+    states = values.shape[1] - len(ends)
     if len(values) not in (states, states + 1):
         raise InputError(
-            f"{grid.name} has {len(values)} rows and {states + 1} columns. Add headings, "
-            "with D for default and NR for not rated."
+            f"{grid.name} has {len(values)} rows and {values.shape[1]} columns. A matrix has a row "
+            "and a column for each rating, and a column for default."
         )
-    if len(values) > states and values[-1, :-1].any():
-        raise InputError(f"{grid.name} is square, but its last row is not default. Add a column D.")
+    if len(values) > states and values.iloc[-1, :-1].any():
+        raise InputError(
+            f"{grid.name} is square, but its last row is not default, so it gives no PDs."
+        )
     if not rows and states == len(GRADES):
         grid.note(f"its seven unnamed ratings are taken as {', '.join(GRADES)}.")
         rows = list(GRADES)
-    return [*(rows or [f"R{n + 1}" for n in range(states)])[:states], DEFAULTED]
+    return [*(rows or [f"R{n + 1}" for n in range(states)])[:states], *ends]
 
 
 def _square(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says
 from .classes import collateral_type, corporate_kind, exposure_class
 from .ratings import DEFAULTED, UNRATED, letter_grade
-from .roles import BASELINE_LOSS, find_loans, note_doubtful_columns
+from .roles import baseline_loss_headings, find_loans, note_doubtful_columns
 
 DEFAULTS = {"lgd": 0.45, "maturity": 2.5, "turnover": 50.0, "class": "corporate"}
 _IN_A_YEAR = {r"\w*months?|mths?|mos": 12, "quarters?": 4, "weeks?": 52, "days?": 365}
@@ -58,7 +58,7 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
             loans[name] = flags
     if "class" in tape:
         _flag_corporate_kinds(tape, loans)
-    if "loss_rate" not in tape and (years := _baseline_losses(tape)) is not None:
+    if (years := _baseline_losses(tape)) is not None:
         loans["loss_rate"] = years
     if "loss_rate" not in loans:
         tape.require("pd", "rating")
@@ -216,8 +216,7 @@ def _ratings(tape: Columns, pds: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 def _baseline_losses(tape: Columns) -> pd.Series | None:
     """The mean of a stress test's baseline impairment rates, given for several years."""
-    headings = tape.headings[[says(heading, BASELINE_LOSS) for heading in tape.headings]]
-    if headings.empty or tape.grid.hints.heading("loss_rate") == "":
+    if (headings := baseline_loss_headings(tape)).empty:
         return None
     tape.grid.note(f"the loss rate is the mean of {', '.join(headings)}.")
     years = [parse_rates(tape.grid, tape.body[n], heading) for n, heading in headings.items()]

@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import pandas as pd
+
 from ..parsing.columns import Columns, ask_which, find_columns
 from ..parsing.grid import Grid
 from ..parsing.numbers import is_missing, is_number
@@ -76,7 +78,7 @@ _LOOSE_WORDS = _WORDS | {
     "class": "segment|portfolio|product|(class|type)$",
     "defaulted": "stage|status|default",
 }
-BASELINE_LOSS = "^base(line)? (impairments?|loss(es)?)"
+_BASELINE_LOSS = "^base(line)? (impairments?|loss(es)?)"
 
 
 def find_loans(grid: Grid) -> Columns:
@@ -107,6 +109,12 @@ def _holds(tape: Columns, number: int, role: str) -> bool:
     cells = tape.body[number].head(200)
     cells = cells[~is_missing(cells) & ~cells.str.startswith("#")]
     return role == "defaulted" or cells.empty or bool(is_number(cells).any())
+
+
+def baseline_loss_headings(tape: Columns) -> pd.Series:
+    """The columns of yearly baseline impairment rates, whose mean stands in for a loss rate."""
+    needed = "loss_rate" not in tape and tape.grid.hints.heading("loss_rate") is None
+    return tape.headings[[needed and says(heading, _BASELINE_LOSS) for heading in tape.headings]]
 
 
 def note_doubtful_columns(tape: Columns) -> None:

@@ -108,8 +108,8 @@ def _counts(candidates: list[Candidate]) -> pd.DataFrame:
             key = kind, ratings[-1] if ratings else "all"
             if key in columns:
                 raise InputError(
-                    f"{name} has several counts for rating '{key[1]}'. Use agency ratings, "
-                    "or pick one set with --select."
+                    f"{name} has several counts for rating '{key[1]}', and only agency ratings "
+                    "are told apart. Pick one set with --select."
                 )
             columns[key] = parse_series(candidate)
     counts = pd.DataFrame(columns).fillna(0)

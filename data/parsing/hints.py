@@ -28,7 +28,7 @@ ROLES = {
         "cancellable",
     ),
     "capital": ("capital", "capital_ratio"),
-    "requirements": ("requirement", "ttc"),
+    "requirements": ("requirement", "ttc", "id"),
 }  # fmt: skip
 _SYNONYMS = {"year": "date", "period": "date", "prices": "price", "default": "defaulted"}
 _FILES = (

@@ -13,6 +13,7 @@ from pytest import approx
 
 import creditcycle as cc
 from creditcycle.analysis.methods.gap import gap_table
+from creditcycle.analysis.methods.requirements import from_file
 from creditcycle.api.stress import _course
 from creditcycle.data.inspection import inspect
 from creditcycle.data.loans import bank_capital, matrices, roles
@@ -162,6 +163,39 @@ def test_series_counts_and_pairs_take_named_columns():
     moves = pd.DataFrame({"n": [3, 1, 1, 1], "b": list("ABBD"), "a": list("AABB"), "year": 2001})
     matrix = cc.read_matrix(moves, columns={"from": "a", "to": "b", "count": "n"})
     assert matrix.to_numpy().tolist() == [[0.75, 0.25, 0], [0, 0.5, 0.5], [0, 0, 1]]
+
+
+@pytest.mark.parametrize(("default", "pds"), [("#3", [2 / 90, 10 / 95]), ("#4", [10 / 98, 5 / 90])])
+def test_the_default_column_of_a_matrix_with_no_headings_is_named_by_its_place(
+    tmp_path, default, pds
+):
+    (file := tmp_path / "matrix.csv").write_text("80,8,2,10\n5,80,10,5\n")
+    with pytest.raises(cc.InputError, match=r"--column .?default=#3.? or --column .?default=#4"):
+        cc.read_matrix(file)
+    assert sorted(cc.read_matrix(file, columns={"default": default})["D"][:2]) == approx(
+        sorted(pds)
+    )
+
+
+def test_a_panel_of_borrowers_takes_named_columns():
+    rows = np.arange(400)
+    names, years = [f"Firm {n}" for n in rows // 2], 2001 + rows % 2
+    table = pd.DataFrame(
+        {"Name": names, "year": years, "Bad": 1 * (rows % 5 == 0), "Lent": rows + 1}
+    )
+    with pytest.raises(cc.InputError, match="--column id=name"):
+        cc.methods.fit_pds(from_file(table, "default", columns(default="Bad"))[0])
+    named, _ = from_file(table, "default", columns(default="Bad", id="name", exposure="Lent"))
+    assert list(cc.methods.fit_pds(named.assign(odd=rows % 2)).pds["pit"]) == approx([0.2] * 400)
+    with pytest.raises(cc.InputError, match="can explain default"):
+        cc.methods.fit_pds(named)
+
+
+def test_inspect_counts_the_columns_behind_a_mean_loss_rate_as_used():
+    table = tape(baseline_loss_2016=0.01, baseline_loss_2017=0.03, adverse_loss_2016=0.05)
+    _, _, used, unused, *_ = inspect(table, (), NO_HINTS)
+    assert "loss_rate from 'baseline_loss_2016 and baseline_loss_2017'" in used
+    assert unused == "Not used: 'adverse_loss_2016'."
 
 
 def quarterly(start="2031Q1", **series):
