@@ -120,6 +120,11 @@ class Regulator(mesa.Agent):
             numbers, carried_on(rules, started, earlier.rules, among_earlier), settings
         )
         if group.planner and earlier.planner:
+            # A change that does not bear on banks' own buffers is no reason to size them again.
+            unchanged = unchanged or (
+                group.planner.premises(self._book(group, settings))
+                == earlier.planner.premises(self._book(earlier))
+            )
             group.planner.remember(earlier.planner, among_earlier, unchanged)
         return group
 
@@ -191,7 +196,8 @@ class Regulator(mesa.Agent):
             if allowance[n] != bank.allowance:
                 bank.provision(allowance[n])
 
-    def _book(self, group: Supervised) -> Book:
+    def _book(self, group: Supervised, settings: Settings | None = None) -> Book:
+        settings = settings or self._all_settings
         segments = self.firms.segments
         exposure = self.firms.sums.exposure[group.numbers]
         exposure.setflags(write=False)
@@ -204,7 +210,7 @@ class Regulator(mesa.Agent):
             exposure_class=segments.exposure_class,
             maturity=segments.maturity,
             turnover=segments.turnover,
-            confidence=self._all_settings.irb.confidence if sees_confidence else nan,
+            confidence=settings.irb.confidence if sees_confidence else nan,
             quarter=self.cycle.quarter,
             exposure=exposure,
             exposure_by_origin=partial(self.firms.exposure_by_origin, group.numbers),

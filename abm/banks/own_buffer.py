@@ -59,6 +59,17 @@ class BufferPlanner:
         if unchanged:
             self._used = earlier._used
 
+    def premises(self, book: Book) -> tuple[object, ...]:
+        """What a plan rests on: its method, its settings, and the requirement in every state."""
+        s = self.settings
+        cushion = s.banks.cushion if self.method != "var" else None
+        lost_lending = s.banks.lost_lending if self.method == "best" else None
+        trial = copy(self)
+        trial.rulebook = deepcopy(self.rulebook)
+        trial.rulebook.assess(copy(book))  # so that a new rule has started its memory
+        required = [trial._requirement(book, factor).tolist() for factor in self.states]
+        return self.method, s.var_buffer, cushion, lost_lending, required
+
     def is_due(self) -> bool:
         """Whether banks plan in this quarter: they do at the start, and then once a year."""
         return self._used is None or self.cycle.quarter % 4 == 0

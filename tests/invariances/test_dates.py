@@ -65,6 +65,19 @@ def test_a_rule_that_carries_on_remembers_when_others_change():
     assert now["buffer"][at_date].to_numpy() == pytest.approx(then["buffer"][at_date])
 
 
+@pytest.mark.parametrize(
+    "spec", ["basel3+var-buffer", "basel3+ttc-buffer+ar", "basel3+best-buffer"]
+)
+def test_banks_size_their_buffers_again_only_for_a_change_that_bears_on_them(spec):
+    unchanged = banks(spec)
+    idle = cc.Regime(f"{spec}+ccyb", settings={"ccyb.maximum": 0, "banks.buffer": 0.05})
+    pd.testing.assert_frame_equal(banks(dated(spec, idle)), unchanged, check_exact=True)
+    at_date = unchanged["quarter"] == DATE
+    for change in ({"irb.confidence": 0.9999}, {"var_buffer.quarters": 4}):
+        changed = banks(dated(spec, cc.Regime(spec, settings=change)))
+        assert (changed["own_buffer"] != unchanged["own_buffer"])[at_date].any()
+
+
 def test_a_higher_buffer_gives_notice_and_keeps_the_old_one_meanwhile():
     fixed = {"ccyb.neutral": 0.01, "ccyb.maximum": 0.01}
     higher = cc.Regime("basel1+ccyb", settings={"ccyb.neutral": 0.02, "ccyb.maximum": 0.02})
