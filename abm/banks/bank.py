@@ -83,7 +83,9 @@ class Bank(BalanceSheet, mesa.Agent):
         new equity = (issuance + rescue, if profit < 0) · max(target capital − capital, 0)
         """
         s = self.settings
-        if share := s.issuance if self.profit >= 0 else min(s.issuance + s.rescue, 1.0):
+        # Provisions can take exactly the margin, and the rounding error that is left is no loss.
+        made_a_loss = self.profit < -1e-12 * self.loans
+        if share := min(s.issuance + s.rescue, 1.0) if made_a_loss else s.issuance:
             self.issue_equity(share * max(0.0, -self.surplus_capital()))
 
     def plan_lending(self, appetites: Sequence[float] = ()) -> None:

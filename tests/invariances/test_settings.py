@@ -62,3 +62,15 @@ def test_an_input_rule_must_say_which_input_it_replaces():
 
     with pytest.raises(cc.InputError, match=r'Doubled .* role = "pd"'):
         cc.Regime("basel3", Doubled())
+
+
+def test_rounding_does_not_decide_whether_a_bank_made_a_loss():
+    """Under `el`, provisions often take exactly the margin. A loss would bring in new equity."""
+
+    def equity(minimum):
+        settings = HARSH | {"run.quarters": 40, "regulator.minimum": minimum}
+        model = cc.BankingModel("basel2-irb+el", rng=1, economy="estimated", settings=settings)
+        model.run_model()
+        return model.to_frame()["equity"].to_numpy()
+
+    assert equity(0.08 + 1e-13) == pytest.approx(equity(0.08), rel=1e-6)
