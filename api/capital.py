@@ -195,11 +195,12 @@ def _note_unused_columns(tape: Columns, book: pd.DataFrame, risk: Loans, rule: C
 
 
 def _sme_discount(tape: Columns, book: pd.DataFrame, risk: Loans, threshold: float) -> Array:
-    """Each row is taken as all that one firm owes."""
+    """Each row is taken as all that one firm owes, and a pool as equal debts of its obligors."""
     small = risk.details.turnover_known & is_small(risk.turnover)
     eligible = small & np.isin(risk.exposure_class, SME_CLASSES) & (risk.grade != DEFAULTED)
     tape.grid.note(f"the SME factor applies to {eligible.sum():,} loans, by their turnover.")
-    return np.where(eligible, sme_factor(book["exposure"].to_numpy(), threshold), 1.0)
+    owed = book["exposure"].to_numpy() / np.maximum(_amounts(book, "obligors"), 1)
+    return np.where(eligible, sme_factor(owed, threshold), 1.0)
 
 
 def _beside_the_tape(tape: Columns, stated: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:

@@ -99,6 +99,15 @@ def test_neither_the_order_of_rows_nor_other_rows_matter(base):
     assert_same(weights, expected.loans.loc[few.index, ["risk_weight"]])
 
 
+@pytest.mark.parametrize(("obligors", "factor"), [(100, 0.7619), (20, (0.7619 + 0.85) / 2)])
+def test_the_sme_factor_takes_a_pool_as_its_obligors(obligors, factor):
+    """CRR 501: 0.7619 on the first 2.5 that each firm owes, and 0.85 on the rest."""
+    pool = pd.DataFrame({"exposure": [100], "pd": 0.01, "turnover": 10, "obligors": obligors})
+    assert priced(pool, "basel2-sa", sme_threshold=2.5).totals["rwa"].item() == pytest.approx(
+        100 * factor
+    )
+
+
 @every_base
 def test_splitting_a_row_does_not_matter(base):
     """The SME factor is left out, since it takes each row as all that one firm owes."""
