@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,21 +9,29 @@ import pandas as pd
 
 from ..abm.firms.migration import annual_pds
 from ..abm.settings import Settings
-from ..core.arrays import Array, ratio
+from ..core.arrays import Array
 from ..core.errors import check_range
 from ..core.schema import flatten, settings_read
-from ..data.loans.ratings import DEFAULTED, UNRATED, position_on_scale
-from ..data.loans.read import completed, parse_loans, require_pds
+from ..data.loans.ratings import DEFAULTED, UNRATED
+from ..data.loans.read import parse_loans, require_pds
 from ..data.loans.roles import find_loans
 from ..data.parsing.columns import Columns
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table, read_grid
-from ..policies.book import Details, Loans
+from ..policies.book import Loans
 from ..policies.capital.drafts import Draft
 from ..policies.capital.sme_factor import SME_CLASSES, sme_factor
-from ..policies.capital.standardised import Flat, Standardised, is_small
+from ..policies.capital.standardised import Flat, is_small
+from ..policies.capital.tape import (
+    WITHOUT_PD,
+    amounts,
+    at_default,
+    leverage_exposure,
+    loan_book,
+    risk_inputs,
+)
 from ..policies.regimes import Regime, as_regime
-from ..policies.rulebook import Rulebook, static_rulebook
+from ..policies.rulebook import static_rulebook
 from ..policies.rules import CapitalRule
 
 
@@ -67,12 +74,17 @@ def _priced(
     rules = static_rulebook(regime.name, regime.kinds(s))
     tape = find_loans(read_grid(loans, Hints.of(hints), "loans"))
     stated = parse_loans(tape)
-    book = _with_pds(tape, completed(tape, stated), rules, s)
-    risk = _risk_inputs(tape, book, stated, s.irb.confidence if rules.sees_confidence else np.nan)
+    book = loan_book(tape, stated, pd.Series(annual_pds(s.ratings), s.ratings.scale))
+    if "pd" in rules.capital.inputs:
+        book["pd"] = book["pd"].mask(book["pd"].isna() & book["class"].isin(WITHOUT_PD), 0)
+        require_pds(tape, book["pd"])
+    elif unrated := (book["grade"] == UNRATED).sum():
+        tape.grid.note(f"{unrated:,} loans have no rating, and count as unrated.")
+    risk = risk_inputs(book, s.irb.confidence if rules.sees_confidence else np.nan)
     discount = 1.0 if sme_threshold is None else _sme_discount(tape, book, risk, sme_threshold)
     _note_unused_columns(tape, book, risk, rules.capital)
 
-    exposure, converted = _at_default(book, risk, rules.capital)
+    exposure, converted = at_default(book, risk, rules.capital)
     added = pd.DataFrame({"exposure_at_default": exposure} if "undrawn" in book else {}, book.index)
     added["risk_weight"] = rules.capital.risk_weights(converted) * discount
     added["rwa"] = added["risk_weight"] * exposure
@@ -85,98 +97,14 @@ def _priced(
     totals = by_bank(book[["exposure"]].join(added[["rwa", "capital", "expected_loss"]]))
     rwa = totals["rwa"]
     for floor in rules.floors:
-        exposure, converted = _at_default(book, risk, floor.of)
+        exposure, converted = at_default(book, risk, floor.of)
         standardised = floor.of.risk_weights(converted) * discount * exposure
         totals["floored_rwa"] = rwa = np.maximum(rwa, floor.share * by_bank(standardised))
     if rules.buffers or rules.leverage:
         by_risk = (s.regulator.minimum + rules.fixed_buffer) * rwa
-        by_size = rules.leverage * by_bank(_leverage_exposure(book, risk))
+        by_size = rules.leverage * by_bank(leverage_exposure(book, risk))
         totals["required_capital"] = np.maximum(by_risk, by_size)
     return Priced(_beside_the_tape(tape, stated, added), totals, tape.grid.notes)
-
-
-def _with_pds(tape: Columns, book: pd.DataFrame, rules: Rulebook, s: Settings) -> pd.DataFrame:
-    if (by_rating := book["pd"].isna() & (book["grade"] != UNRATED)).any():
-        tape.grid.note(
-            f"{by_rating.sum():,} loans have no PD, and get their rating's long-run one."
-        )
-        position = position_on_scale(book["rating"][by_rating], s.ratings.scale)
-        book.loc[by_rating, "pd"] = position.map(dict(enumerate(annual_pds(s.ratings))))
-    if "pd" in rules.capital.inputs:
-        book["pd"] = book["pd"].mask(book["pd"].isna() & book["class"].isin(["equity", "other"]), 0)
-        require_pds(tape, book["pd"])
-    elif unrated := (book["grade"] == UNRATED).sum():
-        tape.grid.note(f"{unrated:,} loans have no rating, and count as unrated.")
-    return book
-
-
-def _risk_inputs(
-    tape: Columns, book: pd.DataFrame, stated: pd.DataFrame, confidence: float
-) -> Loans:
-    """The inputs that are the same under every rule. `_at_default` adds those that are not."""
-    optional = book.reindex(columns=["collateral_type", "ltv", "ccf"])
-    if zeros := ((optional["ltv"] == 0) & (book["class"] == "mortgage")).sum():
-        tape.grid.note(f"{zeros:,} mortgages have an ltv of 0, which is taken as unknown.")
-    details = Details(
-        collateral_type=_labels(optional["collateral_type"].astype(object).fillna("")),
-        loan_to_value=optional["ltv"].where(optional["ltv"] > 0).to_numpy(float),
-        conversion=optional["ccf"].to_numpy(float),
-        cancellable=_cancellable(tape, book),
-        transactor=_flags(book, "transactor") & (book["class"] == "revolving").to_numpy(),
-        financial=_flags(book, "financial"),
-        large_institution=_flags(book, "large_institution"),
-        specialised_lending=_flags(book, "specialised_lending"),
-        turnover_known=stated.reindex(columns=["turnover"])["turnover"].notna().to_numpy(),
-    )
-    return Loans(
-        grade=_labels(book["grade"]),
-        exposure_class=_labels(book["class"]),
-        confidence=confidence,
-        details=details,
-        **{name: book[name].to_numpy(float) for name in ("pd", "lgd", "maturity", "turnover")},
-    )
-
-
-def _cancellable(tape: Columns, book: pd.DataFrame) -> Array:
-    """Where the tape does not say, revolving loans are: Basel defines them as uncommitted."""
-    unstated = book["cancellable"].isna() if "cancellable" in book else True
-    presumed = ((book["class"] == "revolving") & unstated).to_numpy()
-    if count := (presumed & (_amounts(book, "undrawn") > 0)).sum():
-        tape.grid.note(
-            f"{count:,} revolving loans are taken to be cancellable. If they are not, put 0 in a "
-            "column 'cancellable'."
-        )
-    return presumed | _flags(book, "cancellable")
-
-
-def _at_default(book: pd.DataFrame, risk: Loans, rule: CapitalRule) -> tuple[pd.Series, Loans]:
-    """The exposure at default under a rule, and the loans with their amounts as shares of it.
-
-    exposure at default = drawn + conversion factor × undrawn
-    """
-    exposure = book["exposure"]
-    if "undrawn" in book:
-        exposure = exposure + _amounts(book, "undrawn") * rule.conversion(risk)
-
-    def share(name: str) -> Array:
-        return ratio(_amounts(book, name), exposure.to_numpy())
-
-    details = replace(
-        risk.details,
-        drawn=share("exposure"),
-        collateral=share("collateral"),
-        provisions=np.minimum(share("provisions"), 1),
-    )
-    return exposure, replace(risk, details=details)
-
-
-def _leverage_exposure(book: pd.DataFrame, risk: Loans) -> pd.Series:
-    """Exposure at the standardised conversion factors, net of provisions but not of collateral.
-
-    LEV30.2, LEV30.9 and LEV30.47.
-    """
-    exposure, converted = _at_default(book, risk, Standardised(basel=3))
-    return exposure * (1 - converted.details.provisions)
 
 
 def _note_unused_columns(tape: Columns, book: pd.DataFrame, risk: Loans, rule: CapitalRule) -> None:
@@ -189,7 +117,7 @@ def _note_unused_columns(tape: Columns, book: pd.DataFrame, risk: Loans, rule: C
                 f"the ccf of {count:,} loans is not used, since the regime sets their conversion "
                 "factor or its floor. A column 'cancellable' marks commitments with a lower one."
             )
-    mitigants = [name for name in ("collateral", "provisions") if _amounts(book, name).any()]
+    mitigants = [name for name in ("collateral", "provisions") if amounts(book, name).any()]
     if mitigants and isinstance(rule, Flat | Draft):
         tape.grid.note(f"this regime's weights take no account of {' or '.join(mitigants)}.")
 
@@ -219,18 +147,3 @@ def _beside_the_tape(tape: Columns, stated: pd.DataFrame, added: pd.DataFrame) -
         for n, h in tape.headings.items()
     ]
     return pd.concat([table, added], axis=1).reset_index(drop=True)
-
-
-def _amounts(book: pd.DataFrame, name: str) -> Array:
-    """An optional column of amounts, with 0 where it is empty or absent."""
-    return book[name].to_numpy(float, na_value=0.0) if name in book else np.zeros(len(book))
-
-
-def _flags(book: pd.DataFrame, name: str) -> Array:
-    """An optional column of flags, false where it is empty or absent."""
-    return book[name].to_numpy(bool, na_value=False) if name in book else np.zeros(len(book), bool)
-
-
-def _labels(column: pd.Series) -> np.ndarray:
-    codes, labels = pd.factorize(column)
-    return np.array(labels, str)[codes]

@@ -97,6 +97,7 @@ class Details:
     large_institution: bool | Array = False  # a large or unregulated one
     specialised_lending: bool | Array = False
     turnover_known: bool | Array = True
+    cache: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
 
 NO_DETAILS = Details()
@@ -120,14 +121,17 @@ def cached_by_segments(function: Callable[..., Result]) -> Callable[..., Result]
     """Cache a function of loans, and of options, that reads no PD, LGD or confidence level.
 
     The other inputs describe the segments and the rating scale, and are the same in every quarter
-    of a run. Their values are the key. A tape with details is priced once, so it is not cached.
+    of a run. Their values are the key. A tape's results are kept with its details instead.
     """
     results: dict[tuple[Any, ...], Result] = {}
 
     @wraps(function)
     def cached(loans: Loans, *options: Any) -> Result:
         if loans.details is not NO_DETAILS:
-            return function(loans, *options)
+            kept = loans.details.cache
+            if (function.__name__, *options) not in kept:
+                kept[function.__name__, *options] = function(loans, *options)
+            return kept[function.__name__, *options]
         inputs = loans.grade, loans.exposure_class, loans.maturity, loans.turnover
         key = (*options, *[(array.shape, array.dtype, array.tobytes()) for array in inputs])
         if key not in results:

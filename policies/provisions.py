@@ -100,6 +100,7 @@ _SPANISH_CLASSES = {
 }
 _SPANISH_CLASS_OF = {
     "corporate": "medium",
+    "commercial_property": "medium",
     "mortgage": "low",
     "retail": "medium-high",
     "revolving": "high",

@@ -16,6 +16,7 @@ from .migration import annual_pds, calm_matrix
 from .settings import RatingSettings
 
 _LEAST_PD = 1e-5  # so that a PD of zero has a logarithm
+_SECURED = {"mortgage": 1.0, "commercial_property": 1.0, "corporate": 0.5, "retail": 0.5}
 
 
 class OwnBook(NamedTuple):
@@ -31,8 +32,8 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
     """Group similar loans into segments, each with the exposure-weighted mean of their inputs."""
     loans = tape.loans
     rating = _ratings(tape.loans, ratings)
-    corporate = loans["class"] == "corporate"
-    large = corporate & exceeds(loans["turnover"].to_numpy(), LARGE_COMPANY)
+    corporate = loans["class"].isin(["corporate", "commercial_property"])
+    large = (loans["class"] == "corporate") & exceeds(loans["turnover"].to_numpy(), LARGE_COMPANY)
     if "specialised_lending" in loans:  # it keeps the bank's own inputs at any size
         large &= ~loans["specialised_lending"].to_numpy(bool, na_value=False)
     credit_risk = ~loans["class"].isin(["equity", "other"])
@@ -64,7 +65,7 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
             "credit_share": credit[n] / credit.sum(),
             "exposure_class": kind,
             "mobility": 0.2 if kind != "corporate" else 0.4 if averages["turnover"] < 50 else 0.8,
-            "secured": {"mortgage": 1.0, "corporate": 0.5, "retail": 0.5}.get(kind, 0.0),
+            "secured": _SECURED.get(kind, 0.0),
             "term": 60 if kind == "mortgage" else 12,
             "entry": np.bincount(rating[segment == n], minlength=len(ratings.scale)) / firms[n],
         }

@@ -6,8 +6,9 @@ from typing import Any, Literal
 from ..parsing.words import says
 
 ExposureClass = Literal[
-    "corporate", "retail", "mortgage", "revolving", "sovereign", "bank", "equity", "other"
-]
+    "corporate", "retail", "mortgage", "commercial_property", "revolving", "sovereign", "bank",
+    "equity", "other",
+]  # fmt: skip
 
 # Kinds of corporate exposure that Basel III treats apart. A class's label can name them.
 _CORPORATE_KINDS = {
@@ -16,8 +17,9 @@ _CORPORATE_KINDS = {
 }
 # The first that fits decides.
 _CLASSES = {
-    # These are neither home loans nor surely corporate ones.
-    None: r"commercial (real|mortgages?|prop\w*)|cre$|^nonresidential",
+    "commercial_property": r"commercial (real|mortgages?|prop\w*|immovables?)|ipre"
+    r"|(hv)?cre( loans?)?$|^nonresidential (mortgages?|real|prop\w*)|income producing real estate",
+    None: "^nonresidential",  # neither a home loan nor surely any other kind
     "mortgage": r"(home|resi\w*|retail)?mortgage\w*|residential|housing|home loans?|rre$"
     "|retail .*(real estate|immovable)",
     "revolving": r"revolv\w+|qrre|credit ?cards?",

@@ -178,7 +178,8 @@ _READERS: dict[str, Callable[[Columns], pd.Series]] = {
         tape,
         "class",
         exposure_class,
-        "corporate, retail, mortgage, revolving, sovereign, bank, equity or other",
+        "corporate, retail, mortgage, commercial_property, revolving, sovereign, bank, equity or "
+        "other",
     ),
     "bank": _banks,
     "obligors": _obligors,

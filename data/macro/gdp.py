@@ -141,7 +141,7 @@ def _kind(candidate: Candidate, series: pd.Series) -> str:
     if not (marked or stated) and (series.median() > 30 or (steady and len(series) >= 20)):
         _check_levels(candidate, series)
         return "levels"
-    if frequency(series) == "annual" and (marked or stated or not steady):
+    if not series.any() or (frequency(series) == "annual" and (marked or stated or not steady)):
         return "growth"
     raise InputError(
         f"{candidate.grid.name} may hold growth rates, and does not say over what period. Pass "
@@ -183,7 +183,7 @@ def _in_percent(candidate: Candidate, growth: pd.Series, kind: str) -> bool:
     largest = growth.abs().max()
     if unit := marked_unit(grid, candidate.values):
         return unit == "percent"
-    if kind == "gap" and says_percent(candidate.name):
+    if largest == 0 or (kind == "gap" and says_percent(candidate.name)):
         return True
     # As a fraction, 0.5 is growth of a half. As percent, years under 0.2 do not happen.
     percent = largest > 0.5

@@ -11,11 +11,12 @@ from ...core.errors import InputError
 from ..book import Loans
 from ..rules import CapitalRule
 from .irb import FallingCorrelation, maturity_adjustment, size_adjustment, stressed_pd
+from .supervisory_lgd import on_corporate_curve
 
 PD_FLOOR = 0.0003
 # The 2002 maturity adjustment divides by zero at a PD of 4.1e-6. From this PD, weights rise.
 _LEAST_ADJUSTED_PD = 1.5e-5
-_CLASSES = ("corporate", "retail", "mortgage", "revolving")
+_CLASSES = ("corporate", "commercial_property", "retail", "mortgage", "revolving")
 
 
 def january_2001_risk_weight(
@@ -35,7 +36,7 @@ def january_2001_risk_weight(
     pd, lgd : float or array
         The one-year probability of default and the loss given default, as fractions.
     exposure_class : str or array
-        "corporate". Any other class takes the retail curve.
+        "corporate" or "commercial_property". Any other class takes the retail curve.
 
     Returns
     -------
@@ -53,7 +54,7 @@ def january_2001_risk_weight(
     score = ndtri(pd)
     corporate = ndtr(1.118 * score + 1.288)
     retail = ndtr(1.043 * score + 0.766)
-    stressed = np.where(exposure_class == "corporate", corporate, retail)
+    stressed = np.where(on_corporate_curve(exposure_class), corporate, retail)
     return 9.765 * stressed * _three_years(pd) * lgd / 0.5
 
 
@@ -75,7 +76,7 @@ def november_2001_risk_weight(
     pd, lgd : float or array
         The one-year probability of default and the loss given default, as fractions.
     exposure_class : str or array
-        "corporate" or "mortgage". Any other class takes the consumer curve.
+        "corporate", "commercial_property" or "mortgage". Any other class takes the consumer curve.
 
     Returns
     -------
@@ -93,7 +94,7 @@ def november_2001_risk_weight(
     corporate = stressed_pd(pd, FallingCorrelation(0.10, 0.20, 50)(pd), 0.999) * _three_years(pd)
     consumer = stressed_pd(pd, FallingCorrelation(0.04, 0.15, 25)(pd), 0.999) - pd
     retail = np.where(exposure_class == "mortgage", stressed_pd(pd, 0.15, 0.999), consumer)
-    return 12.5 * lgd * np.where(exposure_class == "corporate", corporate, retail)
+    return 12.5 * lgd * np.where(on_corporate_curve(exposure_class), corporate, retail)
 
 
 def october_2002_risk_weight(
@@ -117,7 +118,7 @@ def october_2002_risk_weight(
     pd, lgd : float or array
         The one-year probability of default and the loss given default, as fractions.
     exposure_class : str or array
-        "corporate" or "mortgage". Any other class takes the curve for other retail loans.
+        "corporate", "commercial_property" or "mortgage". Any other takes the other retail curve.
     maturity : float or array
         Effective maturity in years, held between 1 and 5.
     turnover : float or array
@@ -140,7 +141,9 @@ def october_2002_risk_weight(
         slope, np.clip(maturity, 1, 5)
     )
     retail = np.where(exposure_class == "mortgage", 0.15, FallingCorrelation(0.02, 0.17, 35)(pd))
-    stressed = np.where(exposure_class == "corporate", corporate, stressed_pd(pd, retail, 0.999))
+    stressed = np.where(
+        on_corporate_curve(exposure_class), corporate, stressed_pd(pd, retail, 0.999)
+    )
     return 12.5 * lgd * stressed
 
 

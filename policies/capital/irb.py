@@ -11,18 +11,26 @@ from ..book import Book, Loans, cached_by_segments
 from ..rules import CapitalRule
 from .one_factor import conditional_threshold
 from .standardised import standardised_conversion
-from .supervisory_lgd import exceeds, foundation_lgd, is_financial, lgd_floor, look_up
+from .supervisory_lgd import (
+    exceeds,
+    foundation_lgd,
+    is_financial,
+    lgd_floor,
+    look_up,
+    on_corporate_curve,
+)
 
 # Asset correlation at a PD of 1 and of 0, and how fast it moves from one to the other.
 _CORRELATIONS = {
     "corporate": (0.12, 0.24, 50),
+    "commercial_property": (0.12, 0.24, 50),
     "retail": (0.03, 0.16, 35),
     "mortgage": (0.15, 0.15, 1),
     "revolving": (0.04, 0.04, 1),
     "sovereign": (0.12, 0.24, 50),
     "bank": (0.12, 0.24, 50),
 }
-WHOLESALE = ("corporate", "sovereign", "bank")
+WHOLESALE = ("corporate", "commercial_property", "sovereign", "bank")
 LARGE_COMPANY = 500  # € million of turnover, above which Basel III allows no own LGD: CRE30.34
 _LEAST_PD = 1e-12  # for sovereigns, which have no floor
 # The maturity adjustment divides by zero at a PD of 2.93e-6. Up to this PD it falls so fast that a
@@ -69,7 +77,8 @@ def asset_correlation(pd: Numbers, exposure_class: str | Array, turnover: Number
     pd : float or array
         The one-year probability of default, as a fraction.
     exposure_class : str or array
-        "corporate", "retail", "mortgage", "revolving", "sovereign" or "bank".
+        "corporate", "retail", "mortgage", "commercial_property", "revolving", "sovereign"
+        or "bank".
     turnover : float or array
         The borrower's annual sales, in millions of euros. It matters only for corporates.
 
@@ -123,8 +132,7 @@ class _Curve:
         low, high, decay = (
             np.select(classes, column) for column in zip(*_CORRELATIONS.values(), strict=True)
         )
-        corporate = classes[0]
-        cut = corporate * size_adjustment(turnover)
+        cut = on_corporate_curve(exposure_class) * size_adjustment(turnover)
         self.correlation = FallingCorrelation(
             scale * (low - cut), scale * (high - cut), decay.astype(float)
         )
@@ -167,7 +175,8 @@ def irb_risk_weight(
         The one-year probability of default and the loss given default, as fractions. No floor is
         applied to the LGD.
     exposure_class : str or array
-        "corporate", "retail", "mortgage", "revolving", "sovereign" or "bank".
+        "corporate", "retail", "mortgage", "commercial_property", "revolving", "sovereign"
+        or "bank".
     maturity : float or array
         Effective maturity in years, held between 1 and 5. It does not affect retail loans.
     turnover : float or array

@@ -5,7 +5,7 @@ import numpy as np
 from ...core.arrays import Array, ratio
 
 # Article 501(2): retail, corporate, and secured by mortgages on immovable property.
-SME_CLASSES = ("corporate", "retail", "revolving", "mortgage")
+SME_CLASSES = ("corporate", "retail", "revolving", "mortgage", "commercial_property")
 
 
 def sme_factor(owed: Array, threshold: float) -> Array:

@@ -27,13 +27,30 @@ _BY_GRADE = {
     },
 }
 _BY_CLASS = {
-    2: {"retail": 0.75, "revolving": 0.75, "mortgage": 0.35, "equity": 1.0, "other": 1.0},
-    3: {"retail": 0.75, "revolving": 0.75, "mortgage": 0.30, "equity": 2.5, "other": 1.0},
+    2: {
+        "retail": 0.75,
+        "revolving": 0.75,
+        "mortgage": 0.35,
+        "commercial_property": 1.0,
+        "equity": 1.0,
+        "other": 1.0,
+    },
+    3: {
+        "retail": 0.75,
+        "revolving": 0.75,
+        "mortgage": 0.30,
+        "commercial_property": 0.9,
+        "equity": 2.5,
+        "other": 1.0,
+    },
 }
 _DEFAULTED_WEIGHT = 1.5
-# CRE20.82: the highest loan-to-value ratio of each band, and the bands' weights.
-_MORTGAGE_BANDS = (0.5, 0.6, 0.8, 0.9, 1.0)
-_MORTGAGE_WEIGHTS = np.array([0.2, 0.25, 0.3, 0.4, 0.5, 0.7])
+# The highest loan-to-value ratio of each band, and the bands' weights. CRE20.82, and CRE20.87 for
+# commercial property, whose rent is taken to repay the loan.
+_BY_LOAN_TO_VALUE = {
+    "mortgage": ((0.5, 0.6, 0.8, 0.9, 1.0), (0.2, 0.25, 0.3, 0.4, 0.5, 0.7)),
+    "commercial_property": ((0.6, 0.8), (0.7, 0.9, 1.1)),
+}
 SMALL_COMPANY = 50  # € million of turnover, at most: CRE20.47
 
 
@@ -182,9 +199,10 @@ def _standardised_weights(loans: Loans, basel: int) -> Array:
     )
     defaulted = loans.grade == DEFAULTED
     if basel == 3:
-        banded = (loans.exposure_class == "mortgage") & ~np.isnan(details.loan_to_value)
-        band = np.sum([exceeds(details.loan_to_value, top) for top in _MORTGAGE_BANDS], axis=0)
-        weights = np.where(banded & ~defaulted, _MORTGAGE_WEIGHTS[band], weights)
+        for name, (tops, by_band) in _BY_LOAN_TO_VALUE.items():
+            banded = (loans.exposure_class == name) & ~np.isnan(details.loan_to_value)
+            band = np.sum([exceeds(details.loan_to_value, top) for top in tops], axis=0)
+            weights = np.where(banded & ~defaulted, np.array(by_band)[band], weights)
         weights = np.where(details.transactor & ~defaulted, 0.45, weights)  # CRE20.68
     outstanding = np.where(details.drawn > 0, details.drawn, 1.0)
     weights = np.where(defaulted & _well_provided(details.provisions, outstanding), 1.0, weights)

@@ -9,7 +9,13 @@ from ..book import Details
 _AFTER_HAIRCUT = {"financial": 1.0, "receivables": 0.6, "real_estate": 0.6, "other": 0.6}
 _SECURED_LGD = {"financial": 0.0, "receivables": 0.20, "real_estate": 0.20, "other": 0.25}
 _SECURED_FLOOR = {"financial": 0.0, "receivables": 0.10, "real_estate": 0.10, "other": 0.15}
-_UNSECURED_FLOOR = {"corporate": 0.25, "retail": 0.30, "revolving": 0.50, "mortgage": 0.05}
+_UNSECURED_FLOOR = {
+    "corporate": 0.25,
+    "commercial_property": 0.25,
+    "retail": 0.30,
+    "revolving": 0.50,
+    "mortgage": 0.05,
+}
 
 # Basel II, paragraphs 291 and 295: the LGD, the least cover that counts, and full cover.
 _BASEL2_LGD = {"financial": 0.0, "receivables": 0.35, "real_estate": 0.35, "other": 0.40}
@@ -35,6 +41,11 @@ def exceeds(value: Numbers, threshold: Numbers) -> Array:
     return np.greater(value, threshold * (1 + 1e-9))
 
 
+def on_corporate_curve(exposure_class: str | Array) -> Array:
+    """Whether IRB weights a loan as a corporate one, as it does commercial property. CRE30.7."""
+    return np.asarray((exposure_class == "corporate") | (exposure_class == "commercial_property"))
+
+
 def is_financial(exposure_class: Array, details: Details) -> Array:
     """Whether a loan is to a bank, or to a financial firm in the corporate class."""
     flagged = np.logical_or(details.financial, details.large_institution)
@@ -53,7 +64,7 @@ def foundation_lgd(exposure_class: Array, details: Details, basel: int) -> Array
         counts = reaches(details.collateral, look_up(kind, _BASEL2_LEAST))
         secured = counts * np.minimum(details.collateral / look_up(kind, _BASEL2_FULL, np.inf), 1)
         return 0.45 * (1 - secured) + look_up(kind, _BASEL2_LGD) * secured
-    other_corporate = (exposure_class == "corporate") & ~is_financial(exposure_class, details)
+    other_corporate = on_corporate_curve(exposure_class) & ~is_financial(exposure_class, details)
     unsecured = np.where(other_corporate, 0.40, 0.45)
     return unsecured + _secured_share(details) * (look_up(kind, _SECURED_LGD) - unsecured)
 
@@ -69,7 +80,7 @@ def lgd_floor(exposure_class: Array, details: Details, basel: int) -> Array:
     if basel == 2:
         return look_up(exposure_class, {"mortgage": 0.10})
     unsecured = look_up(exposure_class, _UNSECURED_FLOOR)
-    varies = (exposure_class == "corporate") | (exposure_class == "retail")
+    varies = on_corporate_curve(exposure_class) | (exposure_class == "retail")
     secured = look_up(details.collateral_type, _SECURED_FLOOR)
     return unsecured + varies * _secured_share(details) * (secured - unsecured)
 

@@ -100,3 +100,16 @@ def test_a_column_left_empty_counts_as_absent():
     loans = pd.DataFrame({"exposure": [1.0], "pd": [0.01]})
     blank = loans.assign(rating="", lgd="", **{"class": ""})
     assert cc.capital(blank).totals.equals(cc.capital(loans).totals)
+
+
+def test_commercial_property_is_corporate_under_irb_and_has_its_own_standardised_table():
+    """Basel II, paragraph 74; Basel III, CRE20.87."""
+    tape = pd.DataFrame({"exposure": 1.0, "pd": 0.01, "ltv": [0.6, 0.8, 0.81, None]})
+
+    def weights(kind, regime):
+        return cc.capital(tape.assign(**{"class": kind}), regime).loans["risk_weight"].tolist()
+
+    assert weights("commercial_property", "basel3-sa") == [0.7, 0.9, 1.1, 0.9]
+    assert weights("CRE", "basel2-sa") == weights("CRE", "basel1") == [1] * 4
+    for regime in ("basel2-irb", "basel3", "basel3-firb", "irb-2001-nov"):
+        assert weights("commercial_property", regime) == weights("corporate", regime)

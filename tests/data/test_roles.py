@@ -63,7 +63,9 @@ def workbook(file, sheets, formats=(), **properties):
         ("Non-financial corporations", "corporate"),
         ("Other non credit-obligation assets", "other"),
         ("Non-retail", None),
-        ("Non-residential mortgage", None),
+        ("Non-residential mortgage", "commercial_property"),
+        ("Commercial real estate", "commercial_property"),
+        ("Non-residential", None),
         ("Warehousing", None),
     ],
 )
