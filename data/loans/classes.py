@@ -23,8 +23,8 @@ _CLASSES = {
     "mortgage": r"(home|resi\w*|retail)?mortgage\w*|residential|housing|home loans?|rre$"
     "|retail .*(real estate|immovable)",
     "revolving": r"revolv\w+|qrre|credit ?cards?",
-    "retail": "(other)?retail(other|sme)?|consumers?|personal|households?",
-    "sovereign": "sovereigns?|governments?|central banks?",
+    "retail": r"(other)?retail(other|sme|\d+)?|consumers?|personal|households?",
+    "sovereign": "sovereigns?|government(s|al)?|central banks?",
     "corporate": r"(large|sme)?corporat\w+|^corp$|compan(y|ies)|^smes?$|business(es)?|^c i$"
     "|speciali[sz]ed lending",
     "bank": "^banks?$|institutions?|interbank",

@@ -49,7 +49,7 @@ _NAMES = {
         "unconditionally_cancelable", "ucc", "uncommitted", "revocable",
     ),
 }  # fmt: skip
-_SALES = "turnover|sales|revenues?"
+_SALES = "(annual|total|net|gross)?(turnover|revenues?)(eur|usd|gbp)?|sales"
 _OF_SALES = (  # all that may stand beside one of those words, if it is to mean a firm's sales
     r"annual|yearly|total|net|gross|group|consolidated|company|firm|borrower|obligor|customer|client"
     r"|counterparty|sme|operating|sales|revenues?|last|latest|year|fy\d*|\d+|amount|amt|in|of"
@@ -60,11 +60,12 @@ _WORDS = {
     "pd": r"pd(1y|1yr|12m)?( (1 ?y(ea)?r?|12 ?m(onths?)?|ttc|pit"
     r"|pct|percent|%|bps?|reg\w*|final))*$",
     "lgd": "d?lgd|loss given default",
-    "maturity": r"maturity(years|months)?|tenor|(remaining|residual) (term|life)",
+    "maturity": "(remaining|residual|effective)?(maturity|tenor)(in)?(years|yrs|months)?"
+    "|(remaining|residual) (term|life)",
     "turnover": f"^(({_OF_SALES}) )*({_SALES})( ({_OF_SALES}))*$",
     "defaulted": "default(ed)? (flag|status|indicator|ind)|np[le]( flag)?$|nonperforming",
     "ltv": "ltv",
-    "undrawn": "undrawn",
+    "undrawn": "undrawn(amount|amt|commitment|limit|balance)?",
 }
 # With one of these words, a heading is about the thing and does not hold it.
 _ABOUT = (

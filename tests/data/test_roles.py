@@ -67,6 +67,8 @@ def workbook(file, sheets, formats=(), **properties):
         ("Commercial real estate", "commercial_property"),
         ("Non-residential", None),
         ("Warehousing", None),
+        ("Governmental", "sovereign"),
+        ("retail2", "retail"),
     ],
 )
 def test_a_class_is_matched_on_whole_words_that_are_not_denied(label, expected):
@@ -88,6 +90,10 @@ def test_a_word_inside_another_is_not_collateral():
         ("Sales growth", "turnover", None),
         ("revenue_per_employee", "turnover", None),
         ("Tenor (months)", "maturity", 2),
+        ("TENORMONTHS", "maturity", 2),
+        ("REMAININGMATURITY", "maturity", 24),
+        ("ANNUALTURNOVER", "turnover", 24),
+        ("UNDRAWNAMT", "undrawn", 24),
         ("maturity_bucket", "maturity", None),
         ("CurrentLTV", "ltv", 0.24),
         ("LGD estimate", "lgd", 0.24),
