@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import lsq_linear
+import scipy  # which loads its optimisers, slowly, only when they are used
 
 from .parameters import PARAMETERS
 
@@ -29,7 +29,7 @@ class Emulator:
         pulls = (prior["start"] - self.at) / prior["spread"]
         design = np.vstack([self._scaled(targets, prior), np.eye(len(prior))])
         bounds = [(PARAMETERS[end] - self.at) / prior["spread"] for end in ("least", "most")]
-        steps = lsq_linear(design, np.concatenate([misses, pulls]), bounds).x
+        steps = scipy.optimize.lsq_linear(design, np.concatenate([misses, pulls]), bounds).x
         return self.at + steps * prior["spread"]
 
     def covariance(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+import scipy  # which loads its optimisers, slowly, only when they are used
 
 from ...core.arrays import Array
 from .emulator import Emulator
@@ -55,7 +55,7 @@ class Search:
             return np.vstack([scaled, np.eye(len(steps))])
 
         bounds = [(PARAMETERS[end] - start) / spread for end in ("least", "most")]
-        fit = least_squares(
+        fit = scipy.optimize.least_squares(
             misses, np.zeros(len(start)), slopes, bounds, "dogbox", ftol=0.01, max_nfev=rounds
         )
         best = start + fit.x * spread

@@ -12,7 +12,6 @@ from ...abm.firms.migration import annual_pds
 from ...abm.firms.own_book import tape_note, tape_settings
 from ...abm.firms.settings import RatingSettings
 from ...abm.settings import Settings
-from ...abm.shocks.replay_notes import replay_notes
 from ...abm.shocks.target_path import TargetPath
 from ...core.errors import InputError
 from ...data.loans.matrices import as_quarterly, parse_matrix
@@ -99,6 +98,8 @@ def read_inputs(
         )
         inputs.model.setdefault("gdp", _steady_growth(defaults, settings))
     if picks:
+        from ...abm.shocks.replay_notes import replay_notes  # it imports Mesa and numba
+
         inputs.notes += replay_notes(settings, inputs.model["gdp"], inputs.model.get("defaults"))
     return inputs, settings
 

@@ -120,10 +120,20 @@ def test_the_catalogues_list_everything(cli):
     assert "not a results folder" in cli("report", ".", status=2).err
 
 
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "creditcycle", "--help"]
+def modules_imported(*words):
+    command = [sys.executable, "-X", "importtime", *words]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    imported = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
+    return {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+
+
+def test_the_process_that_shares_out_runs_imports_no_engine():
+    imported = modules_imported("-c", "import creditcycle.api.compare")
+    assert "pandas" in imported
+    assert not imported & {"numba", "mesa", "matplotlib", "scipy.optimize", "statsmodels"}
+
+
+def test_help_imports_nothing_heavy():
+    imported = modules_imported("-m", "creditcycle", "--help")
     assert "typer" in imported
     assert not imported & {"numpy", "pandas", "numba", "mesa", "matplotlib", "pydantic", "scipy"}
 
