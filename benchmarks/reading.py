@@ -1,15 +1,14 @@
-"""Reading a million loans, against the second release. The two take turns."""
+"""Reading a million loans, against release 0.2. The two take turns."""
 
-import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from first_release import unpacked, write_tape
+import pandas as pd
+from release import versions
 
-RELEASE = "9abf396"
 TURNS = 5
 READ = """
 import sys, time, creditcycle as cc
@@ -20,9 +19,24 @@ print(time.process_time() - start)
 """
 
 
+def write_tape(file, loans):
+    random = np.random.default_rng(0)
+    columns = {
+        "id": np.arange(loans),
+        "bank": random.choice(["North", "South", "East"], loans),
+        "class": random.choice(["corporate", "retail", "mortgage"], loans),
+        "rating": random.choice(["A", "BBB+", "BB", "B-"], loans),
+        "exposure": random.lognormal(10, 1, loans).round(2),
+        "pd": random.uniform(0.001, 0.1, loans).round(5),
+        "lgd": random.uniform(0.1, 0.6, loans).round(2),
+        "maturity": random.uniform(1, 5, loans).round(1),
+    }
+    pd.DataFrame(columns).to_csv(file, index=False)
+
+
 def reading():
     with tempfile.TemporaryDirectory() as folder:
-        old, new = unpacked(RELEASE, folder), os.environ
+        old, new = versions()["old"], versions()["new"]
         large, small = Path(folder, "large.csv"), Path(folder, "small.csv")
         write_tape(large, 1_000_000)
         write_tape(small, 100_000)
@@ -35,7 +49,7 @@ def reading():
             (seconds(old, large), seconds(new, large), seconds(new, small)) for _ in range(TURNS)
         ]
         before, now, tenth = np.transpose(turns)
-        label = "The second release over this one: reading 1,000,000 loans"
+        label = "Release 0.2 over this one: reading 1,000,000 loans"
         yield label, np.median(before / now), -1
         yield "Reading 1,000,000 loans over 100,000", np.median(now / tenth), 12
 

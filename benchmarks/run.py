@@ -3,12 +3,12 @@
 import sys
 
 import engine
-import first_release
 import reading
+import release
 import sweeps
 
 if __name__ == "__main__":
-    modules = engine, first_release, reading, sweeps
+    modules = engine, release, reading, sweeps
     parts = {part.__name__: part for module in modules for part in module.PARTS}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()}. The parts are: {', '.join(parts)}.")
@@ -20,4 +20,4 @@ if __name__ == "__main__":
                 met = value >= -target if target < 0 else value <= target
                 bound = "at least" if target < 0 else "at most"
                 verdict = f"{bound} {abs(target)}: {'met' if met else 'MISSED'}"
-            print(f"{label:76} {value:7.2f}  {verdict}", flush=True)
+            print(f"{label:80} {value:7.2f}  {verdict}", flush=True)
