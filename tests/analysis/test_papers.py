@@ -13,6 +13,7 @@ from creditcycle import methods
 from creditcycle.analysis.papers import zsamboki
 from creditcycle.analysis.reporting import papers as page
 from creditcycle.data.shipped import published
+from creditcycle.policies.capital import irb
 
 
 @pytest.fixture
@@ -40,7 +41,7 @@ def test_every_table_is_within_its_tolerance(small_economy, tmp_path):
 
 
 def test_a_changed_formula_makes_reproduce_fail(small_economy, cli, monkeypatch):
-    monkeypatch.setitem(cc.policies.irb._CORRELATIONS, "corporate", (0.12, 0.23, 50))
+    monkeypatch.setitem(irb._CORRELATIONS, "corporate", (0.12, 0.23, 50))
     assert "MISS" in cli("reproduce", "aubier", status=1).out
     assert "MISS" in Path("reproduction.html").read_text(encoding="utf-8")
     assert "Did you mean 'resti'" in cli("reproduce", "rest", status=2).err
