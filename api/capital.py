@@ -127,7 +127,7 @@ def _sme_discount(tape: Columns, book: pd.DataFrame, risk: Loans, threshold: flo
     small = risk.details.turnover_known & is_small(risk.turnover)
     eligible = small & np.isin(risk.exposure_class, SME_CLASSES) & (risk.grade != DEFAULTED)
     tape.grid.note(f"the SME factor applies to {eligible.sum():,} loans, by their turnover.")
-    owed = book["exposure"].to_numpy() / np.maximum(_amounts(book, "obligors"), 1)
+    owed = book["exposure"].to_numpy() / np.maximum(amounts(book, "obligors"), 1)
     return np.where(eligible, sme_factor(owed, threshold), 1.0)
 
 
