@@ -24,11 +24,16 @@ CHANNELS = {
     "countercyclical": "Countercyclical rule",
     "feedback": "Macro feedback",
 }
-# An economy without booms gets no rows for these.
+# An economy that lacks one of these mechanisms gets no row for it.
 BOOM_CHANNELS = {
     "prices": "Property prices",
     "standards": "Lending standards",
     "overhang": "Debt overhang",
+    "plan": "Capital plans",
+    "bad_loans": "Bad loans",
+    "scars": "Scarring from bad loans",
+    "bank_risk": "Bank-specific risk",
+    "failures": "Bank failures",
 }
 REST = "With all channels cut"
 TOTAL = "Total"
