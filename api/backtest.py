@@ -1,4 +1,4 @@
-"""Scoring the outlook on the past."""
+"""A backtest of the outlook on past data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,11 +28,14 @@ from ..runs.plan.experiment import plan
 
 @dataclass(frozen=True)
 class Backtest:
+    """The scores of a backtest, the forecasts behind them, and a line that describes it."""
+
     scores: pd.DataFrame
     forecasts: pd.DataFrame  # by method, country and year
     about: str
 
     def save(self, folder: FilePath) -> Path:
+        """Write the scores, the forecasts and a report, whose path is returned."""
         write_csv(self.scores, Path(folder) / "scores.csv")
         write_csv(self.forecasts, Path(folder) / "forecasts.csv")
         return backtest_page(self.scores, self.about, Path(folder) / "report.html")
@@ -51,14 +54,48 @@ def backtest(
     scheduler: Any = None,
     progress: bool = True,
 ) -> Backtest:
-    """Forecast from each of these `years` under basel1, with the data up to then, and score it.
+    """Score the model's forecasts on past data, beside simple statistical benchmarks.
 
-    Where the economy was also refitted to halves of its countries, each country is forecast again
-    with the half that left it out. Work is kept in the file `resume`.
+    Each forecast is made under Basel I, with the data up to its year. Where the economy was also
+    estimated on halves of its countries, each country is forecast again with the half that left it
+    out.
+
+    Parameters
+    ----------
+    panel : path or DataFrame
+        Annual GDP, credit and any property prices, by country.
+    years : str
+        The years in which forecasts are made and their outcomes fall, as "FIRST:LAST".
+    futures : int
+        The number of simulated futures behind each forecast.
+    economy : str or path
+        The economy that makes the forecasts.
+    select : str or list of str
+        The countries to keep. By default all are kept.
+    hints : dict, optional
+        How to read the file, as in `compare`.
+    resume : path, optional
+        A checkpoint file, from which an interrupted backtest continues.
+    jobs, scheduler, progress
+        As in `compare`.
+
+    Returns
+    -------
+    Backtest
+        It has the tables `scores` and `forecasts`, and `save(folder)` writes them with a report.
+
+    Examples
+    --------
+    The command `creditcycle samples` writes the file.
+
+    >>> import creditcycle as cc
+    >>> scored = cc.backtest("samples/panel.csv", years="2014:2018", futures=8)
+    >>> sorted(set(scored.forecasts["year"]))
+    [2014, 2015]
     """
     check_range(8, 10_000, futures=futures)
-    given = read_panel(panel, select, None, Hints.of(hints), needs_prices=False)
-    annual = annual_tables(given)
+    countries = read_panel(panel, select, None, Hints.of(hints), needs_prices=False)
+    annual = annual_tables(countries)
     table = origin_table(annual)
     if not len(starts := origins(table, *year_range(years))):
         raise InputError(
@@ -70,30 +107,32 @@ def backtest(
     keys: dict[tuple[str, str, int], str] = {}
     tasks: dict[str, list[Origin]] = {}
     for path, (country, year) in enumerate(starts):
-        known = annual[country].loc[:year]
+        history = annual[country].loc[:year]
         for method, changes in _versions(experiment.economy, country).items():
-            key = key_of(settings, changes, known.to_json(double_precision=15), path, futures)
+            key = key_of(settings, changes, history.to_json(double_precision=15), path, futures)
             keys[method, country, year] = key
-            tasks[key] = [Origin(known, changes, path, futures)]
+            tasks[key] = [Origin(history, changes, path, futures)]
 
     execution = Execution(jobs, progress, scheduler=scheduler)
-    with Kept(resume) as kept, progress_bar(progress) as bar:
-        remaining = sum(key not in kept for key in tasks)
+    with Kept(resume) as checkpoint, progress_bar(progress) as bar:
+        remaining = sum(key not in checkpoint for key in tasks)
         bar.console.print(f"{len(tasks):,} forecasts, of which {remaining:,} remain.")
-        shown = bar.add_task("Forecasting", total=len(tasks))
-        kept.complete(execution, forecast, experiment, tasks, on_done=lambda _: bar.advance(shown))
+        task = bar.add_task("Forecasting", total=len(tasks))
+        checkpoint.complete(
+            execution, forecast, experiment, tasks, on_done=lambda _: bar.advance(task)
+        )
 
-    ours = pd.DataFrame({index: kept[key] for index, key in keys.items()}).T
-    ours = ours.rename_axis(["method", "country", "year"])
-    forecasts = {method: ours.loc[method] for method in ours.index.unique("method")}
+    simulated = pd.DataFrame({index: checkpoint[key] for index, key in keys.items()}).T
+    simulated = simulated.rename_axis(["method", "country", "year"])
+    forecasts = {method: simulated.loc[method] for method in simulated.index.unique("method")}
     forecasts |= rival_forecasts(table, starts)
     span = starts.get_level_values("year")
     about = (
         f"{len(starts)} forecasts for {len(annual)} countries, made from {span.min()} to "
         f"{span.max()}, in the economy '{experiment.economy.name}'"
     )
-    everything = pd.concat(forecasts, names=["method"]).reset_index()
-    return Backtest(score_table(table.loc[starts], forecasts), everything, about)
+    all_forecasts = pd.concat(forecasts, names=["method"]).reset_index()
+    return Backtest(score_table(table.loc[starts], forecasts), all_forecasts, about)
 
 
 def _versions(economy: Economy, country: str) -> dict[str, dict[str, Any]]:

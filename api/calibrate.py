@@ -59,12 +59,48 @@ def calibrate(
     scheduler: Any = None,
     progress: bool = True,
 ) -> Calibration | Estimation:
-    """Estimate a whole economy on a `panel`, or fit parts of one to a country's `gdp`.
+    """Estimate an economy on a panel of countries, or fit part of one to a single country.
 
-    `regime` is the one that banks were under at the time. A panel's fit takes `rounds` steps, each
-    on `paths`, and keeps its work in the file `resume`. With `gdp`, the cycle of `economy` is
-    fitted to it, the credit factor to `defaults`, and behaviour to `credit`, which `nominal_gdp`
-    deflates.
+    With `panel`, the economy is estimated by the simulated method of moments. With `gdp`, the
+    business cycle is fitted to it, the credit factor to `defaults`, and behaviour to `credit`.
+
+    Parameters
+    ----------
+    gdp : path, Series or "us", optional
+        One country's real GDP.
+    defaults, credit : path or pandas object, optional
+        That country's default rates and stock of credit.
+    nominal_gdp : path or pandas object, optional
+        Its nominal GDP, which deflates `credit`.
+    regime : str
+        The regime that banks were under at the time.
+    select, hints
+        Which series to take and how to read the files, as in `compare`.
+    economy : str or path, optional
+        The economy that a country's fit starts from.
+    panel : path or DataFrame, optional
+        Annual GDP, credit and property prices by country, in place of all of one country's files.
+    years : str, optional
+        The years of the panel to use, as "FIRST:LAST".
+    paths, rounds : int, optional
+        The paths simulated at each trial of a panel's estimation, and the number of rounds.
+    resume : path, optional
+        A checkpoint file, from which an interrupted estimation continues.
+    jobs, scheduler, progress
+        As in `compare`, for a panel.
+
+    Returns
+    -------
+    Calibration or Estimation
+        A country's fit, whose `settings` can be passed to `compare`, or a panel's estimated
+        economy. `save(file)` writes either, with a report.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> fit = cc.calibrate("us")
+    >>> "cycle.expansion_growth" in fit.settings
+    True
     """
     files = {"gdp": gdp, "defaults": defaults, "credit": credit, "nominal_gdp": nominal_gdp}
     spec = Regime(regime).spec

@@ -51,20 +51,54 @@ def capital(
     sme_threshold: float | None = None,
     **hints: Any,
 ) -> Priced:
-    """The tape with risk_weight, rwa, capital and expected_loss added, totals by bank, and notes.
+    """Compute the capital requirement of each loan on a tape, and of each bank.
 
-    Capital is the minimum ratio times RWA. An output floor, buffers and a leverage ratio apply to
-    a bank as a whole, so they show in the totals only. A tape with undrawn amounts also gets
-    `exposure_at_default`. `sme_threshold` applies the EU's SME factor: it is €2.5m in the tape's
-    units.
+    For each loan::
+
+        exposure at default = drawn amount + conversion factor · undrawn amount
+        RWA = risk weight · exposure at default
+        capital = minimum ratio · RWA
+
+    An output floor, buffers and a leverage ratio apply to a bank as a whole, so they show in the
+    totals only.
+
+    Parameters
+    ----------
+    loans : path or DataFrame
+        The loan tape, with an exposure and a PD or rating for each loan.
+    regime : str or Regime
+        A base with no modifier, such as "basel3".
+    settings : dict, optional
+        Changes to the settings, such as {"regulator.minimum": 0.10}.
+    sme_threshold : float, optional
+        €2.5m in the tape's units. If it is given, the EU's SME supporting factor applies.
+    **hints
+        How to read the tape, as in `read_loans`.
+
+    Returns
+    -------
+    loans : DataFrame
+        The tape, with `risk_weight`, `rwa`, `capital` and `expected_loss` added, and
+        `exposure_at_default` if it has undrawn amounts.
+    totals : DataFrame
+        The sums for each bank.
+    notes : list of str
+        What was assumed in reading the tape.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, pandas as pd
+    >>> tape = pd.DataFrame({"exposure": [100, 200], "rating": ["A", "BB"]})
+    >>> cc.capital(tape, "basel2-sa").loans["capital"].tolist()
+    [4.0, 16.0]
     """
     check_range(1e-9, 1e15, sme_threshold=sme_threshold)
     regime = as_regime(regime)
     s = Settings.resolve(settings).changed(regime.settings)
     with settings_read(s) as read:
         priced = _priced(loans, regime, s, sme_threshold, hints)
-    idle = [key for key in flatten(settings or {}) | regime.settings if key not in read]
-    priced.notes.extend(f"Setting {key} has no effect on this tape's capital." for key in idle)
+    unused = [key for key in flatten(settings or {}) | regime.settings if key not in read]
+    priced.notes.extend(f"Setting {key} has no effect on this tape's capital." for key in unused)
     return priced
 
 
@@ -134,8 +168,8 @@ def _sme_discount(tape: Columns, book: pd.DataFrame, risk: Loans, threshold: flo
 def _beside_the_tape(tape: Columns, stated: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     """Columns that were understood come back as numbers, and the rest as they were."""
     table = tape.body.set_axis(tape.headings, axis=1)
-    kept = {name: f"{name}_in_tape" for name in added if name in table}
-    for name, new in kept.items():
+    renamed = {name: f"{name}_in_tape" for name in added if name in table}
+    for name, new in renamed.items():
         tape.grid.note(f"the tape's own column '{name}' is kept as '{new}'.")
     for name in tape.numbers.keys() & {"exposure", "pd", "lgd", "maturity", "turnover"}:
         # Maturity and turnover stay in the unit of their headings.
@@ -143,7 +177,7 @@ def _beside_the_tape(tape: Columns, stated: pd.DataFrame, added: pd.DataFrame) -
         table.isetitem(tape.body.columns.get_loc(tape.numbers[name]), values)
     rates = tape.numbers.get("pd"), tape.numbers.get("lgd")
     table.columns = [
-        re.sub(r"(?i)%|\bbps?\b", "fraction", h) if n in rates else kept.get(h, h)
+        re.sub(r"(?i)%|\bbps?\b", "fraction", h) if n in rates else renamed.get(h, h)
         for n, h in tape.headings.items()
     ]
     return pd.concat([table, added], axis=1).reset_index(drop=True)

@@ -44,20 +44,62 @@ def compare(
     scheduler: Any = None,
     progress: bool = True,
 ) -> Results:
-    """Run each regime on the same paths.
+    """Simulate several regimes on the same shocks.
 
-    `economy` is 'estimated', 'stylised' (the default) or a file, and `settings` apply on top of it.
-    `paths`, `quarters`, `firms`, `banks` and `seed` are short for the settings of those names.
-    With `gdp` (a file, a Series of levels, or 'us') history is replayed, and `quarters` simulated
-    ones follow it. `defaults`, `matrix`, `loans` and `capital` are files or DataFrames, as the
-    flags of those names, and `hints` holds the flags that say how to read them. With `out`, results
-    go to that folder, with a report unless `report` is false. `jobs` is the number of processes:
-    all cores unless given. `scheduler` is a Dask client or address to run on instead.
+    Parameters
+    ----------
+    regimes : str, Regime or list of them
+        The regimes, such as ["basel1", "basel3+ccyb"].
+    economy : str or path, optional
+        "stylised", which is the default, "estimated", or an economy file.
+    paths, quarters, firms, banks, seed : int, optional
+        Short for the settings `run.paths`, `run.quarters`, `firms.count`, `banks.count` and
+        `run.seed`.
+    settings : dict, optional
+        Changes to the economy's settings, such as {"banks.buffer": 0.02}.
+    gdp : path, Series or "us", optional
+        Levels of real GDP to replay. Any simulated `quarters` follow them.
+    defaults : path or pandas object, optional
+        Observed default rates, which set the credit factor of a replay.
+    matrix : path or DataFrame, optional
+        A rating transition matrix, in place of the built-in ones.
+    loans, capital : path or DataFrame, optional
+        A loan tape to start from, and the capital of its banks.
+    select : str or list of str
+        Texts that pick a series, or dates such as "1970:2019", in a file that holds more.
+    hints : dict, optional
+        How to read the files, such as {"decimal": "comma", "columns": {"pd": "PD_1Y"}}.
+    robust : bool, path or DataFrame
+        Whether to add each effect's range over plausible economies, as `answers["robustness"]`.
+        True takes the built-in set, and a file comes from `creditcycle plausible`. The default
+        economy is then the estimated one.
+    equal_capital : bool
+        Whether to set each regime's minimum so that banks hold the same capital over loans as under
+        the first regime. `answers["minimums"]` gives the result.
+    out : path, optional
+        The folder to write the results to. By default they stay in memory.
+    overwrite : bool
+        Whether to replace another experiment's results in that folder.
+    report : bool
+        Whether to write a report in that folder.
+    jobs : int, optional
+        The number of processes. By default all cores may be used.
+    scheduler : dask.distributed.Client or str, optional
+        A Dask cluster, or its address, to run on instead.
+    progress : bool
+        Whether to show progress.
 
-    `equal_capital` first sets each regime's minimum so that banks hold the first one's capital over
-    loans. `robust` adds each effect's range over plausible economies, around the estimated one
-    unless another is given. It is True for the shipped set, or a file from `creditcycle plausible`.
-    Their tables are `minimums` and `robustness` in `answers`.
+    Returns
+    -------
+    Results
+        The tables of every regime and path.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3"], paths=2, quarters=12, firms=100)
+    >>> len(results.runs), len(results.system)
+    (4, 48)
     """
     sizes = {"paths": paths, "quarters": quarters, "firms": firms, "banks": banks, "seed": seed}
     files = {"gdp": gdp, "defaults": defaults, "matrix": matrix, "loans": loans, "capital": capital}
@@ -87,7 +129,7 @@ def compare(
         return answers | ranges
 
     flags = {"--robust": robust, "--equal-capital": equal_capital}
-    command = ["compare", *(flag for flag, given in flags.items() if given)]
+    command = ["compare", *(flag for flag, chosen in flags.items() if chosen)]
     return job.run(experiment, Study(command, answer=answer))
 
 
@@ -100,12 +142,37 @@ def sweep(
     summaries_only: bool = False,
     **options: Any,
 ) -> Results:
-    """Run each regime at many settings, all on the same paths.
+    """Simulate regimes at many values of some settings, all on the same shocks.
 
-    `options` are those of `compare`, except `robust` and `equal_capital`.
-    `vary` gives each setting a list of values, or 'LOW:HIGH:COUNT'. The `design` 'grid' takes every
-    combination, and 'list' takes them side by side. 'lhs' and 'sobol' sample `points` of them, and
-    also take a range, as (low, high) or 'LOW:HIGH'. `summaries_only` keeps only `results.runs`.
+    Parameters
+    ----------
+    regimes : str, Regime or list of them
+        The regimes.
+    vary : dict
+        Each setting's values, as a list or "LOW:HIGH:COUNT". A sampled design also takes a range,
+        as (low, high) or "LOW:HIGH".
+    design : {"grid", "list", "lhs", "sobol"}
+        Every combination of the values, the lists side by side, a Latin hypercube sample, or a
+        Sobol sample.
+    points : int, optional
+        The size of a sample.
+    summaries_only : bool
+        Whether to keep only the table `runs`.
+    **options
+        As in `compare`, except `robust` and `equal_capital`.
+
+    Returns
+    -------
+    Results
+        The tables, with a column for each setting that varies.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> vary = {"banks.buffer": [0.02, 0.04]}
+    >>> results = cc.sweep("basel3", vary, paths=2, quarters=12, firms=100)
+    >>> cc.summarise(results)["banks.buffer"].tolist()
+    [0.02, 0.04]
     """
     experiment, job = prepare(regimes, options)
     experiment = at_points(experiment, design_points(experiment.settings, vary, design, points))

@@ -61,73 +61,122 @@ def counterfactual(
     robust: Robust = False,
     **options: Any,
 ) -> Results:
-    """Solve for the shocks that give the record under `actual`, and run `regimes` on them.
+    """Rerun a country's credit cycle under other regimes.
 
-    The record is a `panel`, or `gdp` and `credit` with any of the other files. Dates go after @:
-    `actual='basel1,basel2-irb@2008'`, or 'basel3+ccyb@2000' to bring a rule in. `quarters` looks
-    ahead. `options` are those of `compare`. `answers` holds `record`, `fit`, `effects`, `shocks`,
-    `flags`, with `quarters` the `outlook`, and with `robust` the `robustness`.
+    The model first solves for the shocks that reproduce the country's data under the `actual`
+    regime. It then runs each of the other regimes on those shocks.
+
+    Parameters
+    ----------
+    regimes : str, Regime or list of them
+        The regimes to try. A date after "@" brings one in, as in "basel3+ccyb@2000".
+    actual : str or Regime
+        The regimes that were in force, such as "basel1,basel2-irb@2008".
+    panel : path or DataFrame, optional
+        Annual GDP, credit and any property prices, by country. `select` picks the country.
+    years : str, optional
+        The years of the panel to use, as "FIRST:LAST".
+    gdp, credit : path or pandas object, optional
+        The country's real GDP and stock of credit, in place of a panel.
+    prices, nominal_gdp, defaults : path or pandas object, optional
+        Its property prices, its nominal GDP for deflating, and its default rates.
+    prices_are : {"real", "nominal"}, optional
+        Whether the property prices are already deflated.
+    select, hints
+        Which series to take and how to read the files, as in `compare`.
+    quarters : int, optional
+        The length of an outlook from the end of the data.
+    economy : str or path
+        The economy.
+    robust : bool or path
+        Whether to add each effect's range over plausible economies, as in `compare`.
+    **options
+        As in `compare`.
+
+    Returns
+    -------
+    Results
+        Its `answers` are `record`, `fit`, `effects`, `shocks` and `flags`. `quarters` adds
+        `outlook`, and `robust` adds `robustness`.
+
+    Examples
+    --------
+    The command `creditcycle samples` writes the file.
+
+    >>> import creditcycle as cc
+    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
+    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
+    >>> results.regimes
+    ['basel1', 'basel3']
     """
     files = {"gdp": gdp, "credit": credit, "prices": prices, "nominal_gdp": nominal_gdp}
-    country, pinned = _read(panel, years, files, defaults, prices_are, select, Hints.of(hints))
-    course = TargetPath.of(country.levels)
+    country, observed_defaults = _read(
+        panel, years, files, defaults, prices_are, select, Hints.of(hints)
+    )
+    target = TargetPath.of(country.levels)
     settings = flatten(options.pop("settings", None) or {})
-    ahead = quarters or _whole(settings.get("run.quarters"))
-    first = dated_regime(actual, course.growth.index, ahead, None)
+    outlook_quarters = quarters or _whole(settings.get("run.quarters"))
+    actual_regime = dated_regime(actual, target.growth.index, outlook_quarters, None)
     listed = [regimes] if isinstance(regimes, str | Regime | Mapping) else regimes
-    others = [dated_regime(given, course.growth.index, ahead, first) for given in listed]
+    others = [
+        dated_regime(given, target.growth.index, outlook_quarters, actual_regime)
+        for given in listed
+    ]
     if country.credit_to_gdp:
         settings.setdefault(
             "macro.credit_to_gdp", round(min(max(country.credit_to_gdp, 0.01), 5), 2)
         )
-    options |= {"gdp": country.history, "defaults": pinned, "quarters": quarters}
-    everyone = [first, *(regime for regime in others if regime.name != first.name)]
-    experiment, job = prepare(everyone, options | {"economy": economy, "settings": settings})
-    experiment = _on_the_record(experiment, Past(country, course, first), pinned)
+    options |= {"gdp": country.history, "defaults": observed_defaults, "quarters": quarters}
+    all_regimes = [
+        actual_regime,
+        *(regime for regime in others if regime.name != actual_regime.name),
+    ]
+    experiment, job = prepare(all_regimes, options | {"economy": economy, "settings": settings})
+    experiment = _on_the_record(experiment, Past(country, target, actual_regime), observed_defaults)
     experiment, robust = read_robust(experiment, robust)
 
-    record = record_table(country.levels, course)
-    everywhere = in_each_economy(experiment, _ROBUST_PATHS) if robust else None
+    record = record_table(country.levels, target)
+    robust_experiment = in_each_economy(experiment, _ROBUST_PATHS) if robust else None
 
     def measures(results: Results) -> pd.DataFrame:
         economies = past_of(results, record).groupby(results.varied)
-        own = pd.concat(
+        by_economy = pd.concat(
             {key: cycle_measures(past, record) for key, past in economies}, names=results.varied
         )
-        own = own.drop(columns=list(MEASURES), errors="ignore").reset_index()
-        return own.merge(by_path(results))
+        by_economy = by_economy.drop(columns=list(MEASURES), errors="ignore").reset_index()
+        return by_economy.merge(by_path(results))
 
     def answer(results: Results) -> Answers:
         ranges = {}
-        if everywhere:
-            kept = "system", "runs"
+        if robust_experiment:
+            tables = "system", "runs"
             ranges["robustness"] = robustness_of(
-                everywhere, job, "economies", measures, kept, first.name
+                robust_experiment, job, "economies", measures, tables, actual_regime.name
             )
         past = past_of(results, record)
-        own = past[past["regime"] == first.name]
-        solved_at = experiment.settings.changed(first.settings)
+        actual_past = past[past["regime"] == actual_regime.name]
+        solved_at = experiment.settings.changed(actual_regime.settings)
         return (
             {
                 "record": record,
-                "fit": fit_table(own, record),
-                "effects": effect_table(cycle_measures(past, record), first.name),
-                "shocks": shock_table(own, solved_at),
-                "flags": flag_table(own, record, solved_at),
+                "fit": fit_table(actual_past, record),
+                "effects": effect_table(cycle_measures(past, record), actual_regime.name),
+                "shocks": shock_table(actual_past, solved_at),
+                "flags": flag_table(actual_past, record, solved_at),
             }
-            | ({"outlook": outlook_table(results, first.name)} if ahead else {})
+            | ({"outlook": outlook_table(results, actual_regime.name)} if outlook_quarters else {})
             | ranges
         )
 
     command = [
         "counterfactual",
         "--actual",
-        first.name,
+        actual_regime.name,
         *(["--prices-are", prices_are] if prices_are else []),
     ]
     command += ["--robust"] if robust else []
     question = {"regimes": [regime.name for regime in others], "country": country.name}
-    return (job.keeping(ALL_TABLES) if ahead else job).run(
+    return (job.keeping(ALL_TABLES) if outlook_quarters else job).run(
         experiment, Study(command, question, answer)
     )
 
@@ -146,19 +195,19 @@ def _read(
     select: Select,
     hints: Hints,
 ) -> tuple[Country, Defaults | None]:
-    given = {name: file for name, file in files.items() if file is not None}
-    if prices_are and "prices" not in given:
+    supplied = {name: file for name, file in files.items() if file is not None}
+    if prices_are and "prices" not in supplied:
         raise InputError("--prices-are is for the file of --prices. Leave it out.")
     if panel is not None:
-        if given:
-            raise InputError(f"Give --panel or {flag(next(iter(given)))}, not both.")
-        own = [
+        if supplied:
+            raise InputError(f"Give --panel or {flag(next(iter(supplied)))}, not both.")
+        for_defaults = [
             text for text in texts(select) if text.startswith("defaults:") and defaults is not None
         ]
-        picks = {"defaults": [text.removeprefix("defaults:") for text in own]}
-        countries = [text for text in texts(select) if text not in own]
+        picks = {"defaults": [text.removeprefix("defaults:") for text in for_defaults]}
+        countries = [text for text in texts(select) if text not in for_defaults]
         country = country_of_panel(read_panel(panel, countries, years, hints, needs_prices=False))
-    elif not {"gdp", "credit"} <= given.keys():
+    elif not {"gdp", "credit"} <= supplied.keys():
         raise InputError(
             "Give the country's record: --panel FILE, or --gdp FILE and --credit FILE."
         )
@@ -166,9 +215,9 @@ def _read(
         raise InputError("--years is for --panel. For other files, use --select FIRST:LAST.")
     else:
         picks = share_out(
-            select, given | ({} if defaults is None else {"defaults": defaults}), hints
+            select, supplied | ({} if defaults is None else {"defaults": defaults}), hints
         )
-        country = country_of_files(given, picks, hints, prices_are)
+        country = country_of_files(supplied, picks, hints, prices_are)
     return country, None if defaults is None else read_defaults(defaults, picks["defaults"], hints)
 
 

@@ -42,10 +42,37 @@ def evidence(
     experiments: bool = True,
     **options: Any,
 ) -> Results:
-    """Set an economy's facts beside the data's: those that ship, or those of a `panel`.
+    """Compare an economy's simulated moments with those of real credit cycles.
 
-    `options` are those of `compare`, but for its input files. `answers` holds `facts`, `curves`
-    and `defaults`, and the published `experiments` unless that is false.
+    Parameters
+    ----------
+    economy : str or path
+        The economy to assess.
+    panel : path or DataFrame, optional
+        Annual GDP, credit and property prices by country. By default the built-in moments are used.
+    select : str or list of str
+        The countries of the panel to keep.
+    years : str, optional
+        The years of the panel to use, as "FIRST:LAST".
+    hints : dict, optional
+        How to read the panel, as in `compare`.
+    experiments : bool
+        Whether to repeat published studies of banks' responses on simulated data.
+    **options
+        As in `compare`, except its input files.
+
+    Returns
+    -------
+    Results
+        Its `answers` are `facts`, which holds the moments, `curves`, `defaults` and any
+        `experiments`.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.evidence(experiments=False, paths=4, firms=100)
+    >>> {"facts", "curves", "defaults"} <= set(results.answers)
+    True
     """
     if unused := [name for name in FILES if options.get(name) is not None]:
         raise InputError(f"evidence runs on simulated cycles. Leave `{unused[0]}` out.")

@@ -1,4 +1,4 @@
-"""Why credit falls: the runs that `explain` needs, with channels cut."""
+"""The decomposition of credit growth by channel, from runs with channels switched off."""
 
 from dataclasses import replace
 from itertools import product
@@ -15,10 +15,31 @@ PATHS = 16
 
 
 def explain(regime: Regimes, *, episode: str | None = None, **options: Any) -> Results:
-    """Split credit's growth against trend in downturns, or in an episode like '2008Q1:2010Q4'.
+    """Decompose credit growth in downturns into the contribution of each channel.
 
-    `options` are those of `compare`. `answers` holds `attribution`, whose parts sum to its total,
-    and `incidence`: who is refused credit.
+    A channel's contribution is its Shapley value: its mean effect over all the orders in which the
+    channels can be switched on. The contributions sum to credit growth against trend.
+
+    Parameters
+    ----------
+    regime : str or Regime
+        The regime to explain.
+    episode : str, optional
+        The quarters to explain in place of downturns, such as "2008Q1:2010Q4" or "9:20".
+    **options
+        As in `compare`.
+
+    Returns
+    -------
+    Results
+        Its `answers` are `attribution`, by channel, and `incidence`, which shows who is refused.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.explain("basel1", episode="5:8", paths=2, quarters=8, firms=100)
+    >>> list(results.answers)
+    ['attribution', 'incidence']
     """
     if episode:
         options["settings"] = {**(options.get("settings") or {}), "run.episode": episode}

@@ -39,12 +39,43 @@ def optimise(
     robust: Robust = False,
     **options: Any,
 ) -> Results:
-    """Search for the least `outcome`, then run the winner beside the regime on fresh paths.
+    """Search for the settings of a rule that minimise an outcome.
 
-    `vary` gives ranges as (low, high), and is each modifier's main setting unless given. The limits
-    are on recapitalisations for each bank and year, and on mean required capital over loans.
-    `options` are those of `compare`. `answers` holds `best`, and `search` with every point. With
-    `robust`, each point is judged by the plausible economy in which it does least good.
+    The best point is then run beside the unchanged regime on fresh paths, so that its gain is free
+    of selection bias.
+
+    Parameters
+    ----------
+    regime : str or Regime
+        The regime whose settings are searched.
+    vary : dict, optional
+        Each setting's range, as (low, high). By default, the main setting of each modifier.
+    outcome : str
+        The measure to minimise, which is a column of `summarise`.
+    max_failures : float, optional
+        A limit on recapitalisations per bank and year.
+    max_requirement : float, optional
+        A limit on mean required capital over loans.
+    points : int, optional
+        The number of points tried in each round.
+    rounds : int
+        The number of rounds of the search.
+    robust : bool or path
+        Whether to judge each point by the plausible economy in which it does least good.
+    **options
+        As in `compare`.
+
+    Returns
+    -------
+    Results
+        The runs on fresh paths. Its `answers` are `best`, and `search` with every point tried.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> small = {"paths": 2, "quarters": 12, "firms": 100}
+    >>> cc.optimise("basel2-irb+ar", points=4, rounds=1, **small).regimes
+    ['basel2-irb+ar', 'basel2-irb+ar+best']
     """
     options["economy"] = economy_for(options.get("economy"), robust)
     experiment, job = prepare(regime, options)
@@ -58,10 +89,10 @@ def optimise(
     if not (axes := ranges(experiment.settings, vary or rule_ranges(experiment))):
         raise InputError("Name a setting to search, such as --vary regulator.minimum=0.06:0.12.")
     points = points or (9 if len(axes) == 1 else 16 * len(axes))
-    given = {"failure_rate": max_failures, "requirement": max_requirement}
-    limits = {name: limit for name, limit in given.items() if limit is not None}
+    ceilings = {"failure_rate": max_failures, "requirement": max_requirement}
+    limits = {name: limit for name, limit in ceilings.items() if limit is not None}
 
-    usual = {key: experiment.settings.flat()[key] for key in axes}
+    baseline_point = {key: experiment.settings.flat()[key] for key in axes}
     economies = (
         economies_around(replace(experiment, given=experiment.given | set(axes))) if robust else []
     )
@@ -72,21 +103,21 @@ def optimise(
         sound = table[outcome].notna() & (table["failed"] == 0)
         return table.assign(value=table[outcome], feasible=within & sound)
 
-    def evaluate(number: int, todo: list[Point]) -> pd.DataFrame:
+    def evaluate(number: int, candidates: list[Point]) -> pd.DataFrame:
         if not economies:
-            return judged(job.step(f"round-{number}", at_points(experiment, todo)))
+            return judged(job.step(f"round-{number}", at_points(experiment, candidates)))
         few = experiment.with_defaults({"run.paths": ROBUST_PATHS})
-        grid = [economy | point for point in (usual, *todo) for economy in economies]
+        grid = [economy | point for point in (baseline_point, *candidates) for economy in economies]
         table = judged(job.step(f"round-{number}", at_points(few, grid)))
-        return worst_over_economies(table, list(economies[0]), usual, todo)
+        return worst_over_economies(table, list(economies[0]), baseline_point, candidates)
 
     with job.steps_first():
         tried = search(evaluate, axes, points, rounds, experiment.settings.run.seed)
     if not tried["feasible"].any():
         raise _infeasible(tried, outcome, limits)
-    choices = {"": usual, "+best": tried[list(axes)].to_dict("records")[0]}
+    choices = {"": baseline_point, "+best": tried[list(axes)].to_dict("records")[0]}
     if ALPHA in axes and (alpha := _trend_fitted(experiment, job)) is not None:
-        choices["+trend-fit"] = usual | {ALPHA: alpha}
+        choices["+trend-fit"] = baseline_point | {ALPHA: alpha}
 
     final = _on_fresh_paths(experiment, choices)
 
@@ -94,8 +125,8 @@ def optimise(
         best = pd.concat([pd.DataFrame(choices.values()), judged(results)], axis=1)
         answers = {"best": best.drop(columns="value"), "search": tried.drop(columns="value")}
         if robust:
-            everywhere = in_each_economy(replace(final, given=final.given | set(axes)))
-            answers["robustness"] = robustness_of(everywhere, job)
+            robust_experiment = in_each_economy(replace(final, given=final.given | set(axes)))
+            answers["robustness"] = robustness_of(robust_experiment, job)
         return answers
 
     flags = {"max-failures": max_failures, "max-requirement": max_requirement, "points": points}
@@ -109,7 +140,7 @@ def optimise(
 
 
 def _on_fresh_paths(experiment: Experiment, choices: Mapping[str, Point]) -> Experiment:
-    """The winner was chosen for its luck as well as its merit, so it is judged on another seed."""
+    """The chosen points on another seed, since the best of many noisy trials is biased."""
     (r,) = experiment.regimes
     settings = experiment.settings
     regimes = tuple(

@@ -13,7 +13,29 @@ from .machinery.results import load
 def report(
     results: Tables, file: FilePath = "report.html", *, replay: Tables | None = None
 ) -> Path:
-    """Write one HTML file that needs no network. `replay` adds a section on a replay of history."""
+    """Write a report on an experiment, as one HTML file that needs no network.
+
+    Parameters
+    ----------
+    results : Results
+        The experiment.
+    file : path
+        The file to write.
+    replay : Results, optional
+        A replay of history, which gets a section of its own.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare("basel3", paths=2, quarters=12, firms=100)
+    >>> cc.report(results, "basel3.html").name
+    'basel3.html'
+    """
     check_results(results)
     if replay is not None:
         check_results(replay)

@@ -16,7 +16,27 @@ def reproduce(
     progress: bool = True,
     economy: EconomySource = None,
 ) -> Reproduction:
-    """Run one paper, by its first author, or all five."""
+    """Recompute the tables of five papers, and test their claims in the simulator.
+
+    Parameters
+    ----------
+    paper : str, optional
+        "aubier", "peura", "repullo", "resti" or "zsamboki". By default all five are run.
+    jobs, progress, economy
+        As in `compare`, for the simulations.
+
+    Returns
+    -------
+    Reproduction
+        `cells` has a row for each printed figure, `items` for each table, and `claims` for each
+        test of a claim. `misses` counts the figures that are outside their tolerance.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> cc.reproduce("aubier").misses
+    0
+    """
     name = paper and paper.lower().replace("á", "a").split("-")[0]
     if name and name not in PAPERS:
         raise InputError(

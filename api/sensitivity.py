@@ -29,11 +29,38 @@ def sensitivity(
     samples: int | None = None,
     **options: Any,
 ) -> Results:
-    """Morris or Sobol indices of one regime's outcome, or of each one's less its baseline's.
+    """Measure how much an outcome depends on each assumption, by global sensitivity analysis.
 
-    `vary` gives ranges as (low, high), and is the main settings' plausible ranges in the economy
-    unless given. `options` are those of `compare`. `answers` holds `indices`, `ranges`, and with
-    several regimes `ranking`.
+    With one regime, the indices are for its outcome. With several, they are for each regime's
+    difference from its baseline.
+
+    Parameters
+    ----------
+    regimes : str, Regime or list of them
+        The regimes.
+    vary : dict, optional
+        Each setting's range, as (low, high). By default, plausible ranges of the main settings.
+    outcome : str
+        The measure to analyse, which is a column of `summarise`.
+    method : {"morris", "sobol"}
+        Morris's elementary effects, or Sobol's shares of variance.
+    samples : int, optional
+        The size of the method's sample. Sobol's must be a power of two.
+    **options
+        As in `compare`.
+
+    Returns
+    -------
+    Results
+        Its `answers` are `indices` and `ranges`, and `ranking` if there are several regimes.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> vary = {"banks.buffer": (0.01, 0.05), "banks.payout": (0.1, 0.5)}
+    >>> results = cc.sensitivity("basel3", vary, samples=4, paths=1, quarters=12, firms=100)
+    >>> results.answers["ranges"]["setting"].tolist()
+    ['banks.buffer', 'banks.payout']
     """
     experiment, job = prepare(regimes, options)
     measure(outcome)
@@ -42,15 +69,15 @@ def sensitivity(
     if not axes:
         raise InputError("All of the main settings are fixed. Name what to vary with --vary.")
     design = Design(list(axes), method, samples, experiment.settings.run.seed)
-    usual = {key: experiment.settings.flat()[key] for key in axes}
-    points = [usual, *points_at(axes, design.positions)]
+    baseline_point = {key: experiment.settings.flat()[key] for key in axes}
+    points = [baseline_point, *points_at(axes, design.positions)]
 
     def answer(results: Results) -> Answers:
         values = outcomes_at(results, outcome, points)
         pairs = {name: baseline_of(name, results.regimes) for name in results.regimes}
         changes = {f"{a} against {b}": values[a] - values[b] for a, b in pairs.items() if a != b}
         indices = {name: design.indices(table[1:]) for name, table in (changes or values).items()}
-        ends = [(key, axis.low, usual[key], axis.high) for key, axis in axes.items()]
+        ends = [(key, axis.low, baseline_point[key], axis.high) for key, axis in axes.items()]
         return {
             "indices": pd.concat(indices, names=["of", None]).reset_index("of"),
             "ranges": pd.DataFrame(ends, columns=["setting", "low", "usual", "high"]),

@@ -1,4 +1,4 @@
-"""What capital costs and buys, as the minimum rises."""
+"""The costs and benefits of a higher minimum capital ratio."""
 
 from typing import Any
 
@@ -29,10 +29,34 @@ def tradeoff(
     robust: Robust = False,
     **options: Any,
 ) -> Results:
-    """Run a regime at these `minimums`, a list or 'LOW:HIGH:COUNT', and find the best.
+    """Weigh the costs of higher capital requirements against their benefits.
 
-    `options` are those of `compare`. `answers` holds `costs`, the net benefit as `tradeoff`, and
-    its `peak`.
+    net benefit = output saved by fewer bank failures − output lost to dearer credit
+
+    Parameters
+    ----------
+    regime : str or Regime
+        The regime whose minimum ratio is varied.
+    minimums : list of float or str
+        Three or more minimum capital ratios, as a list or "LOW:HIGH:COUNT".
+    economy : str or path
+        The economy.
+    robust : bool or path
+        Whether to repeat the study in each plausible economy, as in `compare`.
+    **options
+        As in `compare`.
+
+    Returns
+    -------
+    Results
+        Its `answers` are `costs`, the net benefit as `tradeoff`, and its `peak`.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.tradeoff("basel1", [0.06, 0.08, 0.10], paths=2, quarters=12, firms=100)
+    >>> list(results.answers)
+    ['costs', 'tradeoff', 'peak']
     """
     experiment, job = prepare(regime, options | {"economy": economy})
     experiment, robust = read_robust(experiment, robust)

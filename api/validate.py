@@ -22,7 +22,7 @@ from .compare import compare
 
 
 class Validation(Scored):
-    """`scores` judges each series on the years after `split`. `series` holds what was compared."""
+    """An out-of-sample test. `scores` judges each series, and `series` holds what was compared."""
 
     def table(self) -> pd.DataFrame:
         return score_table(self.scores)
@@ -46,10 +46,42 @@ def validate(
     jobs: int | None = None,
     economy: EconomySource = None,
 ) -> Validation:
-    """Calibrate on data up to the year `split`, then replay GDP alone and score the later years.
+    """Test the model out of sample: calibrate it on early years, and score it on later ones.
 
-    The benchmark regresses each series on annual GDP growth, now and a year before, over the same
-    early years. `standards` is the net percentage of banks that tighten.
+    The later years are simulated from GDP alone. The benchmark regresses each series on annual GDP
+    growth, now and a year before, over the same early years.
+
+    Parameters
+    ----------
+    gdp : path, Series or "us"
+        The country's real GDP.
+    defaults, credit : path or pandas object, optional
+        Its default rates and stock of credit.
+    nominal_gdp : path or pandas object, optional
+        Its nominal GDP, which deflates `credit`.
+    standards : path or pandas object, optional
+        The net percentage of its banks that tighten lending standards.
+    split : int, optional
+        The last year of the calibration sample.
+    regime : str
+        The regime that banks were under at the time.
+    paths : int
+        The number of simulated paths.
+    select, hints, jobs, economy
+        As in `compare`.
+
+    Returns
+    -------
+    Validation
+        It has the tables `scores` and `series`, and `save(file)` writes a report.
+
+    Examples
+    --------
+    The command `creditcycle samples` writes the file.
+
+    >>> import creditcycle as cc
+    >>> cc.validate("us", defaults="samples/defaults.csv", split=1995, paths=2).split
+    1995
     """
     files = {
         "gdp": gdp,

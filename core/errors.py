@@ -7,7 +7,17 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A file, setting or name that cannot be used. The message says where, and how to fix it."""
+    """A file, setting or name that cannot be used. The message says where, and how to fix it.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> try:
+    ...     cc.Regime("basle3")
+    ... except cc.InputError as error:
+    ...     print(error)
+    Unknown regime 'basle3'. Did you mean 'basel3'? ...
+    """
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

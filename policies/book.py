@@ -30,7 +30,7 @@ class Forecast(Protocol):
         """Through the cycle: the long-run mean of the one-year PD."""
 
     def pd_within(self, quarters: int) -> Array:
-        """Point in time: the probability of default within so many quarters, given today's economy."""
+        """Point in time: the PD within so many quarters, given today's economy."""
 
     def lifetime_pd(self, term: int) -> Array:
         """The same over the remaining life of loans of this term, whose ages are evenly spread."""

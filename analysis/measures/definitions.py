@@ -32,7 +32,7 @@ class Measure(NamedTuple):
         return f"{self.scale * value:{sign}z.{self.decimals}f}{margin}".replace("-", "−")
 
     def show_change(self, row: Mapping[str, float]) -> str:
-        """From its `change`, and the `high` end of that one's interval."""
+        """Show a row's `change`, with the margin up to the `high` end of its interval."""
         return self.show(row["change"], row["high"], "+")
 
     def show_all(

@@ -13,6 +13,8 @@ _DEFAULT = Settings().flat()
 
 
 class Estimate(NamedTuple):
+    """The estimate of a setting and its 95% interval, or its default if it is not identified."""
+
     setting: str
     value: float
     low: float
@@ -31,7 +33,7 @@ def limits(setting: str) -> tuple[float, float]:
 def estimated(
     setting: str, value: float, error: float, method: str, link: Callable[[float], float] = float
 ) -> Estimate:
-    """From a value and standard error on a scale that `link` maps to the setting's own."""
+    """An estimate, from a value and standard error on a scale that `link` maps to the setting's."""
     if not np.isfinite([value, error]).all():
         return unidentified([setting], "the data give it no standard error")[0]
     low, high = limits(setting)
@@ -45,7 +47,7 @@ def estimated(
 
 
 def unidentified(settings: Iterable[str], reason: str) -> list[Estimate]:
-    """These keep their defaults."""
+    """Estimates for settings that the data do not identify, which keep their defaults."""
     return [Estimate(setting, _DEFAULT[setting], nan, nan, False, reason) for setting in settings]
 
 

@@ -12,17 +12,39 @@ from ...runs.store.tables import Tables, check_results
 from .intervals import linearised_ratio, mean_interval
 
 _KEYS = ["regime", "by", "group"]
-_found: WeakKeyDictionary[Tables, pd.DataFrame] = WeakKeyDictionary()  # several figures ask
+_cache: WeakKeyDictionary[Tables, pd.DataFrame] = WeakKeyDictionary()  # several figures ask
 
 
 def incidence(results: Tables) -> pd.DataFrame:
-    """The share of each group's requests that is refused, and its `share` of all that is."""
+    """The incidence of credit rationing in downturns, by segment, rating and type of bank.
+
+    refusal rate = credit that a group was refused / credit that it asked for
+
+    Parameters
+    ----------
+    results : Results
+        The results of `compare`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each regime and group. `mean` is the refusal rate, `low` and `high` are its 95%
+        interval, and `share` is the group's share of all refused credit.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> downturn = {"run.episode": "5:8"}
+    >>> results = cc.compare("basel3", settings=downturn, paths=2, quarters=12, firms=100)
+    >>> sorted(set(cc.incidence(results)["by"]))
+    ['bank', 'rating', 'segment']
+    """
     check_results(results)
     if results.varied:
         raise InputError("This takes the results of `compare`, not of a sweep.")
-    if results not in _found:
-        _found[results] = _incidence(results)
-    return _found[results].copy()
+    if results not in _cache:
+        _cache[results] = _incidence(results)
+    return _cache[results].copy()
 
 
 def _incidence(results: Tables) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from scipy.special import stdtrit
 
 
 def margin_of(groups: SeriesGroupBy | DataFrameGroupBy) -> pd.Series | pd.DataFrame:
-    """Half of Student's t interval for each group's mean. One value gives none."""
+    """The half-width of Student's t interval for each group's mean. It is NaN for one value."""
     return stdtrit(groups.count() - 1, 0.975) * groups.sem()
 
 
@@ -19,7 +19,7 @@ def mean_interval(groups: SeriesGroupBy) -> pd.DataFrame:
 
 
 def linearised_ratio(top: pd.Series, bottom: pd.Series, groups: list[pd.Series]) -> pd.Series:
-    """One value a path, whose mean is the ratio of means and whose spread is that ratio's error.
+    """A value for each path, whose mean and standard error are those of the ratio of means.
 
     This is the delta method: R + (y − R·x)/x̄, where R = ȳ/x̄ within each group.
     """

@@ -11,10 +11,29 @@ _DIFFERENCES = ("rationing", "spread", "requirement", "capital_ratio", "output_g
 
 
 def response(results: Tables) -> pd.DataFrame:
-    """The mean effect on each outcome, with its 95% interval, by `quarters` since the first event.
+    """The impulse response to policy events, against the same paths without them.
 
-    The event's own quarter is 1. Credit's effect is relative, and the others are differences.
-    Paths on which no event started are left out, and `paths` counts the rest.
+    The response of credit is relative, and the others are differences. Paths on which no event
+    started are left out.
+
+    Parameters
+    ----------
+    results : Results
+        An experiment with policy events.
+
+    Returns
+    -------
+    DataFrame
+        The `mean` effect and its 95% interval, by regime, `outcome` and `quarters` since the first
+        event. The event's own quarter is 1. `paths` counts the paths behind each row.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> event = {"events.rise": {"action": "requirement", "size": 0.01, "at": 9}}
+    >>> results = cc.compare("basel3", settings=event, paths=2, quarters=12, firms=100)
+    >>> cc.response(results).query("outcome == 'credit'")["quarters"].tolist()
+    [1, 2, 3, 4]
     """
     check_results(results)
     keys = ["regime", *results.varied, "outcome", "quarters"]

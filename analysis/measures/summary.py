@@ -11,10 +11,28 @@ from .intervals import linearised_ratio, margin_of
 
 
 def summarise(results: Tables) -> pd.DataFrame:
-    """One row for each regime (and point of a sweep).
+    """The mean of each measure over paths, with its 95% Monte Carlo interval.
 
-    Each measure has three columns: its mean over paths, and NAME_low and NAME_high for the 95%
-    interval. `paths` counts the runs that finished, and `failed` those that raised.
+    Parameters
+    ----------
+    results : Results
+        An experiment.
+
+    Returns
+    -------
+    DataFrame
+        A row for each regime, and each point of a sweep. A measure has the columns NAME, NAME_low
+        and NAME_high. `paths` counts the runs that finished, and `failed` those that raised an
+        error.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3"], paths=2, quarters=12, firms=100)
+    >>> cc.summarise(results)[["regime", "paths", "failed"]]
+       regime  paths  failed
+    0  basel1      2       0
+    1  basel3      2       0
     """
     check_results(results)
     keys = ["regime", *results.varied]
@@ -29,10 +47,30 @@ def summarise(results: Tables) -> pd.DataFrame:
 
 
 def differences(results: Tables, baseline: str | None = None) -> pd.DataFrame:
-    """Each regime less its baseline on the same paths, with columns as in `summarise`.
+    """The difference between each regime and its baseline, paired path by path.
 
-    Unless given, the baseline is the nearest regime that this one adds modifiers to, or else the
-    first.
+    Both meet the same shocks, so the intervals are narrower than those of `summarise`.
+
+    Parameters
+    ----------
+    results : Results
+        An experiment with two or more regimes.
+    baseline : str, optional
+        The regime to compare with. By default it is the nearest regime that this one adds modifiers
+        to, or else the first.
+
+    Returns
+    -------
+    DataFrame
+        A row for each regime and its `baseline`, with the measures of `summarise`.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3"], paths=2, quarters=12, firms=100)
+    >>> cc.differences(results)[["regime", "baseline"]]
+       regime baseline
+    0  basel3   basel1
     """
     check_results(results)
     if baseline is not None:

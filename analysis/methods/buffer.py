@@ -18,7 +18,7 @@ from ...policies.capital.one_factor import conditional_threshold
 from ...policies.regimes import Regime
 from .portfolio import MOST_LOANS, Portfolio, read_portfolio
 
-# The paper's table 5: a recession starts with chance 15.2% a quarter, and goes on with these.
+# The paper's table 5: a recession starts with probability 15.2% a quarter, and lasts with these.
 ENTER = 0.152
 CYCLES = {
     "unconditional": 0.424,
@@ -30,7 +30,7 @@ CYCLES = {
 
 @dataclass(frozen=True)
 class BufferSize:
-    """Capital is a share of exposure, and `capital_ratio` a share of risk-weighted assets."""
+    """The size of a buffer. Capital is a share of exposure, and `capital_ratio` one of RWA."""
 
     minimum_capital: float
     buffer: float
@@ -42,7 +42,7 @@ class BufferSize:
 
 
 class Futures(NamedTuple):
-    """Path × quarter tables for a portfolio of 1, from which any rule's buffer follows."""
+    """Simulated paths of a portfolio of 1, by path and quarter, from which any buffer follows."""
 
     start: Array  # shares by rating
     ratings: Array  # surviving shares, with a third axis by rating
@@ -52,7 +52,7 @@ class Futures(NamedTuple):
     def shortfall(
         self, requirement: Array, income: float, quarters: int, terminal: bool = False
     ) -> Array:
-        """The most of the buffer that net losses and a higher requirement use, on each path."""
+        """The peak capital used on each path: net losses plus the rise in the requirement."""
         used = (
             self.losses
             - income * self.income
@@ -107,12 +107,56 @@ def size_buffer(
     seed: int = 1,
     hints: Mapping[str, Any] | None = None,
 ) -> BufferSize:
-    """The least buffer that keeps capital above the minimum for `horizon` years, with `confidence`.
+    """Size the capital buffer that keeps a bank above its minimum, by value at risk.
 
-    Each surviving loan earns `income` times its first rating's expected loss. With `terminal`, only
-    the last quarter counts. With `economic_confidence`, capital must also stay above zero that
-    surely. `observed_ratio` gives the confidence that such a ratio implies. `deterministic` applies
-    the recession matrix's mean moves in every quarter, with no chance.
+    The loans run off without replacement, as in Peura and Jokivuolle (2003)::
+
+        capital used = cumulative losses − cumulative income + rise in the requirement
+        buffer = the `confidence` quantile of the peak capital used over the horizon
+
+    Parameters
+    ----------
+    portfolio : "average", "high", path or DataFrame
+        The paper's portfolio of average or high quality, or a loan tape.
+    regime : str or Regime
+        A base with no modifier.
+    cycle : {"unconditional", "recession", "long-recession", "prolonged-recession"}
+        Whether the horizon starts in a recession, and how persistent recessions are.
+    horizon : float
+        The horizon in years, which must be a whole number of quarters.
+    confidence : float
+        The probability of staying above the minimum.
+    income : float
+        What a surviving loan earns, as a multiple of its first rating's expected loss.
+    correlation : float
+        The asset correlation.
+    terminal : bool
+        Whether only the last quarter counts, in place of the worst.
+    economic_confidence : float, optional
+        The probability with which capital must also stay above zero.
+    observed_ratio : float, optional
+        A capital ratio, for which the implied confidence level is returned.
+    deterministic : bool
+        Whether to apply the recession matrix's expected moves in every quarter, with no shocks.
+    loans : int, optional
+        The number of equal loans. By default it matches the portfolio's concentration.
+    paths, seed : int
+        The number of simulated paths, and their seed.
+    hints : dict, optional
+        How to read a tape, as in `creditcycle.compare`.
+
+    Returns
+    -------
+    BufferSize
+        `minimum_capital` and `buffer` as shares of exposure, the `capital_ratio` that they give,
+        and the Monte Carlo standard errors.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> size = cc.methods.size_buffer("average", "basel1", paths=1000)
+    >>> print(f"{size.minimum_capital:.0%}", size.binding)
+    8% regulatory
     """
     if cycle not in CYCLES:
         raise InputError(f"Unknown cycle '{cycle}'. Use one of: {', '.join(CYCLES)}.")
@@ -152,9 +196,9 @@ def simulate(
     """Equal loans that are not replaced, moving by the matrix of each quarter's state."""
     streams = Streams(seed, 0)
     stay = CYCLES[cycle]
-    luck = streams.generator("cycle").random((quarters, paths))
-    states = [luck[0] < (ENTER / (ENTER + 1 - stay) if cycle == "unconditional" else 1)]
-    for draws in luck[1:]:
+    uniforms = streams.generator("cycle").random((quarters, paths))
+    states = [uniforms[0] < (ENTER / (ENTER + 1 - stay) if cycle == "unconditional" else 1)]
+    for draws in uniforms[1:]:
         states.append(draws < np.where(states[-1], stay, ENTER))
     factors = streams.generator("factor").standard_normal((quarters, paths))
     # The threshold is linear in its two parts, so the kernel need only add them.

@@ -20,10 +20,39 @@ def capital_history(
     exposure_class: str = "corporate",
     maturity: float = 2.5,
 ) -> pd.DataFrame:
-    """Capital and expected loss for each unit lent, by year.
+    """IRB capital and expected loss through a history of default rates. Zsámboki (2007).
 
-    `default_rates` has a row for each year and a column for each band, and PDs are their means over
-    `window` years. `shares` gives each band's share of the book: for rating drift, by year.
+    capital = 8% · Σ share of the band · IRB risk weight at its moving-average default rate
+
+    Parameters
+    ----------
+    default_rates : DataFrame
+        Annual default rates, with a row for each year and a column for each rating band.
+    shares : dict or DataFrame
+        Each band's share of the book. For rating drift, give a row for each year.
+    window : int
+        The number of years in the moving average.
+    lgd : float
+        The loss given default.
+    variable_lgd : bool
+        Whether the LGD moves with defaults, by `creditcycle.policies.zsamboki_lgd`.
+    exposure_class : str
+        The class of the loans.
+    maturity : float
+        Their effective maturity in years.
+
+    Returns
+    -------
+    DataFrame
+        `capital` and `expected_loss` per unit lent, by year.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, pandas as pd
+    >>> rates = pd.DataFrame({"BB": [0.01, 0.03, 0.05]}, index=[2001, 2002, 2003])
+    >>> history = cc.methods.capital_history(rates, {"BB": 1.0}, window=2, lgd=0.5)
+    >>> history["expected_loss"].round(4).to_dict()
+    {2002: 0.01, 2003: 0.02}
     """
     by_year = (
         shares
@@ -64,7 +93,35 @@ def capital_sensitivity(
     maturities: Sequence[float] = (2.5,),
     exposure_class: str = "corporate",
 ) -> pd.DataFrame:
-    """A portfolio's capital for each unit lent, at every combination of the inputs."""
+    """A portfolio's IRB capital at every combination of PD multiple, LGD and maturity.
+
+    capital = 8% · Σ share · IRB risk weight(multiple · PD, LGD, maturity)
+
+    Parameters
+    ----------
+    shares, pds : sequence of float
+        Each rating band's share of the book, and its probability of default.
+    pd_multiples : sequence of float
+        The factors by which all PDs are scaled.
+    lgds, maturities : sequence of float
+        The losses given default, and the maturities in years.
+    exposure_class : str
+        The class of the loans.
+
+    Returns
+    -------
+    DataFrame
+        A row for each combination, with its `capital` per unit lent.
+
+    Examples
+    --------
+    Basel II's weight of 92.32%, scaled by 1.06, needs 7.83% of capital.
+
+    >>> import creditcycle as cc
+    >>> table = cc.methods.capital_sensitivity([1.0], [0.01], pd_multiples=[1])
+    >>> table["capital"].round(4).tolist()
+    [0.0783]
+    """
     if len(shares) != len(pds) or not all(0 <= value <= 1 for value in (*shares, *pds, *lgds)):
         raise InputError("Give one share for each PD. Shares, PDs and LGDs are fractions.")
     table = pd.DataFrame(

@@ -73,7 +73,7 @@ def gap_table(
 
 
 def _looks_like_amounts(series: pd.Series) -> bool:
-    """By its label, or because no country's ratio has kept up such growth."""
+    """Whether a series is an amount of credit, judged by its label or its sustained growth."""
     label = str(series.name)
     if re.search(r"%|per ?cent|ratio|gdp", label, re.I):
         return False

@@ -30,11 +30,41 @@ def lending_capacity(
     risk_free: float = 0.05,
     cost_of_equity: float = 0.10,
 ) -> pd.DataFrame:
-    """The change in loans that each year's earnings and rating moves allow, with its two parts.
+    """How fast a bank at the minimum ratio could expand its loans, year by year. Resti (2002).
 
-    `history` is each year's matrix, or else default rates, to which the average matrix is shifted.
-    `curve(pd, lgd)` is a risk weight. One loan in `term` is renewed and repriced each year. With
-    `provisions`, the margin must first cover next year's expected loss.
+    capacity = (last year's requirement + profit) / this year's requirement − 1
+
+    Parameters
+    ----------
+    history : Series or dict of DataFrame
+        Each year's transition matrix, or its default rate, to which the average matrix is shifted.
+    curve : callable
+        The risk weight, as `curve(pd, lgd)`.
+    shares, pds : sequence of float
+        Each rating's share of the starting portfolio, and its probability of default.
+    lgd : float
+        The loss given default.
+    variable_lgd : bool
+        Whether the LGD moves with defaults, by `creditcycle.policies.resti_lgd`.
+    provisions : bool
+        Whether the margin must first cover next year's expected loss.
+    term : int
+        The term of a loan in years. One loan in `term` is renewed and repriced each year.
+    risk_free, cost_of_equity : float
+        The annual costs of debt and of equity, which set loan spreads.
+
+    Returns
+    -------
+    DataFrame
+        By year, the `default_rate`, `requirement`, `spread` and `capacity`, with the two parts of
+        the last: `from_earnings` and `from_requirement`.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, pandas as pd
+    >>> table = cc.methods.lending_capacity(pd.Series({2001: 0.01, 2002: 0.04}))
+    >>> print(f"{table.loc[2001, 'default_rate']:.1%}", len(table))
+    1.0% 2
     """
     check_range(1, 50, term=term)
     mix = np.array(shares) / sum(shares)
@@ -57,8 +87,8 @@ def lending_capacity(
         held = mix @ capital
         margin = float(np.mean(vintages))
         loss = float(resti_lgd(default_rate, lgd)) if variable_lgd else lgd
-        kept = (1 - 1 / term) * mix @ moves[:, :-1]
-        mix = kept + (1 - kept.sum()) * mix
+        not_renewed = (1 - 1 / term) * mix @ moves[:, :-1]
+        mix = not_renewed + (1 - not_renewed.sum()) * mix
         capital, spreads = terms(loss)
         profit = margin - default_rate * loss
         if provisions:

@@ -19,17 +19,46 @@ _NOT_REGRESSORS = ("period", "default", "exposure", "bank", "firm", "id", "borro
 
 
 class FittedPds(NamedTuple):
+    """A fitted PD model: its coefficients, each borrower's PDs, and the capital that they imply."""
+
     coefficients: pd.DataFrame  # its errors take borrowers as independent
     pds: pd.DataFrame  # `pit` and `ttc`, for each row of the panel
     requirements: pd.DataFrame  # by period, ready for `rank_smoothing`
 
 
 def fit_pds(panel: pd.DataFrame, lgd: float = 0.45, maturity: float = 1.0) -> FittedPds:
-    """A logit of `default` (0 or 1, in the year ahead) on the other columns; text ones become
-    dummies.
+    """Estimate point-in-time and through-the-cycle PDs from a panel of borrowers, by a logit.
 
-    `period` is needed, and `exposure` and `bank` are used if there. A column that is the same for
-    all borrowers in each period is a macro variable: through-the-cycle PDs hold it at its mean.
+    PD = 1 / (1 + exp(−x·β))
+
+    A column that is the same for all borrowers in each period is a macroeconomic variable.
+    Through-the-cycle PDs hold it at its mean. Repullo, Saurina and Trucharte (2010).
+
+    Parameters
+    ----------
+    panel : DataFrame
+        It has `period`, and `default`, which is 1 for a default in the year ahead and otherwise 0.
+        It may have `exposure` and `bank`. The other columns are regressors, and text becomes
+        dummies.
+    lgd, maturity : float
+        The loss given default and the maturity in years, for the IRB requirement.
+
+    Returns
+    -------
+    coefficients : DataFrame
+        The estimates, with standard errors that take borrowers as independent.
+    pds : DataFrame
+        `pit` and `ttc`, for each row of the panel.
+    requirements : DataFrame
+        Capital per unit lent by period, ready for `rank_smoothing`.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, pandas as pd
+    >>> ratings = ["A"] * 4 + ["B"] * 4
+    >>> panel = pd.DataFrame({"period": 1, "rating": ratings, "default": [0, 0, 0, 1, 0, 0, 1, 1]})
+    >>> cc.methods.fit_pds(panel).pds["pit"].round(2).unique().tolist()
+    [0.25, 0.5]
     """
     if (
         not {"period", "default"} <= set(panel)
@@ -39,17 +68,19 @@ def fit_pds(panel: pd.DataFrame, lgd: float = 0.45, maturity: float = 1.0) -> Fi
         raise InputError(
             "A panel needs `period`, and `default` with both 0s and 1s, and no empty cells."
         )
-    given = panel.drop(columns=list(_NOT_REGRESSORS), errors="ignore")
-    if given.columns.empty:
+    regressors = panel.drop(columns=list(_NOT_REGRESSORS), errors="ignore")
+    if regressors.columns.empty:
         raise InputError("A panel needs a column that can explain default, such as a rating.")
-    if wordy := [
-        c for c in given.select_dtypes(exclude=["number", "bool"]) if given[c].nunique() > 100
+    if too_many_levels := [
+        c
+        for c in regressors.select_dtypes(exclude=["number", "bool"])
+        if regressors[c].nunique() > 100
     ]:
         raise InputError(
-            f"Column '{wordy[0]}' has over 100 different texts. If it names the borrowers, add "
-            f"{column_flag('id', wordy[0])}, or in Python leave it out."
+            f"Column '{too_many_levels[0]}' has over 100 different texts. If it names the borrowers, add "
+            f"{column_flag('id', too_many_levels[0])}, or in Python leave it out."
         )
-    terms = pd.get_dummies(given, drop_first=True).astype(float).assign(constant=1.0)
+    terms = pd.get_dummies(regressors, drop_first=True).astype(float).assign(constant=1.0)
     by_period = terms.drop(columns="constant").groupby(panel["period"])
     macro = [name for name, values in by_period.nunique().items() if values.max() == 1]
     if np.linalg.matrix_rank(terms.T @ terms) < terms.shape[1]:
@@ -84,7 +115,29 @@ def borrower_panel(
     settings: Mapping[str, Any] | None = None,
     economy: EconomySource = None,
 ) -> pd.DataFrame:
-    """One simulated path's firms at the end of each year, and whether they default in the next."""
+    """Simulate an annual panel of borrowers, in the form that `fit_pds` takes.
+
+    Parameters
+    ----------
+    regime : str
+        The regime.
+    seed : int
+        The seed of the path.
+    settings, economy
+        As in `creditcycle.compare`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each year and firm, with its `exposure` and `rating`, `gdp_growth`, and whether it
+        will `default` in the year ahead.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> len(cc.methods.borrower_panel(settings={"firms.count": 100, "run.quarters": 12}))
+    300
+    """
     model = BankingModel(regime, rng=seed, settings=settings, economy=economy)
     years = []
     fate = model.firms.columns.fate

@@ -20,7 +20,7 @@ from ...policies.regimes import Regime, as_regime
 from ...policies.rulebook import static_rulebook
 
 NAMED = {"average": AVERAGE_PORTFOLIO, "high": HIGH_PORTFOLIO}
-USUAL_LOANS = 500
+DEFAULT_LOANS = 500
 MOST_LOANS = 20_000
 _CORPORATE = {
     "credit_share": 1.0,
@@ -30,6 +30,8 @@ _CORPORATE = {
 
 
 class Portfolio(NamedTuple):
+    """A loan portfolio, as shares of exposure by rating and by segment."""
+
     shares: Array  # of exposure, by rating
     loans: int  # equal loans that are as concentrated
     segments: pd.DataFrame
@@ -60,10 +62,10 @@ class Portfolio(NamedTuple):
 def read_portfolio(portfolio: Table, hints: Hints = NO_HINTS) -> Portfolio:
     """'average', 'high', or a loan tape. A tape with one row for each rating gives shares only."""
     if isinstance(portfolio, str) and portfolio in NAMED:
-        return Portfolio(np.array(NAMED[portfolio]), USUAL_LOANS, pd.DataFrame([_CORPORATE]))
+        return Portfolio(np.array(NAMED[portfolio]), DEFAULT_LOANS, pd.DataFrame([_CORPORATE]))
     tape = read_tape(portfolio, None, hints)
     book = sort_loans(tape, RatingSettings())
     size = tape.loans["exposure"] / tape.loans["exposure"].sum()
-    loans = USUAL_LOANS if len(set(book.rating)) == len(size) else round(1 / (size**2).sum())
+    loans = DEFAULT_LOANS if len(set(book.rating)) == len(size) else round(1 / (size**2).sum())
     shares = np.bincount(book.rating, size, len(GRADES))
     return Portfolio(shares, min(loans, MOST_LOANS), pd.DataFrame(book.segments.values()))

@@ -21,7 +21,29 @@ def break_even_spread(
 ) -> Numbers:
     """The spread at which a one-year loan's expected return pays for its debt and its capital.
 
-    Resti (2002), appendix.
+    spread = (PD · (LGD + r) + capital · (cost of equity − r)) / (1 − PD)
+
+    Here r is the risk-free rate. Resti (2002), appendix.
+
+    Parameters
+    ----------
+    pd, lgd : float or array
+        The one-year probability of default and the loss given default.
+    capital : float or array
+        The capital held per unit lent.
+    risk_free, cost_of_equity : float
+        The annual costs of debt and of equity.
+
+    Returns
+    -------
+    float or array
+        The spread over the risk-free rate, as a fraction.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> print(f"{cc.methods.break_even_spread(pd=0, lgd=0.45, capital=0.08):.2%}")
+    0.40%
     """
     return (pd * (lgd + risk_free) + capital * (cost_of_equity - risk_free)) / (1 - pd)
 
@@ -33,10 +55,33 @@ def small_firm_pricing(
     risk_free: float = 0.035,
     cost_of_equity: float = 0.11,
 ) -> pd.DataFrame:
-    """Risk weight, the full cost of its capital, and the break-even spread, for unrated firms.
+    """The capital cost and break-even spread of loans to unrated firms. Aubier (2007).
 
-    Sizes are retail, turnover of €5m, and of €50m. As in the paper, IRB has no 1.06. The foundation
-    approach weighs at an LGD of 45%, and the advanced one at `lgd`.
+    capital cost = 8% · risk weight · cost of equity
+
+    The sizes of firm are retail, a turnover of €5m, and one of €50m. As in the paper, IRB weights
+    are not scaled by 1.06.
+
+    Parameters
+    ----------
+    pds : sequence of float
+        The probabilities of default to tabulate.
+    lgd : float
+        The loss given default. The foundation approach weighs loans at 45% instead.
+    risk_free, cost_of_equity : float
+        The annual costs of debt and of equity.
+
+    Returns
+    -------
+    DataFrame
+        The `risk_weight`, `capital_cost` and `spread` for each size, approach and PD.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> table = cc.methods.small_firm_pricing([0.01])
+    >>> table.query("approach == 'standardised'")["risk_weight"].tolist()
+    [0.75, 1.0, 1.0]
     """
     check_range(0, 0.99, lowest_pd=min(pds), highest_pd=max(pds))
     check_range(0, 1, lgd=lgd)
@@ -46,9 +91,9 @@ def small_firm_pricing(
             "basel1": flat_risk_weight(kind),
             "standardised": standardised_risk_weight("NR", kind),
         }
-        for approach, own_lgd in (("foundation", 0.45), ("advanced", lgd)):
+        for approach, approach_lgd in (("foundation", 0.45), ("advanced", lgd)):
             weights[approach] = irb_risk_weight(
-                pd_, own_lgd, exposure_class=kind, turnover=turnover, scaling=1
+                pd_, approach_lgd, exposure_class=kind, turnover=turnover, scaling=1
             )
         rows += [(size, approach, pd_, float(weight)) for approach, weight in weights.items()]
     table = pd.DataFrame(rows, columns=["size", "approach", "pd", "risk_weight"])

@@ -21,12 +21,36 @@ Adjustment = Callable[[float], Array]
 def rank_smoothing(
     table: pd.DataFrame, *, flat: bool = False, quarterly: bool = False
 ) -> pd.DataFrame:
-    """Fit each adjustment, and rank them by root mean square distance from a benchmark.
+    """Fit several ways of smoothing a capital requirement, and rank them.
 
-    `table` has `period` and `requirement`, and may have `bank`, `path` and `ttc` (the requirement
-    on through-the-cycle PDs). Every other column is an indicator for a multiplier. The benchmark is
-    each series' Hodrick-Prescott trend, or its mean if `flat`. `performance` is the share of the
-    distance that an adjustment removes; with several paths, `low` and `high` give its 95% interval.
+    Each is fitted to minimise the root mean square deviation (RMSD) from a benchmark, which is the
+    series' Hodrick-Prescott trend. Repullo, Saurina and Trucharte (2010).
+
+    performance = 1 − RMSD after the adjustment / RMSD before it
+
+    Parameters
+    ----------
+    table : DataFrame
+        It has `period` and `requirement`, and may have `bank`, `path` and `ttc`, the requirement on
+        through-the-cycle PDs. Every other column is an indicator for a multiplier.
+    flat : bool
+        Whether the benchmark is the series' mean instead.
+    quarterly : bool
+        Whether periods that are not dates are quarters.
+
+    Returns
+    -------
+    DataFrame
+        The `parameter`, `rmsd` and `performance` of each `adjustment`, best first. With several
+        paths, `low` and `high` give the 95% interval of the performance.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, pandas as pd
+    >>> table = pd.DataFrame({"period": range(12), "requirement": [0.07, 0.09] * 6, "ttc": 0.08})
+    >>> ranking = cc.methods.rank_smoothing(table, flat=True).set_index("adjustment")
+    >>> print(f"{ranking.loc['through-the-cycle PDs', 'performance']:.0%}")
+    100%
     """
     units = [key for key in KEYS[1:] if key in table]
     if not {"period", "requirement"} <= set(table) or table.duplicated(["period", *units]).any():
@@ -53,8 +77,8 @@ def rank_smoothing(
         return np.sqrt(((series - benchmark) ** 2).mean(axis=0))
 
     def best(adjust: Adjustment, low: float) -> tuple[float, Array]:
-        found = minimize_scalar(lambda value: distance(adjust(value)).sum(), bounds=(low, 1)).x
-        return found, distance(adjust(found))
+        parameter = minimize_scalar(lambda value: distance(adjust(value)).sum(), bounds=(low, 1)).x
+        return parameter, distance(adjust(parameter))
 
     if (before := distance(actual)).sum() < 1e-9:
         raise InputError(

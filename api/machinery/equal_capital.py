@@ -20,27 +20,33 @@ _ABOVE_MINIMUM = 0.04  # a first guess: capital is in proportion to the minimum 
 
 
 def with_equal_capital(experiment: Experiment, job: Job) -> tuple[Experiment, pd.DataFrame]:
-    """By the secant method, first on a few paths and then on the experiment's own."""
+    """The experiment with equalised minimums, and a table of them.
+
+    They are found by the secant method, first on a few paths and then on the experiment's own.
+    """
     first, *others = [r for r in experiment.regimes if not r.name.endswith(WITH_EVENTS)]
     if not others:
         raise InputError("--equal-capital brings regimes to the first one's. Name two or more.")
     settings = {r.name: experiment.settings.changed(r.settings).regulator for r in (first, *others)}
-    minimums = {name: own.minimum for name, own in settings.items()}
+    minimums = {name: regulator.minimum for name, regulator in settings.items()}
     slopes: dict[str, float] = {}
     tried: dict[str, tuple[float, float]] = {}  # each one's last minimum, and the gap it left
     held: dict[str, float] = {}
-    open_ = others
+    unsolved = others
     for number in range(1, _ROUNDS + 1):
         rough = number <= _ROUGH_ROUNDS and experiment.settings.run.paths > _ROUGH_PATHS
         fresh_target = number in (1, _ROUGH_ROUNDS + 1)
-        regimes = [*([first] if fresh_target else []), *(_at(r, minimums[r.name]) for r in open_)]
+        regimes = [
+            *([first] if fresh_target else []),
+            *(_at(r, minimums[r.name]) for r in unsolved),
+        ]
         sized = experiment.settings.changed({"run.paths": _ROUGH_PATHS} if rough else {})
         runs = job.step(
             f"capital-{number}", replace(experiment, regimes=tuple(regimes), settings=sized)
         ).runs
         held |= runs.groupby("regime")["capital_held"].mean().to_dict()
-        still_open = []
-        for regime in open_:
+        still_unsolved = []
+        for regime in unsolved:
             name, minimum = regime.name, minimums[regime.name]
             gap = held[name] - held[first.name]
             slopes.setdefault(name, held[name] / (minimum + _ABOVE_MINIMUM))
@@ -55,8 +61,8 @@ def with_equal_capital(experiment: Experiment, job: Job) -> tuple[Experiment, pd
             )
             if number < _ROUNDS and (rough or (abs(gap) > TOLERANCE / 2 and better != minimum)):
                 minimums[name] = better
-                still_open.append(regime)
-        if not (open_ := still_open):
+                still_unsolved.append(regime)
+        if not (unsolved := still_unsolved):
             break
 
     table = pd.DataFrame({"minimum": minimums, "capital_held": held}).loc[list(minimums)]
@@ -70,6 +76,7 @@ def with_equal_capital(experiment: Experiment, job: Job) -> tuple[Experiment, pd
 
 
 def _at(regime: Regime, minimum: float) -> Regime:
+    """A copy of a regime with another minimum ratio."""
     changed = copy(regime)
     changed.settings = regime.settings | {MINIMUM: minimum}
     return changed

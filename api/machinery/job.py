@@ -43,7 +43,7 @@ class Study:
 
 @dataclass(frozen=True)
 class Job:
-    """How to run, and where the results go."""
+    """The way to run an experiment, and the folder that its results go to."""
 
     execution: Execution
     out: FilePath | None = None
@@ -121,16 +121,18 @@ def prepare(regimes: Regimes, options: dict[str, Any]) -> tuple[Experiment, Job]
 
 
 def vary_flags(vary: Mapping[str, Any], ranges: bool = True) -> list[str]:
-    """As they would be typed."""
+    """The `--vary` flags that stand for these values on the command line."""
 
-    def typed(given: Any) -> str:
-        if ranges and isinstance(given, tuple) and len(given) == 2:
-            return f"{given[0]}:{given[1]}"
-        items = [given] if np.isscalar(given) else [np.asarray(item).tolist() for item in given]
+    def typed(values: Any) -> str:
+        if ranges and isinstance(values, tuple) and len(values) == 2:
+            return f"{values[0]}:{values[1]}"
+        items = [values] if np.isscalar(values) else [np.asarray(item).tolist() for item in values]
         return ",".join(item if isinstance(item, str) else json.dumps(item) for item in items)
 
     return [
-        word for key, given in flatten(vary).items() for word in ("--vary", f"{key}={typed(given)}")
+        word
+        for key, values in flatten(vary).items()
+        for word in ("--vary", f"{key}={typed(values)}")
     ]
 
 

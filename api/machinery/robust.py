@@ -41,22 +41,25 @@ def _is_file(robust: Robust) -> TypeGuard[Table]:
 
 
 def in_each_economy(experiment: Experiment, paths: int = PATHS) -> Experiment:
-    """Checked before anything runs."""
+    """The experiment, with a point for each plausible economy."""
     if len(experiment.regimes) < 2:
         raise InputError("--robust gives the range of a difference. Name two regimes or more.")
     return at_points(experiment.with_defaults({"run.paths": paths}), economies_around(experiment))
 
 
 def robustness_of(
-    everywhere: Experiment,
+    experiment: Experiment,
     job: Job,
     name: str = "economies",
     measures: Callable[[Results], pd.DataFrame] = by_path,
     keep: tuple[str, ...] = SUMMARIES,
     baseline: str | None = None,
 ) -> pd.DataFrame:
-    """`measures` gives a row for each point, regime and path."""
-    results = replace(job, overwrite=False).step(name, everywhere, keep)
+    """Run an experiment in each plausible economy, and tabulate the range of each effect.
+
+    `measures` gives a row for each point, regime and path.
+    """
+    results = replace(job, overwrite=False).step(name, experiment, keep)
     baselines = {r: baseline or baseline_of(r, results.regimes) for r in results.regimes}
     pairs = {regime: other for regime, other in baselines.items() if regime != other}
     return robustness(numbered(results, measures(results)), pairs)
