@@ -77,7 +77,7 @@ def fit_pds(panel: pd.DataFrame, lgd: float = 0.45, maturity: float = 1.0) -> Fi
         if regressors[c].nunique() > 100
     ]:
         raise InputError(
-            f"Column '{too_many_levels[0]}' has over 100 different texts. If it names the borrowers, add "
+            f"Column '{too_varied[0]}' has over 100 different texts. If it names the borrowers, add "
             f"{column_flag('id', too_many_levels[0])}, or in Python leave it out."
         )
     terms = pd.get_dummies(regressors, drop_first=True).astype(float).assign(constant=1.0)
