@@ -71,14 +71,14 @@ def fit_pds(panel: pd.DataFrame, lgd: float = 0.45, maturity: float = 1.0) -> Fi
     regressors = panel.drop(columns=list(_NOT_REGRESSORS), errors="ignore")
     if regressors.columns.empty:
         raise InputError("A panel needs a column that can explain default, such as a rating.")
-    if too_many_levels := [
+    if varied := [
         c
         for c in regressors.select_dtypes(exclude=["number", "bool"])
         if regressors[c].nunique() > 100
     ]:
         raise InputError(
-            f"Column '{too_varied[0]}' has over 100 different texts. If it names the borrowers, add "
-            f"{column_flag('id', too_many_levels[0])}, or in Python leave it out."
+            f"Column '{varied[0]}' has over 100 different texts. If it names the borrowers, add "
+            f"{column_flag('id', varied[0])}, or in Python leave it out."
         )
     terms = pd.get_dummies(regressors, drop_first=True).astype(float).assign(constant=1.0)
     by_period = terms.drop(columns="constant").groupby(panel["period"])
