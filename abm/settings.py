@@ -22,6 +22,14 @@ from .economy.settings import (
 from .events.settings import Event
 from .firms.portfolios import PORTFOLIOS
 from .firms.settings import FirmSettings, LossSettings, RatingSettings, Segment, check_shares
+from .losses.settings import (
+    CURVES,
+    CollateralSettings,
+    LossCurve,
+    UnemploymentSettings,
+    shipped_curves,
+)
+from .stress.settings import StressSettings
 
 # The settings through which each channel works, where it is not a rule.
 CARRIERS = {
@@ -85,12 +93,16 @@ class Settings(PolicySettings):
     firms: FirmSettings = FirmSettings()
     segments: dict[str, Segment] = _segments("business")
     losses: LossSettings = LossSettings()
+    classes: dict[str, LossCurve] = shipped_curves()
+    collateral: CollateralSettings = CollateralSettings()
+    unemployment: UnemploymentSettings = UnemploymentSettings()
     banks: BankSettings = BankSettings()
     plan: PlanSettings = PlanSettings()
     bad_loans: BadLoanSettings = BadLoanSettings()
     failures: FailureSettings = FailureSettings()
     market: MarketSettings = MarketSettings()
     feedback: FeedbackSettings = FeedbackSettings()
+    stress: StressSettings = StressSettings()
     events: dict[str, Event] = Field(default_factory=dict)
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
@@ -126,6 +138,8 @@ class Settings(PolicySettings):
                     f"Setting {low} ({attrgetter(low)(self):g}) must not exceed "
                     f"{high} ({attrgetter(high)(self):g})."
                 )
+        for name in self.classes.keys() - set(CURVES):
+            raise ValueError(f"Settings classes.{name} name no class. Use {', '.join(CURVES)}.")
         for name, segment in self.segments.items():
             if (segment.firm_share == 0) != (segment.credit_share == 0):
                 raise ValueError(

@@ -22,6 +22,7 @@ from ..policies.regimes import Regime
 from ..runs.execute.execution import Execution
 from ..runs.experiment_file import experiment_text
 from .machinery.estimate import Estimation, estimate
+from .machinery.loss_calibration import LossCalibration, calibrate_losses
 
 REGIMES = ("basel1", "basel2-irb", "basel3", "basel3+ccyb")
 
@@ -51,6 +52,7 @@ def calibrate(
     hints: Mapping[str, Any] | None = None,
     economy: EconomySource = None,
     panel: Table | None = None,
+    losses: Table | None = None,
     years: str | None = None,
     paths: int | None = None,
     rounds: int | None = None,
@@ -58,11 +60,12 @@ def calibrate(
     jobs: int | None = None,
     scheduler: Any = None,
     progress: bool = True,
-) -> Calibration | Estimation:
+) -> Calibration | Estimation | LossCalibration:
     """Estimate an economy on a panel of countries, or fit part of one to a single country.
 
     With `panel`, the economy is estimated by the simulated method of moments. With `gdp`, the
     business cycle is fitted to it, the credit factor to `defaults`, and behaviour to `credit`.
+    With `losses`, each class of loan's response to the economy is fitted, for `stress`.
 
     Parameters
     ----------
@@ -80,8 +83,11 @@ def calibrate(
         The economy that a country's fit starts from.
     panel : path or DataFrame, optional
         Annual GDP, credit and property prices by country, in place of all of one country's files.
+    losses : path or DataFrame, optional
+        Loss rates by class of loan. `gdp` is then a table that may also hold unemployment and
+        property prices.
     years : str, optional
-        The years of the panel to use, as "FIRST:LAST".
+        The years of the panel or the losses to use, as "FIRST:LAST".
     paths, rounds : int, optional
         The paths simulated at each trial of a panel's estimation, and the number of rounds.
     resume : path, optional
@@ -91,9 +97,9 @@ def calibrate(
 
     Returns
     -------
-    Calibration or Estimation
+    Calibration, Estimation or LossCalibration
         A country's fit, whose `settings` can be passed to `compare`, or a panel's estimated
-        economy. `save(file)` writes either, with a report.
+        economy, or losses by class. `save(file)` writes each, with a report.
 
     Examples
     --------
@@ -104,6 +110,16 @@ def calibrate(
     """
     files = {"gdp": gdp, "defaults": defaults, "credit": credit, "nominal_gdp": nominal_gdp}
     spec = Regime(regime).spec
+    if losses is not None:
+        how = {"paths": paths, "rounds": rounds, "jobs": jobs, "scheduler": scheduler}
+        others = {
+            "defaults": defaults,
+            "credit": credit,
+            "nominal_gdp": nominal_gdp,
+            "panel": panel,
+        }
+        _refuse("does not go with --losses", **others, **how)
+        return calibrate_losses(losses, gdp, select, Hints.of(hints), years, economy)
     if panel is not None:
         _refuse("does not go with --panel", **files, economy=economy)
         given = read_panel(panel, select, years or USUAL_YEARS, Hints.of(hints))

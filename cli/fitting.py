@@ -66,6 +66,9 @@ def calibrate(
     panel: Panel = None,
     years: Years = None,
     gdp: Annotated[str | None, Option(metavar="FILE|us", help="Or real GDP alone.")] = None,
+    losses: Annotated[
+        Path | None, Option(metavar="FILE", help="Loss rates by class, to fit to --gdp's economy.")
+    ] = None,
     out: Annotated[
         Path, Option(metavar="FILE", help="Economy or experiment file to write.")
     ] = Path("country.toml"),
@@ -74,10 +77,11 @@ def calibrate(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Estimate an economy on a panel, or fit the cycle to one country's GDP."""
+    """Estimate an economy on a panel, or fit one country's cycle or its losses by class."""
     from ..analysis.reporting.estimation import estimation_sentences, half_table
     from ..api.calibrate import calibrate
     from ..api.machinery.estimate import Estimation
+    from ..api.machinery.loss_calibration import LossCalibration
 
     if out.suffix != ".toml":
         raise InputError(f"--out {out} should end in .toml.")
@@ -85,10 +89,16 @@ def calibrate(
         refuse_to_replace(file, options.overwrite)
     resume = out.with_suffix(".progress.json") if panel else None
     how: dict[str, Any] = {"paths": paths, "rounds": rounds, "jobs": jobs, "scheduler": scheduler}
-    fit = calibrate(gdp, panel=panel, years=years, resume=resume, **how, **options.arguments())
+    fit = calibrate(
+        gdp, panel=panel, losses=losses, years=years, resume=resume, **how, **options.arguments()
+    )
     page = fit.save(out)
     table = fit.table()
     print_rows(list(table), table.to_numpy())
+    if isinstance(fit, LossCalibration):
+        print_notes(fit.notes)
+        say(f"The fit report is {page}. Give `stress` {command_line(['--economy', out])}")
+        return
     if not isinstance(fit, Estimation):
         note_economy(options.economy)
         print_notes(fit.observed.notes)

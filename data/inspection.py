@@ -113,6 +113,7 @@ def _scenario_roles(candidates: list[Candidate], select: Select) -> list[str]:
     except InputError:
         return []
     used = {"gdp": [roles.gdp], "price": roles.prices, "cpi": [roles.cpi] if roles.cpi else []}
+    used["unemployment"] = [roles.unemployment] if roles.unemployment else []
     names = {role: " and ".join(c.name for c in series) for role, series in used.items() if series}
     unused = _others(candidates, [c for series in used.values() for c in series])
     return ["As a stress scenario:", *_role_lines(names, unused)]

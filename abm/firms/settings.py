@@ -117,6 +117,12 @@ class Segment(Group):
 class LossSettings(Group):
     """How loss given default moves with the cycle, and how credit risk differs between banks."""
 
+    by_class: bool = setting(
+        False, "Whether each class of a tape's loans has its own response to the economy"
+    )
+    sovereign_share: float = setting(
+        0.33, "That response for sovereigns and banks, against business loans'", "share", 0, 1
+    )
     lgd_slope: float = setting(
         0.04, "Rise in LGD as the credit factor falls by 1", "share of loan", 0, 0.3
     )

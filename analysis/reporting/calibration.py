@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...core.files import FilePath
+from ..country_fit.class_losses import LossFit
 from ..country_fit.country import CountryFit
 from ..country_fit.validation import Scored
 from ..figures.canvas import GREY, NothingToDrawError, legend, start, styles
@@ -43,6 +44,44 @@ def validation_page(validation: Scored, file: FilePath) -> Path:
         "The model beside history.",
         [scores, *_fit_sections(validation.calibration)],
     )
+
+
+def loss_page(fit: LossFit, file: FilePath) -> Path:
+    section = Section(
+        "Estimates",
+        [
+            "Each class's curve is fitted by least squares. The intervals allow for misses that "
+            "last for years, but not for the few busts that any record holds. R² is on the years "
+            "that were fitted, so it flatters the curve."
+        ],
+        fit.notes,
+        [Table("Settings that are not listed keep their values", loss_table(fit))],
+        [p for name in fit.series for p in pictures((fit, name), [_fitted_losses], None)],
+    )
+    return write_page(file, "Losses by class", "Each class's response to the economy.", [section])
+
+
+def loss_table(fit: LossFit) -> pd.DataFrame:
+    rows = []
+    for setting, (value, low, high) in fit.estimates.iterrows():
+        name = str(setting).split(".")[-2]
+        dates = fit.series[name].index
+        fitted = f"{dates[0]} to {dates[-1]}", f"{fit.r_squared(name):.2f}"
+        rows.append((setting, f"{value:.3g}", f"{low:.3g} to {high:.3g}", *fitted))
+    return pd.DataFrame(rows, columns=["Setting", "Value", "95% interval", "Fitted on", "R²"])
+
+
+def _fitted_losses(subject: tuple[LossFit, str], ax: Axes) -> Axes:
+    """The fitted series beside the observed one, in the years of the fit."""
+    fit, name = subject
+    table = _long(fit.series[name])
+    if in_points := name == "unemployment":
+        start(ax, table, "Unemployment, as GDP gives it", "Year", "Change on the year, points")
+    else:
+        start(ax, table, f"Losses on {name.replace('_', ' ')} loans", "Year", "% of loans a year")
+    looks = styles(["fitted"]) | {"observed": {"color": "black"}}
+    legend(ax, lines(ax, table, "year", looks, by="series", scale=1 if in_points else 100))
+    return ax
 
 
 def _fit_sections(calibration: CountryFit) -> list[Section]:

@@ -1,4 +1,4 @@
-"""A stress scenario: a path of real GDP, and of property prices where the file has them."""
+"""A stress scenario: a path of real GDP, with unemployment and property prices if it has them."""
 
 from dataclasses import dataclass, replace
 
@@ -9,12 +9,12 @@ from ...core.errors import InputError
 from ..parsing.grid import Grid, Source
 from ..parsing.hints import Hints, column_flag
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import is_missing
+from ..parsing.numbers import is_missing, marked_unit, says_percent
 from ..parsing.periods import parse_periods
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says
 from .gdp import as_levels, selected
-from .quarters import flow_by_quarter
+from .quarters import flow_by_quarter, rate_by_period
 from .series import choose, frequency, in_role, narrowed, parse_series
 from .units import NOMINAL, REAL, gap_from, growth_period, says_growth
 
@@ -29,6 +29,7 @@ _NOT_A_PRICE = (
 )
 _CPI = "cpi|hicp|consumer prices?"
 _COMMERCIAL = "commercial|cre"
+_UNEMPLOYMENT = "unemployment|unemp|unrate|jobless(ness)?"
 _PROJECTIONS = "projections?|projected|forecasts?|scenario|stress"
 _PRICE_ROLES = ("price", "price_growth", "commercial_price")
 
@@ -37,15 +38,25 @@ _PRICE_ROLES = ("price", "price_growth", "commercial_price")
 class Scenario:
     """A scenario by quarter, in logarithms.
 
-    `from_baseline` holds 'gdp' or 'price' where that path is a difference from the baseline's.
+    `from_baseline` holds 'gdp', 'price' or 'unemployment' where that path is a difference from the
+    baseline's. Levels start in the quarter before the scenario, where that is known.
     """
 
     growth: pd.Series  # of real GDP
-    prices: pd.Series | None  # levels, from the quarter before the start where that is known
+    indices: dict[str, pd.Series]  # levels of 'house' and 'commercial' prices, if they are given
     inflation: pd.Series | None  # which makes nominal prices real
     source: Source
     notes: list[str]
     from_baseline: frozenset[str] = frozenset()
+    unemployment: pd.Series | None = None  # in points, and not in logarithms
+    real_prices: bool = False  # whether the file says that its property prices are real
+
+    @property
+    def prices(self) -> pd.Series | None:
+        """The mean of the property indices."""
+        if not self.indices:
+            return None
+        return pd.concat(self.indices, axis=1).mean(axis=1, skipna=False).dropna().sort_index()
 
 
 @dataclass(frozen=True)
@@ -55,10 +66,15 @@ class ScenarioRoles:
     gdp: Candidate
     prices: list[Candidate]
     cpi: Candidate | None
+    unemployment: Candidate | None
 
 
 def read_scenario(
-    file: Table, select: list[str], hints: Hints, file_flag: str = "scenario"
+    file: Table,
+    select: list[str],
+    hints: Hints,
+    file_flag: str = "scenario",
+    most: int = MOST_QUARTERS,
 ) -> Scenario:
     """Read a scenario. If the file marks its projections, the history before them is left out."""
     grid = read_grid(file, hints, file_flag, topic=GDP_WORDS)
@@ -71,18 +87,20 @@ def read_scenario(
     if federal:
         grid.note("growth is read as an annual rate, as the Federal Reserve gives it.")
     growth = _quarterly_growth(gdp, "annualised" if federal else None)[_first_projection(gdp) :]
-    if not 1 <= len(growth) <= MOST_QUARTERS:
+    if not 1 <= len(growth) <= most:
         raise InputError(
             f"{grid.name} has {len(growth)} quarters of growth, and a scenario takes 1 to "
-            f"{MOST_QUARTERS}. Choose its dates with --select FIRST:LAST, such as 2024Q4:2029Q4."
+            f"{most}. Choose its dates with --select FIRST:LAST, such as 2024Q4:2029Q4."
         )
     if blank := list(gdp.dates[is_missing(gdp.values)]):
         grid.note(
             f"'{gdp.heading}' has no value for {blank[0]}, so the scenario runs only from "
             f"{growth.index[0]} to {growth.index[-1]}."
         )
-    prices = _mean_log_prices(grid, roles.prices, growth.index)
-    paths = {"gdp": [gdp], "price": roles.prices}
+    indices = _price_indices(grid, [_with_start(c) for c in roles.prices], growth.index)
+    jobless = roles.unemployment and _with_start(roles.unemployment)
+    unemployment = _unemployment(jobless, growth.index) if jobless else None
+    paths = {"gdp": [gdp], "price": roles.prices, "unemployment": [jobless] if jobless else []}
     gaps = {name: {gap_from(c.name) == "baseline" for c in path} for name, path in paths.items()}
     if len(gaps["price"]) > 1:
         raise InputError(
@@ -91,16 +109,18 @@ def read_scenario(
         )
     return Scenario(
         growth,
-        prices,
+        indices,
         _inflation(roles, federal, growth.index),
         selected(grid.source, select),
         grid.notes,
         frozenset(name for name, gap in gaps.items() if True in gap),
+        unemployment,
+        any(says(c.heading, REAL) for c in roles.prices),
     )
 
 
 def scenario_roles(candidates: list[Candidate], select: list[str]) -> ScenarioRoles:
-    """Find GDP, property prices and consumer prices among the series that `select` leaves."""
+    """Find GDP, unemployment, and property and consumer prices in what `select` leaves."""
     grid = candidates[0].grid
     chosen = narrowed(candidates, select)
     # A long table names its variables in a key column, and others in their headings.
@@ -117,7 +137,10 @@ def scenario_roles(candidates: list[Candidate], select: list[str]) -> ScenarioRo
         ]
 
     prices = [c for c in chosen if _is_property_price(title(c))]
-    others = [c for c in chosen if not _is_property_price(title(c))]
+    jobless = [c for c in chosen if says(title(c), _UNEMPLOYMENT)]
+    others = [
+        c for c in chosen if not (_is_property_price(title(c)) or says(title(c), _UNEMPLOYMENT))
+    ]
     outputs = [c for c in others if says(title(c), GDP_WORDS) and not says(title(c), _NOT_REAL_GDP)]
     gdp = choose(named("gdp") or outputs or others or chosen, ())
 
@@ -139,12 +162,21 @@ def scenario_roles(candidates: list[Candidate], select: list[str]) -> ScenarioRo
     consumer = [c for c in others if says(title(c), _CPI)]
     if grid.hints.heading("cpi") is not None:
         consumer = named("cpi") if grid.hints.heading("cpi") else []
-    return ScenarioRoles(gdp, prices, consumer[0] if len(consumer) == 1 else None)
+    if grid.hints.heading("unemployment") is not None:
+        jobless = [choose(series, ())] if (series := named("unemployment")) else []
+    elif len(jobless) != 1 and (unused := [c for c in candidates if says(title(c), _UNEMPLOYMENT)]):
+        heading = (jobless or unused)[0].heading
+        grid.note(
+            f"'{heading}' is not used. If it holds this scenario's unemployment, add "
+            f"{column_flag('unemployment', heading)}"
+        )
+    cpi, unemployment = (series[0] if len(series) == 1 else None for series in (consumer, jobless))
+    return ScenarioRoles(gdp, prices, cpi, unemployment)
 
 
 def _variable(candidate: Candidate) -> str:
     """The heading that names a series' variable. Units or codes may stand under it."""
-    known = f"{GDP_WORDS}|{_PROPERTY}|{_PRICE}|{_CPI}"
+    known = f"{GDP_WORDS}|{_PROPERTY}|{_PRICE}|{_CPI}|{_UNEMPLOYMENT}"
     texts = (candidate.heading, *reversed(candidate.headings))
     return next((text for text in texts if says(text, known)), candidate.heading)
 
@@ -201,20 +233,74 @@ def _quarterly_growth(candidate: Candidate, kind: str | None) -> pd.Series:
     return pd.Series(growth.to_numpy().repeat(4) / 4, quarters)
 
 
-def _mean_log_prices(
+def _with_start(candidate: Candidate) -> Candidate:
+    """A series with the period before the dates that `--select` chose, where its levels start."""
+    span = candidate.span
+    return replace(candidate, span=(span[0] - 3, span[1])) if span else candidate
+
+
+def _price_indices(
     grid: Grid, prices: list[Candidate], quarters: pd.PeriodIndex
-) -> pd.Series | None:
-    """The mean of several indices' logarithms, from the quarter before the scenario."""
-    if not prices:
+) -> dict[str, pd.Series]:
+    """The log prices of houses and of commercial property. Several of one kind are averaged."""
+    named = name_key(grid.hints.heading("commercial_price") or "")
+    kinds: dict[str, list[Candidate]] = {}
+    for c in prices:
+        told = named in map(name_key, (c.heading, f"#{c.values.name}", *c.labels))
+        commercial = (named and told) or says(_label(c), _COMMERCIAL)
+        kinds.setdefault("commercial" if commercial else "house", []).append(c)
+    indices = {}
+    for kind, series in kinds.items():
+        market = kind if len(kinds) > 1 else "property"
+        grid.note(f"{market} prices are from {' and '.join(map(_label, series))}.")
+        logs = pd.concat(map(_log_levels, series), axis=1).sort_index().mean(axis=1, skipna=False)
+        if (missing := logs.reindex(quarters).isna()).any():
+            raise InputError(
+                f"{grid.name} has no property price for {missing.idxmax()}. Choose other dates "
+                f"with --select FIRST:LAST, or do without prices with {column_flag('price', '')}"
+            )
+        indices[kind] = logs[quarters[0] - 1 : quarters[-1]].dropna()
+    return indices
+
+
+def _unemployment(candidate: Candidate, quarters: pd.PeriodIndex) -> pd.Series | None:
+    """The unemployment rate in points. A year's figure is reached in its last quarter.
+
+    A column that cannot be used is left out with a note, unless `--column` names it.
+    """
+    grid = candidate.grid
+    try:
+        rate = _in_points(candidate, rate_by_period(parse_series(candidate), grid.note))
+        if (missing := ~quarters.asfreq(rate.index.freq).isin(rate.index)).any():
+            raise InputError(
+                f"{grid.name} has no unemployment for {quarters[missing][0]}. Fill it in."
+            )
+    except InputError as problem:
+        if grid.hints.heading("unemployment"):
+            raise
+        grid.notes.append(f"{problem} Until then, '{candidate.heading}' is not used.")
         return None
-    grid.note(f"property prices are from {' and '.join(map(_label, prices))}.")
-    logs = pd.concat(map(_log_levels, prices), axis=1).mean(axis=1, skipna=False)
-    if (missing := logs.reindex(quarters).isna()).any():
-        raise InputError(
-            f"{grid.name} has no property price for {missing.idxmax()}. Choose other dates with "
-            f"--select FIRST:LAST, or do without prices with {column_flag('price', '')}"
-        )
-    return logs[quarters[0] - 1 :]
+    grid.note(f"unemployment is from {_label(candidate)}.")
+    if gap_from(candidate.name) or says(candidate.name, "changes?"):
+        rate = rate[quarters[0].asfreq(rate.index.freq) :]
+        rate = pd.concat([pd.Series(0.0, rate.index[:1] - 1), rate])
+        rate = rate if gap_from(candidate.name) else rate.cumsum()
+    return rate.set_axis(rate.index.asfreq("Q", "end"))[quarters[0] - 1 : quarters[-1]]
+
+
+def _in_points(candidate: Candidate, rate: pd.Series) -> pd.Series:
+    """No country's unemployment stays under 0.5%, so its size tells a fraction from percent."""
+    grid, largest = candidate.grid, rate.abs().max()
+    if largest > 60:
+        raise InputError(f"{grid.name} has unemployment of {largest:,g}. Give it as a rate.")
+    fraction = largest < 0.5
+    if fraction and (gap_from(candidate.name) or says(candidate.name, "changes?")):
+        marked = says_percent(candidate.name) or says(candidate.name, "pp|points?")
+        unit = marked_unit(grid, candidate.values)
+        fraction = unit == "fraction" or not (unit or marked)
+    if fraction and largest:
+        grid.note(f"'{candidate.heading}' is read as a fraction.")
+    return 100 * rate if fraction else rate
 
 
 def _log_levels(candidate: Candidate) -> pd.Series:

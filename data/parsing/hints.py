@@ -19,7 +19,8 @@ ROLES = {
     "series": ("date", "value", "gdp", "nominal_gdp", "credit", "price", "standards"),
     "defaults": ("defaults", "obligors"),
     "panel": ("country", "cpi", "crisis", "credit_to_gdp", "gdp_per_head", "population"),
-    "scenario": ("commercial_price", "price_growth"),
+    "scenario": ("commercial_price", "price_growth", "unemployment"),
+    "losses": ("business", "consumer", "mortgage", "commercial_property"),
     "matrix": ("from", "to", "count"),
     "loans": (
         "exposure", "pd", "rating", "lgd", "maturity", "maturity_months", "turnover", "class",
@@ -33,7 +34,7 @@ ROLES = {
 _SYNONYMS = {"year": "date", "period": "date", "prices": "price", "default": "defaulted"}
 _FILES = (
     "gdp", "nominal_gdp", "credit", "prices", "standards", "defaults", "panel", "scenario",
-    "baseline", "matrix", "loans", "capital",
+    "baseline", "matrix", "loans", "capital", "losses",
 )  # fmt: skip
 
 

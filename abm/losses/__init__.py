@@ -1,0 +1,1 @@
+"""Losses by class of loan: how each class responds to unemployment and property prices."""

@@ -1,0 +1,100 @@
+"""Each class of loan's own response to the economy. Stress tests and simulations both use it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ...core.arrays import Array, ratio
+from ..settings import Settings
+from .collateral import SecuredBook
+
+# The exposure classes that follow each curve. Equity and other assets follow none.
+MEMBERS = {
+    "business": ("corporate",),
+    "consumer": ("retail", "revolving"),
+    "mortgage": ("mortgage",),
+    "commercial_property": ("commercial_property",),
+}
+LESS_CYCLICAL = ("sovereign", "bank")  # these follow a share of the curve for business loans
+
+
+def market_of(curve: str) -> str:
+    """The kind of property that secures a class of loans."""
+    return "commercial" if curve == "commercial_property" else "house"
+
+
+class Pool(NamedTuple):
+    """Loans as the baseline has them: arrays with an entry for each row of a tape, or segment."""
+
+    exposure_class: Array
+    default_rate: Array  # in a quarter
+    lgd: Array
+    ltv: Array  # NaN where it is not known
+
+
+class ClassLosses:
+    """The default rate and LGD of loans in each quarter, given those that they have in a baseline.
+
+    An unsecured loan's default threshold rises with the slump:
+
+        default rate = N(G(baseline rate) + b · slump)
+
+    A secured book loses next to nothing in calm years, whatever it would lose in a bust. So the
+    stress on a book of its class and LTV is added to its baseline:
+
+        loss rate = baseline rate + (class's rate in this economy − class's rate in the baseline)
+
+    Its default rate is found in the same way. In a better economy than the baseline, both fall in
+    proportion with the class's.
+    """
+
+    def __init__(self, pool: Pool, settings: Settings) -> None:
+        self.pool = pool
+        self._threshold = ndtri(pool.default_rate)
+        self._slopes = np.zeros(len(pool.lgd))
+        self._secured: dict[str, tuple[Array, Array, SecuredBook, SecuredBook]] = {}
+        for name, curve in settings.classes.items():
+            rows = np.flatnonzero(np.isin(pool.exposure_class, MEMBERS[name]))
+            if not curve.ltv:
+                self._slopes[rows] = curve.slump
+            elif len(rows):
+                ltvs, book = np.unique(pool.ltv[rows].clip(0.01).round(2), return_inverse=True)
+                actual, baseline = (SecuredBook(curve, settings.collateral, ltvs) for _ in "12")
+                self._secured[name] = rows, book, actual, baseline
+        share = settings.losses.sovereign_share
+        self._slopes[np.isin(pool.exposure_class, LESS_CYCLICAL)] = (
+            share * settings.classes["business"].slump
+        )
+
+    def advance(
+        self, slump: float, prices: Mapping[str, float], baseline: Mapping[str, float]
+    ) -> tuple[Array, Array]:
+        """Move on a quarter, and return each loan's default rate and LGD in it.
+
+        `prices` and `baseline` hold the log growth of nominal 'house' and 'commercial' prices.
+        """
+        pool = self.pool
+        shifts = self._slopes * slump
+        defaults = np.where(shifts == 0, pool.default_rate, ndtr(self._threshold + shifts))
+        lgd = pool.lgd.copy()
+        for name, (rows, book, actual, calm) in self._secured.items():
+            actual.advance(prices[market_of(name)])
+            calm.advance(baseline[market_of(name)])
+            now, usual = np.array(actual.rates(slump))[:, book], np.array(calm.rates(0))[:, book]
+            own = pool.default_rate[rows] * np.array([np.ones(len(rows)), pool.lgd[rows]])
+            stressed = np.where(now >= usual, own + (now - usual), own * ratio(now, usual))
+            defaults[rows] = np.minimum(stressed.max(axis=0), 1)
+            lgd[rows] = np.where(defaults[rows] > 0, ratio(stressed[1], defaults[rows]), lgd[rows])
+        return defaults, np.minimum(lgd, 1)
+
+
+def usual_ltvs(settings: Settings) -> Mapping[str, float]:
+    """The mean loan-to-value ratio that each secured exposure class has if a tape gives none."""
+    return {
+        member: SecuredBook(curve, settings.collateral, np.array([])).usual_ltv
+        for name, curve in settings.classes.items()
+        for member in MEMBERS[name]
+        if curve.ltv
+    }

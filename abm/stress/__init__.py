@@ -1,0 +1,1 @@
+"""The stress test: real banks' loans in expected values, through a scenario."""
