@@ -64,8 +64,9 @@ class BalanceSheet:
 
     @property
     def capital(self) -> float:
-        """Total capital, which is what the risk-based ratio counts."""
-        return self.tier1 + self.tier2
+        """Total capital, Tier 1 plus Tier 2, which is what the risk-based ratio counts."""
+        excess = self.allowance - self.deductible_loss
+        return self.equity + (self.tier2 if excess > 0 else excess)
 
     @property
     def minimum_capital(self) -> float:

@@ -226,7 +226,7 @@ class InternalRatings(CapitalRule):
 
     def risk_weights(self, loans: Loans) -> Array:
         treatment = _treatment(loans, self.basel, self.foundation)
-        pd, lgd = treatment.pd_and_lgd(loans)
+        pd, lgd = treatment.pd(loans), treatment.lgd(loans)
         scaling = 1.06 if self.basel == 2 else 1.0
         weights = 12.5 * scaling * treatment.curve.capital(pd, lgd, loans.confidence)
         if treatment.formula_only:
@@ -237,22 +237,24 @@ class InternalRatings(CapitalRule):
     def expected_loss(self, loans: Loans) -> Array:
         """PD × LGD. In default, provisions are taken as the bank's best estimate of its loss."""
         treatment = _treatment(loans, self.basel, self.foundation)
-        pd, lgd = treatment.pd_and_lgd(loans)
+        pd, lgd = treatment.pd(loans), treatment.lgd(loans)
         if treatment.formula_only:
             return pd * lgd
         estimated = (pd == 1) & ~treatment.on_foundation & (loans.details.provisions > 0)
         return np.where(estimated, loans.details.provisions, pd * lgd) * treatment.on_curve
 
-    def defaulted(self, book: Book) -> tuple[Array, Array]:
+    def defaulted(self, book: Book) -> tuple[Array, Numbers]:
         """Bad loans need capital for the part of their LGD that provisions do not cover.
 
         With the bank's own LGD, that part is weighted at 1,250%. With Basel's it is expected loss,
         and is deducted. A bank's bad loans are taken to be of the same kinds as its other loans.
         """
         treatment = _treatment(book, self.basel, self.foundation)
-        loss = book.mean(treatment.pd_and_lgd(book)[1]) * book.non_performing
+        loss = book.mean(treatment.lgd(book)) * book.non_performing
         rwa = _defaulted_weight(loss, book.specific_provisions)
-        on_foundation = book.mean(treatment.on_foundation) if treatment.any_foundation else 0.0
+        if not treatment.any_foundation:
+            return rwa, 0.0
+        on_foundation = book.mean(treatment.on_foundation)
         return (1 - on_foundation) * rwa, on_foundation * rwa / 12.5
 
     def conversion(self, loans: Loans) -> Array:
@@ -292,11 +294,16 @@ class _Treatment:
     foundation_lgd: Array
     formula_only: bool  # true if no loan has a fixed weight or provisions, as in most simulations
 
-    def pd_and_lgd(self, loans: Loans) -> tuple[Array, Array]:
-        """The PD and LGD that enter the formula: the bank's after floors, or the foundation LGD."""
-        floored_lgd = np.maximum(loans.lgd, self.lgd_floor)
-        lgd = np.where(self.on_foundation, self.foundation_lgd, floored_lgd)
-        return np.maximum(loans.pd, self.pd_floor), lgd
+    def pd(self, loans: Loans) -> Array:
+        """The PD that enters the formula: the bank's, after the floor."""
+        return np.maximum(loans.pd, self.pd_floor)
+
+    def lgd(self, loans: Loans) -> Array:
+        """The LGD that enters the formula: the bank's after the floor, or the foundation LGD."""
+        lgd = np.maximum(loans.lgd, self.lgd_floor)
+        if self.any_foundation:
+            return np.where(self.on_foundation, self.foundation_lgd, lgd)
+        return lgd
 
 
 @cached_by_segments
