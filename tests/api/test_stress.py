@@ -46,7 +46,7 @@ def results():
 
 def test_missing_property_prices_are_noted_once(results):
     def about_prices(run):
-        return [note for note in run.manifest["notes"] if "for property prices" in note]
+        return [note for note in run.manifest["notes"] if "property prices, so" in note]
 
     assert about_prices(results) == [
         "No series is used for property prices, so they follow GDP as in the model."

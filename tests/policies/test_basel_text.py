@@ -248,8 +248,10 @@ def test_the_leverage_ratio_does_not_set_the_payout_quartile():
     bank = cc.BankingModel("basel3", rng=1, settings={"firms.count": 100}).banks[0]
     # 10.2% of RWA is in the top quartile of the buffer, and just above 3% of loans.
     bank.loans, bank.rwa, bank.equity, bank.deductible_loss = 1000, 300, 30.6, 0
-    assert bank._allowed(0.5) == pytest.approx(0.3)
-    assert bank._allowed(5) == pytest.approx(0.6)  # never into the leverage minimum
+    bank.profit = 0.5
+    assert bank.allowed_dividend() == pytest.approx(0.3)
+    bank.profit = 5
+    assert bank.allowed_dividend() == pytest.approx(0.6)  # never into the leverage minimum
 
 
 @pytest.mark.parametrize(("regime", "cap"), [("basel2-irb", 0.006), ("basel2-sa", 0.0125)])
@@ -289,7 +291,9 @@ def test_tier_2_supports_no_lending_or_dividend_under_the_leverage_ratio():
     assert bank.limit == pytest.approx(44 / 0.04 + 20)
     bank.pay_dividends()
     assert bank.dividends == pytest.approx(0.5 * (44 - 40))
-    assert leveraged(31)[1]._allowed(100) == pytest.approx(1)
+    _, bank = leveraged(31)
+    bank.profit = 100
+    assert bank.allowed_dividend() == pytest.approx(1)
 
 
 def test_a_bank_raises_and_starts_with_tier_1_for_its_leverage_target():

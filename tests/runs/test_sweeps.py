@@ -15,6 +15,7 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.abm.settings import Settings
+from creditcycle.policies.macroprudential import multipliers
 from creditcycle.runs.plan.designs import design_points
 from creditcycle.runs.store.folder import Store
 
@@ -124,7 +125,7 @@ def test_a_point_that_raises_is_recorded_and_the_rest_go_on(cli, monkeypatch):
     def picky(growth, mean, sd, alpha):
         return 1 / (alpha - 0.1) ** 2
 
-    monkeypatch.setattr(cc.policies.smoothing, "cycle_multiplier", picky)
+    monkeypatch.setattr(multipliers, "cycle_multiplier", picky)
     with pytest.warns(UserWarning, match="at multiplier.alpha=0.1 said: ZeroDivisionError"):
         assert "2 runs failed" in sweep(cli, f"--vary {ALPHA}=0,0.1,0.2", status=1).out
     assert pd.read_csv("sweep/summary.csv")["failed"].tolist() == [0, 2, 0]
