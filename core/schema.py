@@ -61,8 +61,11 @@ class Group(BaseModel):
         """A copy with `changes` applied and checked."""
         if not changes:
             return self
-        tree = self.model_dump()
-        for key, value in flatten(changes).items():
+        changes = flatten(changes)
+        # A group that is passed on whole is not checked again.
+        tree = {name: getattr(self, name) for name in type(self).model_fields}
+        tree |= self.model_dump(include={key.split(".")[0] for key in changes})
+        for key, value in changes.items():
             self._check_name(key)
             *groups, name = key.split(".")
             branch = tree
