@@ -3,18 +3,22 @@ BIN := .venv/bin
 CORE := .venv/core-installed
 READY := .venv/installed
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 LAYERS := core data policies abm runs analysis api cli
 
 # Many containers set this. Every process would then compile the libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint benchmark docs
+.PHONY: demo test test-long lint benchmark docs
 
 demo: $(CORE)
 	$(BIN)/creditcycle demo --paths 32
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not long"
+
+test-long: $(READY)
+	$(PYTEST) -m long
 
 # mypy needs a folder with the package's name, whatever the checkout is called.
 lint: $(READY)

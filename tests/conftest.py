@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import io
 import sys
 from pathlib import Path
@@ -24,6 +25,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the million objects that imports made, as the command does."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

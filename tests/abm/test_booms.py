@@ -89,6 +89,7 @@ def test_a_bank_that_outgrows_its_peers_loses_more_three_years_later():
     assert blameless.mean() < 3 * blameless.sem()
 
 
+@pytest.mark.long
 def test_point_in_time_pds_match_defaults_in_each_tercile_of_the_factor():
     rows = []
     for path in range(40):

@@ -18,20 +18,24 @@ def summary(results):
     return cc.summarise(results).set_index("regime")
 
 
+@pytest.mark.long
 def test_default_rates_are_like_moodys(summary):
     assert summary["default_rate"].between(0.013, 0.023).all()
     assert summary["default_rate_sd"].between(0.007, 0.015).all()
 
 
+@pytest.mark.long
 def test_flat_weights_ration_little(summary):
     assert summary.loc["basel1", "rationing"] < 0.015
 
 
+@pytest.mark.long
 def test_irb_is_procyclical(summary):
     assert summary.loc[IRB, "requirement_gdp_correlation"] < -0.55
     assert summary.loc[IRB, "credit_growth_sd"] > 1.5 * summary.loc["basel1", "credit_growth_sd"]
 
 
+@pytest.mark.long
 def test_each_cure_lowers_volatility_beyond_chance(results):
     changes = cc.differences(results).set_index("regime").loc[CURES]
     assert (changes["baseline"] == IRB).all()

@@ -14,6 +14,7 @@ def event(**fields):
 
 
 @pytest.mark.parametrize("regime", ["basel1", "basel2-irb"])
+@pytest.mark.long
 def test_one_more_point_of_capital_is_a_minimum_of_nine_percent_and_lowers_credit(regime):
     sizes = {"paths": 32, "quarters": 8, "seed": 2027, "jobs": 1}
     settings = event(action="requirement", at=5, size=0.01, quarters=1)

@@ -79,6 +79,7 @@ def test_banks_start_with_the_capital_given(tape):
         cc.compare("basel1", firms=50, **run)
 
 
+@pytest.mark.long
 def test_a_million_loans_load_and_run(tape, tmp_path):
     tape.sample(1_000_000, replace=True, random_state=1).to_parquet(
         tmp_path / "big.parquet", index=False

@@ -84,6 +84,7 @@ BOOMS = [
 
 @settings(max_examples=60)
 @given(st.fixed_dictionaries({key: OTHERS[key] for key in BOOMS}))
+@pytest.mark.long
 def test_accounts_close_through_the_wildest_booms(changes):
     sizes = {"firms.count": 100, "banks.count": 3, "run.warmup": 0, "run.quarters": 120}
     run_checked(cc.BankingModel("basel3+ltv", rng=1, settings=changes | sizes, economy="estimated"))

@@ -105,6 +105,7 @@ def dashboard(browser, tmp_path):
             server.kill()
 
 
+@pytest.mark.long
 def test_the_dashboards_controls_change_its_charts(browser, dashboard, tmp_path):
     def wait(condition):
         return WebDriverWait(browser, 120, 0.2).until(lambda _: condition())

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import creditcycle as cc
 
@@ -36,6 +37,7 @@ def own_data(seed):
     }
 
 
+@pytest.mark.long
 def test_intervals_cover_the_settings_that_made_the_data():
     fits = [cc.calibrate(**own_data(seed) | {"credit": None}).estimates for seed in range(8)]
     found = pd.concat(fits).query("identified")
@@ -46,6 +48,7 @@ def test_intervals_cover_the_settings_that_made_the_data():
     assert covered.mean() > 0.85, covered.groupby(level=0).mean()
 
 
+@pytest.mark.long
 def test_credit_data_identify_demand_and_say_what_they_do_not():
     data = own_data(0)
     estimates = cc.calibrate(**data | {"credit": data["credit"][-120:]}).estimates

@@ -84,6 +84,7 @@ def test_a_keys_results_are_combined_in_order_however_they_arrive(monkeypatch):
     assert sorted(done) == [1, 2, 3, 4]
 
 
+@pytest.mark.long
 def test_the_experiments_of_evidence_resume_where_they_stopped(cli, monkeypatch):
     calls = []
 

@@ -62,6 +62,7 @@ def test_a_path_gives_the_same_facts_as_its_quarters_read_as_a_panel():
     assert read.to_numpy() == pytest.approx(moments_of(years_of_paths(system))[read.index])
 
 
+@pytest.mark.long
 def test_the_estimated_economy_meets_the_facts_on_paths_that_its_fit_never_saw():
     """The README's claim, on the paths of `creditcycle evidence`: all 23 are within two errors."""
     targets = shipped_targets()
@@ -96,6 +97,7 @@ def test_an_emulator_recovers_what_the_facts_identify_and_no_more():
     assert errors[1] == pytest.approx(prior["spread"].iloc[1])
 
 
+@pytest.mark.long
 def test_one_country_leans_on_the_shipped_estimate_and_a_stopped_fit_resumes(
     cli, made_up_panel, monkeypatch
 ):

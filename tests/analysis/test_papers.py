@@ -28,6 +28,7 @@ def small_economy(monkeypatch):
     monkeypatch.setattr("creditcycle.api.reproduce.compare", compare)
 
 
+@pytest.mark.long
 def test_every_table_is_within_its_tolerance(small_economy, tmp_path):
     found = cc.reproduce(progress=False)
     judged = found.cells[found.cells["kind"] == "reproduced"]

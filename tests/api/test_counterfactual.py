@@ -29,6 +29,7 @@ def annual_error(results, panel, column, series, how):
     return np.sqrt(((model - data).iloc[3:] ** 2).mean())
 
 
+@pytest.mark.long
 def test_the_actual_regime_gives_each_of_the_18_countries_credit(shared):
     panel = pd.read_csv(shared / "credit_cycles_18_countries.csv")
     for country, rows in panel[panel["year"] >= 1985].groupby("country"):
@@ -108,6 +109,7 @@ def test_the_outlook_branches_from_the_record_and_takes_events(erewhon):
     )
 
 
+@pytest.mark.long
 def test_the_command_reads_downloads_and_writes_a_folder_that_loads(cli, shared):
     files = {
         "--gdp": "us_real_gdp_GDPC1.csv",

@@ -33,6 +33,7 @@ def file(cli):
     return Path("mine.csv")
 
 
+@pytest.mark.long
 def test_plausible_runs_as_the_fit_did_and_its_file_can_be_used(cli, root, monkeypatch):
     """The economy is a file of version 0.2, from 18 countries of 19 years under Basel II."""
     text = (root / "data" / "shipped" / "economies" / "estimated-0.2.toml").read_text(

@@ -48,7 +48,8 @@ def test_the_range_is_told_apart_from_noise():
 
 def test_compare_writes_its_ranges_and_resumes(cli, three_economies):
     words = "compare basel1 basel2-irb --robust --paths 2 --quarters 12 --firms 200".split()
-    assert "3 plausible economies" in cli(*words, "--set", "banks.payout=0.3").out
+    words += ["--set", "banks.payout=0.3", "--no-report"]
+    assert "3 plausible economies" in cli(*words).out
     table = pd.read_csv("results/tables/robustness.csv")
     assert list(table)[:7] == ["regime", "baseline", "measure", "effect", "low", "high", "agree"]
     capital = table.set_index("measure").loc["capital_held"]
@@ -57,7 +58,7 @@ def test_compare_writes_its_ranges_and_resumes(cli, three_economies):
     assert "banks.payout" not in steps.varied
     assert cc.load("results").economy["name"] == read_economy("estimated").name
     written = {f: f.stat().st_mtime_ns for f in Path("results/steps").rglob("*.parquet")}
-    cli(*words, "--set", "banks.payout=0.3", "--no-report")
+    cli(*words)
     assert written == {f: f.stat().st_mtime_ns for f in Path("results/steps").rglob("*.parquet")}
 
 
@@ -73,6 +74,7 @@ def test_a_users_economy_is_varied_around_itself_and_the_stylised_one_cannot_be(
     assert "no booms to vary" in cli(*words, "--economy", "stylised", status=2).err
 
 
+@pytest.mark.long
 def test_counterfactual_and_optimise_take_robust(small, three_economies, made_up_panel):
     options = small | {"paths": 2, "settings": SHORT, "robust": True}
     found = cc.optimise("basel2-irb+multiplier", points=4, rounds=1, **options).answers

@@ -401,6 +401,7 @@ def odd_files(count, seed, folder):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.long
 def test_no_file_gives_a_traceback(tmp_path):
     read = 0
     for file in odd_files(20, 1, tmp_path):

@@ -1,7 +1,10 @@
 import subprocess
 import sys
 
+import pytest
 
+
+@pytest.mark.long
 def test_own_rules_run_from_a_script_on_several_processes(root, tmp_path):
     command = [sys.executable, root / "examples" / "own_rules.py"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
@@ -11,6 +14,7 @@ def test_own_rules_run_from_a_script_on_several_processes(root, tmp_path):
     assert change["buckets"] != 0 != change["basel2-irb+GeneralProvision"]
 
 
+@pytest.mark.long
 def test_an_own_bank_runs_from_a_short_script_on_several_processes(root, tmp_path):
     script = root / "examples" / "own_bank.py"
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)

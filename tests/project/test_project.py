@@ -75,6 +75,7 @@ def test_few_files_lie_loose(root, layer, most):
     assert len(list((root / layer).glob("*.py"))) <= most
 
 
+@pytest.mark.long
 def test_the_wheel_is_whole_and_runs_beside_a_users_own_analysis_py(root, tmp_path):
     source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"
     shutil.copytree(

@@ -54,6 +54,7 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.long
 def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, tmp_path, monkeypatch):
     client, workers = cluster
     (tmp_path / "my_rules.py").write_text(RULE)

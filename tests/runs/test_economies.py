@@ -67,7 +67,7 @@ def test_a_bad_economy_is_refused(cli, economy, text, says):
 
 def test_explain_attributes_to_the_channels_of_booms(small):
     off = {f"channels.{name}": False for name in ("losses", "migration", "pd", "lgd", "feedback")}
-    options = small | {"economy": "estimated", "settings": off | {"run.warmup": 20}}
+    options = small | {"economy": "estimated-0.2", "settings": off | {"run.warmup": 20}}
     parts = cc.explain("basel1", episode="1:20", **options).answers["attribution"]
     parts = parts.set_index("channel")["mean"]
     assert (parts[["Property prices", "Lending standards", "Debt overhang"]] != 0).all()

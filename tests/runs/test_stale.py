@@ -98,6 +98,7 @@ def test_nothing_given_is_ignored_in_silence(cli):
         assert [note.split()[1] for note in notes if "no effect" in note] == list(settings)[:idle]
 
 
+@pytest.mark.long
 def test_a_folder_notices_an_edited_model_and_says_when_nothing_ran(root, tmp_path):
     package = tmp_path / "creditcycle"
     shutil.copytree(root, package, ignore=shutil.ignore_patterns(".*", "tests", "docs", "*results"))

@@ -133,6 +133,7 @@ def test_a_point_that_raises_is_recorded_and_the_rest_go_on(cli, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.long
 def test_a_sweep_killed_at_random_equals_an_uninterrupted_one(tmp_path):
     out, luck = tmp_path / "killed", random.Random(1)
     words = f"-m creditcycle sweep {REGIME} --vary {ALPHA}=0:0.2:30 {FLAGS}".split()
@@ -140,7 +141,12 @@ def test_a_sweep_killed_at_random_equals_an_uninterrupted_one(tmp_path):
     def start(jobs):
         command = [sys.executable, *words, "--jobs", str(jobs), "--out", out]
         return subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+            command,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+            # Tests that run in the background would pass on a shell's order to ignore Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
 
     def finished():
