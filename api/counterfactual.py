@@ -119,8 +119,7 @@ def counterfactual(
     actual_regime = dated_regime(actual, target.growth.index, outlook_quarters, None)
     listed = [regimes] if isinstance(regimes, str | Regime | Mapping) else regimes
     others = [
-        dated_regime(given, target.growth.index, outlook_quarters, actual_regime)
-        for given in listed
+        dated_regime(spec, target.growth.index, outlook_quarters, actual_regime) for spec in listed
     ]
     if country.credit_to_gdp:
         settings.setdefault(

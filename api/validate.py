@@ -9,7 +9,7 @@ import pandas as pd
 from ..abm.economy.economies import EconomySource, read_economy
 from ..analysis.country_fit.country import fit_country
 from ..analysis.country_fit.observed import read_observed
-from ..analysis.country_fit.validation import Scored, score_replay, series_to_judge, usual_split
+from ..analysis.country_fit.validation import Scored, default_split, score_replay, series_to_judge
 from ..analysis.reporting.calibration import score_table, validation_page
 from ..core.files import FilePath
 from ..data.macro.gdp import GdpSource
@@ -92,7 +92,7 @@ def validate(
     }
     observed = read_observed(files, select, Hints.of(hints))
     series_to_judge(observed)  # refuses files with none, before the fit
-    split = usual_split(observed) if split is None else split
+    split = default_split(observed) if split is None else split
     fit = fit_country(
         observed.until(pd.Period(f"{split}Q4")), Regime(regime).spec, read_economy(economy)
     )

@@ -63,6 +63,8 @@ TASKS: dict[str, dict[Any, str]] = {
 
 
 class ByTask(TyperGroup):
+    """The command group, whose help lists the commands by task."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         return super().parse_args(ctx, _with_robust_file(args))
 

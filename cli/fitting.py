@@ -31,6 +31,8 @@ Gdp = Annotated[str, Option(metavar="FILE|us", help="Real GDP.")]
 
 @dataclass
 class FitOptions(ReadOptions):
+    """The options of the commands that fit the model to a country's files."""
+
     defaults: Annotated[Path | None, Option(metavar="FILE", help="Default rates or counts.")] = None
     credit: Annotated[Path | None, Option(metavar="FILE", help="Loans outstanding.")] = None
     nominal_gdp: Annotated[Path | None, Option(metavar="FILE", help="To deflate the loans.")] = None
@@ -43,8 +45,8 @@ class FitOptions(ReadOptions):
 
     def arguments(self) -> dict[str, Any]:
         names = "defaults", "credit", "nominal_gdp", "regime", "economy"
-        given = {name: getattr(self, name) for name in names}
-        return given | {"select": self.select or (), "hints": self.hints()}
+        values = {name: getattr(self, name) for name in names}
+        return values | {"select": self.select or (), "hints": self.hints()}
 
 
 @with_options
@@ -117,7 +119,7 @@ def evidence(
     options: SimulationOptions,
     panel: Panel = None,
     years: Years = None,
-    no_experiments: Annotated[bool, Option("--no-experiments", help="Only the facts.")] = False,
+    no_experiments: Annotated[bool, Option("--no-experiments", help="Only the moments.")] = False,
     out: Out = Path("evidence"),
 ) -> None:
     """Set an economy beside real credit cycles, and beside published studies."""

@@ -98,7 +98,7 @@ def backtest(
 
     for name in ("report.html", "scores.csv", "forecasts.csv"):
         refuse_to_replace(out / name, overwrite)
-    found = backtest(
+    scored = backtest(
         panel,
         years=years,
         futures=futures,
@@ -109,7 +109,7 @@ def backtest(
         jobs=jobs,
         scheduler=scheduler,
     )
-    page = found.save(out)
-    say(f"{found.about}. {SCORES}.", "")
-    print_frame(score_card(found.scores))
-    say(*verdicts(found.scores), HINDSIGHT, f"Open {page}.")
+    page = scored.save(out)
+    say(f"{scored.about}. {SCORES}.", "")
+    print_frame(score_card(scored.scores))
+    say(*verdicts(scored.scores), HINDSIGHT, f"Open {page}.")

@@ -51,10 +51,12 @@ def buffer(
     as_json: Annotated[bool, Option("--json", help="Print fractions, as JSON.")] = False,
 ) -> None:
     """Size the capital that a portfolio needs above the minimum."""
-    given = {name: value for name, value in locals().items() if name not in ("options", "as_json")}
+    arguments = {
+        name: value for name, value in locals().items() if name not in ("options", "as_json")
+    }
     from ..analysis.methods.buffer import size_buffer
 
-    size = size_buffer(**given, hints=options.hints())
+    size = size_buffer(**arguments, hints=options.hints())
     if as_json:
         print(
             json.dumps({name: value for name, value in asdict(size).items() if value is not None})
@@ -158,11 +160,11 @@ def reproduce(
 
     if out.name != "reproduction.html":  # our own name holds only an earlier page
         refuse_to_replace(out, overwrite)
-    found = reproduce(paper, jobs=jobs, economy=economy)
+    reproduction = reproduce(paper, jobs=jobs, economy=economy)
     note_economy(economy)
-    for table in (page.item_table(found), page.claim_table(found)):
+    for table in (page.item_table(reproduction), page.claim_table(reproduction)):
         print_rows(list(table), table.to_numpy())
-    say(f"Wrote {page.write(found, out)}.")
-    if found.misses:
-        say(f"{found.misses} figures miss their tolerance.")
+    say(f"Wrote {page.write(reproduction, out)}.")
+    if reproduction.misses:
+        say(f"{reproduction.misses} figures miss their tolerance.")
         raise Exit(1)

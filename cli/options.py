@@ -66,7 +66,7 @@ def _hint(name: str, meaning: str) -> Any:
 
 @dataclass
 class ReadOptions:
-    """Needed only where a message asks for one."""
+    """The flags that say how to read a file. They are needed only where a message asks for one."""
 
     decimal: Annotated[str | None, _hint("decimal", "The decimal mark in input files.")] = None
     dates: Annotated[str | None, _hint("dates", "How to read 01/04/2008.")] = None
@@ -90,6 +90,8 @@ class ReadOptions:
 
 @dataclass
 class SimulationOptions(ReadOptions):
+    """The options for the economy, the size of a simulation, and how it is run."""
+
     economy: Economy = None
     paths: Annotated[int | None, _count("Paths for each regime.")] = None
     firms: Annotated[int | None, _count("Number of firms.")] = None
@@ -122,6 +124,8 @@ class SimulationOptions(ReadOptions):
 
 @dataclass
 class RunOptions(SimulationOptions):
+    """The simulation options, with the input files of `compare`."""
+
     quarters: Annotated[
         int | None, _count("Simulated quarters; with --gdp, after the history.")
     ] = None
@@ -187,37 +191,37 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of a dataclass in place of the command's `options` parameter."""
     parameters_by_name = dict(inspect.signature(command).parameters)
     kind = parameters_by_name.pop("options").annotation
-    own = parameters_by_name.values()
+    declared = parameters_by_name.values()
     shared = inspect.signature(kind).parameters
 
     @functools.wraps(command)
-    def wrapper(**given: Any) -> None:
-        options = kind(**{name: given.pop(name) for name in shared})
-        command(options=options, **given)
+    def wrapper(**arguments: Any) -> None:
+        options = kind(**{name: arguments.pop(name) for name in shared})
+        command(options=options, **arguments)
 
     last = ReadOptions.__annotations__  # they are seldom needed
-    parameters = [*own, *sorted(shared.values(), key=lambda p: p.name in last)]
+    parameters = [*declared, *sorted(shared.values(), key=lambda p: p.name in last)]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
     return wrapper
 
 
-def note_economy(given: Any) -> None:
-    """Released commands keep the stylised economy, which is not the one to quote."""
-    if given is None:
+def note_economy(economy: Any) -> None:
+    """Tell the user when a command runs in the stylised economy by default."""
+    if economy is None:
         say("Using the stylised economy. For the one fitted to data, add --economy estimated.")
 
 
 def pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
     """KEY=VALUE arguments as a dict."""
-    found: dict[str, str] = {}
+    parsed: dict[str, str] = {}
     for text in texts or []:
         key, equals, value = (part.strip() for part in text.partition("="))
         if not equals:
             raise InputError(f"{flag} {text} has no value. Write it as {flag} {key}=VALUE.")
-        if found.setdefault(key, value) != value:
-            raise InputError(f"{flag} gives {key} twice, as {found[key]} and {value}. Keep one.")
-    return found
+        if parsed.setdefault(key, value) != value:
+            raise InputError(f"{flag} gives {key} twice, as {parsed[key]} and {value}. Keep one.")
+    return parsed
 
 
 def refuse_to_replace(file: Path | None, overwrite: bool) -> None:

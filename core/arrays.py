@@ -10,5 +10,5 @@ Numbers = float | Array
 
 
 def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
-    """top / bottom, where there is something to divide by."""
+    """The ratio top / bottom, or `otherwise` where there is nothing to divide by."""
     return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)

@@ -8,7 +8,7 @@ from subprocess import list2cmdline
 
 
 def command_line(words: Iterable[object]) -> str:
-    """Double quotes mean the same to sh, cmd and PowerShell, so they are used where they can be."""
+    """Join words into a command, in double quotes where possible, which suit every shell."""
     return " ".join(_quoted(str(word)) for word in words)
 
 

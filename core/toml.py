@@ -13,7 +13,7 @@ MAX_DEPTH = 20
 
 
 def read_toml(file: FilePath, newest_format: int) -> dict[str, Any]:
-    """The content, less its `format`."""
+    """Read a TOML file, check its `format`, and return the rest of its content."""
     try:
         content = tomllib.loads(decode(read_bytes(file, MAX_BYTES), str(file)))
     except tomllib.TOMLDecodeError as error:
@@ -47,7 +47,7 @@ def _too_deep(file: FilePath) -> InputError:
 
 
 def toml_value(value: Any) -> str:
-    """For numbers, text, truth values and lists of them, JSON is valid TOML but for NaN."""
+    """A value as TOML. For numbers, text, truth values and lists, that is JSON but for NaN."""
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(toml_value, value))}]"
     return re.sub("^NaN$", "nan", json.dumps(value, ensure_ascii=False))

@@ -128,10 +128,10 @@ def cached_by_segments(function: Callable[..., Result]) -> Callable[..., Result]
     @wraps(function)
     def cached(loans: Loans, *options: Any) -> Result:
         if loans.details is not NO_DETAILS:
-            kept = loans.details.cache
-            if (function.__name__, *options) not in kept:
-                kept[function.__name__, *options] = function(loans, *options)
-            return kept[function.__name__, *options]
+            cache = loans.details.cache
+            if (function.__name__, *options) not in cache:
+                cache[function.__name__, *options] = function(loans, *options)
+            return cache[function.__name__, *options]
         inputs = loans.grade, loans.exposure_class, loans.maturity, loans.turnover
         key = (*options, *[(array.shape, array.dtype, array.tobytes()) for array in inputs])
         if key not in results:

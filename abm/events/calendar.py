@@ -25,23 +25,23 @@ _OF_THE_ECONOMY = (
 
 
 def quarter_number(
-    given: int | str, key: str, history: History | None, simulated: int, edge: str = "start"
+    when: int | str, key: str, history: History | None, simulated: int, edge: str = "start"
 ) -> int:
     """The number of the quarter that the setting `key` gives, checked against the run.
 
     A number beyond the run's length can only be a year, whose `edge` is its 'start' or its 'end'.
     """
     quarters = simulated + (len(history.growth) if history else 0)
-    is_count = isinstance(given, int) and (given <= quarters or history is None)
-    if is_count or (period := parse_period(str(given))) is None:
-        number = int(given)
+    is_count = isinstance(when, int) and (when <= quarters or history is None)
+    if is_count or (period := parse_period(str(when))) is None:
+        number = int(when)
     elif history is None:
         raise InputError(f"Setting {key} is a date: add --gdp, or give a quarter's number.")
     else:
         number = (period.asfreq("Q", edge) - history.growth.index[0]).n + 1
     if not 1 <= number <= quarters:
         raise InputError(
-            f"Setting {key} = {given} is outside the run's {quarters} quarters. "
+            f"Setting {key} = {when} is outside the run's {quarters} quarters. "
             "Move it, or run more quarters."
         )
     return number

@@ -23,9 +23,9 @@ TRIGGER = re.compile(
 )
 
 
-def number_or_date(given: Any) -> int | str | None:
+def number_or_date(value: Any) -> int | str | None:
     """A quarter as a setting gives it: a number such as 12, a date such as '2008Q3', or None."""
-    text = str(given).strip()
+    text = str(value).strip()
     if text.isdecimal():
         return int(text)
     period = parse_period(text)

@@ -17,6 +17,8 @@ from .outcomes import FIGURES, HORIZONS, QUANTILES
 
 
 class Origin(NamedTuple):
+    """The starting point of one forecast: a country's data up to a year, and how to simulate it."""
+
     known: pd.DataFrame  # annual levels, up to the origin
     changes: Mapping[str, Any]
     path: int
@@ -24,6 +26,7 @@ class Origin(NamedTuple):
 
 
 def forecast(experiment: Experiment, origin: Origin) -> dict[str, float]:
+    """The mean and quantiles of future GDP and credit growth, and the probability of a crisis."""
     from ...abm.model import BankingModel  # the engine is slow to import
     from ...abm.shocks.shock_inversion import ShockInversion
     from ...runs.simulate.futures import branch
@@ -31,16 +34,16 @@ def forecast(experiment: Experiment, origin: Origin) -> dict[str, float]:
     known = origin.known.set_axis(pd.PeriodIndex(origin.known.index.astype(str), freq="Y"))
     known = known if known.get("price", pd.Series()).count() > 1 else known[["gdp", "credit"]]
     country = country_of_panel(Panel({"": known}, Source.of("panel", b""), []))
-    course = TargetPath.of(country.levels)
+    target = TargetPath.of(country.levels)
     settings = experiment.settings.changed(origin.changes)
     model = BankingModel(
         experiment.regimes[0],
-        shocks=ShockInversion(course),
+        shocks=ShockInversion(target),
         settings=settings,
         path=origin.path,
         gdp=country.history,
     )
-    model.run_to(course.quarters)
+    model.run_to(target.quarters)
     past = model.records.system()
     ahead = branch(model, origin.futures, 4 * max(HORIZONS))
 
@@ -49,7 +52,7 @@ def forecast(experiment: Experiment, origin: Origin) -> dict[str, float]:
 
     # As in the data, a year's GDP is its mean, and its credit the last.
     gdp = since("gdp_growth", 4).cumsum(axis=1).reshape(origin.futures, -1, 4).mean(axis=2)
-    extra = course.trend["credit"].iloc[-1] - np.log1p(settings.firms.trend_growth)
+    extra = target.trend["credit"].iloc[-1] - np.log1p(settings.firms.trend_growth)
     credit = np.log(since("credit", 1)[:, ::4]) + 4 * extra * np.arange(max(HORIZONS) + 1)
     back = 4 * QUIET_YEARS
     numbers = {"crisis": float(crisis_ahead(since("losses", back), since("credit", back)).mean())}

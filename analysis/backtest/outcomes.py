@@ -22,13 +22,13 @@ def annual_tables(panel: Panel) -> dict[str, pd.DataFrame]:
 
 
 def origin_table(annual: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """By country and year. Outcomes end in `_ahead`, and the rest was known at the time."""
+    """The predictors known in each country and year, and the outcomes, which end in `_ahead`."""
     tables = {name: _one_country(table) for name, table in annual.items()}
     return pd.concat(tables, names=["country", "year"])
 
 
 def origins(table: pd.DataFrame, first: int, last: int) -> pd.MultiIndex:
-    """Those with enough of a past, and with all their outcomes by the year `last`."""
+    """The years with enough past data to forecast from, and all outcomes by the year `last`."""
     year = table.index.get_level_values("year")
     usable = table["age"].ge(LEAST_YEARS) & table["gdp_3_ahead"].notna()
     return table.index[usable & (year >= first) & (year + max(HORIZONS) <= last)]
@@ -39,12 +39,12 @@ def _one_country(table: pd.DataFrame) -> pd.DataFrame:
     growth = logs.diff()
     known = {"age": np.arange(1, len(table) + 1)}
     for series in logs:
-        usual = growth[series].expanding().mean()
+        past_mean = growth[series].expanding().mean()
         known |= {
-            f"{series}_usual": usual,
-            f"{series}_now": growth[series] - usual,
-            f"{series}_before": growth[series].shift() - usual,
-            f"{series}_three_years": logs[series].diff(3) / 3 - usual,
+            f"{series}_past_mean": past_mean,
+            f"{series}_now": growth[series] - past_mean,
+            f"{series}_before": growth[series].shift() - past_mean,
+            f"{series}_three_years": logs[series].diff(3) / 3 - past_mean,
         }
     for series in SERIES:
         known |= {f"{series}_{h}_ahead": -logs[series].diff(-h) / h for h in HORIZONS}

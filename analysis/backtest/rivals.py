@@ -1,4 +1,4 @@
-"""Simple forecasts to beat. Each pools the countries, and is refitted at every origin."""
+"""The benchmark forecasts. Each pools the countries, and is refitted at every origin."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -45,9 +45,9 @@ def _growth(
         for horizon in HORIZONS:
             parts = []
             for before, now in _samples(table, origins, horizon):
-                usual = f"{series}_usual"
-                outcome = before[f"{series}_{horizon}_ahead"] - before[usual]
-                figures = method(series, outcome, before, now) + now[[usual]].to_numpy()
+                past_mean = f"{series}_past_mean"
+                outcome = before[f"{series}_{horizon}_ahead"] - before[past_mean]
+                figures = method(series, outcome, before, now) + now[[past_mean]].to_numpy()
                 parts.append(pd.DataFrame(figures, now.index, list(FIGURES)))
             columns.append(pd.concat(parts).add_prefix(f"{series}_{horizon}_"))
     return pd.concat(columns, axis=1)
@@ -56,11 +56,11 @@ def _growth(
 def _autoregression(
     series: str, outcome: pd.Series, before: pd.DataFrame, now: pd.DataFrame
 ) -> np.ndarray:
-    """Two lags, and normal errors."""
+    """Forecast by an autoregression with two lags and normal errors."""
     lags = [f"{series}_now", f"{series}_before"]
     slopes = np.linalg.lstsq(_terms(before, lags), outcome)[0]
-    spread = (outcome - _terms(before, lags) @ slopes).std()
-    return (_terms(now, lags) @ slopes)[:, None] + spread * np.append(0, ndtri(QUANTILES))
+    residual_sd = (outcome - _terms(before, lags) @ slopes).std()
+    return (_terms(now, lags) @ slopes)[:, None] + residual_sd * np.append(0, ndtri(QUANTILES))
 
 
 def _quantile_regression(
@@ -80,12 +80,12 @@ def _logit(table: pd.DataFrame, origins: pd.MultiIndex) -> pd.DataFrame:
 
     parts = []
     for before, now in _samples(table, origins, 3):
-        chance = np.zeros(len(now))
+        probability = np.zeros(len(now))
         if len(before) >= _LEAST_ROWS and before["crisis_ahead"].nunique() == 2:
             terms = _terms(before, _WARNING_SIGNS)
             fit = GLM(before["crisis_ahead"].to_numpy(), terms, families.Binomial()).fit()
-            chance = fit.predict(_terms(now, _WARNING_SIGNS))
-        parts.append(pd.DataFrame({"crisis": chance}, now.index))
+            probability = fit.predict(_terms(now, _WARNING_SIGNS))
+        parts.append(pd.DataFrame({"crisis": probability}, now.index))
     return pd.concat(parts)
 
 

@@ -17,7 +17,11 @@ Score = Callable[[Array], float]  # of some rows
 
 
 def area_under_roc(signal: Array, happened: Array) -> float:
-    """The chance that a year before a crisis has a higher signal than another. Ties count half."""
+    """The area under the ROC curve.
+
+    It is the probability that a year before a crisis has a higher signal than another year. Ties
+    count half.
+    """
     hits = happened == 1
     pairs = hits.sum() * (~hits).sum()
     return (
@@ -38,7 +42,7 @@ def score_table(outcomes: pd.DataFrame, forecasts: dict[str, pd.DataFrame]) -> p
     members = list(outcomes.groupby("country").indices.values())
     picks = bootstrap_draws(len(members), _RESAMPLES, observed_first=True)
     draws = [np.concatenate([members[n] for n in pick]) for pick in picks]
-    found = {
+    resampled = {
         (target, name, method): np.array([score(rows) for rows in draws])
         for method, forecast in forecasts.items()
         for target, name, score in _scores(outcomes, forecast.loc[outcomes.index])
@@ -49,15 +53,15 @@ def score_table(outcomes: pd.DataFrame, forecasts: dict[str, pd.DataFrame]) -> p
         return [values[0], *ends]
 
     rows = []
-    for (target, name, method), values in found.items():
-        lead = (values - found[target, name, MODEL]) * (-1 if target == "crisis" else 1)
+    for (target, name, method), values in resampled.items():
+        lead = (values - resampled[target, name, MODEL]) * (-1 if target == "crisis" else 1)
         rows.append([target, name, method, *with_interval(values), *with_interval(lead)])
     columns = ["target", "score", "method", "value", "low", "high", "lead", "lead_low", "lead_high"]
     return pd.DataFrame(rows, columns=columns)
 
 
 def shipped_scores() -> pd.DataFrame:
-    """Of the estimated economy, on the 18 countries."""
+    """The stored scores of the estimated economy, on its 18 countries."""
     with (files("creditcycle.data.shipped") / "economies" / "outlook_scores.csv").open(
         "rb"
     ) as file:

@@ -86,13 +86,15 @@ def fit_behaviour(
     names = list(SETTINGS)
     slopes = pd.DataFrame(search(names, 1).jac, columns=names)
     while len(names) > 1:
-        vague = _errors(slopes[names].to_numpy(), correlation) / [np.ptp(limits(n)) for n in names]
-        if vague.max() < 0.15:
+        relative_errors = _errors(slopes[names].to_numpy(), correlation) / [
+            np.ptp(limits(n)) for n in names
+        ]
+        if relative_errors.max() < 0.15:
             break
-        names.pop(int(vague.argmax()))
+        names.pop(int(relative_errors.argmax()))
     fit = search(names, 6)
     errors = _errors(fit.jac, correlation)
-    found = [
+    estimates = [
         estimated(name, fit.x[n], errors[n], "simulated moments") for n, name in enumerate(names)
     ]
     reason = f"credit growth under {regime} says too little about it"
@@ -100,7 +102,7 @@ def fit_behaviour(
     table = pd.DataFrame(
         {"data": target, "standard_error": scale, "model": target + fit.fun * scale}, MOMENTS
     )
-    return found + dropped, table
+    return estimates + dropped, table
 
 
 def _moments(rows: Array) -> Array:

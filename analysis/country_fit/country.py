@@ -25,8 +25,11 @@ class CountryFit:
 
 
 def fit_country(observed: Observed, regime: str, economy: Economy) -> CountryFit:
-    """Each step takes the one before as given, so its intervals leave out that step's error."""
-    estimates, chance = fit_cycle(observed.history)
+    """Fit the business cycle, then the credit factor, then behaviour.
+
+    Each step takes the one before as given, so its intervals leave out that step's error.
+    """
+    estimates, recession_probability = fit_cycle(observed.history)
     if observed.defaults:
         settings = economy.settings.changed(as_changes(estimates))
         estimates += factor.fit_factor(observed.defaults, observed.history, settings)
@@ -42,9 +45,11 @@ def fit_country(observed: Observed, regime: str, economy: Economy) -> CountryFit
         )
     estimates += fitted
     table = pd.DataFrame(estimates).set_index("setting")
-    usual = table.index.map(economy.settings.flat())
-    table["value"] = table["value"].where(table["identified"], usual)
-    return CountryFit(as_changes(estimates), table, chance, moments, observed, economy)
+    defaults = table.index.map(economy.settings.flat())
+    table["value"] = table["value"].where(table["identified"], defaults)
+    return CountryFit(
+        as_changes(estimates), table, recession_probability, moments, observed, economy
+    )
 
 
 def _trend_growth(observed: Observed) -> list[Estimate]:

@@ -15,11 +15,11 @@ from ...data.macro.gdp import History
 from ..measures.estimates import Estimate, estimated, unidentified
 
 LEAST_QUARTERS = 40
-_CHANCES = ("cycle.enter_recession", "cycle.stay_in_recession")
+_TRANSITIONS = ("cycle.enter_recession", "cycle.stay_in_recession")
 
 
 def fit_cycle(history: History) -> tuple[list[Estimate], pd.Series | None]:
-    """The estimates, and each quarter's chance of having been a recession if that is known."""
+    """The estimates, and each quarter's smoothed probability of recession, if identified."""
     growth = history.growth
     if len(growth) < LEAST_QUARTERS or growth.std() < 1e-4:
         raise InputError(
@@ -44,38 +44,42 @@ def fit_cycle(history: History) -> tuple[list[Estimate], pd.Series | None]:
         )
         stay, enter, low, high, variance = fit.params
         errors = fit.bse
-    chance = pd.Series(fit.smoothed_marginal_probabilities[:, 0], growth.index)
-    episodes = (chance.gt(0.5).astype(int).diff() == 1).sum()
-    if low > high or chance.mean() > 0.5 or episodes < 2 or not np.isfinite(errors).all():
+    probability = pd.Series(fit.smoothed_marginal_probabilities[:, 0], growth.index)
+    episodes = (probability.gt(0.5).astype(int).diff() == 1).sum()
+    if low > high or probability.mean() > 0.5 or episodes < 2 or not np.isfinite(errors).all():
         return _rescaled(growth, "the data do not show two or more distinct recessions"), None
     method = "Markov switching"
     return [
-        estimated(_CHANCES[0], logit(enter), errors[1] / (enter * (1 - enter)), method, expit),
-        estimated(_CHANCES[1], logit(stay), errors[0] / (stay * (1 - stay)), method, expit),
+        estimated(_TRANSITIONS[0], logit(enter), errors[1] / (enter * (1 - enter)), method, expit),
+        estimated(_TRANSITIONS[1], logit(stay), errors[0] / (stay * (1 - stay)), method, expit),
         estimated("cycle.expansion_growth", high / 100, errors[3] / 100, method),
         estimated("cycle.recession_growth", low / 100, errors[2] / 100, method),
         estimated(
             "cycle.noise", np.sqrt(variance) / 100, errors[4] / (200 * np.sqrt(variance)), method
         ),
-    ], chance
+    ], probability
 
 
 def _rescaled(growth: pd.Series, reason: str) -> list[Estimate]:
-    """The default cycle, moved and stretched to the data's annual mean and spread."""
-    usual = CycleSettings()
+    """The default cycle, rescaled to the mean and standard deviation of annual growth."""
+    default_cycle = CycleSettings()
     annual = growth.rolling(4).sum().dropna()
-    moments = Moments(usual)
+    moments = Moments(default_cycle)
     years = len(growth) / 4
-    stretch = annual.std() / moments.annual_growth_sd
+    scale = annual.std() / moments.annual_growth_sd
     mean_error = annual.std() / 4 / np.sqrt(years)
-    stretch_error = stretch / np.sqrt(2 * years)
-    method = "mean and spread of annual growth"
-    found = unidentified(_CHANCES, reason)
+    scale_error = scale / np.sqrt(2 * years)
+    method = "mean and standard deviation of annual growth"
+    estimates = unidentified(_TRANSITIONS, reason)
     for name in ("expansion_growth", "recession_growth"):
-        distance = getattr(usual, name) - moments.mean_growth
-        error = np.hypot(mean_error, distance * stretch_error)
-        found.append(estimated(f"cycle.{name}", growth.mean() + stretch * distance, error, method))
+        distance = getattr(default_cycle, name) - moments.mean_growth
+        error = np.hypot(mean_error, distance * scale_error)
+        estimates.append(
+            estimated(f"cycle.{name}", growth.mean() + scale * distance, error, method)
+        )
     return [
-        *found,
-        estimated("cycle.noise", stretch * usual.noise, stretch_error * usual.noise, method),
+        *estimates,
+        estimated(
+            "cycle.noise", scale * default_cycle.noise, scale_error * default_cycle.noise, method
+        ),
     ]

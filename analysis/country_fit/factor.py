@@ -57,13 +57,13 @@ def _systematic(defaults: Defaults, settings: Settings) -> pd.DataFrame:
     migration = Migration(settings.ratings, settings.cycle)
     loading = np.sqrt(settings.ratings.correlation)
     if defaults.counts is not None:
-        found = factor_from_counts(defaults.counts, migration, 2 / loading)
+        implied = factor_from_counts(defaults.counts, migration, 2 / loading)
     else:
         entry = Segments(settings).mean_entry
         rates = defaults.rates.clip(lower=1e-4)
         factor = factor_from_rates(rates, migration, entry, settings.firms.exit_rate, 2 / loading)
-        found = factor.to_frame("factor").assign(variance=0.0)
-    return found * [loading, loading**2]
+        implied = factor.to_frame("factor").assign(variance=0.0)
+    return implied * [loading, loading**2]
 
 
 def _maximise(
@@ -75,10 +75,10 @@ def _maximise(
     noise = np.diag(x["variance"] + 1e-10)
 
     def misfit(raw: Array) -> float:
-        shift, correlation, weight, memory = (
+        shift, correlation, weight, persistence = (
             link(r) for link, r in zip(_LINKS, [*raw, *start[free:]], strict=True)
         )
-        means = (memory**apart).reshape(len(x), length, len(x), length).mean(axis=(1, 3))
+        means = (persistence**apart).reshape(len(x), length, len(x), length).mean(axis=(1, 3))
         covariance = correlation * (1 - weight**2) * means + noise
         residual = values + shift - np.sqrt(correlation) * weight * from_growth
         return (

@@ -20,6 +20,8 @@ from ...data.parsing.tables import read_grid
 
 @dataclass(frozen=True)
 class Observed:
+    """A country's observed GDP, with any defaults, credit growth and lending standards."""
+
     history: History
     defaults: Defaults | None
     credit_growth: pd.Series | None  # year on year, in logs
@@ -38,8 +40,8 @@ class Observed:
         )
 
 
-def read_observed(given: Mapping[str, Any], select: Select, hints: Hints) -> Observed:
-    files = {name: file for name, file in given.items() if file is not None}
+def read_observed(sources: Mapping[str, Any], select: Select, hints: Hints) -> Observed:
+    files = {name: file for name, file in sources.items() if file is not None}
     picks = share_out(select, files, hints)
     country = CountryFiles(files, picks, hints)
     growth = _credit_growth(country) if "credit" in files else None

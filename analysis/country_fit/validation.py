@@ -24,7 +24,7 @@ class Scored:
     notes: list[str]
 
 
-def usual_split(observed: Observed) -> int:
+def default_split(observed: Observed) -> int:
     """The year by which about two thirds of each series have passed."""
     return min(s.index[int(0.65 * (len(s) - 1))].year for s in series_to_judge(observed).values())
 
@@ -79,12 +79,14 @@ def score_replay(
 
 
 def series_to_judge(observed: Observed) -> dict[str, pd.Series]:
-    given = {
+    candidates = {
         "Credit growth": observed.credit_growth,
         "Default rate": observed.defaults.rates if observed.defaults else None,
         "Lending standards": None if observed.standards is None else observed.standards / 100,
     }
-    actual = {name: series for name, series in given.items() if series is not None and len(series)}
+    actual = {
+        name: series for name, series in candidates.items() if series is not None and len(series)
+    }
     if not actual:
         raise InputError(
             "Give something to compare with, over GDP's years: --credit, --defaults or --standards."
@@ -95,7 +97,7 @@ def series_to_judge(observed: Observed) -> dict[str, pd.Series]:
 def _in_observed_terms(
     name: str, simulated: pd.DataFrame, series: pd.Series, early: np.ndarray
 ) -> pd.DataFrame:
-    """Credit growth takes the early years' mean. A survey has no unit, so it takes a slope too."""
+    """Align simulated paths with the data's early years: in mean, and for a survey in scale too."""
     mean = simulated.mean(axis=1)
     if name == "Lending standards":
         line = _regression(mean.to_frame(), series, early)
@@ -108,7 +110,7 @@ def _regression(
 ) -> Callable[[pd.DataFrame], pd.Series]:
     design = np.column_stack([np.ones(len(terms)), terms])
     constant, *slopes = np.linalg.lstsq(design[early], series[early])[0]
-    return lambda given: constant + given @ np.array(slopes)
+    return lambda values: constant + values @ np.array(slopes)
 
 
 def _score(late: pd.DataFrame, simulated: pd.DataFrame) -> dict[str, object]:

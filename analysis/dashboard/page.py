@@ -58,7 +58,7 @@ bank = solara.reactive(0)
 
 
 class Shown(Pair):
-    """Reset calls the class with no arguments: back to the start, with nothing imposed."""
+    """The pair on the screen. Mesa's reset calls it with no arguments, which starts it afresh."""
 
     def __init__(self, quarter: int | None = None) -> None:
         if quarter is None:

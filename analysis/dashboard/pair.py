@@ -17,6 +17,8 @@ from ...runs.simulate.twin import without_capital_rules
 
 @dataclass(frozen=True)
 class Setup:
+    """The choices made on the dashboard."""
+
     regimes: tuple[str, str] = ("basel3", "basel3+ccyb")
     settings: dict[str, Any] = field(default_factory=lambda: {"run.seed": 2})  # starts calm
     economy: str = "estimated"
@@ -42,12 +44,12 @@ class Setup:
         return self.settings | events
 
     def experiment_file(self) -> str:
-        """Its first path is the one on the screen."""
+        """An experiment file for these choices, whose first path is the one on the screen."""
         return experiment_text(list(dict.fromkeys(self.regimes)), self.changes(), {}, self.economy)
 
 
 class Pair(mesa.Model):
-    """Built afresh, and run up to `quarter`, whenever the set-up changes."""
+    """Two regimes on one path. It is rebuilt and run to `quarter` whenever the set-up changes."""
 
     def __init__(self, setup: Setup, quarter: int = 0) -> None:
         super().__init__(rng=0)
@@ -84,12 +86,12 @@ class Pair(mesa.Model):
             if self._tables is None:
                 twin = self.twin.records.system()
                 records = {name: model.records for name, model in self.economies.items()}
-                system = _stacked({name: kept.system() for name, kept in records.items()})
+                system = _stacked({name: recorder.system() for name, recorder in records.items()})
                 twins = _stacked(
                     {name: model.records.system() for name, model in self.twins.items()}
                 )
                 system["supply"] = system["credit"] / twins["credit"] - 1
-                banks = _stacked({name: kept.banks() for name, kept in records.items()})
+                banks = _stacked({name: recorder.banks() for name, recorder in records.items()})
                 banks["recession"] = twin["recession"][banks["quarter"] - 1]
                 self._tables = system, banks
             return self._tables

@@ -28,30 +28,30 @@ _NAMES = {
 def from_file(file: Table, needed: str, hints: Hints) -> tuple[pd.DataFrame, list[str]]:
     """A dated table with the column `needed`. Columns are numbers where most of their cells are."""
     roles = [needed, *filter(hints.heading, ("id", "exposure"))]  # a panel of borrowers has these
-    found = find_columns(read_grid(file, hints), _NAMES | dict.fromkeys(roles, ()), needed)
-    found.require("period")
-    dates = found.text("period").drop_duplicates()
-    periods = parse_periods(found.grid, dates, found.heading("period"))
+    roles_found = find_columns(read_grid(file, hints), _NAMES | dict.fromkeys(roles, ()), needed)
+    roles_found.require("period")
+    dates = roles_found.text("period").drop_duplicates()
+    periods = parse_periods(roles_found.grid, dates, roles_found.heading("period"))
     holes = pd.period_range(periods.min(), periods.max()).difference(periods)
     if len(holes):
-        raise InputError(f"{found.grid.name} has no row for {holes[0]}.")
-    table = {"period": found.text("period").map(dict(zip(dates, periods, strict=True)))}
-    known = {column: name for name, column in found.numbers.items()}
-    for column, cells in found.body.drop(columns=found.numbers["period"]).items():
-        heading = found.headings[column]
+        raise InputError(f"{roles_found.grid.name} has no row for {holes[0]}.")
+    table = {"period": roles_found.text("period").map(dict(zip(dates, periods, strict=True)))}
+    known = {column: name for name, column in roles_found.numbers.items()}
+    for column, cells in roles_found.body.drop(columns=roles_found.numbers["period"]).items():
+        heading = roles_found.headings[column]
         name = known.get(column, simplify(heading))
         missing = is_missing(cells)
         is_label = name == "bank" or known.get(column) == "id"
         numeric = not is_label and (column in known or is_number(cells[~missing]).mean() > 0.5)
         if column not in known and (missing.all() or (needed == "requirement" and not numeric)):
-            found.grid.note(f"column '{heading}' holds no numbers, and is left out.")
+            roles_found.grid.note(f"column '{heading}' holds no numbers, and is left out.")
             continue
         if missing.any():
-            raise found.grid.error(missing.idxmax(), heading, "is missing.")
+            raise roles_found.grid.error(missing.idxmax(), heading, "is missing.")
         if name in table or not name:
-            raise InputError(f"{found.grid.name} needs a different heading for each column.")
-        table[name] = parse_numbers(found.grid, cells, heading) if numeric else cells
-    return pd.DataFrame(table), found.grid.notes
+            raise InputError(f"{roles_found.grid.name} needs a different heading for each column.")
+        table[name] = parse_numbers(roles_found.grid, cells, heading) if numeric else cells
+    return pd.DataFrame(table), roles_found.grid.notes
 
 
 def most_cyclical(results: Tables) -> str:
@@ -75,12 +75,12 @@ def from_results(results: Tables, regime: str, by_bank: bool = False) -> pd.Data
         )
         return table[table["quarter"] % 4 == 0]
 
-    own = yearly(regime)
-    table = own[["quarter", "requirement"]].assign(
-        profits=own["profit"] / own["credit"], provisions=own["losses"] / own["credit"]
+    annual = yearly(regime)
+    table = annual[["quarter", "requirement"]].assign(
+        profits=annual["profit"] / annual["credit"], provisions=annual["losses"] / annual["credit"]
     )
     if by_bank:
-        table["own credit growth"] = own["credit"].groupby(keys).pct_change()
+        table["own credit growth"] = annual["credit"].groupby(keys).pct_change()
     if f"{regime}+ttc" in results.regimes:
         table["ttc"] = yearly(f"{regime}+ttc")["requirement"]
     columns = ("annual_gdp_growth", "credit_growth", "stock_return", "credit_gap")

@@ -9,10 +9,10 @@ from ..measures.incidence import refusals
 from ..measures.intervals import interval, linearised_ratio
 from ..methods import small_firm_pricing
 from ..methods.pricing import SIZES
-from .evidence import IRB, Chart, Ours, Simulator
+from .evidence import IRB, Chart, Recomputed, Simulator
 
 
-def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
+def figures(paper: dict[str, Any], simulator: Simulator) -> Recomputed:
     pds = paper["items"]["table_1"]["rows"]
     priced = {
         lgd: small_firm_pricing(pds, lgd).set_index(["approach", "size", "pd"]).sort_index()
@@ -31,8 +31,11 @@ def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
         "% of the loan, a year",
         small["capital_cost"].drop("basel1").unstack("approach").rename(lambda pd: 100 * pd),
     )
-    ours = {"table_1": 100 * np.transpose(weights), "footnote_18": 1e4 * (cost[0.05] - cost[0.005])}
-    return Ours(ours, [chart])
+    tables = {
+        "table_1": 100 * np.transpose(weights),
+        "footnote_18": 1e4 * (cost[0.05] - cost[0.005]),
+    }
+    return Recomputed(tables, [chart])
 
 
 def claim(simulator: Simulator) -> dict[str, Any]:

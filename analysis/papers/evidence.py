@@ -1,4 +1,4 @@
-"""What each paper's module hands back, and the simulated economy that the claims are tried on."""
+"""What each paper's module returns, and the simulator on which its claim is tested."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ class Chart(NamedTuple):
 
 
 @dataclass
-class Ours:
+class Recomputed:
     """Our figures for each of a paper's items, in its layout and units."""
 
     figures: dict[str, Any]

@@ -10,15 +10,15 @@ from ...data.shipped.published import HIGH_PORTFOLIO
 from ..measures.intervals import ratio_interval
 from ..methods.buffer import CYCLES, simulate
 from ..methods.portfolio import read_portfolio
-from .evidence import Chart, Ours, Simulator
+from .evidence import Chart, Recomputed, Simulator
 
 REGIMES = ("basel1", "irb-2002")
 QUARTERS = 10
 PATHS = 40_000
 
 
-def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
-    """Each cell is a call of `size_buffer`, with the simulated futures shared between cells."""
+def figures(paper: dict[str, Any], simulator: Simulator) -> Recomputed:
+    """Recompute each cell as `size_buffer` does, sharing the simulated paths between cells."""
     items = paper["items"]
     losses = []
     sizes: dict[str, list[Any]] = {"table_8": [], "table_10": [], "table_13": []}
@@ -62,7 +62,7 @@ def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
         "Capital ratio, %",
         pd.DataFrame(ratios["table_10"] / 100, 100 * np.array(items["table_10"]["rows"]), CYCLES),
     )
-    return Ours(ratios | {"table_7": laid_out(losses, 4)}, [chart], errors)
+    return Recomputed(ratios | {"table_7": laid_out(losses, 4)}, [chart], errors)
 
 
 def claim(simulator: Simulator) -> dict[str, Any]:

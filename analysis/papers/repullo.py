@@ -7,15 +7,15 @@ import pandas as pd
 
 from ... import policies
 from ..methods.smoothing import hp_trend
-from .evidence import Chart, Ours, Simulator
+from .evidence import Chart, Recomputed, Simulator
 
 GDP = "multiplier on GDP growth"
 
 
-def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
+def figures(paper: dict[str, Any], simulator: Simulator) -> Recomputed:
     items = paper["items"]
     fits = simulator.smoothing.loc[paper["items"]["table_1"]["rows"]]
-    ours = {
+    tables = {
         "capital": 8 * policies.irb_risk_weight(np.array(items["capital"]["rows"]), maturity=1),
         "multiplier": policies.cycle_multiplier(1, 0, 1, items["multiplier"]["rows"][0]),
         "table_1": fits[["parameter", "performance"]] * [1, 100],
@@ -39,17 +39,20 @@ def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
         pd.DataFrame(series),
     )
     errors = np.column_stack([np.full(len(fits), np.nan), 100 * (fits["high"] - fits["low"]) / 4])
-    return Ours(ours, [chart], {"table_1": errors})
+    return Recomputed(tables, [chart], {"table_1": errors})
 
 
 def claim(simulator: Simulator) -> dict[str, Any]:
-    """The two fits share their paths, so adding their variances errs on the wide side."""
+    """Test whether a multiplier on GDP growth smooths better than one on another indicator.
+
+    The two fits share their paths, so adding their variances errs on the wide side.
+    """
     fits = simulator.smoothing
-    found = {}
+    leads = {}
     for other in ("credit growth", "stock returns"):
         pair = fits.loc[[GDP, f"multiplier on {other}"]]
         lead = -pair["performance"].diff().iloc[1]
         margin = np.hypot(*pair["high"] - pair["performance"])
         label = f"Distance from trend removed: GDP growth less {other}, points"
-        found[label] = 100 * np.array([lead, lead - margin, lead + margin])
-    return found
+        leads[label] = 100 * np.array([lead, lead - margin, lead + margin])
+    return leads

@@ -12,13 +12,13 @@ from ...policies.capital.drafts import PD_FLOOR
 from ...policies.regimes import Regime
 from ..measures.summary import differences, interval_of
 from ..methods import lending_capacity
-from .evidence import TTC, Chart, Ours, Simulator
+from .evidence import TTC, Chart, Recomputed, Simulator
 from .zsamboki import default_rates
 
 ROUNDING = 0.5e-5  # of the PDs in table A.1
 
 
-def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
+def figures(paper: dict[str, Any], simulator: Simulator) -> Recomputed:
     pds = np.array(published.RESTI_PDS)
     moved = np.array(paper["inputs"]["downgraded"])
     top = []
@@ -36,7 +36,7 @@ def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
     capacity = pd.concat(
         [c["capacity"] for c in cases], axis=1, keys=paper["items"]["capacity"]["rows"]
     )
-    ours = {
+    tables = {
         "table_a1": _capital(pds[2:]),
         "table_a1_top": top,
         "table_a1_printed": _capital(pds[:2]),
@@ -54,7 +54,7 @@ def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
             cases[0][list(parts)].rename(columns=parts),
         ),
     ]
-    return Ours(ours, charts)
+    return Recomputed(tables, charts)
 
 
 def _capital(pds: Array) -> Array:
@@ -65,7 +65,7 @@ def _capital(pds: Array) -> Array:
 
 
 def claim(simulator: Simulator) -> dict[str, Any]:
-    """As in the paper, each rating keeps its PD."""
+    """Test the paper's main claim in the simulator. As in the paper, each rating keeps its PD."""
     cut = [Regime(TTC, name=c, settings={f"channels.{c}": False}) for c in ("losses", "migration")]
     change = differences(simulator.compare(*cut)).iloc[0]
     label = "Credit growth in downturns under ttc: without migration less without losses, points"

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.shipped import published
-from .evidence import Chart, Ours, Simulator
+from .evidence import Chart, Recomputed, Simulator
 
 PAPERS = ("peura", "repullo", "zsamboki", "resti", "aubier")
 
@@ -43,21 +43,23 @@ def judge_papers(papers: Iterable[str], simulator: Simulator) -> Reproduction:
     for key in papers:
         printed = published.paper(key)
         module = import_module(f".{key}", __package__)
-        ours = module.figures(printed, simulator)
-        cells += [_cells(item, i, ours).assign(paper=key) for i, item in printed["items"].items()]
+        recomputed = module.figures(printed, simulator)
+        cells += [
+            _cells(item, i, recomputed).assign(paper=key) for i, item in printed["items"].items()
+        ]
         least, most = printed["agrees_between"]
         claims += [
             (key, printed["claim"], label, mean, low, high, _verdict(low, high, least, most))
             for label, (mean, low, high) in module.claim(simulator).items()
         ]
-        charts[key] = ours.charts
+        charts[key] = recomputed.charts
     columns = ["paper", "claim", "measure", "mean", "low", "high", "verdict"]
     return Reproduction(
         pd.concat(cells, ignore_index=True), pd.DataFrame(claims, columns=columns), charts
     )
 
 
-def _cells(item: dict[str, Any], key: str, ours: Ours) -> pd.DataFrame:
+def _cells(item: dict[str, Any], key: str, recomputed: Recomputed) -> pd.DataFrame:
     rows = [item.get("row_label", "{}").format(row) for row in item["rows"]]
     columns = [item.get("column_label", "{}").format(c) for c in item.get("columns", [""])]
     table = pd.DataFrame(
@@ -65,8 +67,10 @@ def _cells(item: dict[str, Any], key: str, ours: Ours) -> pd.DataFrame:
             "item": item["title"],
             "case": ["; ".join(filter(None, pair)) for pair in product(rows, columns)],
             "published": np.ravel(item["published"]) if "published" in item else np.nan,
-            "ours": np.ravel(ours.figures[key]),
-            "standard_error": np.ravel(ours.errors[key]) if key in ours.errors else np.nan,
+            "ours": np.ravel(recomputed.figures[key]),
+            "standard_error": np.ravel(recomputed.errors[key])
+            if key in recomputed.errors
+            else np.nan,
             "kind": item["kind"],
             "tolerance": item.get("tolerance", np.nan),
         }

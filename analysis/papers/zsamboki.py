@@ -9,7 +9,7 @@ from ...data.shipped.published import MODEL_BANKS
 from ...policies import irb_risk_weight
 from ..measures.summary import differences, interval_of
 from ..methods import capital_history, capital_sensitivity
-from .evidence import CYCLICAL_LGD, Chart, Ours, Simulator
+from .evidence import CYCLICAL_LGD, Chart, Recomputed, Simulator
 
 SHARES = [percent / 100 for percent in MODEL_BANKS["G1"]["corporate"][1]]
 BANDS = ["Baa2", "Ba1", "B1"]
@@ -19,7 +19,7 @@ def default_rates(paper: dict[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(paper["inputs"]["default_rates"], range(1983, 2007)) / 100
 
 
-def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
+def figures(paper: dict[str, Any], simulator: Simulator) -> Recomputed:
     items = paper["items"]
     pds = np.array(paper["inputs"]["pds"])
     rates = default_rates(paper)
@@ -37,7 +37,7 @@ def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
     multiples = [[1, 1, 1], [2, 1, 1], [1, 2, 1], [1, 1, 2], [2, 2, 2]]
     doubled = [capital_sensitivity(SHARES, list(pds * m), pd_multiples=[1]) for m in multiples]
     maturities = np.array(items["table_4"]["rows"])[:, None]
-    ours = {
+    tables = {
         "table_3": irb_risk_weight(
             np.array(items["table_3"]["rows"]), 0.2, exposure_class="mortgage"
         ),
@@ -58,7 +58,7 @@ def figures(paper: dict[str, Any], simulator: Simulator) -> Ours:
         ),
         Chart("Expected loss through history", "The same loans.", "Year", "% of exposure", losses),
     ]
-    return Ours({key: 100 * np.asarray(values) for key, values in ours.items()}, charts)
+    return Recomputed({key: 100 * np.asarray(values) for key, values in tables.items()}, charts)
 
 
 def claim(simulator: Simulator) -> dict[str, Any]:

@@ -25,7 +25,7 @@ CHANNELS = {
     "feedback": "Macro feedback",
 }
 # An economy that lacks one of these mechanisms gets no row for it.
-BOOM_CHANNELS = {
+OPTIONAL_CHANNELS = {
     "prices": "Property prices",
     "standards": "Lending standards",
     "overhang": "Debt overhang",
@@ -40,10 +40,12 @@ TOTAL = "Total"
 
 
 def attribution(coalitions: Tables) -> pd.DataFrame:
-    """From a sweep over every combination of the channels that act."""
+    """Each channel's Shapley value, from a sweep over every combination of the active channels."""
     values = by_path(coalitions).pivot(index=coalitions.varied, columns="path", values=OUTCOME)
-    booms = {n: label for n, label in BOOM_CHANNELS.items() if f"channels.{n}" in coalitions.varied}
-    labels = CHANNELS | booms
+    optional = {
+        n: label for n, label in OPTIONAL_CHANNELS.items() if f"channels.{n}" in coalitions.varied
+    }
+    labels = CHANNELS | optional
     parts = shapley(values).rename(lambda key: labels.get(key.removeprefix("channels."), key))
     parts = parts.reindex([*labels.values(), REST, TOTAL], fill_value=0.0)
     return mean_interval(parts.stack().groupby(level=0, sort=False)).reset_index(names="channel")
@@ -69,7 +71,7 @@ def shapley(values: pd.DataFrame) -> pd.DataFrame:
 
 
 def acting_channels(experiment: Experiment) -> list[str]:
-    """Leaving out the channels that have no rule to cut quarters the work."""
+    """The channels that act in this experiment. Each that is left out halves the number of runs."""
     settings = experiment.settings
     (regime,) = experiment.regimes
     switches = [Regime(event.regime) for event in settings.events.values() if event.regime]
@@ -79,10 +81,12 @@ def acting_channels(experiment: Experiment) -> list[str]:
         for rules in r.kinds(settings)
         for rule in rules
     }
-    own = settings.changed(regime.settings)
-    idle = {"provisions", "countercyclical"} - used
-    idle |= {name for name in BOOM_CHANNELS if not any(map(own.flat().get, CARRIERS[name]))}
-    acting = [name for name, on in own.channels if on and name not in idle]
+    in_force = settings.changed(regime.settings)
+    inactive = {"provisions", "countercyclical"} - used
+    inactive |= {
+        name for name in OPTIONAL_CHANNELS if not any(map(in_force.flat().get, CARRIERS[name]))
+    }
+    acting = [name for name, on in in_force.channels if on and name not in inactive]
     if not acting:
         raise InputError("Every channel is switched off, so there is nothing to explain.")
     return acting

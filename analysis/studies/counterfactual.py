@@ -11,16 +11,16 @@ from ...core.arrays import ratio
 from ...runs.store.tables import Tables
 from ..measures.intervals import mean_interval
 
-LONGEST_SWING = 40  # quarters, of a boom or of a bust
+LONGEST_PHASE = 40  # quarters, of a boom or of a bust
 BEYOND_BELIEF = 4  # standard deviations, for a year's shocks together
 UNSOLVED = 0.005  # of the level
 _MUCH_EQUITY = 0.001  # of loans, in a quarter
 SHOCKS = {"gdp_shock": "GDP", "price_shock": "Property prices", "appetite_shock": "Appetite"}
 
 
-def record_table(levels: pd.DataFrame, course: TargetPath) -> pd.DataFrame:
+def record_table(levels: pd.DataFrame, target: TargetPath) -> pd.DataFrame:
     """The data by quarter, with the trends taken from them. Quarter 0 is the starting level."""
-    logs = course.trend.cumsum().reindex(levels.index, fill_value=0.0)
+    logs = target.trend.cumsum().reindex(levels.index, fill_value=0.0)
     table = levels.join(logs.add_suffix("_trend")).reset_index(names="period")
     return table.assign(period=table["period"].astype(str)).reset_index(names="quarter")
 
@@ -46,15 +46,15 @@ def fit_table(actual: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
 def largest_cycle(record: pd.DataFrame) -> tuple[int, int, int]:
     """The start, peak and end of the largest rise and fall of credit against trend."""
     credit = (np.log(record["credit"]) - record["credit_trend"]).iloc[1:]
-    rise = credit - credit.rolling(LONGEST_SWING + 1, 1).min()
-    fall = credit - credit[::-1].rolling(LONGEST_SWING + 1, 1).min()
+    rise = credit - credit.rolling(LONGEST_PHASE + 1, 1).min()
+    fall = credit - credit[::-1].rolling(LONGEST_PHASE + 1, 1).min()
     peak = int((rise * fall).idxmax())
-    start = credit.loc[peak - LONGEST_SWING : peak].idxmin()
-    return int(start), peak, int(credit.loc[peak : peak + LONGEST_SWING].idxmin())
+    start = credit.loc[peak - LONGEST_PHASE : peak].idxmin()
+    return int(start), peak, int(credit.loc[peak : peak + LONGEST_PHASE].idxmin())
 
 
 def cycle_measures(past: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
-    """By regime and path."""
+    """The size of the largest boom and bust, and other outcomes, by regime and path."""
     start, peak, end = largest_cycle(record)
     trends = record.set_index("quarter")
 
@@ -101,7 +101,7 @@ def effect_table(by_path: pd.DataFrame, actual: str) -> pd.DataFrame:
 def shock_table(actual: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The past year's shocks, in their standard deviations in the economy. Mean over paths."""
     s = settings.standards
-    spreads = {
+    sds = {
         "gdp_shock": Moments(settings.cycle).annual_growth_sd,
         "price_shock": 2 * settings.prices.noise,
         "appetite_shock": np.hypot(2 * s.noise, 4 * s.drift),
@@ -110,8 +110,8 @@ def shock_table(actual: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         [*SHOCKS, "default_shock", "equity_shock", "repaid_early"]
     ].mean()
     annual = means.rolling(4, 1).sum().assign(default_shock=means["default_shock"])
-    for name, spread in spreads.items():
-        annual[name] /= spread or np.nan
+    for name, sd in sds.items():
+        annual[name] /= sd or np.nan
     return annual.reset_index()
 
 
@@ -150,6 +150,6 @@ def flag_table(actual: pd.DataFrame, record: pd.DataFrame, settings: Settings) -
 
 
 def _misses(actual: pd.DataFrame, record: pd.DataFrame, series: str) -> pd.DataFrame:
-    """In logs, by quarter and path."""
+    """The log difference between the model and the data, by quarter and path."""
     model = actual.pivot(index="quarter", columns="path", values=series).clip(lower=1e-300)
     return np.log(model.div(record.set_index("quarter")[series].iloc[1:], axis=0))

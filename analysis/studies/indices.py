@@ -17,7 +17,7 @@ _GROUPS = 8  # of paths, for the jackknife
 
 
 class Design:
-    """`samples` independent blocks of rows, each row a position from 0 to 1 for each name."""
+    """A Morris or Sobol design: `samples` independent blocks of positions in the unit cube."""
 
     def __init__(self, names: list[str], method: str, samples: int | None, seed: int) -> None:
         if method not in SAMPLES:
@@ -38,9 +38,10 @@ class Design:
         self.positions = sample(self._problem, self.samples, seed=seed, **self._options)
 
     def indices(self, outcomes: Array) -> pd.DataFrame:
-        """From a table of row × path. The 95% intervals cover the choice of rows and of paths.
+        """The sensitivity indices and their 95% intervals, from outcomes by row and path.
 
-        SALib's bootstrap gives the first, a jackknife over paths the second, and their squares add.
+        SALib's bootstrap gives the error from the choice of rows, and a jackknife that from the
+        paths. Their squares add.
         """
         index, margin = self._analyse(outcomes.mean(axis=1), 1000)
         groups = np.array_split(np.arange(outcomes.shape[1]), min(outcomes.shape[1], _GROUPS))
@@ -61,7 +62,9 @@ class Design:
         analyze: Any = require(f"SALib.analyze.{self.method}", "sensitivity").analyze
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # a resample in which nothing varies
-            found = analyze(
+            indices = analyze(
                 self._problem, *rows, outcome, num_resamples=resamples, seed=1, **self._options
             )
-        return np.hstack([found[n] for n in names]), np.hstack([found[f"{n}_conf"] for n in names])
+        return np.hstack([indices[n] for n in names]), np.hstack(
+            [indices[f"{n}_conf"] for n in names]
+        )

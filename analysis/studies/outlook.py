@@ -1,4 +1,4 @@
-"""The futures that branch from a solved past: growth at risk, and the chance of a crisis."""
+"""The futures that branch from a solved past: growth at risk, and the probability of a crisis."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ _RECENT = 4 * QUIET_YEARS
 
 
 def crisis_ahead(losses: Array, credit: Array) -> Array:
-    """Whether one starts within three years. Rows run from five years back to three ahead."""
+    """Whether a crisis starts within three years. Rows run from five years back to three ahead."""
     return crisis_starts(annual_loss_rates(losses, credit))[:, -3:].max(axis=1)
 
 
@@ -36,7 +36,7 @@ def outlook_table(results: Tables, actual: str) -> pd.DataFrame:
     Futures of one path share its past, so the intervals come from resampling paths.
     """
     outcomes = {regime: _outcomes(results, regime) for regime in results.regimes}
-    paths = min(len(values) for own in outcomes.values() for values in own.values())
+    paths = min(len(values) for by_series in outcomes.values() for values in by_series.values())
     draws = bootstrap_draws(paths, _RESAMPLES, observed_first=True)
 
     def figure(values: Array, statistic: str) -> Array:
@@ -45,23 +45,23 @@ def outlook_table(results: Tables, actual: str) -> pd.DataFrame:
             return drawn.mean(axis=1)
         return np.quantile(drawn, 0.5 if statistic == "median" else 0.05, axis=1)
 
-    def with_interval(found: Array) -> list[float]:
-        margin = 1.96 * found.std() if paths > 1 else np.nan
-        return [found[0], found[0] - margin, found[0] + margin]
+    def with_interval(resampled: Array) -> list[float]:
+        margin = 1.96 * resampled.std() if paths > 1 else np.nan
+        return [resampled[0], resampled[0] - margin, resampled[0] + margin]
 
     rows = []
-    for regime, own in outcomes.items():
-        for (series, years), values in own.items():
+    for regime, by_series in outcomes.items():
+        for (series, years), values in by_series.items():
             for statistic in ["chance"] if series == "crisis" else ["median", "5th percentile"]:
-                found = figure(values, statistic)
-                change = found - figure(outcomes[actual][series, years], statistic)
+                resampled = figure(values, statistic)
+                change = resampled - figure(outcomes[actual][series, years], statistic)
                 rows.append(
                     [
                         regime,
                         series,
                         years,
                         statistic,
-                        *with_interval(found),
+                        *with_interval(resampled),
                         *with_interval(change),
                     ]
                 )

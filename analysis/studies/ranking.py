@@ -25,7 +25,7 @@ def outcomes_at(results: Tables, outcome: str, points: list[Point]) -> dict[str,
 
 
 def ranking(values: dict[str, Array], changes: dict[str, Array], blocks: int) -> pd.DataFrame:
-    """The share of points that rank regimes as the usual settings, in the first row, do."""
+    """The share of points that rank the regimes as the default settings, in the first row, do."""
     means = pd.DataFrame({name: table.mean(axis=1) for name, table in values.items()})
     ranks = means.rank(axis=1)
     rows = []

@@ -13,17 +13,18 @@ COLUMNS = ["regime", "baseline", "measure", "effect", "low", "high", "agree"]
 
 
 def numbered(results: Tables, table: pd.DataFrame, ignoring: str = "") -> pd.DataFrame:
-    """With the number of each row's `economy` in place of its settings."""
+    """A table with the number of each row's `economy` in place of that economy's settings."""
     keys = [key for key in results.varied if key != ignoring]
     return table.drop(columns=keys).assign(economy=table.groupby(keys).ngroup())
 
 
 def robustness(values: pd.DataFrame, baselines: Mapping[str, str]) -> pd.DataFrame:
-    """From a row for each economy, regime and path, and a column for each measure.
+    """The range of each effect over economies, from values by economy, regime and path.
 
-    `effect` is the median over economies, and `margin` half of its 95% Monte Carlo interval.
-    `spread` is the standard deviation over economies once `noise`, the part that is chance, is
-    taken out.
+    `effect` is the median over economies, and `margin` half of its 95% Monte Carlo interval. The
+    column `spread` is the standard deviation over economies, net of the Monte Carlo `noise`:
+
+        standard deviation = √max(variance of the effects − noise², 0)
     """
     indexed = values.set_index(["regime", "economy", "path"]).sort_index()
     rows = []
@@ -39,24 +40,24 @@ def _over_economies(changes: pd.DataFrame) -> list[float]:
     low, effect, high = effects.quantile([0.05, 0.5, 0.95])
     agree = (np.sign(effects) == np.sign(effect)).mean()
     # All economies share their paths, so only what a path does to one and not another is noise.
-    own_luck = changes.sub(changes.mean(axis=0), axis=1)
+    residuals = changes.sub(changes.mean(axis=0), axis=1)
     noise = np.sqrt(
-        own_luck.var(axis=1).mean() / changes.shape[1] * len(effects) / max(len(effects) - 1, 1)
+        residuals.var(axis=1).mean() / changes.shape[1] * len(effects) / max(len(effects) - 1, 1)
     )
-    spread = np.sqrt(max(effects.var() - noise**2, 0))
+    sd = np.sqrt(max(effects.var() - noise**2, 0))
     mean, _, upper = interval(changes.mean(axis=0))
-    return [effect, low, high, agree, upper - mean, spread, noise, len(effects)]
+    return [effect, low, high, agree, upper - mean, sd, noise, len(effects)]
 
 
 def worst_over_economies(
-    table: pd.DataFrame, settings: list[str], usual: Point, points: list[Point]
+    table: pd.DataFrame, settings: list[str], baseline: Point, points: list[Point]
 ) -> pd.DataFrame:
     """A row for each point of a search, from one for each point and economy.
 
-    Measures are means over economies. `value` is the worst change from the usual point, and a
+    Measures are means over economies. `value` is the worst change from the baseline, and a
     point is `feasible` only if it is so in every economy.
     """
-    axes = list(usual)
+    axes = list(baseline)
     by_point = table.set_index(settings).groupby(axes if len(axes) > 1 else axes[0])
 
     def at(point: Point) -> pd.DataFrame:
@@ -65,8 +66,8 @@ def worst_over_economies(
 
     rows = []
     for point in points:
-        own = at(point)
-        worst = (own["value"] - at(usual)["value"]).max()
-        verdict = {"value": worst, "worst_change": worst, "feasible": own["feasible"].all()}
-        rows.append(own.mean(numeric_only=True).to_dict() | dict(point) | verdict)
+        economies = at(point)
+        worst = (economies["value"] - at(baseline)["value"]).max()
+        verdict = {"value": worst, "worst_change": worst, "feasible": economies["feasible"].all()}
+        rows.append(economies.mean(numeric_only=True).to_dict() | dict(point) | verdict)
     return pd.DataFrame(rows)

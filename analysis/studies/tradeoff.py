@@ -18,7 +18,10 @@ _RESAMPLES = 400
 
 
 def net_benefits(values: pd.DataFrame, cost: float) -> pd.DataFrame:
-    """Of GDP a year, against the lowest minimum. A row for each economy and path."""
+    """The net benefit against the lowest minimum, as a share of annual GDP, by economy and path.
+
+    net benefit = fall in (output lost + cost of a crisis · bank failure rate)
+    """
     lost = values["output_lost"] + cost * values["failure_episode_rate"]
     wide = values.assign(lost=lost).pivot(index=["economy", "path"], columns=MINIMUM, values="lost")
     return wide.rsub(wide.iloc[:, 0], axis=0)
@@ -35,8 +38,7 @@ def curve_table(values: pd.DataFrame) -> pd.DataFrame:
 
 
 def peak_table(values: pd.DataFrame) -> pd.DataFrame:
-    """The capital ratio at which net benefit peaks. Its range covers nine in ten draws of the
-    paths, in all economies together."""
+    """The capital ratio at which net benefit peaks, with a 90% bootstrap range over economies."""
     ratios = values.groupby(["economy", MINIMUM])["capital_ratio"].mean().unstack()
     paths = values["path"].nunique()
     draws = bootstrap_draws(paths, _RESAMPLES)
@@ -44,8 +46,10 @@ def peak_table(values: pd.DataFrame) -> pd.DataFrame:
     for name, cost in CRISIS_COSTS.items():
         benefits = net_benefits(values, cost)
         peaks = [
-            ratios.loc[economy].to_numpy()[np.nanmean(own.to_numpy()[draws], axis=1).argmax(axis=1)]
-            for economy, own in benefits.groupby("economy")
+            ratios.loc[economy].to_numpy()[
+                np.nanmean(by_path.to_numpy()[draws], axis=1).argmax(axis=1)
+            ]
+            for economy, by_path in benefits.groupby("economy")
         ]
         best = benefits.mean().idxmax()
         at_end = best in ratios.columns[[0, -1]]

@@ -138,7 +138,7 @@ class Execution:
             self.run(work, common, remaining, jobs, take_and_show, resumable=on == "disk")
 
     def processes(self, experiment: Experiment, runs: int) -> int:
-        """Unless told how many, no more than the work repays and memory can hold."""
+        """The number of processes: `jobs`, or as many as the work repays and memory can hold."""
         s = experiment.settings
         if most := max(point.get("firms.count", 0) for point in experiment.points):
             s = s.changed({"firms.count": most})

@@ -17,7 +17,7 @@ from ...core.errors import InputError
 
 
 def process_count(jobs: int | None) -> int:
-    """All cores, unless told otherwise."""
+    """The number of processes to use: `jobs`, or else the number of cores."""
     if jobs is None or jobs == -1:
         return cpu_count()
     if not 1 <= jobs <= 1024:

@@ -19,6 +19,8 @@ _LIBRARIES = ("numba", "numpy", "pandas", "scipy")
 
 
 class Packed:
+    """An experiment, serialised for another process."""
+
     def __init__(self, content: bytes) -> None:
         self._content = content
 
@@ -31,7 +33,7 @@ class Packed:
 
 
 def pack(experiment: Experiment) -> bytes:
-    """With all the code of users' rules and banks, since a worker's own copy may be older."""
+    """Serialise an experiment with the code of users' classes, since a worker's may be older."""
     stages = [stage for r in experiment.regimes for stage in (r, *r.later.values())]
     names = users_modules([part for stage in stages for part in (*stage.rules, stage.bank)])
     with ExitStack() as stack:
@@ -49,5 +51,5 @@ def pack(experiment: Experiment) -> bytes:
 
 def environment() -> dict[str, str]:
     """What results depend on, besides the experiment."""
-    own = f"{__version__} (code {code_fingerprint(*SIMULATING, 'analysis')})"
-    return {"creditcycle": own} | {name: version(name) for name in _LIBRARIES}
+    package = f"{__version__} (code {code_fingerprint(*SIMULATING, 'analysis')})"
+    return {"creditcycle": package} | {name: version(name) for name in _LIBRARIES}

@@ -5,7 +5,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 
 def progress_bar(wanted: bool) -> Progress:
-    """Its `console` prints lines too. The bar itself shows only where someone can watch it."""
+    """A progress bar, shown only in a terminal or notebook. Its `console` prints lines too."""
     console = Console(stderr=True, quiet=not wanted, highlight=False, soft_wrap=True, markup=False)
     shown = wanted and (console.is_terminal or console.is_jupyter)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()

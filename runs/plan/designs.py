@@ -21,6 +21,8 @@ Point = dict[str, Any]
 
 
 class Range(NamedTuple):
+    """The range over which one setting varies."""
+
     low: float
     high: float
     whole: bool  # the setting takes whole numbers
@@ -41,11 +43,11 @@ def design_points(
     if not (vary := flatten(vary)):
         raise InputError("Name a setting to vary, such as --vary multiplier.alpha=0:0.2:9.")
     if design in SAMPLED:
-        axes = {key: _range_or_values(settings, key, given) for key, given in vary.items()}
+        axes = {key: _range_or_values(settings, key, spec) for key, spec in vary.items()}
         return sample(axes, design, 64 if count is None else count, settings.run.seed)
     if count is not None:
         raise InputError("--points is for sampled designs. Add --design lhs or --design sobol.")
-    columns = [values(key, given) for key, given in vary.items()]
+    columns = [values(key, spec) for key, spec in vary.items()]
     if design == "list" and len(set(map(len, columns))) > 1:
         raise InputError("A list design needs the same number of values for every setting.")
     check_count(prod(map(len, columns)) if design == "grid" else len(columns[0]))
@@ -79,32 +81,35 @@ def points_at(axes: Mapping[str, Range | list[Any]], positions: Iterable[Any]) -
 
 def ranges(settings: Settings, vary: Mapping[str, Any]) -> dict[str, Range]:
     """Each of 'LOW:HIGH' or (low, high), checked against its setting."""
-    axes = {key: _range_or_values(settings, key, given) for key, given in flatten(vary).items()}
+    axes = {key: _range_or_values(settings, key, spec) for key, spec in flatten(vary).items()}
     if listed := [key for key, axis in axes.items() if not isinstance(axis, Range)]:
         raise InputError(f"Give {listed[0]} a range, as in --vary {listed[0]}=LOW:HIGH.")
     return {key: axis for key, axis in axes.items() if isinstance(axis, Range)}
 
 
-def values(key: str, given: Any) -> list[Any]:
-    """From 'LOW:HIGH:COUNT', 'A,B,C', or a sequence. A list among them goes in [brackets]."""
-    if not isinstance(given, str):
-        found = list(given) if isinstance(given, Iterable) else [given]
-    elif ":" in given and key != "run.episode":
-        low, high, *count = _ends(key, given.split(":"))
+def values(key: str, spec: Any) -> list[Any]:
+    """Parse a setting's values from 'LOW:HIGH:COUNT', 'A,B,C' or a sequence.
+
+    A value that is itself a list goes in [brackets].
+    """
+    if not isinstance(spec, str):
+        listed = list(spec) if isinstance(spec, Iterable) else [spec]
+    elif ":" in spec and key != "run.episode":
+        low, high, *count = _ends(key, spec.split(":"))
         if len(count) != 1 or count[0] != int(count[0]) or count[0] < 2:
             raise InputError(
-                f"--vary {key}={given} needs a count of 2 or more values, as in "
+                f"--vary {key}={spec} needs a count of 2 or more values, as in "
                 f"{low:g}:{high:g}:5, or else --design lhs or sobol."
             )
         check_count(int(count[0]))
-        found = [_tidy(value) for value in np.linspace(low, high, int(count[0]))]
-    elif re.search(r",0\d", given):
-        raise InputError(f"--vary {key}={given} needs a decimal point: commas separate the values.")
+        listed = [_tidy(value) for value in np.linspace(low, high, int(count[0]))]
+    elif re.search(r",0\d", spec):
+        raise InputError(f"--vary {key}={spec} needs a decimal point: commas separate the values.")
     else:
-        found = [item.strip() for item in re.findall(r"\s*\[[^]]*]|[^,]+", given) if item.strip()]
-    if not found:
+        listed = [item.strip() for item in re.findall(r"\s*\[[^]]*]|[^,]+", spec) if item.strip()]
+    if not listed:
         raise InputError(f"--vary {key} has no values. Write them as A,B,C or LOW:HIGH:COUNT.")
-    return found
+    return listed
 
 
 def as_stored(settings: Settings, point: Mapping[str, Any]) -> Point:
@@ -119,15 +124,15 @@ def check_count(points: int) -> None:
     check_range(1, MAX_POINTS, points=points)
 
 
-def _range_or_values(settings: Settings, key: str, given: Any) -> Range | list[Any]:
-    if isinstance(given, list) and len(given) == 2 and all(type(v) in (int, float) for v in given):
+def _range_or_values(settings: Settings, key: str, spec: Any) -> Range | list[Any]:
+    if isinstance(spec, list) and len(spec) == 2 and all(type(v) in (int, float) for v in spec):
         raise InputError(
-            f'{key} = {given} could be a range or two values. Write "{given[0]}:{given[1]}" for '
-            f'the range, or "{given[0]},{given[1]}".'
+            f'{key} = {spec} could be a range or two values. Write "{spec[0]}:{spec[1]}" for '
+            f'the range, or "{spec[0]},{spec[1]}".'
         )
-    ends = given.split(":") if isinstance(given, str) else given
-    if not (isinstance(given, str | tuple) and len(ends) == 2):
-        return values(key, given)
+    ends = spec.split(":") if isinstance(spec, str) else spec
+    if not (isinstance(spec, str | tuple) and len(ends) == 2):
+        return values(key, spec)
     low, high = _ends(key, ends)
     if low >= high:
         raise InputError(f"--vary {key}={low:g}:{high:g} needs its lower end first.")
@@ -147,5 +152,5 @@ def _ends(key: str, parts: Iterable[Any]) -> list[float]:
 
 
 def _tidy(value: float) -> float:
-    """0.3, not 0.30000000000000004, so that a finer grid shares its points with a coarser one."""
+    """Round to 12 digits, so that a finer grid shares its points with a coarser one."""
     return float(f"{value:.12g}")

@@ -17,8 +17,7 @@ from ...data.parsing.hints import Hints
 from ...policies.regimes import Regime, as_regime
 from .designs import as_stored
 from .inputs import FILES, Inputs, read_inputs, refuse_against_tape
-from .no_effect import no_effect_notes
-from .unused_hints import unused_hints
+from .no_effect import no_effect_notes, unused_hints
 
 Point = Mapping[str, Any]
 Regimes = str | Regime | Iterable[str | Regime]
@@ -36,7 +35,10 @@ SHORTHANDS = {
 
 @dataclass(frozen=True)
 class Experiment:
-    """Each regime runs on each path at each point. A comparison has one point, varying nothing."""
+    """An experiment, in which each regime runs on each path at each point.
+
+    A point is one combination of the settings that vary. A comparison has a single, empty point.
+    """
 
     regimes: tuple[Regime, ...]
     settings: Settings
@@ -62,7 +64,7 @@ class Experiment:
         return self.run_count * (each + 300)
 
     def with_defaults(self, changes: Mapping[str, Any]) -> "Experiment":
-        """A study's own sizes, where the user has not chosen others."""
+        """A copy with a study's default settings, wherever the user has not chosen others."""
         open_to_change = {key: value for key, value in changes.items() if key not in self.given}
         return replace(self, settings=self.settings.changed(open_to_change))
 
@@ -89,15 +91,15 @@ def plan(
     economy: EconomySource = None,
     select: Select = (),
     hints: Mapping[str, Any] | None = None,
-    **given: Any,
+    **files_and_sizes: Any,
 ) -> Experiment:
     """Read and check everything that a user gave, before anything runs.
 
-    `given` holds the input files, and the sizes that are short for settings.
+    `files_and_sizes` holds the input files, and the sizes that are short for settings.
     """
     listed = _regimes(regimes)
-    files = {name: given.pop(name, None) for name in FILES}
-    changes = _merge(flatten(settings or {}), given)
+    files = {name: files_and_sizes.pop(name, None) for name in FILES}
+    changes = _merge(flatten(settings or {}), files_and_sizes)
     economy = read_economy(economy)
     inputs, resolved = read_inputs(files, select, Hints.of(hints), changes, economy.settings)
     if resolved.events and resolved.run.events:
@@ -153,12 +155,12 @@ def check(experiment: Experiment, settings: Settings) -> None:
             raise InputError(
                 f"Regime '{regime.name}' sets {shared[0]}, which all regimes must share."
             )
-        own = settings.changed(regime.settings)
-        regime.for_banks(own, own.banks.count)
+        in_force = settings.changed(regime.settings)
+        regime.for_banks(in_force, in_force.banks.count)
         successors(regime, settings)
-        check_run_fits(own, experiment.quarters(own))
-        schedule(own, experiment.history)
-        episode_quarters(own.run.episode, experiment.history, own.run.quarters)
+        check_run_fits(in_force, experiment.quarters(in_force))
+        schedule(in_force, experiment.history)
+        episode_quarters(in_force.run.episode, experiment.history, in_force.run.quarters)
 
 
 def _without_and_with_events(regime: Regime) -> tuple[Regime, Regime]:
@@ -169,8 +171,8 @@ def _without_and_with_events(regime: Regime) -> tuple[Regime, Regime]:
     return without, with_events
 
 
-def _regimes(given: Regimes) -> tuple[Regime, ...]:
-    regimes = tuple(map(as_regime, [given] if isinstance(given, str | Regime) else given))
+def _regimes(listed: Regimes) -> tuple[Regime, ...]:
+    regimes = tuple(map(as_regime, [listed] if isinstance(listed, str | Regime) else listed))
     names = [regime.name for regime in regimes]
     if not names:
         raise InputError("Name at least one regime, such as basel2-irb.")

@@ -40,15 +40,17 @@ _FROM_TAPE = (
 
 @dataclass(frozen=True)
 class Past:
-    """A country's record, and the regime under which it came about."""
+    """A country's data, the path that the model is to follow, and the regime that was in force."""
 
     country: Country
-    course: TargetPath
+    target: TargetPath
     actual: Regime
 
 
 @dataclass
 class Inputs:
+    """What was read from the user's files, with their sources and any notes on them."""
+
     model: dict[str, Any] = field(default_factory=dict)  # keyword arguments of the model
     sources: dict[str, Source] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -56,10 +58,10 @@ class Inputs:
     scenario: TargetPath | None = None  # in a stress test
     plausible: pd.DataFrame | None = None  # the user's own economies for `--robust`
 
-    def add(self, name: str, given: Any) -> None:
-        self.model[name] = given
-        self.sources[name] = given.source
-        self.notes += given.notes
+    def add(self, name: str, parsed: Any) -> None:
+        self.model[name] = parsed
+        self.sources[name] = parsed.source
+        self.notes += parsed.notes
 
 
 def read_inputs(
@@ -105,16 +107,20 @@ def read_inputs(
 
 
 def matrix_settings(matrix: pd.DataFrame) -> dict[str, Any]:
-    """New firms keep their usual PDs: each default rating's share goes to the nearest new one."""
+    """The rating settings for a user's matrix.
+
+    New firms keep their PDs: each built-in rating's share goes to the nearest rating of the new
+    scale.
+    """
     rows = matrix.to_numpy()[:-1].round(12).tolist()
     scale = list(matrix.index[:-1])
     changes = {"ratings.scale": scale, "ratings.expansion": rows, "ratings.recession": rows}
-    usual = RatingSettings()
+    built_in = RatingSettings()
     entry = np.zeros(len(scale))
-    own = Settings.resolve(changes | {"ratings.entry": entry + 1 / len(scale)}).ratings
+    supplied = Settings.resolve(changes | {"ratings.entry": entry + 1 / len(scale)}).ratings
     letters = np.array([letter_grade(name) for name in scale])
-    pds = np.log(annual_pds(own) + 1e-5)
-    for grade, share, pd_ in zip(usual.scale, usual.entry, annual_pds(usual), strict=True):
+    pds = np.log(annual_pds(supplied) + 1e-5)
+    for grade, share, pd_ in zip(built_in.scale, built_in.entry, annual_pds(built_in), strict=True):
         members = (
             letters == grade
             if grade in letters
@@ -141,7 +147,7 @@ def refuse_against_tape(from_tape: Settings, settings: Settings) -> None:
 
 
 def _steady_growth(defaults: Defaults, settings: Settings) -> History:
-    """Without GDP, defaults alone drive the replay."""
+    """A history of constant GDP growth, so that observed defaults alone drive the replay."""
     first = defaults.rates.index[0].asfreq("Q", "start")
     last = defaults.rates.index[-1].asfreq("Q", "end")
     growth = pd.Series(Moments(settings.cycle).mean_growth, pd.period_range(first, last))

@@ -1,4 +1,7 @@
-"""Notes on settings that were given but can have no effect, from what short trial runs read."""
+"""Notes on settings and flags that were given but can have no effect.
+
+Short trial runs show which settings are read.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -7,6 +10,7 @@ from ...abm.settings import Settings
 from ...core.errors import InputError
 from ...core.schema import settings_read
 from ...data.macro.gdp import History
+from ...data.parsing.hints import Hints, flag
 from ...policies.catalogue import BASES, MODIFIERS
 from ...policies.regimes import Regime
 
@@ -16,6 +20,17 @@ _ALWAYS_USED = ("run.", "events.", "segments.", "firms.count", "firms.portfolio"
 _TRIALS = ({"banks.starting_capital": 3}, {"banks.starting_capital": 0, "ratings.shift": 1.0})
 _SMALL = {"firms.count": 200, "run.warmup": 0, "run.episode": "", "history.settle": 0}
 _QUARTERS = 20  # enough for the slowest indicator to be trusted
+_HINT_FILES = {"gdp_is": "gdp", "matrix_is": "matrix", "table": "matrix"}
+
+
+def unused_hints(hints: Hints, files: Mapping[str, Any]) -> list[str]:
+    """A note for each reading flag that is for a file which was not given."""
+    supplied = {name for name, file in files.items() if file is not None}
+    return [
+        f"{flag(name)} has no effect, since no file that it is for is given."
+        for name, value in vars(hints).items()
+        if value and (_HINT_FILES[name] not in supplied if name in _HINT_FILES else not supplied)
+    ]
 
 
 def no_effect_notes(

@@ -19,6 +19,8 @@ SUMMARIES = ("runs",)
 
 @dataclass(frozen=True)
 class Piece:
+    """A few consecutive paths at one point, under every regime."""
+
     point: Point
     paths: range
 
@@ -28,6 +30,8 @@ class Piece:
 
 
 class Done(NamedTuple):
+    """A finished piece, with its tables, its failed runs and the time that it took."""
+
     piece: Piece
     tables: dict[str, pd.DataFrame]
     failures: list[dict[str, Any]]
@@ -55,7 +59,7 @@ def pieces(experiment: Experiment, finished: Iterable[str] = ()) -> Iterator[Pie
 
 
 def _paths_per_piece(experiment: Experiment) -> int:
-    """Enough to outweigh the cost of a file, and few enough to keep all processes busy."""
+    """A piece's size: large enough to repay a file, and small enough to keep all processes busy."""
     s = experiment.settings
     by_work = 100_000 // (s.firms.count * len(experiment.regimes))
     by_count = s.run.paths * len(experiment.points) // 32

@@ -16,12 +16,16 @@ START = 0
 
 
 def dated_regime(
-    given: Dated, quarters: pd.PeriodIndex, ahead: int, before: Regime | None
+    spec: Dated, quarters: pd.PeriodIndex, ahead: int, before: Regime | None
 ) -> Regime:
-    """`quarters` are the record's, and `ahead` more follow. `before` holds until the first date."""
-    if isinstance(given, Regime):
-        return given
-    pairs = [(date, as_regime(regime)) for date, regime in _pairs(given)]
+    """Parse a regime with dates.
+
+    `quarters` are those of the data, and `ahead` more follow them. The regime `before` is in force
+    until the first date.
+    """
+    if isinstance(spec, Regime):
+        return spec
+    pairs = [(date, as_regime(regime)) for date, regime in _pairs(spec)]
     name = ",".join(r.name if date is None else f"{r.name}@{date}" for date, r in pairs)
     numbers = [_number(date, quarters, ahead, name) for date, _ in pairs]
     if numbers != sorted(set(numbers)):
@@ -44,10 +48,10 @@ def dated_regime(
     return first if not stages and name == first.name else Succession(first, stages, name)
 
 
-def _pairs(given: Dated) -> list[tuple[int | str | None, str | Regime]]:
-    if isinstance(given, Mapping):
-        return list(given.items())
-    text = given if isinstance(given, str) else ",".join(given)  # type: ignore[arg-type]
+def _pairs(dated: Dated) -> list[tuple[int | str | None, str | Regime]]:
+    if isinstance(dated, Mapping):
+        return list(dated.items())
+    text = dated if isinstance(dated, str) else ",".join(dated)  # type: ignore[arg-type]
     parts = [part.partition("@") for part in text.split(",")]
     return [(date.strip() if at else None, spec) for spec, at, date in parts]
 

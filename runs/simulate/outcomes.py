@@ -1,4 +1,4 @@
-"""One run boiled down to a row of numbers, which is all that a summary needs."""
+"""The summary of one run as a row of numbers."""
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def _credit_against_trend(model: BankingModel, growth_off_trend: Array) -> Array
 
 
 def _worst_fall(growth: Array) -> float:
-    """Against the path's own trend, within three years."""
+    """The largest fall in log GDP within three years, against the path's own trend."""
     level = np.append(0, (growth - growth.mean()).cumsum())
     return max((level[:-lag] - level[lag:]).max() for lag in range(1, min(12, len(growth)) + 1))
 
@@ -78,7 +78,7 @@ def _sd(values: Array) -> float:
 
 
 def _correlation(one: Array, other: Array) -> float:
-    """Zero for a series that does not move, such as a flat requirement."""
+    """The correlation of two series, or 0 if one is constant, as a flat requirement is."""
     if min(np.ptp(one), np.ptp(other)) < 1e-12:
         return 0.0
     return np.corrcoef(one, other)[0, 1]

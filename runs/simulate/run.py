@@ -61,14 +61,14 @@ def _run(
     keep: tuple[str, ...],
     solved: Solved | None,
 ) -> dict[str, dict[str, Any]]:
-    model, twin_of_it = _model_and_twin(experiment, regime, settings, path, solved)
+    model, get_twin = _model_and_twin(experiment, regime, settings, path, solved)
     outlook = None
     if solved and "outlook" in keep:
         outlook = solved.outlook(model)
     links = _tightest_links(model) if path == 0 and "links" in keep else None
     model.run_model()
     system = model.records.system()
-    twin = twin_of_it()
+    twin = get_twin()
     system["credit_unconstrained"] = twin.credit
     system["output_lost"] = twin.credit_effect - system["credit_effect"]
     outcomes = run_outcomes(model, system, twin.credit_growth)
@@ -101,7 +101,7 @@ def _run(
 def _model_and_twin(
     experiment: Experiment, regime: Regime, settings: Settings, path: int, solved: Solved | None
 ) -> tuple[BankingModel, Callable[[], Twin]]:
-    """The twin is to be asked for once the model has run."""
+    """The model for one run, and a function that gives its twin once the model has run."""
     inputs = experiment.inputs
     if isinstance(regime, Stressed) and inputs.scenario:
         model, twin = stressed_model(

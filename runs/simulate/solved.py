@@ -19,7 +19,7 @@ from ..plan.inputs import Past
 from .futures import branch
 
 FUTURES = 8  # from each path's history
-LEAST_OUTLOOK = 12  # quarters, which the chance of a crisis needs
+LEAST_OUTLOOK = 12  # quarters, which the probability of a crisis needs
 # The columns that a counterfactual adds. They are empty after the record ends.
 SHOCK_SERIES = (
     RecordedSeries("gdp_shock", "The shock to GDP growth", "logs", read="growth"),
@@ -37,20 +37,22 @@ Columns = dict[str, Any]
 
 @dataclass(frozen=True)
 class Solved:
+    """The shocks under which one path reproduces a country's data, with the trends taken out."""
+
     past: Past
     shocks: list[Shock]
     credit_trend: float  # the model's, in logs
     first_credit: float
     price_start: float
-    twins: dict[Any, Any] = field(default_factory=dict)  # kept here, as they hang on the shocks
+    twins: dict[Any, Any] = field(default_factory=dict)  # cached, as they depend on the shocks
 
     def model(self, regime: Regime, **options: Any) -> BankingModel:
-        shocks = GivenShocks(self.past.course, self.shocks)
+        shocks = GivenShocks(self.past.target, self.shocks)
         return BankingModel(regime, shocks=shocks, gdp=self.past.country.history, **options)
 
     def outlook(self, model: BankingModel) -> Columns:
-        """Run the model to the record's end, and branch there. Its own future is the first."""
-        end = self.past.course.quarters
+        """Run the model to the end of the data, and simulate several futures from there."""
+        end = self.past.target.quarters
         model.run_to(end)
         tables = branch(model, FUTURES, max(model.quarters - end, LEAST_OUTLOOK))
         future, ahead = np.indices(tables["credit"].shape, np.int32).reshape(2, -1)
@@ -67,11 +69,11 @@ class Solved:
         return columns
 
     def put_back_trends(self, table: Columns, declared: Iterable[RecordedSeries]) -> None:
-        """Amounts go into the data's units. All are scaled alike, so ratios stay as they are."""
-        course = self.past.course
+        """Add the data's trends to a table. Amounts are scaled alike, so ratios do not change."""
+        target = self.past.target
         levels = self.past.country.levels
         rows = table["quarter"] - 1
-        extra = course.trend_over("credit", rows.max() + 1) - self.credit_trend
+        extra = target.trend_over("credit", rows.max() + 1) - self.credit_trend
         scale = levels["credit"].iloc[0] / self.first_credit * np.exp(extra.cumsum())
         for name in table.keys() & {series.name for series in declared if series.unit == "amount"}:
             table[name] = table[name] * scale[rows]
@@ -85,24 +87,26 @@ class Solved:
             )
 
     def _price_trend(self, quarters: int) -> Array:
-        """It meets the data where they begin."""
+        """The trend of property prices by quarter, scaled to meet the data where they begin."""
         prices = self.past.country.levels["price"].to_numpy()
-        logs = np.append(0, self.past.course.trend_over("price", quarters).cumsum())
+        logs = np.append(0, self.past.target.trend_over("price", quarters).cumsum())
         if not len(known := np.flatnonzero(~np.isnan(prices))):
             return np.ones(quarters)
         return prices[known[0]] * np.exp(logs[1:] - logs[known[0]] - self.price_start)
 
 
 def solved_path(experiment: Experiment, settings: Settings, path: int) -> Solved | None:
-    """None unless the experiment is a counterfactual. Policy events play no part in the past."""
+    """Solve for one path's shocks, with no policy events. None outside a counterfactual."""
     if (past := experiment.inputs.past) is None:
         return None
-    own = settings.changed({"run.events": False})
+    without_events = settings.changed({"run.events": False})
     history = past.country.history
     defaults = experiment.inputs.model.get("defaults")
-    pinned = [] if defaults is None else pinned_for(own, history, defaults).tolist()
-    inversion = ShockInversion(past.course, pinned)
-    model = BankingModel(past.actual, shocks=inversion, settings=own, path=path, gdp=history)
-    model.run_to(past.course.quarters)
+    factors = [] if defaults is None else pinned_for(without_events, history, defaults).tolist()
+    inversion = ShockInversion(past.target, factors)
+    model = BankingModel(
+        past.actual, shocks=inversion, settings=without_events, path=path, gdp=history
+    )
+    model.run_to(past.target.quarters)
     trend = float(np.log1p(model.settings.firms.trend_growth))
     return Solved(past, inversion.shocks, trend, inversion.first_credit, inversion.first_price)

@@ -1,7 +1,7 @@
-"""The twin of a path: the same economy, on the same shocks, with no limit from bank capital.
+"""The unconstrained economy, or "twin": the same path with no limit from bank capital.
 
-It keeps everything else: loan-to-value caps, recessions, booms and channels that are switched off.
-Capital rules do not touch it, so one twin serves all regimes that have the same caps.
+It keeps everything else: the shocks, loan-to-value caps, recessions, booms and channels that are
+switched off. Capital rules do not touch it, so one twin serves all regimes that have the same caps.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from ...policies.settings import PolicySettings
 from ..plan.experiment import Experiment
 from .solved import Solved
 
-_KEPT = 1024
+_CACHE_SIZE = 1024
 _UNCAPPED = "basel1"
 # Banks' capital never limits the twin, so it is the same whatever these are.
 _IRRELEVANT: dict[str, Any] = dict.fromkeys(PolicySettings.model_fields, True) | {
@@ -47,6 +47,8 @@ TWIN_SERIES = (
 
 
 class Twin(NamedTuple):
+    """The series of the unconstrained economy with which a run is compared."""
+
     credit: Array
     credit_growth: Array
     credit_effect: Array
@@ -80,7 +82,7 @@ def twin_path(
     key = economy, str(rules.describe()), path, *experiment.inputs.sources.values()
     recent = solved.twins if solved else _recent
     if key not in recent:
-        if len(recent) >= _KEPT:
+        if len(recent) >= _CACHE_SIZE:
             recent.clear()
         recent[key] = run()
     return recent[key]
@@ -90,7 +92,9 @@ def without_capital_rules(regime: Regime, shared: Settings) -> tuple[Regime, Set
     """Return the twin's regime and settings, from a regime and the settings before its own."""
     settings = shared.changed(regime.settings)
     events = settings.events if settings.run.events else {}
-    kept = {name: event for name, event in events.items() if event.action in ("recession", "boom")}
+    twin_events = {
+        name: event for name, event in events.items() if event.action in ("recession", "boom")
+    }
     switches = {
         name: event.model_copy(update={"regime": _caps_of(Regime(event.regime), shared).spec})
         for name, event in events.items()
@@ -101,13 +105,13 @@ def without_capital_rules(regime: Regime, shared: Settings) -> tuple[Regime, Set
     capped = any(stage.spec != _UNCAPPED or stage.rules for stage in (first, *later.values()))
     if capped or any(event.regime != _UNCAPPED for event in switches.values()):
         rules: Regime = Succession(first, later, first.name)
-        kept |= switches
+        twin_events |= switches
     else:
         rules = Regime(_UNCAPPED)
         settings = settings.changed({"channels.countercyclical": True})
     return rules, settings.model_copy(
         update={
-            "events": kept,
+            "events": twin_events,
             "run": settings.run.model_copy(update={"events": True}),
             "banks": settings.banks.model_copy(update={"sizing": "fixed"}),
         }

@@ -27,6 +27,8 @@ _OURS = (*ALL_TABLES, "receipts", "replay", "steps")
 
 
 class Store:
+    """A results folder, through which pieces, the manifest and exports are written and read."""
+
     def __init__(self, folder: FilePath) -> None:
         self.folder = Path(folder).expanduser()
         self.checkpoint = self.folder / "receipts" / "study.checkpoint"  # its work beyond the runs
@@ -123,10 +125,10 @@ class Store:
     def deriving(self) -> Iterator[None]:
         """Note what is written to figures/ and tables/, where users may keep files of their own."""
         before = self._exports()
-        ours = self._our_exports()
+        exported = self._our_exports()
         yield
-        ours |= {name for name, time in self._exports().items() if before.get(name) != time}
-        write_text(self.folder / _EXPORTS, "\n".join(sorted(ours)))
+        exported |= {name for name, time in self._exports().items() if before.get(name) != time}
+        write_text(self.folder / _EXPORTS, "\n".join(sorted(exported)))
 
     def clear_derived(self) -> None:
         """Remove the summary, report and figures, which more runs would leave out of date."""

@@ -71,8 +71,8 @@ def obstacles(stored: Manifest, wanted: Manifest) -> list[str]:
         for key in old | new
         if old.get(key) != new.get(key)
     ]
-    kept = set(map(point_id, wanted["points"]))
-    if dropped := [point for point in stored["points"] if point_id(point) not in kept]:
+    wanted_points = set(map(point_id, wanted["points"]))
+    if dropped := [point for point in stored["points"] if point_id(point) not in wanted_points]:
         example = ", ".join(f"{key}={value}" for key, value in dropped[0].items())
         lines.append(f"points: {len(dropped)} there are left out now ({example or 'no sweep'})")
     return lines
@@ -87,7 +87,9 @@ def _was_corrected(stored: Manifest) -> bool:
     ]
 
     def anywhere(ending: str, holds: Callable[[Any], Any]) -> bool:
-        return any(holds(v) for own in settings for key, v in own.items() if key.endswith(ending))
+        return any(
+            holds(v) for group in settings for key, v in group.items() if key.endswith(ending)
+        )
 
     def uses(word: str) -> bool:
         in_events = anywhere(".regime", lambda spec: word in spec)
@@ -102,9 +104,11 @@ def _was_corrected(stored: Manifest) -> bool:
         or stored.get("study", {}).get("command", [""])[0] in ("tradeoff", "optimise")
         or anywhere(".action", lambda action: action == "switch")
         or anywhere(".exposure_class", lambda kind: kind == "sovereign")
-        or any(not on for own in settings for key, on in own.items() if key.startswith("channels."))
+        or any(
+            not on for group in settings for key, on in group.items() if key.startswith("channels.")
+        )
         or uses("+ltv")
-        or (anywhere(".when", bool) and any("regulator.lag" in own for own in settings[1:]))
+        or (anywhere(".when", bool) and any("regulator.lag" in group for group in settings[1:]))
         or (uses("basel3") and any(map(uses, provisions)))
     )
     since_0_1 = (

@@ -18,6 +18,8 @@ _ROW_KEYS = ("path", "future", "quarter", "firm", "bank")
 
 
 class Tables:
+    """The tables of an experiment, each read on first use."""
+
     def __init__(
         self,
         manifest: Manifest,
@@ -91,8 +93,8 @@ class Tables:
 
     def regime_settings(self, regime: str) -> dict[str, Any]:
         """`settings`, with those that the regime has for itself alone."""
-        own = self.manifest["regimes"][self.regimes.index(regime)].get("settings", {})
-        return Settings.resolve(self.settings).changed(own).flat() if own else self.settings
+        changes = self.manifest["regimes"][self.regimes.index(regime)].get("settings", {})
+        return Settings.resolve(self.settings).changed(changes).flat() if changes else self.settings
 
     def in_order(self, table: pd.DataFrame) -> pd.DataFrame:
         keys = [table[key].to_numpy() for key in _ROW_KEYS if key in table]
@@ -115,14 +117,14 @@ def check_results(results: object) -> None:
 
 
 def _frame(columns: list[str], data: list[list[Any]]) -> pd.DataFrame:
-    """JSON has null for a missing number."""
+    """A table from its JSON form, in which null stands for a missing number."""
     return pd.DataFrame(
         [[np.nan if c is None else c for c in row] for row in data], columns=columns
     )
 
 
 def history_name(results: Tables) -> str:
-    """What a replay replays, or nothing."""
+    """The name of the country or file that a replay follows, or an empty text."""
     if country := results.study.get("country"):
         return country
     inputs = results.manifest["inputs"]
