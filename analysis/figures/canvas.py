@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ...core.errors import InputError
@@ -195,6 +196,7 @@ def image(figure: Figure, kind: str) -> bytes:
 
 def images(figure: Figure, kinds: Iterable[str]) -> dict[str, bytes]:
     """Several kinds of one finished figure, which is laid out once for all."""
+    FigureCanvasAgg(figure)  # the layout and the PNG then measure each text once between them
     if layout := figure.get_layout_engine():
         layout.execute(figure)
     with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
