@@ -177,7 +177,7 @@ class BankingModel(mesa.Model):
         self.events.apply()
         self.shocks.move_economy(self)
         receipts = self.firms.migrate(self.cycle, self.prices.collateral)
-        self.banks.do("close_books", receipts)
+        self.banks.do("close_books", receipts, self.scars.excess)
         self.regulator.set_requirements()
         self.regulator.resolve_failed_banks()
         self.shocks.move_loans(self)

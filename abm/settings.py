@@ -54,8 +54,8 @@ CARRIERS = {
     "overhang": ["overhang.factor", "overhang.output"],
     "plan": ["plan.horizon"],
     "bad_loans": ["bad_loans.workout", "bad_loans.appetite"],
-    "scars": ["bad_loans.appetite", "bad_loans.prices", "bad_loans.output"],
-    "bank_risk": ["losses.bank_correlation"],
+    "scars": ["bad_loans.contagion", "bad_loans.appetite", "bad_loans.prices", "bad_loans.output"],
+    "bank_risk": ["losses.bank_correlation", "losses.overreach"],
     "failures": ["failures.tightening"],
 }
 

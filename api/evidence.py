@@ -14,6 +14,7 @@ from ..analysis.evidence.comparison import (
 )
 from ..analysis.evidence.experiments import all_experiments
 from ..analysis.moments.annual_growth import years_of_paths
+from ..analysis.moments.definitions import AFTERMATH
 from ..analysis.moments.targets import USUAL_YEARS, shipped_targets, targets_of
 from ..core.errors import InputError
 from ..data.macro.panel import read_panel
@@ -99,20 +100,26 @@ def evidence(
 
     def answer(results: Results) -> Answers:
         paths = years_of_paths(results.system, len(results.runs))
-        return {
-            "facts": moment_table(paths, targets),
+        moments = moment_table(paths, targets)
+        of_aftermath = moments["fact"].isin(AFTERMATH)
+        answers = {
+            "facts": moments[~of_aftermath],
+            "aftermath": moments[of_aftermath].reset_index(drop=True),
             "curves": curve_table(paths, targets),
             "defaults": default_table(paths),
-        } | ({"experiments": _experiments(experiment, job)} if experiments else {})
+        }
+        if experiments:
+            answers["experiments"] = experiment_table(_experiments(experiment, job), paths)
+        return {name: table for name, table in answers.items() if len(table)}
 
     study = Study(command, {"regimes": [], "data": targets.source}, answer)
     return job.keeping(("system", "runs")).run(experiment, study)
 
 
 def _experiments(experiment: Experiment, job: Job) -> pd.DataFrame:
-    """The published experiments, on a quarter of the paths. The results folder keeps each path."""
+    """The published experiments, with a row for each path. The results folder keeps each one."""
     settings = experiment.settings.flat()
-    paths = range(max(settings.pop("run.paths") // 4, 2))  # more paths build on the earlier ones
+    paths = range(settings.pop("run.paths"))  # more paths build on the earlier ones
     tasks = {key_of(settings, path): [path] for path in paths}
     file = None if job.out is None else Store(job.out).checkpoint
     console = progress_bar(job.execution.progress).console
@@ -120,4 +127,4 @@ def _experiments(experiment: Experiment, job: Job) -> pd.DataFrame:
         remaining = sum(key not in kept for key in tasks)
         console.print(f"The experiments take {len(tasks)} paths, of which {remaining} remain.")
         kept.complete(job.execution, all_experiments, experiment, tasks, runs=experiment.run_count)
-    return experiment_table(pd.DataFrame([kept[key] for key in tasks]))
+    return pd.DataFrame([kept[key] for key in tasks])

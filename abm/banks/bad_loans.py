@@ -15,7 +15,7 @@ class BadLoans:
         self.settings = settings
         self.gross = self.provisions = self.net = 0.0
         self.written_off = 0.0  # this quarter
-        self.excess = 0.0  # their share of all loans, above `bad_loans.usual`
+        self.excess = 0.0  # as investors see it: their share of loans, above `bad_loans.usual`
 
     def work_out(self, defaulted: float, provided: float, performing: float) -> float:
         """Add the quarter's defaults, resolve a part of the stock, and return the recoveries.
@@ -33,6 +33,14 @@ class BadLoans:
         self.gross = gross - resolved * gross
         self.provisions = provisions - self.written_off
         self.net = self.gross - self.provisions
-        share = self.gross / (self.gross + performing) if self.gross > 0 else 0.0
-        self.excess = excess_bad_loans(share, s.usual)
         return resolved * gross - self.written_off
+
+    def assess(self, performing: float, system_excess: float) -> None:
+        """Set the excess of bad loans that investors see, who cannot be sure which banks are sound.
+
+        excess = max(the bank's own excess, contagion · the system's)
+        """
+        share = self.gross / (self.gross + performing) if self.gross > 0 else 0.0
+        own_excess = excess_bad_loans(share, self.settings.usual)
+        suspected = self.settings.contagion * system_excess
+        self.excess = own_excess if own_excess > suspected else suspected

@@ -100,13 +100,13 @@ class BalanceSheet:
         ratio, base, leverage_binds = self.target()
         return (self.tier1 if leverage_binds else self.capital) - ratio * base
 
-    def close_books(self, receipts: Receipts) -> None:
+    def close_books(self, receipts: Receipts, system_excess: float = 0.0) -> None:
         """Book the quarter's interest, funding cost, repayments and losses.
 
         profit = interest − funding cost · deposits / 4 − losses
 
         Losses are the specific provisions on the quarter's defaults. Bad loans pay no interest, but
-        they still have to be funded.
+        they still have to be funded. `system_excess` is last quarter's excess of all bad loans.
         """
         n = self.number
         self.opening_equity = self.equity
@@ -118,6 +118,7 @@ class BalanceSheet:
         defaulted = receipts.defaulted[n]
         self.loans -= repaid + defaulted
         recovered = self.bad.work_out(defaulted, self.losses, self.loans)
+        self.bad.assess(self.loans, system_excess)
         self.deposits -= self.margin + repaid + recovered
         self.profit = self.margin - self.losses
         self.equity += self.profit

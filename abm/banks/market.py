@@ -66,7 +66,7 @@ class Market:
     def clear(self, cycle: Cycle, log_price: float, risk_weights: Array) -> None:
         """Give each applicant a new loan, as far as the banks' limits allow."""
         firms = self.firms
-        terms = self._terms(cycle, log_price, risk_weights)
+        terms = self.terms(cycle, log_price, risk_weights)
         lent, asked, loans, interest = clear_market(
             firms.table, firms.sums, firms.scratch, self._key, cycle.quarter, terms
         )
@@ -82,7 +82,7 @@ class Market:
     def trial(self, cycle: Cycle, log_price: float, risk_weights: Array, limited: bool) -> Trial:
         """What clearing would give, with or without the banks' limits. Nothing is changed."""
         firms = self.firms
-        terms = self._terms(cycle, log_price, risk_weights)
+        terms = self.terms(cycle, log_price, risk_weights)
         if not limited:
             terms = terms._replace(limits=np.full(len(self.banks), np.inf))
         table = firms.table._replace(rows=firms.table.rows.copy(), due=firms.table.due.copy())
@@ -98,7 +98,8 @@ class Market:
         """Notional credit demand: firms' latest requests, had they faced the reference rate."""
         return self.firms.sums.demand.item()
 
-    def _terms(self, cycle: Cycle, log_price: float, risk_weights: Array) -> Terms:
+    def terms(self, cycle: Cycle, log_price: float, risk_weights: Array) -> Terms:
+        """The rates, standards and limits at which banks would lend now."""
         s = self.settings
         weights = self._binding_weights(risk_weights)
         return Terms(

@@ -20,12 +20,12 @@ class Scars:
 
     def __init__(self, settings: BadLoanSettings) -> None:
         self.settings = settings
-        self.appetite = self.price_growth = self.drag = 0.0
+        self.excess = self.appetite = self.price_growth = self.drag = 0.0
 
     def update(self, bad_loans: float) -> None:
         """Set the effects from `bad_loans`, the share of all loans that are non-performing."""
         s = self.settings
-        excess = excess_bad_loans(bad_loans, s.usual)
+        self.excess = excess = excess_bad_loans(bad_loans, s.usual)
         self.appetite = -s.appetite * (excess - s.centre)
         self.price_growth = -s.prices * excess
         self.drag = s.output * excess

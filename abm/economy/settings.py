@@ -111,6 +111,9 @@ class BadLoanSettings(Group):
         0.03, "Bad loans beyond which there is an excess", "share of loans", 0, 1
     )
     capital: float = setting(0.0, "Rise in a bank's target ratio with its excess", "multiple", 0, 2)
+    contagion: float = setting(
+        0.0, "Least excess that investors suspect a bank of", "multiple of the system's", 0, 2
+    )
     appetite: float = setting(0.0, "Fall in appetite with the system's excess", "a quarter", 0, 2)
     centre: float = setting(0.008, "Excess that leaves appetite as it is", "share of loans", 0, 0.1)
     prices: float = setting(0.0, "Fall in property prices with the excess", "a quarter", 0, 0.5)

@@ -10,6 +10,7 @@ from ..economy.cycle import Cycle
 from ..settings import Settings
 from ..streams import Streams
 from .migration import Migration
+from .overreach import Overreach
 from .segments import Segments
 
 
@@ -25,12 +26,15 @@ class CreditRisk:
         self.segments = segments
         self.settings = settings.losses
         self.bank_factors = np.zeros(settings.banks.count)
+        self.overreach = Overreach(settings.losses, settings.banks.count)
 
-    def advance(self) -> None:
-        """Draw each bank-specific credit factor, a standard normal AR(1).
+    def advance(self, exposure: Array) -> None:
+        """Draw each bank-specific credit factor, a standard normal AR(1), and note banks' growth.
 
         factor = bank_memory · last factor + √(1 − bank_memory²) · ε
         """
+        if self.settings.overreach:
+            self.overreach.update(exposure)
         if self.settings.bank_correlation:
             persistence = self.settings.bank_memory
             shocks = self._random.standard_normal(len(self.bank_factors))
@@ -49,12 +53,17 @@ class CreditRisk:
             threshold = (long-run threshold − √ρ · factor) / √(1 − ρ)
 
         The same step is then taken for the bank's own factor, with `losses.bank_correlation` for ρ.
-        That leaves the PD of the average bank's borrowers as it was.
+        That leaves the PD of the average bank's borrowers as it was. A bank's overreach is added.
         """
-        common = self.migration.thresholds(cycle.recession, self.factors(cycle)[:, :, None, None])
-        if not (correlation := self.settings.bank_correlation):
-            return common
-        return conditional_threshold(common, self.bank_factors.reshape(-1, 1, 1, 1), correlation)
+        s = self.settings
+        factors = self.factors(cycle)[:, :, None, None]
+        thresholds = self.migration.thresholds(cycle.recession, factors)
+        if s.bank_correlation:
+            by_bank = self.bank_factors.reshape(-1, 1, 1, 1)
+            thresholds = conditional_threshold(thresholds, by_bank, s.bank_correlation)
+        if s.overreach:
+            thresholds = thresholds + s.overreach * self.overreach.level.reshape(-1, 1, 1, 1)
+        return thresholds
 
     def lgd(self, cycle: Cycle, collateral: float) -> Array:
         """Loss given default, as a table of segment × rating or of bank × segment × rating."""

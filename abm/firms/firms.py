@@ -89,7 +89,7 @@ class Firms:
         penalty is for credit that was refused, or for a loan made on lax standards.
         """
         s = self.settings
-        self.risk.advance()
+        self.risk.advance(self.sums.exposure)
         self.lgd = self.risk.lgd(cycle, collateral)
         self.at_risk = self.sums.firms.copy()
         long_run = None if s.channels.losses else self._long_run_defaults()

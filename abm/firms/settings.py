@@ -132,3 +132,7 @@ class LossSettings(Group):
     bank_memory: float = setting(
         0.9, "Persistence of that bank-specific factor", "a quarter", 0, 0.99
     )
+    overreach: float = setting(
+        0.0, "Penalty on borrowers of a bank that outgrew its peers", "standard deviations", 0, 10
+    )
+    overreach_lag: float = setting(14.0, "Lag at which that penalty is largest", "quarters", 1, 40)

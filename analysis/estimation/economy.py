@@ -15,13 +15,13 @@ from ..moments.annual_growth import years_of_panel
 from ..moments.definitions import moments_of
 from ..moments.targets import Targets, country_years, scored
 from .emulator import Emulator
-from .parameters import ANCHORS, JUDGEMENT, PARAMETERS, changes_at
+from .parameters import ANCHORS, DERIVED, DOUBTED, JUDGEMENT, PARAMETERS, changes_at
 from .search import Search
 from .simulator import Simulator
 
 FIT_SEED = 1970
 FRESH_PATHS = 50_000  # paths from this number on play no part in any fit
-IDENTIFIED_BELOW = 0.5  # leaning on the prior
+IDENTIFIED_BELOW = 0.5  # prior weight
 _LEAST_FOR_HALVES = 12  # countries
 _DIFFERENCE = 0.5  # of the usual spread: how far a country is expected to be from the 18
 
@@ -48,17 +48,21 @@ class EconomyFit:
 
 
 def prior_for(targets: Targets) -> pd.DataFrame:
-    """A small panel cannot settle thirty parameters, so it leans on the shipped estimate."""
+    """A small panel cannot settle forty parameters, so it leans on the shipped estimate."""
     if targets.is_large:
         return PARAMETERS
-    shipped = pd.Series(read_economy("estimated").changes)[PARAMETERS.index].astype(float)
+    shipped = pd.Series(read_economy("estimated").settings.flat())[PARAMETERS.index].astype(float)
     return PARAMETERS.assign(start=shipped, spread=_DIFFERENCE * PARAMETERS["spread"])
 
 
-def moments_to_match(facts: pd.DataFrame) -> pd.DataFrame:
-    """The facts leave open how credit and output respond to capital, so some studies settle it."""
+def moments_to_match(of_panel: pd.DataFrame) -> pd.DataFrame:
+    """All that the fit aims at, with a `value` and an `error` for each.
+
+    A panel says nothing of banks, or of how they respond to capital, so published figures do.
+    """
     studies = published().dropna(subset="error").rename(columns={"published": "value"})
-    return pd.concat([facts.dropna(), ANCHORS, studies[["value", "error"]].astype(float)])
+    moments = pd.concat([of_panel.dropna(), ANCHORS, studies[["value", "error"]].astype(float)])
+    return moments.assign(error=moments["error"] * DOUBTED.reindex(moments.index, fill_value=1))
 
 
 def fit_economy(
@@ -82,17 +86,17 @@ def fit_economy(
     def on_fresh_paths(changes: dict[str, float]) -> pd.Series:
         return simulator.statistics([changes], fresh).iloc[0]
 
-    changes = with_forecast(emulator, emulator.at)
+    changes = with_derived(emulator, emulator.at)
     model = on_fresh_paths(changes)
     facts = moments.assign(model=model, distance=scored(model, moments))
     halves = []
     for countries, own, other in _halves(panel, targets):
-        refitted = with_forecast(emulator, emulator.refit(moments_to_match(own), prior))
+        refitted = with_derived(emulator, emulator.refit(moments_to_match(own), prior))
         distances = scored(on_fresh_paths(refitted), other)
         halves.append(Half(countries, refitted, distances, scored(own["value"], other)))
 
     errors = np.sqrt(np.diag(emulator.covariance(moments, targets.correlation, prior)))
-    leaning = emulator.leaning(moments, prior)
+    leaning = emulator.prior_weight(moments, prior)
     estimates = pd.DataFrame(
         {
             "value": pd.Series(changes),
@@ -109,14 +113,15 @@ def fit_economy(
     )
 
 
-def with_forecast(emulator: Emulator, at: pd.Series) -> dict[str, float]:
-    """These parameters as settings, with banks' PD models fitted to the credit factor they give."""
+def with_derived(emulator: Emulator, at: pd.Series) -> dict[str, float]:
+    """These parameters as settings, with those that follow from the economy that they give."""
     statistics = emulator.statistics + emulator.slopes @ (at - emulator.at)
-    forecast = {
+    derived = {
         key: round(float(np.clip(statistics[key], *limits(key))), 4)
-        for key in ("cycle.forecast_mean", "cycle.forecast_spread", "cycle.forecast_memory")
+        for key in DERIVED
+        if key in statistics
     }
-    return changes_at(at) | forecast
+    return changes_at(at) | derived
 
 
 def _halves(panel: Panel, targets: Targets) -> list[tuple[list[str], pd.DataFrame, pd.DataFrame]]:

@@ -28,14 +28,15 @@ class Emulator:
         misses = (targets["value"] - self.statistics[targets.index]) / targets["error"]
         pulls = (prior["start"] - self.at) / prior["spread"]
         design = np.vstack([self._scaled(targets, prior), np.eye(len(prior))])
-        bounds = [(PARAMETERS[end] - self.at) / prior["spread"] for end in ("least", "most")]
+        ends = PARAMETERS.loc[self.at.index]  # an older estimate has fewer parameters
+        bounds = [(ends[end] - self.at) / prior["spread"] for end in ("least", "most")]
         steps = scipy.optimize.lsq_linear(design, np.concatenate([misses, pulls]), bounds).x
         return self.at + steps * prior["spread"]
 
     def covariance(
         self, targets: pd.DataFrame, correlation: pd.DataFrame, prior: pd.DataFrame
     ) -> pd.DataFrame:
-        """Of the estimate. It allows for facts whose errors go together, and for the prior's."""
+        """Of the estimate. It allows for moments whose errors go together, and for the prior's."""
         slopes = self._scaled(targets, prior)
         among = correlation.reindex(index=targets.index, columns=targets.index).fillna(0)
         errors = np.where(np.eye(len(targets)), 1.0, among)
@@ -45,8 +46,11 @@ class Emulator:
             scaled * np.outer(prior["spread"], prior["spread"]), prior.index, prior.index
         )
 
-    def leaning(self, targets: pd.DataFrame, prior: pd.DataFrame) -> pd.Series:
-        """How far each estimate would follow its prior's centre: 0 not at all, 1 all the way."""
+    def prior_weight(self, targets: pd.DataFrame, prior: pd.DataFrame) -> pd.Series:
+        """The derivative of each estimate in its prior mean.
+
+        Near 0 the data identify the parameter, and near 1 the prior does.
+        """
         return pd.Series(np.diag(self._inverse(targets, prior)), prior.index)
 
     def record(self) -> dict[str, Any]:

@@ -8,53 +8,86 @@ import pandas as pd
 from ...abm.economy.moments import Moments
 from ...abm.economy.settings import CycleSettings
 
-# The search starts at `start`. Where the facts say little, a normal prior of this `spread` holds
-# the estimate near it. The starts come from trial fits to the 18 countries, and the rest is
-# judgement.
+# The search starts at `start`. Where the data say little, a normal prior with the standard
+# deviation `spread` holds the estimate near it. The starts come from trial fits to the same
+# moments, and the rest is judgement.
 PARAMETERS = pd.DataFrame.from_dict(
     {
-        "cycle.noise": (0.0115, 0.003, 0.002, 0.04),
-        "cycle.recession_growth": (-0.0045, 0.003, -0.04, -0.003),
-        "cycle.stay_in_recession": (0.67, 0.06, 0.5, 0.9),
-        "cycle.gap_memory": (0.91, 0.04, 0.7, 0.985),
-        "cycle.factor_scale": (0.8, 0.2, 0.2, 1.5),
-        "cycle.growth_weight": (0.87, 0.08, 0.4, 0.98),
-        "firms.output_elasticity": (0.45, 0.3, 0.2, 3.0),
-        "prices.noise": (0.014, 0.007, 0.002, 0.06),
-        "prices.momentum": (0.69, 0.12, 0.0, 0.9),
-        "prices.growth": (0.56, 0.3, 0.0, 2.0),
-        "prices.credit": (0.065, 0.08, 0.0, 0.5),
-        "prices.reversion": (0.008, 0.005, 0.002, 0.05),
-        "prices.demand": (0.32, 0.25, 0.0, 1.5),
-        "prices.factor": (9.0, 6.0, 0.0, 35.0),
-        "standards.noise": (0.043, 0.025, 0.005, 0.2),
+        "cycle.noise": (0.0118, 0.003, 0.002, 0.04),
+        "cycle.recession_growth": (-0.0035, 0.003, -0.04, -0.002),
+        "cycle.stay_in_recession": (0.63, 0.06, 0.5, 0.9),
+        "cycle.gap_memory": (0.93, 0.04, 0.7, 0.985),
+        "cycle.factor_scale": (0.72, 0.2, 0.2, 1.5),
+        "cycle.growth_weight": (0.9, 0.08, 0.4, 0.98),
+        "firms.output_elasticity": (0.16, 0.2, 0.0, 3.0),
+        "prices.noise": (0.014, 0.005, 0.002, 0.06),
+        "prices.momentum": (0.66, 0.1, 0.0, 0.9),
+        "prices.growth": (0.6, 0.25, 0.0, 2.0),
+        "prices.credit": (0.04, 0.08, 0.0, 0.5),
+        "prices.reversion": (0.009, 0.005, 0.002, 0.05),
+        "prices.demand": (0.27, 0.2, 0.0, 1.5),
+        "prices.factor": (7.5, 5.0, 0.0, 35.0),
+        "standards.noise": (0.04, 0.015, 0.005, 0.2),
         "standards.memory": (0.98, 0.01, 0.9, 0.987),
-        "standards.drift": (0.013, 0.007, 0.0, 0.05),
-        "standards.prices": (0.12, 0.08, 0.0, 0.5),
-        "standards.capital": (0.6, 0.3, 0.0, 2.0),
-        "overhang.habit": (0.062, 0.025, 0.015, 0.25),
-        "overhang.speed": (0.072, 0.03, 0.02, 0.4),
-        "overhang.factor": (9.5, 5.0, 0.0, 40.0),
-        "overhang.centre": (0.029, 0.02, 0.0, 0.12),
-        "overhang.output": (0.33, 0.15, 0.0, 0.9),
-        "feedback.output": (0.17, 0.06, 0.0, 0.35),
-        "feedback.spending": (0.3, 0.15, 0.0, 1.0),
-        "banks.usable_buffer": (0.45, 0.2, 0.1, 1.0),
-        "banks.payout": (0.2, 0.08, 0.05, 0.6),
-        "banks.issuance": (0.02, 0.05, 0.0, 0.5),
-        "banks.cost_of_equity": (0.14, 0.03, 0.08, 0.22),
+        "standards.drift": (0.006, 0.005, 0.0, 0.05),
+        "standards.prices": (0.064, 0.08, 0.0, 0.5),
+        "standards.capital": (0.8, 0.3, 0.0, 2.5),
+        "overhang.habit": (0.06, 0.025, 0.015, 0.25),
+        "overhang.speed": (0.091, 0.03, 0.02, 0.4),
+        "overhang.factor": (11.0, 5.0, 0.0, 40.0),
+        "overhang.centre": (0.03, 0.015, 0.0, 0.12),
+        "overhang.output": (0.58, 0.15, 0.0, 0.9),
+        "feedback.output": (0.15, 0.05, 0.0, 0.35),
+        "feedback.spending": (0.39, 0.15, 0.0, 1.0),
+        "banks.usable_buffer": (0.6, 0.2, 0.1, 1.0),
+        "banks.payout": (0.7, 0.2, 0.05, 1.0),
+        "banks.issuance": (0.01, 0.04, 0.0, 0.5),
+        "banks.cost_of_equity": (0.125, 0.03, 0.08, 0.22),
         "banks.scarcity": (0.25, 0.08, 0.08, 1.0),
-        "banks.rescue": (0.07, 0.08, 0.0, 0.6),
+        "banks.rescue": (0.02, 0.06, 0.0, 0.6),
+        "plan.distrust": (40.0, 20.0, 0.0, 150.0),
+        "bad_loans.workout": (3.7, 1.0, 1.0, 9.0),
+        "bad_loans.capital": (0.45, 0.25, 0.0, 2.0),
+        "bad_loans.contagion": (0.7, 0.3, 0.0, 2.0),
+        "bad_loans.appetite": (0.42, 0.2, 0.0, 1.5),
+        "bad_loans.prices": (0.08, 0.05, 0.0, 0.4),
+        "bad_loans.output": (0.11, 0.1, 0.0, 0.6),
+        "losses.bank_correlation": (0.15, 0.04, 0.002, 0.3),
     },
     orient="index",
     columns=["start", "spread", "least", "most"],
 )
 
+# These follow from the others: banks' PD models are fitted to the credit factor, and the scar on
+# appetite is centred on the mean excess of bad loans. During the search they stand as here.
+DERIVED = {
+    "cycle.forecast_mean": 0.0,
+    "cycle.forecast_spread": 1.1,
+    "cycle.forecast_memory": 0.9,
+    "bad_loans.centre": 0.008,
+}
+
 JUDGEMENT: dict[str, Any] = {
-    "run.warmup": 100,
+    "run.warmup": 60,
+    # Banks count on a year's earnings. With ample capital they lend as if it were unlimited.
+    "plan.horizon": 4.0,
+    "plan.loosening": 0.0,
+    # A failed bank is recapitalised in full, and its new loans are at first cut by two fifths.
+    "failures.restored": 1.0,
+    "failures.tightening": 0.5,
+    # A bank's growth against its peers then has a correlation of about 0.2 with its later losses.
+    "losses.overreach": 1.5,
+    "losses.bank_memory": 0.8,
+    "banks.buffer": 0.032,  # the median of large G10 banks, in Peura and Jokivuolle (2003)
+    # Overhang builds only while credit grows faster than trend.
+    "overhang.threshold": 0.03,
+    "overhang.repayment": 0.0,
+    "overhang.income": 0.0,
+    "overhang.smoothing": 0.25,
     # Two choices that follow the texts. They leave basel1, and so the fit, as it is.
     "regulator.counts_provisions": True,
     "ifrs9.staging": "outlook",
+    "losses.by_class": True,  # acts only on a loan tape
     "prices.recovery": 1.0,
     "standards.own_spread": 0.15,
     "standards.laxity": 0.8,
@@ -65,14 +98,17 @@ JUDGEMENT: dict[str, Any] = {
 }
 
 # A panel has no defaults. These hold them near the rating matrix's long-run mean, and near the
-# spread of Moody's annual rate for all rated firms. The errors are judgement.
+# standard deviation of Moody's annual rate for all rated firms. The errors are judgement.
 ANCHORS = pd.DataFrame(
-    {"value": [0.019, 0.011], "error": [0.001, 0.002]}, ["default_mean", "default_sd"]
+    {"value": [0.019, 0.011], "error": [0.0015, 0.002]}, ["default_mean", "default_sd"]
 )
+
+# Errors are multiplied by these. Before 2007, GDP did not go on falling so long after a crisis.
+DOUBTED = pd.Series({"gdp_years_4_to_6": 2.0})
 
 
 def changes_at(values: Mapping[str, float] | pd.Series) -> dict[str, float]:
-    """These values as settings. The facts say nothing of mean growth, so it stays as it is."""
+    """These values as settings. The moments say nothing of mean growth, so it stays as it is."""
     changes = {key: float(f"{value:.5g}") for key, value in values.items()}
     usual = CycleSettings()
     stay = {"stay_in_recession": changes["cycle.stay_in_recession"]}

@@ -17,7 +17,7 @@ from ...runs.plan.experiment import Experiment
 from ..measures.estimates import limits
 from ..moments.targets import scored
 from ..studies.ranges import JUDGEMENT, plausible_ranges
-from .economy import moments_to_match, with_forecast
+from .economy import moments_to_match, with_derived
 from .emulator import Emulator
 from .parameters import PARAMETERS
 from .simulator import Simulator
@@ -51,7 +51,7 @@ def plausible_economies(
     facts = pd.DataFrame({name: economy.record["facts"][name] for name in ("value", "error")})
     moments = moments_to_match(facts.set_axis(economy.record["facts"]["fact"]))
     usual = {key: economy.settings.flat()[key] for key in (*BEHAVIOURS, "banks.sizing")}
-    own = with_forecast(emulator, emulator.at) | usual
+    own = with_derived(emulator, emulator.at) | usual
 
     def simulated(candidates: list[dict[str, Any]], paths: range) -> pd.DataFrame:
         """The paths' luck is taken out by running the economy itself on them too."""
@@ -65,13 +65,11 @@ def plausible_economies(
     ]
     behaviours = _behaviours(economy, count)
     points = [emulator.refit(moments, prior) for prior in priors]
-    first = [
-        with_forecast(emulator, at) | more for at, more in zip(points, behaviours, strict=True)
-    ]
+    first = [with_derived(emulator, at) | more for at, more in zip(points, behaviours, strict=True)]
     candidates = []
     for n, (_, found) in enumerate(simulated(first, range(paths // 2)).iterrows()):
         local = Emulator(points[n], found, emulator.slopes)
-        candidates.append(with_forecast(local, local.refit(moments, priors[n])) | behaviours[n])
+        candidates.append(with_derived(local, local.refit(moments, priors[n])) | behaviours[n])
 
     final = simulated(candidates, range(paths, 2 * paths))
     statistics = [emulator.statistics, *(row for _, row in final.iterrows())]

@@ -1,4 +1,4 @@
-"""The facts of candidate economies, on common random numbers. Finished work is kept in a file."""
+"""The moments of candidate economies, on common random numbers. Finished work is kept in a file."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,19 +7,23 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...abm.economy.scars import excess_bad_loans
 from ...runs.execute.checkpoint import Kept, key_of
 from ...runs.execute.execution import Execution
 from ...runs.plan.experiment import Experiment
 from ...runs.simulate.crises import crisis_starts
-from ..evidence.experiments import Numbers, Treatments, higher_requirements
-from ..moments.annual_growth import Years, years_of_paths
-from ..moments.definitions import MOMENTS, moments_of
+from ..evidence.experiments import pooled
+from ..evidence.fitted import FITTED_TRIALS, bank_moments
+from ..evidence.treatments import Numbers, run_with_trials
+from ..moments.annual_growth import Years, lagged, years_of_paths
+from ..moments.definitions import AFTERMATH, ALL_MOMENTS, moments_of
 
 _PATHS_IN_A_TASK = 8
 _THRESHOLDS = (0.8, 0.87, 0.93, 1.0, 1.07, 1.15, 1.25)
 _YEAR_AHEAD = np.arange(1, 5)
 
-SMOOTH = {f"smooth {name}": name for name in ("crises", "crisis_after_boom", "crisis_otherwise")}
+_OF_CRISES = ("crises", "crisis_after_boom", "crisis_otherwise", *AFTERMATH)
+SMOOTH = {f"smooth {name}": name for name in _OF_CRISES}
 
 Changes = Mapping[str, Any]
 
@@ -32,7 +36,7 @@ class Task(NamedTuple):
 class Simulated(NamedTuple):
     years: Years
     factor: np.ndarray  # path × quarter
-    responses: list[Numbers]  # to higher requirements, by path
+    banks: list[Numbers]  # their moments, and their responses to requirements, by path
 
 
 @dataclass
@@ -45,7 +49,7 @@ class Simulator:
     on_progress: Callable[[int], None] = lambda paths: None
 
     def statistics(self, candidates: Sequence[Changes], paths: range) -> pd.DataFrame:
-        """A row for each: facts, responses to capital, and moments of defaults and factor."""
+        """A row for each: the moments of cycles, banks and defaults, and responses to capital."""
         keys = [self._key(changes, paths) for changes in candidates]
         shares = [paths[n : n + _PATHS_IN_A_TASK] for n in range(0, len(paths), _PATHS_IN_A_TASK)]
         tasks = {
@@ -70,13 +74,9 @@ class Simulator:
 def _pooled_statistics(parts: list[Simulated]) -> Numbers:
     years = Years.joined([part.years for part in parts])
     factor = np.vstack([part.factor for part in parts])
-    responses = pd.DataFrame([row for part in parts for row in part.responses]).mean()
-    return responses.to_dict() | (
-        moments_of(years).to_dict()
-        | default_moments(years)
-        | _as_ar1(factor)
-        | _smooth_crises(years)
-    )
+    banks = pooled(pd.DataFrame([row for part in parts for row in part.banks]))
+    of_cycles = moments_of(years).to_dict() | _smooth_crises(years)
+    return of_cycles | banks.to_dict() | default_moments(years) | _as_ar1(factor)
 
 
 def default_moments(years: Years) -> dict[str, float]:
@@ -86,9 +86,10 @@ def default_moments(years: Years) -> dict[str, float]:
 
 def _smooth_crises(years: Years) -> dict[str, float]:
     """Counts of crises move in jumps. Averaged over nearby thresholds, they give truer slopes."""
-    versions = [replace(years, crisis=crisis_starts(years.losses / t)) for t in _THRESHOLDS]
+    starts = [crisis_starts(years.losses / threshold) for threshold in _THRESHOLDS]
+    versions = [replace(years, crisis=crisis, onset=lagged(crisis, -1)) for crisis in starts]
     return {
-        smooth: float(np.mean([MOMENTS[name].of(version) for version in versions]))
+        smooth: float(np.mean([ALL_MOMENTS[name].of(version) for version in versions]))
         for smooth, name in SMOOTH.items()
     }
 
@@ -113,12 +114,16 @@ def _simulate(experiment: Experiment, task: Task) -> Simulated:
 
     settings = experiment.settings.changed(task.changes)
     systems = []
-    responses = []
+    banks = []
     for path in task.paths:
         model = BankingModel(experiment.regimes[0], settings=settings, path=path)
-        model.run_model()
-        systems.append(model.records.system())
-        responses.append(higher_requirements(Treatments(model)))
+        # The slow rise in capital costs most to run, and varies least from path to path.
+        trials = FITTED_TRIALS if path % 4 == 0 else FITTED_TRIALS | {"any": []}
+        responses = run_with_trials(model, trials)
+        systems.append(system := model.records.system())
+        usual = settings.bad_loans.usual
+        excess = [excess_bad_loans(share, usual) for share in system["bad_loans"]]
+        banks.append(responses | bank_moments(model) | {"bad_loans.centre": np.mean(excess)})
     years = Years.joined([years_of_paths(system) for system in systems])
     factor = np.array([system["credit_factor"] for system in systems])
-    return Simulated(years, factor, responses)
+    return Simulated(years, factor, banks)

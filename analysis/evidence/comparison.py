@@ -1,12 +1,14 @@
-"""An economy's paths beside the data's facts."""
+"""An economy's paths beside the data's moments, and beside published findings."""
 
+import numpy as np
 import pandas as pd
 
+from ...core.arrays import Array
 from ..estimation.simulator import default_moments
 from ..measures.intervals import ratio_interval
 from ..moments.annual_growth import Years
 from ..moments.curves import curves_of
-from ..moments.definitions import MOMENTS, moments_of, resampled
+from ..moments.definitions import ALL_MOMENTS, crises_after_booms, moments_of, resampled
 from ..moments.targets import Targets, scored
 from .experiments import published
 
@@ -18,14 +20,14 @@ def moment_table(years: Years, targets: Targets) -> pd.DataFrame:
     model = moments_of(years)
     table = pd.DataFrame(
         {
-            "label": {name: fact.label for name, fact in MOMENTS.items()},
+            "label": {name: moment.label for name, moment in ALL_MOMENTS.items()},
             "data": targets.facts["value"],
             "data_error": targets.facts["error"],
             "model": model,
             "model_error": resampled(years, moments_of, _RESAMPLES).std(),
             "distance": scored(model, targets.facts),
         },
-        index=pd.Index(MOMENTS, name="fact"),
+        index=pd.Index(ALL_MOMENTS, name="fact"),
     )
     return table[table["data"].notna()].reset_index()
 
@@ -45,14 +47,24 @@ def default_table(years: Years) -> pd.DataFrame:
     return pd.DataFrame({"model": moments, "model_error": errors}).reset_index(names="moment")
 
 
-def experiment_table(by_path: pd.DataFrame) -> pd.DataFrame:
-    """Our result for each published one, with its 95% Monte Carlo interval."""
+def experiment_table(by_path: pd.DataFrame, years: Years) -> pd.DataFrame:
+    """The model's result for each published one, with its 95% Monte Carlo interval."""
     table = published().rename_axis("name")
-    ones = pd.Series(1.0, by_path.index)
-    ours = [ratio_interval(by_path[name], by_path.get(f"{name}_per", ones)) for name in table.index]
-    table[["model", "model_low", "model_high"]] = ours
-    table["fitted"] = table.pop("error").notna()
+    results = {name: _interval(by_path, name) for name in table.index}
+    booms = crises_after_booms(years)
+    margins = 1.96 * resampled(years, crises_after_booms, _RESAMPLES).std()
+    results |= {name: booms[name] + np.array([0, -1, 1]) * margins[name] for name in booms.index}
+    table[["model", "model_low", "model_high"]] = list(results.values())
+    table["fitted"] = table["use"] == "target"
     # Where only a direction is published, it must show beyond chance.
     lowest = table["model"].where(table["published"].notna(), table["model_low"])
     table["agrees"] = (lowest > table["low"]) & (table["model"] < table["high"])
-    return table.reset_index()
+    return table.drop(columns=["use", "error"]).reset_index()
+
+
+def _interval(by_path: pd.DataFrame, name: str) -> Array:
+    """Over the paths that gave this result. A path with no crisis gives none for a crisis."""
+    if name not in by_path:
+        return np.full(3, np.nan)
+    paths = by_path[by_path[name].notna()]
+    return ratio_interval(paths[name], paths.get(f"{name}_per", pd.Series(1.0, paths.index)))

@@ -22,6 +22,7 @@ class Years:
     credit: Array
     price: Array
     crisis: Array  # 1 in the year in which one starts
+    onset: Array  # the same as historians date it, which is a year before losses are severe
     losses: Array  # share of loans
     defaults: Array  # share of firms
 
@@ -53,6 +54,7 @@ def years_of_panel(panel: Panel) -> Years:
         credit=_growth(wide("credit")),
         price=_growth(wide("price")),
         crisis=crisis[:, 1:],
+        onset=crisis[:, 1:],
         losses=unknown,
         defaults=unknown,
     )
@@ -66,11 +68,13 @@ def years_of_paths(system: Mapping[str, Array] | pd.DataFrame, paths: int = 1) -
 
     credit = by_year(column("credit"))
     losses = annual_loss_rates(column("losses"), column("credit"))
+    crisis = crisis_starts(losses)[:, 1:]
     return Years(
         gdp=_growth(by_year(np.exp(column("gdp_growth").cumsum(axis=1))).mean(axis=2)),
         credit=_growth(credit[..., -1].clip(1e-6 * credit.max())),
         price=_growth(by_year(column("property_price")).mean(axis=2)),
-        crisis=crisis_starts(losses)[:, 1:],
+        crisis=crisis,
+        onset=lagged(crisis, -1),
         losses=losses[:, 1:],
         defaults=by_year(column("default_rate")).mean(axis=2)[:, 1:],
     )

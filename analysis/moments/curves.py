@@ -32,7 +32,7 @@ def curves_of(years: Years) -> pd.Series:
         for lag in lags
     }
     points |= {
-        (name, year): known_mean(lagged(tables[series], -year)[years.crisis == 1])
+        (name, year): known_mean(lagged(tables[series], -year)[years.onset == 1])
         for name, series in AROUND_A_CRISIS.items()
         for year in WINDOW
     }

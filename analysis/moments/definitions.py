@@ -1,4 +1,4 @@
-"""The facts of credit cycles: statistics that are taken alike from countries and from paths."""
+"""The moments of credit cycles: statistics that are taken alike from countries and from paths."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Moment(NamedTuple):
     scale: int = 1  # on screen
 
 
-def spread(table: Array) -> float:
+def standard_deviation(table: Array) -> float:
     return float(np.nanstd(table))
 
 
@@ -65,9 +65,11 @@ def known_mean(values: Array) -> float:
 
 
 MOMENTS = {
-    "gdp_sd": Moment("GDP growth: standard deviation, %", lambda y: spread(y.gdp), 100),
+    "gdp_sd": Moment("GDP growth: standard deviation, %", lambda y: standard_deviation(y.gdp), 100),
     "gdp_lag_1": Moment("GDP growth with last year's", lambda y: correlation(y.gdp, y.gdp, 1)),
-    "credit_sd": Moment("Credit growth: standard deviation, %", lambda y: spread(y.credit), 100),
+    "credit_sd": Moment(
+        "Credit growth: standard deviation, %", lambda y: standard_deviation(y.credit), 100
+    ),
     "credit_kurtosis": Moment(
         "Credit growth: excess kurtosis", lambda y: excess_kurtosis(y.credit)
     ),
@@ -106,7 +108,9 @@ MOMENTS = {
         lambda y: mean_after(y, later(y.credit, 4, 6), boom=True),
         100,
     ),
-    "price_sd": Moment("Price growth: standard deviation, %", lambda y: spread(y.price), 100),
+    "price_sd": Moment(
+        "Price growth: standard deviation, %", lambda y: standard_deviation(y.price), 100
+    ),
     "price_lag_1": Moment(
         "Price growth with last year's", lambda y: correlation(y.price, y.price, 1)
     ),
@@ -134,9 +138,39 @@ MOMENTS = {
 }
 
 
+def after_a_crisis(series: str, name: str, first: int, last: int) -> Moment:
+    def growth(years: Years) -> float:
+        return known_mean(later(getattr(years, series), first, last)[years.onset == 1])
+
+    return Moment(f"{name} growth over years {first} to {last} after a crisis, %", growth, 100)
+
+
+AFTERMATH = {
+    f"{series}_years_{first}_to_{last}": after_a_crisis(series, name, first, last)
+    for first, last in ((1, 3), (4, 6))
+    for series, name in (("gdp", "GDP"), ("credit", "Credit"), ("price", "Price"))
+}
+ALL_MOMENTS = MOMENTS | AFTERMATH
+
+
 def moments_of(years: Years) -> pd.Series:
-    """Each fact, with all units pooled."""
-    return pd.Series({name: fact.of(years) for name, fact in MOMENTS.items()}, dtype=float)
+    """Each moment, with all units pooled."""
+    return pd.Series({name: moment.of(years) for name, moment in ALL_MOMENTS.items()}, dtype=float)
+
+
+def crises_after_booms(years: Years) -> pd.Series:
+    """The chance of a crisis within three years of a credit boom, by whether prices also boomed.
+
+    Prices boom if their three-year growth is in its top third.
+    """
+    prices = later(years.price, -2, 0)
+    boomed = prices > np.nanquantile(prices, 2 / 3)
+    return pd.Series(
+        {
+            name: mean_after(years, np.where(chosen, crisis_soon(years), np.nan), boom=True)
+            for name, chosen in (("boom_with_prices", boomed), ("boom_without_prices", ~boomed))
+        }
+    )
 
 
 def resampled(years: Years, statistics: Callable[[Years], pd.Series], count: int) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from ...abm.economy.economies import read_economy
 from ...data.macro.panel import Panel
 from .annual_growth import Years, years_of_panel
 from .curves import curves_of
-from .definitions import MOMENTS, moments_of, resampled
+from .definitions import moments_of, resampled
 
 USUAL_YEARS = "1970:2019"  # after reconstruction and fixed exchange rates, before the pandemic
 RESAMPLES = 1000
@@ -84,7 +84,7 @@ def shipped_targets() -> Targets:
     record: Mapping[str, Any] = read_economy("estimated").record
     facts = dict(record["facts"])
     return Targets(
-        correlation=pd.DataFrame(facts.pop("correlation"), list(MOMENTS), list(MOMENTS)),
+        correlation=pd.DataFrame(facts.pop("correlation"), facts["fact"], facts["fact"]),
         facts=pd.DataFrame(facts).set_index("fact"),
         curves=pd.DataFrame(record["curves"]).set_index(["curve", "at"]),
         source=CREDIT,

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...analysis.estimation.economy import FIT_SEED, EconomyFit, fit_economy
 from ...analysis.estimation.economy_file import economy_text
-from ...analysis.estimation.parameters import JUDGEMENT
+from ...analysis.estimation.parameters import DERIVED, JUDGEMENT
 from ...analysis.estimation.simulator import Simulator
 from ...analysis.moments.targets import targets_of
 from ...analysis.reporting.estimation import estimation_page, parameter_table
@@ -52,7 +52,7 @@ def estimate(
     paths = paths or PATHS
     rounds = rounds or ROUNDS
     targets = targets_of(panel)
-    experiment = plan(regime, JUDGEMENT, seed=FIT_SEED, quarters=targets.quarters)
+    experiment = plan(regime, JUDGEMENT | DERIVED, seed=FIT_SEED, quarters=targets.quarters)
     bar = progress_bar(execution.progress)
     console = bar.console
     task = bar.add_task("Estimating")

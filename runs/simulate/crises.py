@@ -5,6 +5,7 @@ import numpy as np
 from ...core.arrays import Array, ratio
 
 SEVERE_LOSS = 0.024  # of loans, in a year: Hardy and Schmieder (2013)
+CALM_LOSS = 0.01  # of loans, in a year
 QUIET_YEARS = 5  # before a year of severe losses counts as a new crisis
 RECOVERY_QUARTERS = 4  # in a row at or above the minimum, before a bank can fail anew
 
@@ -22,10 +23,25 @@ def annual_loss_rates(losses: Array, credit: Array) -> Array:
 def crisis_starts(loss_rates: Array) -> Array:
     """1 in each year of severe losses that follows five without, by path and year."""
     severe = loss_rates > SEVERE_LOSS
-    starts = severe.copy()
-    for lag in range(1, QUIET_YEARS + 1):
-        starts[:, lag:] &= ~severe[:, :-lag]
-    return starts.astype(np.float64)
+    return (severe & ~_in_years_before(severe)).astype(np.float64)
+
+
+def calm_years(loss_rates: Array) -> Array:
+    """Years with losses under 1% of loans, and no severe ones in the five years before."""
+    return (loss_rates < CALM_LOSS) & ~_in_years_before(loss_rates > SEVERE_LOSS)
+
+
+def crisis_years(loss_rates: Array) -> Array:
+    """Years of severe losses, and the year after each."""
+    severe = loss_rates > SEVERE_LOSS
+    return severe | _in_years_before(severe, 1)
+
+
+def _in_years_before(marked: Array, years: int = QUIET_YEARS) -> Array:
+    recent = np.zeros_like(marked)
+    for lag in range(1, years + 1):
+        recent[:, lag:] |= marked[:, :-lag]
+    return recent
 
 
 def failure_starts(recapitalised: Array, in_breach: Array) -> Array:

@@ -27,7 +27,7 @@ _IRRELEVANT: dict[str, Any] = dict.fromkeys(PolicySettings.model_fields, True) |
     "channels": {"migration", "provisions", "plan", "failures"},
     "plan": True,
     "failures": True,
-    "bad_loans": {"capital"},
+    "bad_loans": {"capital", "contagion"},
     "banks": {
         "buffer",
         "buffers",

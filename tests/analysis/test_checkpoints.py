@@ -97,12 +97,13 @@ def test_the_experiments_of_evidence_resume_where_they_stopped(cli, monkeypatch)
     monkeypatch.setattr("creditcycle.api.evidence.all_experiments", experiments)
     words = "evidence --economy stylised --firms 50 --banks 2 --jobs 1 --no-report".split()
     words += ["--set", "run.quarters=60", "--set", "run.warmup=0", "--paths"]
-    assert "Run the same command again" in cli(*words, 8, status=130).err
-    assert "2 paths, of which 1 remain" in cli(*words, 8).err
+    assert "Run the same command again" in cli(*words, 2, status=130).err
+    assert "2 paths, of which 1 remain" in cli(*words, 2).err
     assert calls == [0, 1, 1]
-    assert "all of the work was already in" in cli(*words, 8).err
-    cli(*words, 12)
+    assert "all of the work was already in" in cli(*words, 2).err
+    cli(*words, 3)
     assert calls == [0, 1, 1, 2]
-    assert set(pd.read_csv(Path("evidence/tables/experiments.csv"))["model"]) == {1}
-    cli(*words, 8, "--overwrite")
+    results = pd.read_csv(Path("evidence/tables/experiments.csv"), index_col="name")["model"]
+    assert set(results[~results.index.str.startswith("boom")]) == {1}  # those are of whole paths
+    cli(*words, 2, "--overwrite")
     assert calls[4:] == [0, 1]

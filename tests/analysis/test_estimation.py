@@ -89,7 +89,7 @@ def test_an_emulator_recovers_what_the_facts_identify_and_no_more():
     moved = emulator.refit(targets, prior) - prior["start"]
     assert moved[seen].tolist() == pytest.approx([0.002, 0.001], rel=1e-3)
     assert moved.drop(seen).abs().max() < 1e-9
-    leaning = emulator.leaning(targets, prior)
+    leaning = emulator.prior_weight(targets, prior)
     assert leaning[seen].max() < 0.001
     assert leaning.drop(seen).min() == pytest.approx(1)
     errors = np.sqrt(np.diag(emulator.covariance(targets, pd.DataFrame(), prior)))

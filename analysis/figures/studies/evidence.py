@@ -36,8 +36,8 @@ def lag_correlations(results: Tables, ax: Axes | None = None) -> Axes:
 
 def crisis_paths(results: Tables, ax: Axes | None = None) -> Axes:
     """The average crisis. Growth is against each country's or path's trend, and bands are 95%
-    intervals. The data date a crisis by runs and rescues, and have no losses. The model dates it
-    by losses."""
+    intervals. The data date a crisis by runs and rescues, and have no losses. The model's is dated
+    a year before its losses are severe."""
     labels = "Around a banking crisis", "Years from its start", "% a year"
     return _curves(results, ax, list(AROUND_A_CRISIS), labels, 100)
 

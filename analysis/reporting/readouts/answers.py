@@ -17,7 +17,14 @@ from .counterfactual import (
     fit_sentences,
     outlook_sentences,
 )
-from .moments import experiment_card, experiment_sentence, moment_card, moment_sentences
+from .moments import (
+    aftermath_sentence,
+    experiment_card,
+    experiment_sentence,
+    moment_card,
+    moment_sentences,
+    restated_sentences,
+)
 from .robustness import robust_tables
 from .stress import stress_sentences, stress_tables
 from .tradeoff import tradeoff_sentences, tradeoff_tables
@@ -199,24 +206,32 @@ def explain(results: Tables) -> Readout:
 
 
 def evidence(results: Tables) -> Readout:
-    facts = results.answers["facts"].set_index("fact")
-    defaults = results.answers["defaults"].set_index("moment")
-    mean, spread = _PERCENT.show_all(
+    answers = results.answers
+    moments = answers["facts"].set_index("fact")
+    defaults = answers["defaults"].set_index("moment")
+    mean, sd = _PERCENT.show_all(
         defaults["model"], defaults["model"] + 1.96 * defaults["model_error"]
     )
-    sentences = [
-        *moment_sentences(facts["distance"]),
-        f"Its default rate is {mean}% a year, with a standard deviation of {spread}.",
-        f"The facts are from {results.study['data']}.",
-    ]
-    caption = "The facts. 'With' marks a correlation, and distance is in standard errors"
-    tables = {caption: moment_card(facts)}
-    if (experiments := results.answers.get("experiments")) is not None:
-        sentences.insert(1, experiment_sentence(experiments))
+    sentences = moment_sentences(moments["distance"])
+    caption = "The moments. 'With' marks a correlation, and distance is in standard errors"
+    tables = {caption: moment_card(moments)}
+    if "aftermath" in answers:
+        aftermath = answers["aftermath"].set_index("fact")
+        sentences.append(aftermath_sentence(aftermath["distance"]))
+        tables["The aftermath of crises, against trend"] = moment_card(aftermath)
+    if (experiments := answers.get("experiments")) is not None:
+        sentences += [experiment_sentence(experiments), *restated_sentences(experiments)]
         caption = (
-            "Published experiments, in percent or points. * was not checked against its source"
+            "Published findings, in percent or points, with the study's standard error in "
+            "brackets. * was seen only second-hand"
         )
         tables[caption] = experiment_card(experiments)
+    credit, _, highest = interval(results.runs["credit_level"])
+    sentences += [
+        f"Its default rate is {mean}% a year, with a standard deviation of {sd}. Its credit stands "
+        f"at {_PERCENT.show(credit, highest, '+')}% against the economy with unlimited capital.",
+        f"The moments are from {results.study['data']}.",
+    ]
     return Readout(sentences, tables)
 
 

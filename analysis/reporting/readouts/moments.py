@@ -1,15 +1,17 @@
-"""The facts of credit cycles, in sentences and tables of text."""
+"""The moments of credit cycles and the published findings, in sentences and tables of text."""
 
 import pandas as pd
 
 from ...measures.definitions import Measure
-from ...moments.definitions import MOMENTS
+from ...moments.definitions import ALL_MOMENTS
 
 
 def moment_sentences(distances: pd.Series) -> list[str]:
     """From each fact's distance to the data, in standard errors."""
     close = (distances.abs() < 2).sum()
-    sentences = [f"The economy is within two standard errors on {close} of {len(distances)} facts."]
+    sentences = [
+        f"The economy is within two standard errors on {close} of {len(distances)} moments."
+    ]
     if misses := [
         f"{_name(fact)} ({distance:+.1f})"
         for fact, distance in distances[distances.abs() >= 2].items()
@@ -22,7 +24,7 @@ def moment_sentences(distances: pd.Series) -> list[str]:
 
 def moment_card(facts: pd.DataFrame) -> pd.DataFrame:
     """From `data`, `data_error`, `model` and `distance` by fact, and any `model_error`."""
-    scale = pd.Series({name: MOMENTS[name].scale for name in facts.index})
+    scale = pd.Series({name: ALL_MOMENTS[name].scale for name in facts.index})
 
     def shown(values: pd.Series) -> pd.Series:
         return (scale * values).map("{:.2f}".format).replace("nan", "n/a")
@@ -38,35 +40,57 @@ def moment_card(facts: pd.DataFrame) -> pd.DataFrame:
             "Distance": facts["distance"].map("{:+.1f}".format).replace("+nan", "n/a"),
         }
     )
-    return card.rename(lambda name: MOMENTS[name].label).rename_axis("Moment")
+    return card.rename(lambda name: ALL_MOMENTS[name].label).rename_axis("Moment")
 
 
 def _name(fact: str) -> str:
-    label = MOMENTS[fact].label.removesuffix(", %")
+    label = ALL_MOMENTS[fact].label.removesuffix(", %")
     return label if label.startswith("GDP") else label[0].lower() + label[1:]
+
+
+def aftermath_sentence(distances: pd.Series) -> str:
+    """From the distances of the moments that follow a crisis."""
+    return (
+        f"In the six years after a crisis, it is within two standard errors on "
+        f"{(distances.abs() < 2).sum()} of {len(distances)} moments."
+    )
 
 
 def experiment_sentence(experiments: pd.DataFrame) -> str:
     fitted, tests = (experiments[experiments["fitted"] == side] for side in (True, False))
     return (
         f"Of the published findings, it agrees with {fitted['agrees'].sum()} of the {len(fitted)} "
-        f"that the shipped estimate was fitted to, and {tests['agrees'].sum()} of the {len(tests)} "
-        "that were kept as tests. To agree is to be within a factor of two, or to have the sign "
-        "where no size is published."
+        f"that the shipped estimate aimed at, and {tests['agrees'].sum()} of the {len(tests)} "
+        "that were kept as tests. To agree is to be within two of the study's standard errors or, "
+        "where it gives none, within the range shown."
     )
 
 
 def experiment_card(experiments: pd.DataFrame) -> pd.DataFrame:
     percent = Measure("", "%", "")
-    figures = [percent.show(value, sign="+") for value in experiments["published"]]
+
+    def shown(column: str, sign: str = "+") -> pd.Series:
+        values = experiments.get(column, pd.Series(float("nan"), experiments.index))
+        return values.map(lambda value: percent.show(value, sign=sign))
+
+    sized = experiments["published"].notna()
+    errors = (" (" + shown("standard_error", "") + ")").replace(" (n/a)", "")
     marks = experiments["checked"].map({True: "", False: " *"})
+    results = experiments["agrees"].map({True: "agrees", False: "miss"})
     return pd.DataFrame(
         {
             "Study": experiments["study"],
             "Experiment": experiments["experiment"],
-            "Published": pd.Series(figures).replace("n/a", "above 0") + marks,
+            "Published": (shown("published") + errors).where(sized, "above 0") + marks,
+            "Range": (shown("low") + " to " + shown("high")).where(sized, ""),
             "Model": percent.show_all(experiments["model"], experiments["model_high"], "+"),
             "Used as": experiments["fitted"].map({True: "target", False: "test"}),
-            "Result": experiments["agrees"].map({True: "agrees", False: "miss"}),
+            "Result": results.where(experiments["model"].notna(), "not seen"),
         }
     ).set_index(["Study", "Experiment"])
+
+
+def restated_sentences(experiments: pd.DataFrame) -> list[str]:
+    """Which experiments are posed otherwise than in version 0.2, and why."""
+    rows = experiments.dropna(subset="restated") if "restated" in experiments else experiments[:0]
+    return [f"Restated: {row.experiment}. {row.restated}" for row in rows.itertuples()]
