@@ -71,7 +71,7 @@ def print_rows(
     for n, heading in enumerate(headings):
         widest = max((len(row[n]) for row in cells), default=0)
         if left is None or n < left:
-            table.add_column(heading, overflow="fold", no_wrap=widest < (36 if n == 0 else 12))
+            table.add_column(heading, overflow="fold", no_wrap=widest < (44 if n == 0 else 12))
         else:  # a heading wraps, so that the table is as narrow as its numbers
             width = max(widest, *map(len, heading.split()))
             table.add_column(heading, justify="right", width=width, overflow="fold")
