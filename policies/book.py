@@ -10,6 +10,7 @@ import numpy as np
 from ..core.arrays import Array, Numbers, ratio
 
 Result = TypeVar("Result")
+_LEAST_FLOAT = np.finfo(float).tiny
 
 
 def by_bank(amounts: Array, rates: Numbers) -> Array:
@@ -175,4 +176,4 @@ class Book(Loans):
 
     def mean(self, rates: Numbers) -> Array:
         """Each bank's exposure-weighted mean rate, or 0 if it has no loans."""
-        return ratio(self.total(rates), self.total(1.0))
+        return self.total(rates) / np.maximum(self.total(1.0), _LEAST_FLOAT)

@@ -37,11 +37,11 @@ class CreditRisk:
             self.overreach.update(exposure)
         if self.settings.bank_correlation:
             persistence = self.settings.bank_memory
-            shocks = self._random.standard_normal(len(self.bank_factors))
+            shocks = np.array(self._random.draw())
             self.bank_factors = persistence * self.bank_factors + sqrt(1 - persistence**2) * shocks
 
     def reseed(self, streams: Streams) -> None:
-        self._random = streams.generator("bank factors")
+        self._random = streams.normals("bank factors", len(self.bank_factors))
 
     def factors(self, cycle: Cycle) -> Array:
         """The credit factor, as it bears on each bank and segment. It is alike for all."""
