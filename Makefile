@@ -29,7 +29,7 @@ lint: $(READY)
 		-m creditcycle -m creditcycle.__main__ $(LAYERS:%=-p creditcycle.%)
 
 benchmark: $(READY)
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/run.py memory quarter five_regimes
 
 docs: $(READY)
 	$(BIN)/python -X utf8 docs/make_settings.py > docs/settings.md

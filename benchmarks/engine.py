@@ -19,11 +19,16 @@ from creditcycle.policies.catalogue import BASES, MIXES, MODIFIERS
 IRB, TURN = "basel2-irb", 20
 
 
-def seconds(work, times=1):
-    start = time.perf_counter()
+def seconds(work, times=1, clock=time.process_time):
+    start = clock()
     for _ in range(times):
         work()
-    return time.perf_counter() - start
+    return clock() - start
+
+
+def elapsed(work):
+    """Seconds by the clock, for work that other processes do."""
+    return seconds(work, clock=time.perf_counter)
 
 
 def model(firms, regime=IRB, path=0, economy=None, **settings):
@@ -128,7 +133,7 @@ def memory():
 
 def start_up():
     def python(*words):
-        return seconds(lambda: subprocess.check_output([sys.executable, *words]))
+        return elapsed(lambda: subprocess.check_output([sys.executable, *words]))
 
     ratios = [
         python("-m", "creditcycle", "--help") / python("-c", "import numpy, typer")

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 import psutil
-from engine import IRB, seconds
+from engine import IRB, elapsed
 from joblib import Parallel, delayed
 
 import creditcycle as cc
@@ -45,7 +45,7 @@ def throughput():
     """Each seed is used once, so that no twin is remembered. Starting workers is left out."""
     ways = bare, partial(sweep, 1), partial(sweep, 2), bare_on_two
     cc.compare(REGIME, paths=8, jobs=2, progress=False)
-    times = [[seconds(partial(way, seed)) for way in ways] for seed in (1, 2)]
+    times = [[elapsed(partial(way, seed)) for way in ways] for seed in (1, 2)]
     runs, one, two, runs_on_two = np.sum(times, axis=0)
     yield "A sweep into a folder over its runs alone", one / runs, 1.1
     yield "Throughput on two processes over one", one / two, -1.7
