@@ -31,6 +31,11 @@ class Economy:
     def settings(self) -> Settings:
         return Settings.resolve(self.changes)
 
+    @property
+    def has_capital_plan(self) -> bool:
+        """Whether its banks count on earnings, as those of every estimate since 0.3 do."""
+        return self.settings.plan.horizon > 0
+
     def sources(self) -> dict[str, str]:
         """For each of its settings: estimated, if it stands as it was fitted, or else judgement."""
         found = self.record.get("estimates", {})

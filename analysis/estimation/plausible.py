@@ -16,7 +16,7 @@ from ...runs.plan.designs import Point
 from ...runs.plan.experiment import Experiment
 from ..measures.estimates import limits
 from ..moments.targets import scored
-from ..studies.ranges import JUDGEMENT, plausible_ranges
+from ..studies.ranges import OF_PLANNING_BANKS, judgement_ranges, plausible_ranges
 from .economy import moments_to_match, with_derived
 from .emulator import Emulator
 from .parameters import PARAMETERS
@@ -32,6 +32,10 @@ BEHAVIOURS = (
     "losses.lgd_slope",
     "feedback.default",
 )
+# Older studies find capital dear to build, and newer ones cheap in calm times. No economy meets
+# both, so those whose banks count on less than this many quarters' earnings answer to the older.
+_SHORT_PLAN = 2.0
+_NEWER, _OLDER = ["calm_credit"], ["transition_gdp", "transition_credit"]
 # To be kept, an economy's distances from the data must be within these, in standard errors.
 MOST_DISTANCE = 1.5  # root mean square
 MOST_MISS = 4.0
@@ -48,42 +52,44 @@ def plausible_economies(
     say least. It is refitted by the emulator, simulated, corrected, and simulated again.
     """
     emulator = Emulator.from_record(economy.record["emulator"])
-    facts = pd.DataFrame({name: economy.record["facts"][name] for name in ("value", "error")})
-    moments = moments_to_match(facts.set_axis(economy.record["facts"]["fact"]))
-    usual = {key: economy.settings.flat()[key] for key in (*BEHAVIOURS, "banks.sizing")}
-    own = with_derived(emulator, emulator.at) | usual
+    parameters = PARAMETERS.loc[emulator.at.index]
+    behaviours = _behaviours(economy, count)
+    settings = economy.settings.flat()
+    own = with_derived(emulator, emulator.at) | {key: settings[key] for key in behaviours[0]}
+    own_targets, *targets = (_targets(economy, emulator, chosen) for chosen in (own, *behaviours))
 
-    def simulated(candidates: list[dict[str, Any]], paths: range) -> pd.DataFrame:
-        """The paths' luck is taken out by running the economy itself on them too."""
-        found = simulator.statistics([own, *candidates], paths)[emulator.statistics.index]
-        return found[1:] - found.iloc[0] + emulator.statistics
+    def simulated(candidates: list[dict[str, Any]], paths: range) -> list[pd.Series]:
+        """The paths' sampling error is taken out by running the economy itself on them too."""
+        rows = simulator.statistics([own, *candidates], paths)
+        rows = rows.reindex(columns=emulator.statistics.index)
+        return [row - rows.iloc[0] + emulator.statistics for _, row in rows[1:].iterrows()]
 
-    shifts = ndtri(scipy.stats.qmc.LatinHypercube(len(PARAMETERS), rng=1).random(count))
+    shifts = ndtri(scipy.stats.qmc.LatinHypercube(len(parameters), rng=1).random(count))
     priors = [
-        PARAMETERS.assign(start=emulator.at + _REACH * PARAMETERS["spread"] * shift)
+        parameters.assign(start=emulator.at + _REACH * parameters["spread"] * shift)
         for shift in shifts
     ]
-    behaviours = _behaviours(economy, count)
-    points = [emulator.refit(moments, prior) for prior in priors]
+    points = [emulator.refit(*aims) for aims in zip(targets, priors, strict=True)]
     first = [with_derived(emulator, at) | more for at, more in zip(points, behaviours, strict=True)]
     candidates = []
-    for n, (_, found) in enumerate(simulated(first, range(paths // 2)).iterrows()):
-        local = Emulator(points[n], found, emulator.slopes)
-        candidates.append(with_derived(local, local.refit(moments, priors[n])) | behaviours[n])
+    for n, statistics in enumerate(simulated(first, range(paths // 2))):
+        local = Emulator(points[n], statistics.fillna(emulator.statistics), emulator.slopes)
+        candidates.append(with_derived(local, local.refit(targets[n], priors[n])) | behaviours[n])
 
-    final = simulated(candidates, range(paths, 2 * paths))
-    statistics = [emulator.statistics, *(row for _, row in final.iterrows())]
-    distances = pd.DataFrame([scored(row, moments) for row in statistics]).reset_index(drop=True)
+    final = [emulator.statistics, *simulated(candidates, range(paths, 2 * paths))]
+    distances = [scored(*pair) for pair in zip(final, [own_targets, *targets], strict=True)]
     table = pd.DataFrame([own, *candidates])
-    table["distance"] = np.sqrt((distances**2).mean(axis=1, skipna=False)).round(2)
-    table["largest_miss"] = distances.abs().max(axis=1).round(2)
+    table["distance"] = np.sqrt([(each**2).mean(skipna=False) for each in distances]).round(2)
+    table["largest_miss"] = [round(each.abs().max(), 2) for each in distances]
     table["kept"] = (table["distance"] <= MOST_DISTANCE) & (table["largest_miss"] <= MOST_MISS)
     table.loc[0, "kept"] = True
     return table
 
 
-def shipped_economies() -> pd.DataFrame:
-    with (files("creditcycle.data.shipped") / "economies" / "plausible-0.2.csv").open("rb") as file:
+def shipped_economies(economy: Economy) -> pd.DataFrame:
+    """The neighbours of the shipped estimate whose banks behave as this economy's do."""
+    name = "plausible-0.3.csv" if economy.has_capital_plan else "plausible-0.2.csv"
+    with (files("creditcycle.data.shipped") / "economies" / name).open("rb") as file:
         return pd.read_csv(file, encoding="utf-8-sig").query("kept").drop(columns=[*SCORES, "kept"])
 
 
@@ -101,7 +107,7 @@ def economies_around(experiment: Experiment) -> list[Point]:
         )
     fixed = experiment.given.union(*(regime.settings for regime in experiment.regimes))
     members = experiment.inputs.plausible
-    members = shipped_economies() if members is None else members
+    members = shipped_economies(experiment.economy) if members is None else members
     if fixed >= set(members):
         raise InputError("Every setting that the plausible economies vary is fixed. Set fewer.")
     centre, *_ = rows = members.drop(columns=list(fixed & set(members))).to_dict("records")
@@ -115,12 +121,24 @@ def economies_around(experiment: Experiment) -> list[Point]:
 
 
 def _behaviours(economy: Economy, count: int) -> list[dict[str, Any]]:
-    ranges = plausible_ranges(economy, JUDGEMENT)
+    ranges = plausible_ranges(economy, judgement_ranges(economy))
+    keys = [key for key in ranges if key in BEHAVIOURS or key in OF_PLANNING_BANKS]
     values = scipy.stats.qmc.scale(
-        scipy.stats.qmc.LatinHypercube(len(BEHAVIOURS), rng=0).random(count),
-        *np.transpose([ranges[key] for key in BEHAVIOURS]),
+        scipy.stats.qmc.LatinHypercube(len(keys), rng=0).random(count),
+        *np.transpose([ranges[key] for key in keys]),
     )
     return [
-        dict(zip(BEHAVIOURS, row.round(4).tolist(), strict=True)) | {"banks.sizing": sizing}
+        dict(zip(keys, row.round(4).tolist(), strict=True)) | {"banks.sizing": sizing}
         for row, sizing in zip(values, cycle(SIZINGS), strict=False)
     ]
+
+
+def _targets(economy: Economy, emulator: Emulator, behaviour: Mapping[str, Any]) -> pd.DataFrame:
+    """What an economy with these settings must meet, among the targets of the estimate's fit."""
+    of_panel = pd.DataFrame({name: economy.record["facts"][name] for name in ("value", "error")})
+    targets = moments_to_match(of_panel.set_axis(economy.record["facts"]["fact"]))
+    targets = targets[targets.index.isin(emulator.slopes.index)].copy()
+    if behaviour.get("plan.horizon", 0.0) < _SHORT_PLAN:
+        targets = targets.drop(_NEWER, errors="ignore")
+        targets.loc[targets.index.isin(_OLDER), "error"] /= 2
+    return targets

@@ -34,7 +34,7 @@ def with_plausible_file(experiment: Experiment, file: Table) -> Experiment:
 def _members(grid: Grid, economy: Economy) -> pd.DataFrame:
     """The settings of each economy that is kept. The first is the one that they were made for."""
     headings = list(grid.cells.iloc[0])
-    varied = shipped_economies()
+    varied = shipped_economies(economy)
     for heading in headings:
         if heading not in (known := [*varied, *SCORES, "kept"]):
             raise InputError(

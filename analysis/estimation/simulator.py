@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -123,7 +124,7 @@ def _simulate(experiment: Experiment, task: Task) -> Simulated:
         systems.append(system := model.records.system())
         usual = settings.bad_loans.usual
         excess = [excess_bad_loans(share, usual) for share in system["bad_loans"]]
-        banks.append(responses | bank_moments(model) | {"bad_loans.centre": np.mean(excess)})
+        banks.append(responses | bank_moments(model) | {"bad_loans.centre": fmean(excess)})
     years = Years.joined([years_of_paths(system) for system in systems])
     factor = np.array([system["credit_factor"] for system in systems])
     return Simulated(years, factor, banks)

@@ -70,7 +70,7 @@ class Treatments(Fork["BankingModel"]):
             amounts = zip(*((bank.loans, bank.rwa, bank.capital) for bank in banks), strict=True)
             rows.append((*amounts, weights, model.feedback.credit_effect, model.market.spread))
         by_firm = first_bank, firms.bank, firms.loan.astype(float), firms.fate == 0
-        return Run(*map(np.array, zip(*rows, strict=True)), *by_firm)
+        return Run._make((*map(np.array, zip(*rows, strict=True)), *by_firm))
 
 
 Trial = Callable[[Treatments], Numbers]

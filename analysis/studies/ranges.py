@@ -26,7 +26,16 @@ JUDGEMENT: Ranges = {
     "cycle.growth_weight": (0.5, 0.95),
     "cycle.other_memory": (0.8, 0.95),
 }
-_NOT_SCREENED = {"banks.cushion"}  # it acts only where banks size their own buffers
+# These vary only in an economy whose banks have a capital plan.
+OF_PLANNING_BANKS: Ranges = {
+    "plan.horizon": (0, 7),
+    "failures.tightening": (0, 1),
+    "losses.overreach": (0.75, 2),
+    "standards.ltv_response": (0, 1),
+    "standards.usual_ltv": (0.6, 0.8),
+}
+# These act only where banks size their own buffers, or under a loan-to-value cap.
+_NOT_SCREENED = {"banks.cushion", "standards.ltv_response", "standards.usual_ltv"}
 
 # The main setting of each modifier.
 RULES: dict[str, Ranges] = {
@@ -40,6 +49,11 @@ RULES: dict[str, Ranges] = {
     "dynamic": {"dynamic.years": (0, 6)},
     "cycle-reserve": {"reserve.alpha": (0, 2)},
 }
+
+
+def judgement_ranges(economy: Economy) -> Ranges:
+    """The listed ranges of the settings that act in this economy."""
+    return JUDGEMENT | (OF_PLANNING_BANKS if economy.has_capital_plan else {})
 
 
 def plausible_ranges(economy: Economy, listed: Ranges) -> Ranges:
@@ -58,7 +72,7 @@ def plausible_ranges(economy: Economy, listed: Ranges) -> Ranges:
 def sensitivity_ranges(experiment: Experiment) -> Ranges:
     """The ranges of the settings that the user has not fixed."""
     fixed = experiment.given.union(_NOT_SCREENED, *(r.settings for r in experiment.regimes))
-    ranges = plausible_ranges(experiment.economy, JUDGEMENT)
+    ranges = plausible_ranges(experiment.economy, judgement_ranges(experiment.economy))
     return {key: ends for key, ends in ranges.items() if key not in fixed}
 
 

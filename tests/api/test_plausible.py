@@ -59,9 +59,8 @@ def test_plausible_runs_as_the_fit_did_and_its_file_can_be_used(cli, root, monke
     assert runs == {("basel2-irb+ttc", 4 * (19 + 1))}
 
     table = pd.read_csv("plausible.csv")
-    pd.testing.assert_series_equal(
-        table.iloc[0][list(shipped_economies())], shipped_economies().iloc[0], atol=2e-4
-    )
+    shipped = shipped_economies(read_economy("estimated-0.2"))
+    pd.testing.assert_series_equal(table.iloc[0][list(shipped)], shipped.iloc[0], atol=2e-4)
     assert table[["prices.noise", "distance", *BEHAVIOURS]].nunique().eq(3).all()
     assert (table["distance"] < table["largest_miss"]).all()
     assert all(table[key].between(*JUDGEMENT[key]).all() for key in BEHAVIOURS)
@@ -161,7 +160,7 @@ def test_every_default_range_holds_the_economys_own_value(name, end):
 
 
 def test_the_shipped_economies_lie_within_the_estimates_ranges():
-    members = shipped_economies()
+    members = shipped_economies(read_economy("estimated"))
     ranges = plausible_ranges(read_economy("estimated"), JUDGEMENT)
     shared = ranges.keys() & set(members)
     assert shared > set(BEHAVIOURS)

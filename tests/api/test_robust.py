@@ -17,12 +17,12 @@ SHORT = {"run.warmup": 8}
 
 @pytest.fixture
 def three_economies(monkeypatch):
-    few = plausible.shipped_economies().head(3)
-    monkeypatch.setattr(plausible, "shipped_economies", lambda: few)
+    few = plausible.shipped_economies(read_economy("estimated")).head(3)
+    monkeypatch.setattr(plausible, "shipped_economies", lambda economy: few)
 
 
 def test_the_shipped_set_is_centred_on_the_estimate_and_varies_how_banks_behave():
-    members = plausible.shipped_economies()
+    members = plausible.shipped_economies(read_economy("estimated"))
     estimate = read_economy("estimated").settings.flat()
     centre = members.iloc[0].to_dict()
     assert centre.pop("banks.sizing") == estimate["banks.sizing"]
