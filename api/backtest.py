@@ -20,7 +20,7 @@ from ..data.macro.panel import LEAST_YEARS, read_panel, year_range
 from ..data.macro.series import Select
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
-from ..runs.execute.checkpoint import Kept, key_of
+from ..runs.execute.checkpoint import Checkpoint, key_of
 from ..runs.execute.execution import Execution
 from ..runs.execute.progress import progress_bar
 from ..runs.plan.experiment import plan
@@ -114,7 +114,7 @@ def backtest(
             tasks[key] = [Origin(history, changes, path, futures)]
 
     execution = Execution(jobs, progress, scheduler=scheduler)
-    with Kept(resume) as checkpoint, progress_bar(progress) as bar:
+    with Checkpoint(resume) as checkpoint, progress_bar(progress) as bar:
         remaining = sum(key not in checkpoint for key in tasks)
         bar.console.print(f"{len(tasks):,} forecasts, of which {remaining:,} remain.")
         task = bar.add_task("Forecasting", total=len(tasks))

@@ -21,7 +21,7 @@ from ..data.macro.panel import read_panel
 from ..data.macro.series import Select
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
-from ..runs.execute.checkpoint import Kept, key_of
+from ..runs.execute.checkpoint import Checkpoint, key_of
 from ..runs.execute.progress import progress_bar
 from ..runs.plan.experiment import Experiment
 from ..runs.plan.inputs import FILES
@@ -123,7 +123,7 @@ def _experiments(experiment: Experiment, job: Job) -> pd.DataFrame:
     tasks = {key_of(settings, path): [path] for path in paths}
     file = None if job.out is None else Store(job.out).checkpoint
     console = progress_bar(job.execution.progress).console
-    with Kept(file) as kept:
+    with Checkpoint(file) as kept:
         remaining = sum(key not in kept for key in tasks)
         console.print(f"The experiments take {len(tasks)} paths, of which {remaining} remain.")
         kept.complete(job.execution, all_experiments, experiment, tasks, runs=experiment.run_count)

@@ -11,7 +11,7 @@ from ..analysis.estimation.economy_file import regime_and_quarters
 from ..analysis.estimation.plausible import plausible_economies
 from ..analysis.estimation.simulator import Simulator
 from ..core.errors import InputError, check_range
-from ..runs.execute.checkpoint import Kept
+from ..runs.execute.checkpoint import Checkpoint
 from ..runs.execute.execution import Execution
 from ..runs.execute.progress import progress_bar
 from ..runs.plan.experiment import plan
@@ -31,7 +31,7 @@ def plausible(
         )
     regime, quarters = regime_and_quarters(economy)
     experiment = plan(regime, economy=economy, seed=FIT_SEED, quarters=quarters)
-    with Kept(resume) as kept, progress_bar(True) as bar:
+    with Checkpoint(resume) as kept, progress_bar(True) as bar:
         bar.console.print(f"Paths run under {regime} for {quarters} quarters, as in the fit.")
         task = bar.add_task("Simulating", total=(count + 1) * (paths + paths // 2))
         execution = Execution(jobs, scheduler=scheduler)

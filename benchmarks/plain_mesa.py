@@ -28,16 +28,18 @@ class Firm(mesa.Agent):
 
     def migrate(self):
         model, bank = self.model, self.bank
-        luck, leaving = model.draw("migration", self.number)
-        chances, thresholds, harm = model.worse[self.rating], model.thresholds[self.rating], 0.0
+        draw, leaving = model.draw("migration", self.number)
+        chances, thresholds, penalty = model.worse[self.rating], model.thresholds[self.rating], 0.0
         if self.loan < self.asked:
-            harm = model.harm * (1 - self.loan / self.asked)
-            chances = [cdf(threshold + harm) for threshold in thresholds]
-        fails = luck < chances[-1]
-        if self.laxity and model.laxity_harm:
+            penalty = model.penalty * (1 - self.loan / self.asked)
+            chances = [cdf(threshold + penalty) for threshold in thresholds]
+        fails = draw < chances[-1]
+        if self.laxity and model.laxity_penalty:
             seasoned = min((model.cycle.quarter - self.made) / model.s.standards.seasoning, 1)
-            fails = luck < cdf(thresholds[-1] + harm + model.laxity_harm * self.laxity * seasoned)
-        self.rating = sum(luck < chance for chance in chances[:-1])
+            fails = draw < cdf(
+                thresholds[-1] + penalty + model.laxity_penalty * self.laxity * seasoned
+            )
+        self.rating = sum(draw < chance for chance in chances[:-1])
         if fails:
             model.defaults += 1
             bank.profit -= self.loan * model.lgd[self.segment]
@@ -164,11 +166,11 @@ class PlainModel(mesa.Model):
         self.price = self.price_growth = self.average_price_growth = self.valuation = 0.0
         self.appetite = self.drift = self.usual_debt = self.overhang = 0.0
         self.credit_growth = self.average_credit_growth = 0.0
-        self.laxity_harm = self.s.standards.laxity / sqrt(1 - self.s.ratings.correlation)
+        self.laxity_penalty = self.s.standards.laxity / sqrt(1 - self.s.ratings.correlation)
         self.cycle, self.forecast, self.migration = start.cycle, start.forecast, start.migration
         self.segments, self.entry = start.segments, start.segments.entry.cumsum(axis=1).tolist()
         self.mobility, self.term = self.segments.mobility.tolist(), self.segments.term.tolist()
-        self.harm = self.s.feedback.default / sqrt(1 - self.s.ratings.correlation)
+        self.penalty = self.s.feedback.default / sqrt(1 - self.s.ratings.correlation)
         self.reference = start.market.reference_rates.tolist()
         self.credit_effect, self.rows = 0.0, []
         self.banks = [Bank(self) for _ in start.banks]

@@ -21,7 +21,7 @@ _LATEX = str.maketrans(
 
 
 def write_csv(table: pd.DataFrame, file: FilePath) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front.
+    """Write a table as CSV, with an apostrophe before any text that would run as a formula.
 
     Excel needs a byte order mark to read UTF-8, so a file that is not plain ASCII has one.
     """
@@ -49,7 +49,22 @@ def _as_text(cells: pd.Series) -> pd.Series:
 
 
 def save_table(table: pd.DataFrame, file: FilePath) -> None:
-    """Write a table as CSV, or as LaTeX for the booktabs package. A named index is kept."""
+    """Write a table as CSV, or as LaTeX for the booktabs package.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The table. Its index is kept if it has a name.
+    file : path
+        The file to write, whose name ends in .csv or .tex.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, pandas as pd, pathlib
+    >>> cc.save_table(pd.DataFrame({"regime": ["basel1"], "minimum": [0.08]}), "table.csv")
+    >>> pathlib.Path("table.csv").read_text().split()
+    ['regime,minimum', 'basel1,0.08']
+    """
     table = table.reset_index() if any(table.index.names) else table
     if (kind := Path(file).suffix.lower()) not in (".csv", ".tex"):
         raise InputError(f"Cannot save a table as {file}: end the name in .csv or .tex.")

@@ -38,8 +38,8 @@ class Economy:
 
     def sources(self) -> dict[str, str]:
         """For each of its settings: estimated, if it stands as it was fitted, or else judgement."""
-        found = self.record.get("estimates", {})
-        fitted = dict(zip(found.get("setting", []), found.get("value", []), strict=False))
+        estimates = self.record.get("estimates", {})
+        fitted = dict(zip(estimates.get("setting", []), estimates.get("value", []), strict=False))
         return {
             key: "estimated" if fitted.get(key) == value else "judgement"
             for key, value in self.changes.items()
@@ -52,7 +52,7 @@ class Economy:
         return described | {"facts_met": self._facts_met()}
 
     def _facts_met(self) -> list[int] | None:
-        """How many of how many facts it is within two standard errors of, where that is known."""
+        """The number of moments matched within two standard errors, and their total, if known."""
         scores = self.record.get("scores", {})
         if "within" in scores:
             return [scores["within"], scores["facts"]]
@@ -62,30 +62,30 @@ class Economy:
 EconomySource = FilePath | Economy | None
 
 
-def read_economy(given: EconomySource) -> Economy:
+def read_economy(source: EconomySource) -> Economy:
     """None is the stylised economy."""
-    if isinstance(given, Economy):
-        return given
-    if name := "stylised" if given is None else economy_name(given):
+    if isinstance(source, Economy):
+        return source
+    if name := "stylised" if source is None else economy_name(source):
         return _shipped(name)
-    if not isinstance(given, str | PathLike) or Path(given).suffix.lower() != ".toml":
+    if not isinstance(source, str | PathLike) or Path(source).suffix.lower() != ".toml":
         raise InputError(
-            f"Unknown economy '{given}'. Give estimated, {', '.join(NAMES)}, or a file whose name "
+            f"Unknown economy '{source}'. Give estimated, {', '.join(NAMES)}, or a file whose name "
             "ends in .toml, such as `creditcycle calibrate --panel` writes."
         )
-    return _from_file(given, Path(given).name)
+    return _from_file(source, Path(source).name)
 
 
-def economy_name(given: Any) -> str | None:
+def economy_name(text: Any) -> str | None:
     """The lasting name of the shipped economy that this names, if any."""
-    name = CURRENT if (name := _tidied(given)) == "estimated" else name
+    name = CURRENT if (name := _tidied(text)) == "estimated" else name
     return name if name in NAMES else None
 
 
-def named_in_file(given: Any, file: FilePath) -> Economy | None:
+def named_in_file(text: Any, file: FilePath) -> Economy | None:
     """The shipped economy that a file names, if any. A stored file never changes its meaning."""
-    if _tidied(given) != "estimated":
-        return _shipped(name) if (name := economy_name(given)) else None
+    if _tidied(text) != "estimated":
+        return _shipped(name) if (name := economy_name(text)) else None
     note = (
         f'{Path(file).name} says "estimated", which in a file means {IN_FILES}. For the current '
         f'estimate, write economy = "{CURRENT}".'
@@ -119,5 +119,5 @@ def _from_file(file: FilePath, name: str) -> Economy:
         Settings.resolve(changes)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    inherited = {part: kept for part, kept in start.record.items() if part != "scores"}
+    inherited = {part: section for part, section in start.record.items() if part != "scores"}
     return Economy(name, changes, record or inherited, start.notes)

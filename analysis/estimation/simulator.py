@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...abm.economy.scars import excess_bad_loans
-from ...runs.execute.checkpoint import Kept, key_of
+from ...runs.execute.checkpoint import Checkpoint, key_of
 from ...runs.execute.execution import Execution
 from ...runs.plan.experiment import Experiment
 from ...runs.simulate.crises import crisis_starts
@@ -46,7 +46,7 @@ class Simulator:
 
     experiment: Experiment
     execution: Execution
-    kept: Kept
+    kept: Checkpoint
     on_progress: Callable[[int], None] = lambda paths: None
 
     def statistics(self, candidates: Sequence[Changes], paths: range) -> pd.DataFrame:

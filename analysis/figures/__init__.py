@@ -8,8 +8,7 @@ from .borrowers import cut_off, network
 from .canvas import data, save
 from .comparison import trade_off, volatility, volatility_change
 from .distributions import banks_over_time, fan, requirement_against_growth
-from .events import event_response
-from .paths import credit_growth_path, credit_path, rationing_path, requirement_path
+from .paths import credit_growth_path, credit_path, event_response, rationing_path, requirement_path
 from .recessions import (
     recession_allowance,
     recession_buffer,

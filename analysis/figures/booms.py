@@ -13,9 +13,30 @@ _EACH_SIDE = 24  # quarters
 
 
 def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
-    """Each path's largest rise and fall in credit, averaged over paths. The dates are those of an
-    economy with unlimited capital, so every regime is seen in the same episodes. Bands are 95%
-    intervals."""
+    """Credit in each path's largest boom and bust, averaged over paths.
+
+    The dates are those of an economy with unlimited capital, so every regime is seen in the same
+    episodes. Bands are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.boom_and_bust(results).get_title("left")
+    'Credit in a typical boom and bust'
+    """
     system = quarters_of(results)
     if (side := min(_EACH_SIDE, (system["quarter"].max() - 1) // 3)) < 2:
         raise NothingToDrawError("The runs are too short to hold a boom and a bust.")

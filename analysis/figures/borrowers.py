@@ -14,10 +14,30 @@ _KINDS = {"segment": "segment", "rating": "rating", "bank": "type of bank"}
 
 
 def cut_off(results: Tables, ax: Axes | None = None, by: str = "rating") -> Axes:
-    """The share of what each kind of firm asked for in downturns that banks refused. Bars are 95%
-    intervals.
+    """The share of each kind of firm's requests that banks refused in downturns.
 
-    `by` is 'rating', 'segment' or 'bank'.
+    Bars are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+    by : {"rating", "segment", "bank"}
+        How firms are grouped.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.cut_off(results).get_title("left")
+    'Who is cut off, by rating'
     """
     refuse_sweep(results)
     table = incidence(results).query("by == @by")
@@ -31,11 +51,31 @@ def cut_off(results: Tables, ax: Axes | None = None, by: str = "rating") -> Axes
 
 
 def network(results: Tables, ax: Axes | None = None, regime: str | None = None) -> Axes:
-    """Squares are banks, and dots a sample of firms, sized by what they ask for. A dark line is a
-    loan, and a faint one leads to a bank that the firm could move to. This is the first path's
-    quarter of most rationing.
+    """The network of banks and firms, in the first path's quarter of most rationing.
 
-    Unless given, `regime` is the one that refuses most.
+    Squares are banks, and dots a sample of firms, sized by what they ask for. A dark line is a
+    loan, and a faint one leads to a bank that the firm could move to.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+    regime : str, optional
+        The regime to show. By default it is the one that refuses most credit.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.network(results, regime="basel1").get_title("left")
+    'Banks and firms under basel1'
     """
     refuse_sweep(results)
     if not (results.runs["path"] == 0).any():

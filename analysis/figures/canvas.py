@@ -135,23 +135,23 @@ def panels(ax: Axes, names: Sequence[str]) -> dict[str, Axes]:
     ax.set(xticks=[], yticks=[])
     ax.xaxis.labelpad = 20
     ax.yaxis.labelpad = 32
-    found: dict[str, Axes] = {}
+    insets: dict[str, Axes] = {}
     for n, name in enumerate(names):
         row, column = divmod(n, columns)
-        first = next(iter(found.values()), None)
+        first = next(iter(insets.values()), None)
         box = (
             column / columns,
             1 - (row + 1) / rows,
             0.95 / columns,
             (0.76 if rows > 1 else 0.9) / rows,
         )
-        found[name] = panel = ax.inset_axes(box, sharex=first, sharey=first)
+        insets[name] = panel = ax.inset_axes(box, sharex=first, sharey=first)
         panel.set_title(plain(name, 78 // columns, 2), fontsize=8.5, loc="left", pad=3, y=1)
         panel.tick_params(labelsize=8, labelleft=not column, labelbottom=n + columns >= len(names))
         panel.locator_params(nbins=4)
         panel.spines[["top", "right"]].set_visible(False)
         panel.set_in_layout(False)
-    return found
+    return insets
 
 
 def make_room(ax: Axes, inches: float) -> None:
@@ -162,12 +162,46 @@ def make_room(ax: Axes, inches: float) -> None:
 
 
 def data(ax: Axes) -> pd.DataFrame:
-    """The numbers behind a figure. Rates are fractions."""
+    """The numbers behind a figure.
+
+    Parameters
+    ----------
+    ax : Axes
+        The axes that one of these figures returned.
+
+    Returns
+    -------
+    DataFrame
+        What the figure shows, with rates as fractions.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3"], paths=2, quarters=12, firms=100)
+    >>> list(cc.figures.data(cc.figures.volatility(results)))
+    ['regime', 'mean', 'low', 'high']
+    """
     return _data[ax]
 
 
 def save(ax: Axes, file: FilePath) -> None:
-    """Write a figure as PNG, SVG or PDF, and its data beside it as CSV."""
+    """Write a figure to a file, and its data beside it as CSV.
+
+    Parameters
+    ----------
+    ax : Axes
+        The axes that one of these figures returned.
+    file : path
+        The file to write, whose name ends in .png, .svg or .pdf.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, os
+    >>> results = cc.compare(["basel1", "basel3"], paths=2, quarters=12, firms=100)
+    >>> cc.figures.save(cc.figures.volatility(results), "volatility.svg")
+    >>> os.path.exists("volatility.csv")
+    True
+    """
     path = Path(file)
     if (kind := path.suffix.lower()[1:]) not in ("png", "svg", "pdf"):
         raise InputError(f"Cannot save a figure as {file}: end the name in .png, .svg or .pdf.")

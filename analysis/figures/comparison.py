@@ -11,17 +11,63 @@ from .marks import dots
 
 
 def volatility(results: Tables, ax: Axes | None = None) -> Axes:
-    """The standard deviation of year-on-year credit growth. Bars are 95% intervals."""
+    """The standard deviation of year-on-year credit growth under each regime.
+
+    Bars are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.volatility(results).get_title("left")
+    'Volatility of credit growth'
+    """
     refuse_sweep(results)
     table = measure_table(summarise(results), "credit_growth_sd", ["regime"])
-    ax = start(ax, table, "How much credit swings", "Standard deviation of annual credit growth, %")
+    ax = start(
+        ax, table, "Volatility of credit growth", "Standard deviation of annual credit growth, %"
+    )
     dots(ax, table, list(table["regime"]), _colours(results, table), 100)
     return ax
 
 
 def volatility_change(results: Tables, ax: Axes | None = None) -> Axes:
-    """Each regime against its baseline on the same shocks, which is why these 95% intervals are
-    narrower. A bar that crosses zero is within Monte Carlo error."""
+    """The change in the volatility of credit growth from each regime's baseline.
+
+    Both meet the same shocks, which is why these 95% intervals are narrower. A bar that crosses
+    zero is within Monte Carlo error.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.volatility_change(results).get_title("left")
+    'What each rule changes'
+    """
     refuse_sweep(results)
     table = measure_table(differences(results), "credit_growth_sd", ["regime", "baseline"])
     ax = start(
@@ -33,8 +79,29 @@ def volatility_change(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def trade_off(results: Tables, ax: Axes | None = None) -> Axes:
-    """Steadier credit against the capital that it takes. Lower and further left is better, and
-    bars are 95% intervals."""
+    """The volatility of credit growth against the capital that banks hold, by regime.
+
+    Lower and further left is better, and bars are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.trade_off(results).get_title("left")
+    'Credit volatility against capital held'
+    """
     refuse_sweep(results)
     names = ["capital_held", "credit_growth_sd"]
     table = (
@@ -43,7 +110,7 @@ def trade_off(results: Tables, ax: Axes | None = None) -> Axes:
     ax = start(
         ax,
         table,
-        "Steadiness against the capital that it takes",
+        "Credit volatility against capital held",
         x=MEASURES["capital_held"].heading,
         y=MEASURES["credit_growth_sd"].heading,
     )

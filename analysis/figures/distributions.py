@@ -1,4 +1,4 @@
-"""How outcomes spread: over paths, over the cycle, and over banks."""
+"""The distribution of outcomes: over paths, over the cycle, and over banks."""
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,8 +13,29 @@ _PERCENTILES = {0.05: "p5", 0.25: "p25", 0.5: "median", 0.75: "p75", 0.95: "p95"
 
 
 def fan(results: Tables, ax: Axes | None = None) -> Axes:
-    """Annual credit growth across paths. The line is the median, the dark band holds half of the
-    paths, and the light one nine in ten."""
+    """The distribution of annual credit growth across paths.
+
+    The line is the median, the dark band holds half of the paths, and the light one nine in ten.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.fan(results).get_title("left")
+    'The range of credit growth'
+    """
     system = quarters_of(results)
     looks = styles(results.regimes)
     growth = system["credit_growth"].groupby(
@@ -33,8 +54,29 @@ def fan(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def requirement_against_growth(results: Tables, ax: Axes | None = None) -> Axes:
-    """Quarters are sorted into eight equal groups by GDP growth. A line that falls to the right
-    asks for most capital when times are worst. Bands are 95% intervals.
+    """Required capital against GDP growth, with quarters sorted into eight equal groups.
+
+    A line that falls to the right asks for most capital when times are worst. Bands are 95%
+    intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.requirement_against_growth(results).get_title("left")
+    'Required capital against growth'
     """
     system = quarters_of(results)
     growth = system["annual_gdp_growth"]
@@ -54,8 +96,29 @@ def requirement_against_growth(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def banks_over_time(results: Tables, ax: Axes | None = None) -> Axes:
-    """Each line is one bank on a typical path, for up to 30 banks. The dashed line is the minimum
-    ratio that the run started with."""
+    """Each bank's capital ratio on a typical path, for up to 30 banks.
+
+    The dashed line is the minimum ratio that the run started with.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.banks_over_time(results).get_title("left")
+    'Banks over time'
+    """
     refuse_sweep(results)
     banks = results.banks
     looks = styles(results.regimes)

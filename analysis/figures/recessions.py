@@ -13,8 +13,29 @@ _KEYS = ["regime", "path", "quarter", "recession"]
 
 
 def recession_credit(results: Tables, ax: Axes | None = None) -> Axes:
-    """Credit against its level in the last quarter before a recession, averaged over recessions.
-    The twin has unlimited bank capital, so it shows demand alone. Bands are 95% intervals."""
+    """Credit in the average recession, against its level in the quarter before.
+
+    The twin has unlimited bank capital, so it shows demand alone. Bands are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.recession_credit(results).get_title("left")
+    'Credit in the average recession'
+    """
     system = quarters_of(results)[[*_KEYS, "credit", "credit_unconstrained"]]
     twin = system[system["regime"] == results.regimes[0]]
     both = pd.concat([system, twin.assign(regime=TWIN, credit=twin["credit_unconstrained"])])
@@ -23,30 +44,116 @@ def recession_credit(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def recession_requirement(results: Tables, ax: Axes | None = None) -> Axes:
-    """Required capital for each unit lent, against the last quarter before a recession.
-    Bands are 95% intervals."""
+    """Required capital per unit lent in the average recession, against the quarter before.
+
+    Bands are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.recession_requirement(results).get_title("left")
+    'Required capital in the average recession'
+    """
     system = quarters_of(results)[[*_KEYS, "requirement"]]
     table = around_recessions(system[system["requirement"] > 0], "requirement")
     return _draw(results, ax, table, "Required capital in the average recession")
 
 
 def recession_cushion(results: Tables, ax: Axes | None = None) -> Axes:
-    """The capital that banks hold above what is required, buffers included. Below zero they fall
-    short. Bands are 95% intervals."""
+    """Capital above the requirement and its buffers, in the average recession.
+
+    Below zero, banks fall short. Bands are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.recession_cushion(results).get_title("left")
+    'Spare capital in the average recession'
+    """
     system = quarters_of(results)
     cushion = system["capital"] / system["credit"] - system["requirement"]
     return _level(results, ax, cushion, "Spare capital in the average recession", "% of loans")
 
 
 def recession_buffer(results: Tables, ax: Axes | None = None) -> Axes:
-    """The conservation and countercyclical buffers together. Bands are 95% intervals."""
+    """The conservation and countercyclical buffers together, in the average recession.
+
+    Bands are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.recession_buffer(results).get_title("left")
+    'Regulatory buffers in the average recession'
+    """
     title = "Regulatory buffers in the average recession"
     return _level(results, ax, quarters_of(results)["buffer"], title, "% of risk-weighted assets")
 
 
 def recession_allowance(results: Tables, ax: Axes | None = None) -> Axes:
-    """What is set aside for losses on performing loans. A fund that drains takes losses off
-    capital, and one that fills adds to them. Bands are 95% intervals."""
+    """The allowance for losses on performing loans, in the average recession.
+
+    A fund that drains takes losses off capital, and one that fills adds to them. Bands are 95%
+    intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.recession_allowance(results).get_title("left")
+    'Provisions in the average recession'
+    """
     held = quarters_of(results)["allowance"] / quarters_of(results)["credit"]
     return _level(results, ax, held, "Provisions in the average recession", "% of loans")
 

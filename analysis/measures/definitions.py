@@ -60,7 +60,7 @@ MEASURES = {
     "credit_level": Measure("Level of credit", "% against the twin", "credit_level"),
     "requirement": Measure("Requirement", "% of loans", "requirement"),
     "requirement_swing": Measure(
-        "Requirement swing", "% of its mean", "requirement_sd", "requirement", 1
+        "Requirement volatility", "% of its mean", "requirement_sd", "requirement", 1
     ),
     "requirement_gdp_correlation": Measure(
         "Requirement against GDP growth", "correlation", "requirement_gdp_correlation"

@@ -72,13 +72,13 @@ def reproduction(results: Tables) -> Section:
     manifest = results.manifest
     regimes = [r for r in manifest["regimes"] if r["name"] != r["spec"] + WITH_EVENTS]
     settings = results.settings
-    command, *own = results.study.get("command", ["compare"])
+    command, *study_flags = results.study.get("command", ["compare"])
     if study_of(results).on_fresh_paths:
         regimes = regimes[:1]
         settings = settings | {"run.seed": results.study["seed"]}
     regimes = regimes or manifest["regimes"]
     named = results.study.get("regimes", [regime["spec"] for regime in regimes])
-    words = ["creditcycle", command, *named, *own]
+    words = ["creditcycle", command, *named, *study_flags]
     words += ["--economy", results.economy["name"]]
     flags = {key: f"--{name}" for name, key in SHORTHANDS.items()}
     for key in dict.fromkeys(["run.paths", "run.quarters", "run.seed", *changed_settings(results)]):

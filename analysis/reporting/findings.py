@@ -38,19 +38,19 @@ def findings(results: Tables) -> list[str]:
     )
     paragraphs = [] if amplification == "n/a" else [opening]
     if len(summary) > 2:
-        paragraphs += _steadiest(results, summary["credit_growth_sd"].dropna().sort_values())
+        paragraphs += _least_volatile(results, summary["credit_growth_sd"].dropna().sort_values())
     for change in differences(results).to_dict("records"):
         paragraphs.append(_against_baseline(change))
     return paragraphs
 
 
-def _steadiest(results: Tables, volatility: pd.Series) -> list[str]:
+def _least_volatile(results: Tables, volatility: pd.Series) -> list[str]:
     if len(volatility) < 2:
         return []
     best, second = volatility.index[:2]
     lead = differences(results, best).set_index("regime").at[second, "credit_growth_sd_low"]
     doubt = "" if lead > 0 else f", though its lead over {second} is within Monte Carlo error"
-    return [f"Credit swings most under {volatility.index[-1]}, and least under {best}{doubt}."]
+    return [f"Credit is most volatile under {volatility.index[-1]}, and least under {best}{doubt}."]
 
 
 def _against_baseline(change: dict[Any, Any]) -> str:
@@ -126,7 +126,7 @@ def describe(results: Tables) -> str:
 
 
 def changed_settings(results: Tables) -> list[str]:
-    """Those that differ from the economy's own."""
+    """The settings that differ from the economy's own."""
     portfolio = {"firms.portfolio": results.settings["firms.portfolio"]}
     economy = Settings.resolve(results.economy["settings"])
     defaults = economy.changed(portfolio).flat() | {"firms.portfolio": economy.firms.portfolio}

@@ -16,6 +16,8 @@ from .pictures import Wanted, draw_all
 
 
 class Table(NamedTuple):
+    """A table on a page, with its caption."""
+
     caption: str
     frame: pd.DataFrame
     folded: bool = False
@@ -24,6 +26,8 @@ class Table(NamedTuple):
 
 @dataclass
 class Section:
+    """A section of a page: its text, tables and figures."""
+
     title: str
     text: list[str] = field(default_factory=list)
     points: list[str] = field(default_factory=list)

@@ -3,11 +3,14 @@
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from ...core.files import FilePath
 from ...data.shipped import published
-from ..figures.studies.papers import paper_chart
+from ..figures.canvas import legend, start, styles
+from ..figures.marks import lines
 from ..measures.definitions import Measure
+from ..papers.evidence import Chart
 from ..papers.verdicts import Reproduction
 from .page import Section, Table, write_page
 from .pictures import pictures
@@ -19,8 +22,8 @@ _KINDS = (
 )
 
 
-def item_table(found: Reproduction) -> pd.DataFrame:
-    items = found.items
+def item_table(reproduction: Reproduction) -> pd.DataFrame:
+    items = reproduction.items
     return pd.DataFrame(
         {
             "Paper": items["paper"].str.title(),
@@ -32,8 +35,8 @@ def item_table(found: Reproduction) -> pd.DataFrame:
     )
 
 
-def claim_table(found: Reproduction) -> pd.DataFrame:
-    claims = found.claims
+def claim_table(reproduction: Reproduction) -> pd.DataFrame:
+    claims = reproduction.claims
     number = Measure("", "", "")
     return pd.DataFrame(
         {
@@ -45,11 +48,11 @@ def claim_table(found: Reproduction) -> pd.DataFrame:
     )
 
 
-def write(found: Reproduction, file: FilePath) -> Path:
-    claims = claim_table(found)
-    claims.insert(1, "Its claim", found.claims["claim"])
+def write(reproduction: Reproduction, file: FilePath) -> Path:
+    claims = claim_table(reproduction)
+    claims.insert(1, "Its claim", reproduction.claims["claim"])
     sections = [
-        Section("Tables", [_KINDS], tables=[Table("", item_table(found))]),
+        Section("Tables", [_KINDS], tables=[Table("", item_table(reproduction))]),
         Section(
             "Claims",
             [
@@ -60,22 +63,26 @@ def write(found: Reproduction, file: FilePath) -> Path:
             ],
             tables=[Table("", claims)],
         ),
-        *(_section(found, name) for name in found.charts),
+        *(_section(reproduction, name) for name in reproduction.charts),
     ]
-    outcome = f"{found.misses} figures miss." if found.misses else "No figure misses its tolerance."
+    outcome = (
+        f"{reproduction.misses} figures miss."
+        if reproduction.misses
+        else "No figure misses its tolerance."
+    )
     return write_page(file, "The papers beside creditcycle", outcome, sections)
 
 
-def _section(found: Reproduction, name: str) -> Section:
+def _section(reproduction: Reproduction, name: str) -> Section:
     printed = published.paper(name)
     tables = []
-    for title, cells in found.cells.query("paper == @name").groupby("item", sort=False):
-        ours = _shown(cells["ours"], ".4g") + _shown(cells["standard_error"], ".2f", " ± ")
+    for title, cells in reproduction.cells.query("paper == @name").groupby("item", sort=False):
+        recomputed = _shown(cells["ours"], ".4g") + _shown(cells["standard_error"], ".2f", " ± ")
         frame = pd.DataFrame(
             {
                 "Case": cells["case"],
                 "Paper": _shown(cells["published"], "g"),
-                "Ours": ours,
+                "Ours": recomputed,
                 "Tolerance": _shown(cells["tolerance"], "g"),
                 "Verdict": cells["kind"].mask(cells["miss"], "MISS"),
             }
@@ -84,9 +91,18 @@ def _section(found: Reproduction, name: str) -> Section:
     notes = [
         f"{i['title'].split(':')[0]}: {i['note']}" for i in printed["items"].values() if "note" in i
     ]
-    drawn = [p for chart in found.charts[name] for p in pictures(chart, [paper_chart], None)]
+    drawn = [p for chart in reproduction.charts[name] for p in pictures(chart, [paper_chart], None)]
     return Section(printed["title"], points=notes, tables=tables, pictures=drawn)
 
 
 def _shown(values: pd.Series, form: str, before: str = "") -> pd.Series:
     return values.map(lambda value: "" if pd.isna(value) else f"{before}{value:{form}}")
+
+
+def paper_chart(chart: Chart, ax: Axes) -> Axes:
+    """One of a paper's charts, redrawn with our figures."""
+    long = chart.table.reset_index(names="x").melt("x", var_name="series", value_name="mean")
+    start(ax, long, chart.title, chart.x, chart.y, chart.caption)
+    legend(ax, lines(ax, long, "x", styles(chart.table), by="series"))
+    ax.locator_params(axis="x", steps=[1, 2, 5, 10])
+    return ax

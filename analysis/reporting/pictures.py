@@ -25,6 +25,8 @@ class Wanted(NamedTuple):
 
 
 class Picture(NamedTuple):
+    """A drawn figure, with its title and caption."""
+
     title: str
     caption: str
     svg: str  # base64
@@ -41,7 +43,7 @@ def pictures(
 
 
 def draw_all(wanted: Sequence[Wanted], jobs: int) -> list[Picture | None]:
-    """None for a figure that has nothing to show."""
+    """Draw the figures. The result is None for one that has nothing to show."""
     words: dict[int, tuple[str, str]] = {}
     files: dict[int, Path] = {}
     repeats: Counter[Path] = Counter()
@@ -78,5 +80,5 @@ def _function(figure: Callable[..., Axes]) -> Callable[..., Axes]:
 
 
 def _summary(figure: Callable[..., Axes]) -> str:
-    """The first paragraph of its docstring."""
-    return " ".join((getdoc(_function(figure)) or "").split("\n\n")[0].split())
+    """A figure's caption, which is its docstring up to the parameters."""
+    return " ".join((getdoc(_function(figure)) or "").split("\nParameters\n")[0].split())

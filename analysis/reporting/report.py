@@ -19,7 +19,7 @@ from .scorecard import change_card, scorecard
 from .studies import Figure, StudyRecord, study_of
 
 _TERMS = (
-    "Credit volatility, or its swing, is the standard deviation of annual credit growth. A crisis "
+    "Credit volatility is the standard deviation of annual credit growth. A crisis "
     "starts when a year's losses pass 2.4% of loans. Amplification and output lost are measured "
     "against a twin economy whose banks have unlimited capital. A downturn is a bad quarter for "
     "borrowers, and is the same quarter under every regime. A bank is in breach when its capital "

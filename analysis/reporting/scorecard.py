@@ -19,7 +19,27 @@ HEADLINE = (
 
 
 def scorecard(results: Tables, measures: Sequence[str] = HEADLINE) -> pd.DataFrame:
-    """Each measure as 'mean ± half of its 95% interval', by regime."""
+    """A table of the main measures as text, each as 'mean ± half of its 95% interval'.
+
+    Parameters
+    ----------
+    results : Results
+        An experiment.
+    measures : sequence of str
+        The measures to show, by their names in `summarise`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each regime, and a column for each measure, headed by its label and unit.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3"], paths=2, quarters=12, firms=100)
+    >>> list(cc.scorecard(results, ["credit_growth_sd"]))
+    ['Credit volatility, %']
+    """
     check_results(results)
     keys = ["regime", *results.varied]
     return _as_text(summarise(results), keys, measures_in(results, measures))

@@ -38,8 +38,8 @@ class StudyRecord(NamedTuple):
 
     def cautions(self, results: Tables) -> list[str]:
         """Return what a reader should bear in mind."""
-        own = [note for caution in self.own_cautions for note in caution(results)]
-        return common_cautions(results) + own + results.manifest["notes"]
+        specific = [note for caution in self.own_cautions for note in caution(results)]
+        return common_cautions(results) + specific + results.manifest["notes"]
 
 
 def study_of(results: Tables) -> StudyRecord:
@@ -59,7 +59,7 @@ def _figures(*names: str) -> list[Figure]:
 
 def _sweep_question(results: Tables) -> str:
     varied = results.varied[0] if len(results.varied) == 1 else "these settings"
-    return f"How does the steadiness of credit depend on {varied}?"
+    return f"How does the volatility of credit depend on {varied}?"
 
 
 def _sweep_figures(results: Tables) -> list[Figure]:

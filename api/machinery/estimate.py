@@ -14,7 +14,7 @@ from ...core.commands import command_line
 from ...core.errors import check_range
 from ...core.files import FilePath, write_text
 from ...data.macro.panel import Panel
-from ...runs.execute.checkpoint import Kept
+from ...runs.execute.checkpoint import Checkpoint
 from ...runs.execute.execution import Execution
 from ...runs.execute.progress import progress_bar
 from ...runs.plan.experiment import plan
@@ -68,7 +68,7 @@ def estimate(
             "moments are within two standard errors."
         )
 
-    kept = Kept(resume)
+    kept = Checkpoint(resume)
     simulator = Simulator(experiment, execution, kept, lambda done: bar.advance(task, done))
     with kept, bar:
         fit = fit_economy(

@@ -36,9 +36,28 @@ _ROUNDING = 0.01  # how far a printed row may be from 100%
 
 
 def read_matrix(file: Table, **hints: Any) -> pd.DataFrame:
-    """A square table of probabilities over the file's own period: rows sum to 1, default last.
+    """Read a rating transition matrix.
 
     A not-rated column is shared out among the others pro rata.
+
+    Parameters
+    ----------
+    file : path or DataFrame
+        A square table, or one with a row for each pair of ratings.
+    **hints
+        What the data leave in doubt, such as rates="percent", decimal="comma" or sheet="Europe".
+
+    Returns
+    -------
+    DataFrame
+        Transition probabilities over the file's own period. Rows sum to 1, and default is last.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, pandas as pd
+    >>> percent = pd.DataFrame({"from": ["A", "B"], "A": [90, 10], "B": [9, 85], "D": [1, 5]})
+    >>> cc.read_matrix(percent)["D"].round(2).tolist()
+    [0.01, 0.05, 1.0]
     """
     return parse_matrix(read_grid(file, Hints.of(hints), "matrix"))
 

@@ -27,11 +27,28 @@ _FLAGS |= {"wahr": True, "falsch": False, "non-performing": True}
 
 
 def read_loans(file: Table, **hints: Any) -> pd.DataFrame:
-    """A loan tape: exposure, pd or rating, and any of the optional columns.
+    """Read a loan tape.
 
-    Rates come back as fractions, and `grade` is the rating without its notch. Empty cells stay
-    empty. `hints` settle what the data do not: rates='percent', decimal='comma', sheet='Loans',
-    columns={'pd': 'PD_1Y'}.
+    Parameters
+    ----------
+    file : path or DataFrame
+        A table with an exposure and a PD or rating for each loan, and any of the optional columns.
+    **hints
+        What the data leave in doubt, such as rates="percent", decimal="comma", sheet="Loans" or
+        columns={"pd": "PD_1Y"}.
+
+    Returns
+    -------
+    DataFrame
+        The columns under their standard names. Rates are fractions, `grade` is the rating without
+        its notch, and empty cells stay empty.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, pandas as pd
+    >>> tape = pd.DataFrame({"EAD": [100, 200], "PD (%)": [0.5, 2.0]})
+    >>> cc.read_loans(tape)["pd"].tolist()
+    [0.005, 0.02]
     """
     return parse_loans(find_loans(read_grid(file, Hints.of(hints), "loans"))).reset_index(drop=True)
 
@@ -200,12 +217,12 @@ def _ratings(tape: Columns, pds: pd.Series) -> tuple[pd.Series, pd.Series]:
     grades = ratings.astype(object).map(letters).astype(object)
     unknown = ratings.notna() & grades.isna()
     has_pd = pds.notna()
-    own = unknown | ((grades == DEFAULTED) & (pds < 1))
+    internal_scale = unknown | ((grades == DEFAULTED) & (pds < 1))
     problem = "is not an S&P, Fitch or Moody's rating, and the loan has no PD."
     tape.refuse("rating", unknown & ~has_pd, problem)
-    if not own.any():
+    if not internal_scale.any():
         return ratings, grades
-    example = f"'{ratings[own.idxmax()]}' in row {own.idxmax()}"
+    example = f"'{ratings[internal_scale.idxmax()]}' in row {internal_scale.idxmax()}"
     tape.refuse(
         "rating",
         ratings.notna() & ~has_pd,

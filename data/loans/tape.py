@@ -55,20 +55,22 @@ def read_tape(
     if isinstance(file, Tape):
         return file
     tape = find_loans(grid := read_grid(file, hints, "loans"))
-    given = parse_loans(tape)
-    loans = completed(tape, given)
+    stated = parse_loans(tape)
+    loans = completed(tape, stated)
     require_pds(tape, loans["pd"].mask(loans["grade"] != UNRATED, 0))
-    loans["term_known"] = given["maturity"].notna() if "maturity" in given else False
-    loans["by_loss_rate"] = given.reindex(columns=["pd"])["pd"].isna() & ("loss_rate" in given)
-    if unused := [name for name in _ONLY_FOR_CAPITAL if name in given]:
+    loans["term_known"] = stated["maturity"].notna() if "maturity" in stated else False
+    loans["by_loss_rate"] = stated.reindex(columns=["pd"])["pd"].isna() & ("loss_rate" in stated)
+    if unused := [name for name in _ONLY_FOR_CAPITAL if name in stated]:
         grid.note(f"only `creditcycle capital` uses {', '.join(unused)}. A simulation does not.")
-    if (idle := (loans["grade"] == DEFAULTED) | (loans["exposure"] == 0)).any():
-        grid.note(f"{idle.sum():,} loans are in default or have no exposure, and are left out.")
-    if idle.all():
+    if (excluded := (loans["grade"] == DEFAULTED) | (loans["exposure"] == 0)).any():
+        grid.note(f"{excluded.sum():,} loans are in default or have no exposure, and are left out.")
+    if excluded.all():
         raise InputError(f"{grid.name} has no performing loan to start from.")
-    loans = loans[~idle].drop(columns="grade").astype({"rating": "category", "class": "category"})
+    loans = (
+        loans[~excluded].drop(columns="grade").astype({"rating": "category", "class": "category"})
+    )
     one_row_each = not loans.duplicated(["bank", "class"]).any()
-    loans = spread_out(loans, grid, "loss_rate" in given or (may_be_pools and one_row_each))
+    loans = spread_out(loans, grid, "loss_rate" in stated or (may_be_pools and one_row_each))
     numbers, banks = pd.factorize(loans["bank"])
     source = grid.source
     table = None

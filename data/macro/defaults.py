@@ -35,9 +35,11 @@ class Defaults:
     counts: pd.DataFrame | None = None  # by year; columns are (obligors or defaults, rating)
 
     def until(self, last: pd.Period) -> "Defaults":
-        kept = self.rates.index.asfreq("Q", "end") <= last
+        early = self.rates.index.asfreq("Q", "end") <= last
         return replace(
-            self, rates=self.rates[kept], counts=None if self.counts is None else self.counts[kept]
+            self,
+            rates=self.rates[early],
+            counts=None if self.counts is None else self.counts[early],
         )
 
 

@@ -51,8 +51,8 @@ def check_real_levels(table: pd.DataFrame, place: str, hints: Hints) -> None:
             f"{np.expm1(mean['price']):.0%}, which looks nominal. {_DEFLATE}"
         )
     if "credit_to_gdp" in table:
-        given = table["credit_to_gdp"].where(table["credit_to_gdp"] > 0)
-        drift = each_year * np.log(table["credit"] / table["gdp"] / given).diff().mean()
+        stated = table["credit_to_gdp"].where(table["credit_to_gdp"] > 0)
+        drift = each_year * np.log(table["credit"] / table["gdp"] / stated).diff().mean()
         if abs(drift) > _LARGEST_DRIFT:
             raise refuse(
                 f"{span}: credit over gdp drifts {drift:+.1%} a year from credit_to_gdp, so "

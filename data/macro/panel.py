@@ -101,10 +101,10 @@ def find_panel(grid: Grid) -> Columns:
 def year_range(years: str | None) -> tuple[int, int]:
     if years is None:
         return 0, 9999
-    found = re.fullmatch(r"\s*(\d{4})\s*[:\-–]\s*(\d{4})\s*", years)
-    if not found or found[1] >= found[2]:
+    match = re.fullmatch(r"\s*(\d{4})\s*[:\-–]\s*(\d{4})\s*", years)
+    if not match or match[1] >= match[2]:
         raise InputError(f"--years {years} needs a first and a later last year, such as 1970:2019.")
-    return int(found[1]), int(found[2])
+    return int(match[1]), int(match[2])
 
 
 def _country_names(columns: Columns) -> pd.Series:

@@ -21,11 +21,30 @@ _LISTED = 20
 
 
 def read_series(file: Table, select: Select = (), **hints: Any) -> pd.Series:
-    """One series, oldest first, with a PeriodIndex and the values as in the file.
+    """Read one time series from a file, such as a download from a statistical office.
 
-    Where the file holds several, each text in `select` narrows them by their labels, and a text
-    such as '1970:2019' keeps those dates. `hints` settle what the data do not: decimal='comma',
-    dates='day-first', sheet='Data', columns={'date': 'Period', 'value': 'GDP'}.
+    Parameters
+    ----------
+    file : path or DataFrame
+        A table with dates, in any layout.
+    select : str or list of str
+        Texts that pick the series by its labels, where the file holds several. A text such as
+        "1970:2019" keeps those dates.
+    **hints
+        What the data leave in doubt, such as decimal="comma", dates="day-first", sheet="Data" or
+        columns={"date": "Period", "value": "GDP"}.
+
+    Returns
+    -------
+    Series
+        The values as in the file, oldest first, with a PeriodIndex.
+
+    Examples
+    --------
+    >>> import creditcycle as cc, pandas as pd
+    >>> table = pd.DataFrame({"date": ["2020 Q1", "2020 Q2", "2020 Q3"], "GDP": [100, 90, 97]})
+    >>> float(cc.read_series(table)["2020Q2"])
+    90.0
     """
     return parse_series(choose(find_series(read_grid(file, Hints.of(hints))), select))
 

@@ -57,11 +57,11 @@ class Hints:
     columns: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, given: "Mapping[str, Any] | Hints | None") -> "Hints":
+    def of(cls, supplied: "Mapping[str, Any] | Hints | None") -> "Hints":
         """Check a user's hints. Readers that take them as keywords also accept `hints={...}`."""
-        if isinstance(given, Hints):
-            return given
-        hints = dict(given or {})
+        if isinstance(supplied, Hints):
+            return supplied
+        hints = dict(supplied or {})
         hints |= hints.pop("hints", None) or {}
         names = [field.name for field in fields(cls)]
         for name, value in hints.items():
@@ -91,8 +91,8 @@ class Hints:
         roles = [(*split_file(role), heading) for role, heading in self.columns.items()]
         columns = {r: h for wanted in (None, name) for file, r, h in roles if file == wanted}
         sheets = list(map(split_file, self.sheets))
-        own, general = ([s for file, s in sheets if file == wanted] for wanted in (name, None))
-        return replace(self, columns=columns, sheet=own or general or None)
+        specific, general = ([s for file, s in sheets if file == wanted] for wanted in (name, None))
+        return replace(self, columns=columns, sheet=specific or general or None)
 
     def flags(self) -> list[str]:
         """The hints as words of a command line."""

@@ -53,8 +53,8 @@ def parse_numbers(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
             and (abs(quick := pa.array(cells).cast(pa.float64()).to_numpy()) <= _LARGEST).all()
         ):
             return pd.Series(quick, cells.index)
-    given = cells[~is_missing(cells)]
-    bare = _bare(given)
+    filled = cells[~is_missing(cells)]
+    bare = _bare(filled)
     fits = {mark: bare.str.fullmatch(f"({style})") for mark, style in _STYLES.items()}
     told = {"point": ".", "comma": ","}.get(grid.hints.decimal or "")
     mark = max(fits, key=lambda mark: (fits[mark].sum(), mark == told))
@@ -63,15 +63,15 @@ def parse_numbers(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
         problem = "is not a number"
         if any(fit[row] for fit in fits.values()):
             problem = f"does not use the column's decimal mark ('{mark}'). Use one throughout"
-        raise grid.error(row, column, f"'{given[row]}' {problem}.")
+        raise grid.error(row, column, f"'{filled[row]}' {problem}.")
     if fits[","].all() and (marked := bare.str.contains("[.,]")).any() and mark == "." and not told:
-        mark = _mark_elsewhere(grid, marked.idxmax(), column, given[marked.idxmax()])
+        mark = _mark_elsewhere(grid, marked.idxmax(), column, filled[marked.idxmax()])
     thousands = "," if mark == "." else "."
     plain = bare.str.replace(thousands, "", regex=False).str.replace(mark, ".", regex=False)
     numbers = plain.str.lstrip("+").astype("float64[pyarrow]").astype(float)
     if (too_large := numbers.abs() > _LARGEST).any():
         row = too_large.idxmax()
-        raise grid.error(row, column, f"'{given[row]}' is too large.")
+        raise grid.error(row, column, f"'{filled[row]}' is too large.")
     return numbers.reindex(cells.index)
 
 

@@ -96,24 +96,26 @@ def _parts_of_year(line: pd.Series) -> pd.Series:
 
 def _joined(years: pd.Series, parts: pd.Series, labels: pd.Series) -> pd.Series | None:
     """Whole dates from two lines. A year may be written once, beside any one of its parts."""
-    given = years[labels.index]
-    written = given[given != ""]
+    stated = years[labels.index]
+    written = stated[stated != ""]
     if written.empty or not all(map(_YEAR.fullmatch, written)):
         return None
-    own = given.astype(object).str[:4].where(given != "")
-    if own.isna().any():
+    stated_years = stated.astype(object).str[:4].where(stated != "")
+    if stated_years.isna().any():
         order = labels.str[1:].astype(int)
         rising = (order.diff() > 0).mean() >= 0.5
         run = (order.diff() <= 0 if rising else order.diff() >= 0).cumsum()
         # A year's own column may come before or after its quarters.
         nearby = years.astype(object).where(years.map(_YEAR.fullmatch).notna()).str[:4].ffill()
-        own = (
-            own.groupby(run)
+        stated_years = (
+            stated_years.groupby(run)
             .transform("first")
             .fillna(nearby[labels.index].groupby(run).transform("first"))
         )
     whole = years.where((years != "") & (parts.str.contains("(?i)^$|year|annual|total")), parts)
-    return whole.astype(object).mask(parts.index.isin(labels.index), own.fillna("?") + labels)
+    return whole.astype(object).mask(
+        parts.index.isin(labels.index), stated_years.fillna("?") + labels
+    )
 
 
 def _part_of_year(text: str) -> str | None:
@@ -141,7 +143,7 @@ def _from_serials(line: pd.Series, day_zero: str) -> pd.Series | None:
 def _side_by_side(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """Split at each column of dates that has values before it and after it."""
     top = cells.head(300)
-    given = ~which(is_missing, top)
+    present = ~which(is_missing, top)
     has_dates = which(dated, top).any()
     has_numbers = which(is_number, top).any()
     starts: list[int] = []
@@ -150,7 +152,7 @@ def _side_by_side(cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
         if not has_dates[column]:
             seen_values |= bool(starts and has_numbers[column])
             continue
-        filled = top[column][given[column]]
+        filled = top[column][present[column]]
         is_date = dated(filled)
         dates = filled[is_date]
         regular = len(dates) > max(2, len(filled) / 2) and dates.nunique() > 2

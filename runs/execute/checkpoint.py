@@ -20,8 +20,8 @@ Numbers = dict[str, float]
 Work = Callable[[Experiment, Any], Any]
 
 
-class Kept:
-    """Work by key, with the fingerprint of the code that did it. Other code's work is never used.
+class Checkpoint:
+    """Finished work by key, stored with a fingerprint of the code. Other code's is never reused.
 
     Use it in a `with` block, at whose end it says so if all of the work was already there.
     """
@@ -33,7 +33,7 @@ class Kept:
         self._work = self._read(self._file) if self._file and self._file.is_file() else {}
         self._has_grown = False
 
-    def __enter__(self) -> "Kept":
+    def __enter__(self) -> "Checkpoint":
         return self
 
     def __exit__(self, error_type: type | None, *_: object) -> None:
@@ -117,5 +117,5 @@ def _labelled(
 
 
 def _say(text: str) -> None:
-    """These are said even where the progress bar is off, since they bear on the results."""
+    """Print a note even where the progress bar is off, since it bears on the results."""
     print(text, file=sys.stderr)

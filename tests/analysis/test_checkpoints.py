@@ -10,7 +10,7 @@ import creditcycle as cc
 from creditcycle.analysis.evidence.experiments import published
 from creditcycle.runs.execute import checkpoint as kept
 from creditcycle.runs.execute import execution as execute
-from creditcycle.runs.execute.checkpoint import Kept
+from creditcycle.runs.execute.checkpoint import Checkpoint
 from creditcycle.runs.plan.experiment import plan
 
 
@@ -24,18 +24,18 @@ def edit_source(monkeypatch, layer):
 
 @pytest.mark.parametrize("layer", ["core", "data", "policies", "abm", "runs", "analysis"])
 def test_an_edit_to_any_deciding_layer_sets_the_work_aside(tmp_path, monkeypatch, capsys, layer):
-    Kept(file := tmp_path / "progress.json")["key"] = {"moment": 1.0}
-    assert Kept(file)["key"] == {"moment": 1.0}
+    Checkpoint(file := tmp_path / "progress.json")["key"] = {"moment": 1.0}
+    assert Checkpoint(file)["key"] == {"moment": 1.0}
     assert not capsys.readouterr().err
     edit_source(monkeypatch, layer)
-    assert "key" not in Kept(file)
+    assert "key" not in Checkpoint(file)
     assert "another version of the model's source" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("content", ['{"key": {"moment": 1.0}}', '{"code": ', "[]"])
 def test_a_file_of_version_0_2_or_a_damaged_one_is_set_aside(tmp_path, capsys, content):
     (file := tmp_path / "progress.json").write_text(content)
-    assert "key" not in Kept(file)
+    assert "key" not in Checkpoint(file)
     assert "is set aside" in capsys.readouterr().err
 
 
@@ -69,7 +69,7 @@ def test_a_keys_results_are_combined_in_order_however_they_arrive(monkeypatch):
     monkeypatch.setattr(
         execute, "run_locally", lambda work, items, jobs: (work(item) for item in items[::-1])
     )
-    checkpoint, done = Kept(None), []
+    checkpoint, done = Checkpoint(None), []
     checkpoint["old"] = {"first": 0.0}
     checkpoint.complete(
         execute.Execution(jobs=1),

@@ -58,7 +58,7 @@ def test_the_verdict_names_a_winner_only_beyond_chance(small):
     assert "No clear difference from basel2-irb" in same._repr_html_()
     differing = cc.compare(["basel2-irb", "basel1", cc.Regime("basel1", name="same")], **options)
     first, cost, tie = verdict(differing)
-    assert first.startswith("Credit is steadiest under basel1:")
+    assert first.startswith("Credit is least volatile under basel1:")
     assert "more capital" in cost
     assert tie == "There is no clear difference between basel1 and same."
     assert "<img" in differing._repr_html_()

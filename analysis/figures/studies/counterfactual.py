@@ -24,22 +24,114 @@ _RECORD: dict[str, Any] = {
 
 
 def recorded_credit(results: Tables, ax: Axes | None = None) -> Axes:
-    """Real credit against the country's trend. Bands hold nine paths in ten."""
+    """Real credit against the country's trend, in the data and under each regime.
+
+    Bands hold nine paths in ten.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.counterfactual`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
+    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
+    >>> cc.figures.recorded_credit(results).get_title("left")
+    'Credit under each regime'
+    """
     return _against_trend(results, ax, "credit", "Credit")
 
 
 def recorded_gdp(results: Tables, ax: Axes | None = None) -> Axes:
-    """Real GDP against the country's trend. Bands hold nine paths in ten."""
+    """Real GDP against the country's trend, in the data and under each regime.
+
+    Bands hold nine paths in ten.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.counterfactual`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
+    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
+    >>> cc.figures.recorded_gdp(results).get_title("left")
+    'GDP under each regime'
+    """
     return _against_trend(results, ax, "gdp", "GDP")
 
 
 def recorded_prices(results: Tables, ax: Axes | None = None) -> Axes:
-    """Real property prices against the country's trend. Bands hold nine paths in ten."""
+    """Real property prices against the country's trend, in the data and under each regime.
+
+    Bands hold nine paths in ten.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.counterfactual`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
+    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
+    >>> cc.figures.recorded_prices(results).get_title("left")
+    'Property prices under each regime'
+    """
     return _against_trend(results, ax, "price", "Property prices")
 
 
 def recorded_capital(results: Tables, ax: Axes | None = None) -> Axes:
-    """The model's, since the record has none. Bands hold nine paths in ten."""
+    """Bank capital over loans under each regime.
+
+    It is the model's, since the data have none. Bands hold nine paths in ten.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.counterfactual`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
+    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
+    >>> cc.figures.recorded_capital(results).get_title("left")
+    'Bank capital under each regime'
+    """
     past = past_of(results, answer_of(results, "record"))
     return _banded(
         results, ax, past, past["capital"] / past["credit"], "Bank capital", "% of loans"
@@ -47,8 +139,30 @@ def recorded_capital(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def recorded_losses(results: Tables, ax: Axes | None = None) -> Axes:
-    """Over the past four quarters. They are the model's own unless default rates were given.
-    Bands hold nine paths in ten."""
+    """Losses on loans over the past four quarters, under each regime.
+
+    They are the model's own unless default rates were given. Bands hold nine paths in ten.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.counterfactual`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
+    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
+    >>> cc.figures.recorded_losses(results).get_title("left")
+    'Losses on loans under each regime'
+    """
     past = past_of(results, answer_of(results, "record"))
     rate = pd.Series(ratio(past["losses"].to_numpy(), past["credit"].to_numpy()), past.index)
     annual = rate.groupby([past["regime"], past["path"]]).transform(lambda r: r.rolling(4).sum())
@@ -56,9 +170,31 @@ def recorded_losses(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def solved_shocks(results: Tables, ax: Axes | None = None) -> Axes:
-    """What the model needs to give the record, over the past four quarters. The first three are in
-    standard deviations, so values outside the grey band should be rare. Equity and early repayment
-    are in percent of loans."""
+    """The shocks with which the model reproduces the data, over the past four quarters.
+
+    The first three are in standard deviations, so values outside the grey band should be rare.
+    Equity and early repayment are in percent of loans.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.counterfactual`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
+    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
+    >>> cc.figures.solved_shocks(results).get_title("left")
+    'The solved shocks'
+    """
     names = SHOCKS | {
         "default_shock": "Defaults, where given",
         "equity_shock": "Equity that was raised",
@@ -75,7 +211,32 @@ def solved_shocks(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def outlook_fan(results: Tables, ax: Axes | None = None, series: str = "credit") -> Axes:
-    """The median future, in bands that hold half of the futures and nine in ten."""
+    """A fan chart of annual growth after the end of the data.
+
+    The line is the median, and the bands hold half of the futures and nine in ten.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.counterfactual`, with `quarters`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+    series : {"credit", "gdp"}
+        The series whose growth is shown.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
+    >>> results = cc.counterfactual(**country, quarters=12, paths=2, firms=100)
+    >>> cc.figures.outlook_fan(results).get_title("left")
+    'Credit growth: the outlook'
+    """
     answer_of(results, "outlook")
     parts = []
     for regime in results.regimes:
@@ -102,10 +263,10 @@ def outlook_fan(results: Tables, ax: Axes | None = None, series: str = "credit")
     )
     looks = styles(results.regimes)
     for regime, panel in panels(ax, results.regimes).items():
-        own = table[table["regime"] == regime]
-        lines(panel, own, "year", looks)
-        quartiles = 100 * own["lower_quartile"], 100 * own["upper_quartile"]
-        panel.fill_between(own["year"], *quartiles, color=looks[regime]["color"], alpha=0.2, lw=0)
+        rows = table[table["regime"] == regime]
+        lines(panel, rows, "year", looks)
+        quartiles = 100 * rows["lower_quartile"], 100 * rows["upper_quartile"]
+        panel.fill_between(rows["year"], *quartiles, color=looks[regime]["color"], alpha=0.2, lw=0)
         panel.axhline(0, color=GREY, linewidth=0.6)
         panel.axvline(_year(results, last), color=GREY, linewidth=0.8, linestyle="--")
         panel.locator_params(axis="x", integer=True)
@@ -115,12 +276,12 @@ def outlook_fan(results: Tables, ax: Axes | None = None, series: str = "credit")
 def _against_trend(results: Tables, ax: Axes | None, series: str, label: str) -> Axes:
     record = answer_of(results, "record").set_index("quarter")
     past = past_of(results, record)
-    swing = np.log(record[series].astype(float)) - record[f"{series}_trend"]
-    centre = swing.mean() if swing.notna().any() else 0.0
+    deviation = np.log(record[series].astype(float)) - record[f"{series}_trend"]
+    centre = deviation.mean() if deviation.notna().any() else 0.0
     trend = record[f"{series}_trend"] + centre
     values = np.log(past[series].clip(lower=1e-300)) - past["quarter"].map(trend)
     return _banded(
-        results, ax, past, values, label, "Against trend, log points", (swing - centre).dropna()
+        results, ax, past, values, label, "Against trend, log points", (deviation - centre).dropna()
     )
 
 

@@ -1,4 +1,4 @@
-"""The model beside the facts of real credit cycles."""
+"""The model beside the moments of real credit cycles."""
 
 from collections.abc import Sequence
 
@@ -14,13 +14,35 @@ _LOOKS = {"data": {"color": "black", "linestyle": "--"}, "model": {"color": COLO
 
 
 def fact_distances(results: Tables, ax: Axes | None = None) -> Axes:
-    """A dot inside the grey band is within two of the data's standard errors. Its bar is the 95%
-    Monte Carlo interval."""
-    facts = answer_of(results, "facts").dropna(subset="distance")
-    margin = 1.96 * facts["model_error"] / facts["data_error"]
-    mean = facts["distance"]
-    table = facts[["label"]].assign(mean=mean, low=mean - margin, high=mean + margin)
-    ax = start(ax, table, "The model against each fact", "Model less data, in standard errors")
+    """The distance of each simulated moment from the data's.
+
+    A dot inside the grey band is within two of the data's standard errors. Its bar is the 95% Monte
+    Carlo interval.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.evidence`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.evidence(experiments=False, paths=4, firms=100)
+    >>> cc.figures.fact_distances(results).get_title("left")
+    'The model against each moment'
+    """
+    moments = answer_of(results, "facts").dropna(subset="distance")
+    margin = 1.96 * moments["model_error"] / moments["data_error"]
+    mean = moments["distance"]
+    table = moments[["label"]].assign(mean=mean, low=mean - margin, high=mean + margin)
+    ax = start(ax, table, "The model against each moment", "Model less data, in standard errors")
     ax.axvspan(-2, 2, color="#EEEEEE", zorder=0)
     colours = [COLOURS[0] if abs(distance) < 2 else COLOURS[1] for distance in mean]
     dots(ax, table, [label.removesuffix(", %") for label in table["label"]], colours, 1)
@@ -28,16 +50,60 @@ def fact_distances(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def lag_correlations(results: Tables, ax: Axes | None = None) -> Axes:
-    """Annual growth of the first series, against the second's so many years before. Bands are 95%
-    intervals."""
+    """Cross-correlations of annual growth, in the model and in the data.
+
+    Each panel sets the first series against the second so many years before. Bands are 95%
+    intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.evidence`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.evidence(experiments=False, paths=4, firms=100)
+    >>> cc.figures.lag_correlations(results).get_title("left")
+    'Correlations over lags'
+    """
     labels = "Correlations over lags", "Years before", "Correlation"
     return _curves(results, ax, list(CORRELATIONS), labels, 1)
 
 
 def crisis_paths(results: Tables, ax: Axes | None = None) -> Axes:
-    """The average crisis. Growth is against each country's or path's trend, and bands are 95%
-    intervals. The data date a crisis by runs and rescues, and have no losses. The model's is dated
-    a year before its losses are severe."""
+    """Growth around the average banking crisis, in the model and in the data.
+
+    Growth is against each country's or path's trend, and bands are 95% intervals. The data date a
+    crisis by runs and rescues, and have no losses. The model's is dated a year before its losses
+    are severe.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.evidence`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.evidence(experiments=False, paths=4, firms=100)
+    >>> cc.figures.crisis_paths(results).get_title("left")
+    'Around a banking crisis'
+    """
     labels = "Around a banking crisis", "Years from its start", "% a year"
     return _curves(results, ax, list(AROUND_A_CRISIS), labels, 100)
 

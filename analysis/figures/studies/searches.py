@@ -12,8 +12,30 @@ from ..marks import label_rows, lines
 
 
 def attribution(results: Tables, ax: Axes | None = None) -> Axes:
-    """Each channel's mean contribution over all orders of switching the channels on. The parts sum
-    to the total, and the thin lines are 95% intervals."""
+    """Each channel's contribution to credit growth, as its Shapley value.
+
+    That is its mean effect over all orders of switching the channels on. The parts sum to the
+    total, and the thin lines are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.explain`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.explain("basel1", episode="5:8", paths=2, quarters=8, firms=100)
+    >>> cc.figures.attribution(results).get_title("left")
+    'What moves credit in the episode'
+    """
     table = answer_of(results, "attribution")
     when = "the episode" if results.settings["run.episode"] else "downturns"
     ax = start(ax, table, f"What moves credit in {when}", "Credit growth against trend, % a year")
@@ -24,9 +46,31 @@ def attribution(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def index_bars(results: Tables, ax: Axes | None = None, of: str | None = None) -> Axes:
-    """A longer bar is an assumption that matters more. The thin lines are 95% intervals.
+    """The sensitivity index of each setting.
 
-    `of` is a value of that column in `answers['indices']`: the first, unless given.
+    A longer bar is an assumption that matters more. The thin lines are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.sensitivity`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+    of : str, optional
+        A value of the column `of` in the answer `indices`. By default it is the first.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> vary = {"banks.buffer": (0.01, 0.05), "banks.payout": (0.1, 0.5)}
+    >>> results = cc.sensitivity("basel3", vary, samples=4, paths=1, quarters=12, firms=100)
+    >>> cc.figures.index_bars(results).get_title("left")
+    'Credit volatility: basel3'
     """
     table = answer_of(results, "indices")
     m = MEASURES[results.study["outcome"]]
@@ -56,8 +100,33 @@ def index_bars(results: Tables, ax: Axes | None = None, of: str | None = None) -
 
 
 def frontier(results: Tables, ax: Axes | None = None, cost: str = "failure_rate") -> Axes:
-    """Each dot is a setting that was tried. The line joins those that no other beats on both
-    counts. The bars on the best one are 95% intervals."""
+    """The efficient frontier between the outcome and a cost, among the settings tried.
+
+    Each dot is a setting. The line joins those that no other beats on both counts. The bars on the
+    best one are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.optimise`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+    cost : str
+        The measure on the horizontal axis, which is a column of `creditcycle.summarise`.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> small = {"paths": 2, "quarters": 12, "firms": 100}
+    >>> results = cc.optimise("basel2-irb+ar", points=4, rounds=1, **small)
+    >>> cc.figures.frontier(results).get_title("left")
+    'The trade-off'
+    """
     tried = answer_of(results, "search")
     outcome = results.study["outcome"]
     x = MEASURES[cost]
@@ -80,8 +149,33 @@ def frontier(results: Tables, ax: Axes | None = None, cost: str = "failure_rate"
 
 
 def search_curve(results: Tables, ax: Axes | None = None, setting: str | None = None) -> Axes:
-    """Each dot is a setting that was tried, all on the same paths, so their differences are surer
-    than the best one's 95% interval suggests."""
+    """The outcome at each value of a setting that the search tried.
+
+    All were run on the same paths, so their differences are surer than the best one's 95% interval
+    suggests.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.optimise`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+    setting : str, optional
+        The setting on the horizontal axis. By default it is the first that was searched.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> small = {"paths": 2, "quarters": 12, "firms": 100}
+    >>> results = cc.optimise("basel2-irb+ar", points=4, rounds=1, **small)
+    >>> cc.figures.search_curve(results).get_title("left")
+    'The search over ar.speed'
+    """
     tried = answer_of(results, "search")
     outcome = results.study["outcome"]
     key = setting or results.study["searched"][0]
@@ -93,8 +187,30 @@ def search_curve(results: Tables, ax: Axes | None = None, setting: str | None = 
 
 
 def net_benefit(results: Tables, ax: Axes | None = None) -> Axes:
-    """Output saved by fewer bank failures, less output lost to dearer credit, against the lowest
-    minimum. Each line values a crisis differently, and bands are 95% intervals."""
+    """The net benefit of capital, against the lowest minimum ratio.
+
+    It is output saved by fewer bank failures, less output lost to dearer credit. Each line values a
+    crisis differently, and bands are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.tradeoff`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.tradeoff("basel1", [0.06, 0.08, 0.10], paths=2, quarters=12, firms=100)
+    >>> cc.figures.net_benefit(results).get_title("left")
+    'The net benefit of capital'
+    """
     table = answer_of(results, "tradeoff")
     table = table.assign(ratio=100 * table["capital_ratio"])
     ax = start(ax, table, "The net benefit of capital", "Capital held, % of RWA", "% of GDP a year")
@@ -104,7 +220,31 @@ def net_benefit(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def minimum_effect(results: Tables, ax: Axes | None = None, measure: str = "spread") -> Axes:
-    """The change from the lowest minimum, on the same shocks, in its 95% interval."""
+    """The change in one measure as the minimum ratio rises from its lowest value.
+
+    All minimums meet the same shocks, and the band is the 95% interval.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.tradeoff`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+    measure : str
+        A value of the column `measure` in the answer `costs`.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.tradeoff("basel1", [0.06, 0.08, 0.10], paths=2, quarters=12, firms=100)
+    >>> cc.figures.minimum_effect(results).get_title("left")
+    'Spread on new loans as the minimum rises'
+    """
     costs = answer_of(results, "costs")
     table = costs[costs["measure"] == measure].assign(minimum=100 * costs["regulator.minimum"])
     m = MEASURES[measure]

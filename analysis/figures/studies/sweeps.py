@@ -21,8 +21,35 @@ def response_curve(
     setting: str | None = None,
     outcome: str = "credit_growth_sd",
 ) -> Axes:
-    """The mean over paths, and over any other settings that vary. Sampled values are grouped. Bands
-    and bars are 95% intervals over paths."""
+    """An outcome against one setting of a sweep.
+
+    It is the mean over paths, and over any other settings that vary. Sampled values are grouped.
+    Bands and bars are 95% intervals over paths.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.sweep`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+    setting : str, optional
+        The setting on the horizontal axis. By default it is the first that varies.
+    outcome : str
+        The measure to show, which is a column of `creditcycle.summarise`.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> vary = {"banks.buffer": [0.02, 0.04], "banks.payout": [0.1, 0.5]}
+    >>> results = cc.sweep("basel3", vary, paths=2, quarters=12, firms=100)
+    >>> cc.figures.response_curve(results).get_title("left")
+    'Credit volatility against banks.buffer'
+    """
     check_results(results)
     (key,) = _varied(results, [setting])
     m = measure(outcome)
@@ -48,8 +75,37 @@ def heat_map(
     outcome: str = "credit_growth_sd",
     regime: str | None = None,
 ) -> Axes:
-    """The mean over paths, and over any other settings that vary. Sampled values are grouped, and
-    a blank cell has none. ± gives the 95% interval."""
+    """An outcome against two settings of a sweep.
+
+    It is the mean over paths, and over any other settings that vary. Sampled values are grouped,
+    and a blank cell has none. ± gives the 95% interval.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.sweep`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+    x, y : str, optional
+        The settings on the two axes. By default they are the first two that vary.
+    outcome : str
+        The measure to show, which is a column of `creditcycle.summarise`.
+    regime : str, optional
+        The regime to show. By default it is the first.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> vary = {"banks.buffer": [0.02, 0.04], "banks.payout": [0.1, 0.5]}
+    >>> results = cc.sweep("basel3", vary, paths=2, quarters=12, firms=100)
+    >>> cc.figures.heat_map(results).get_title("left")
+    'Credit volatility under basel3'
+    """
     check_results(results)
     x, y = _varied(results, [x, y])
     m = measure(outcome)

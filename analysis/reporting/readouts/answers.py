@@ -35,6 +35,8 @@ _BRIEF = ("credit_growth_sd", "downturn_rationing", "failure_episode_rate", "req
 
 
 class Readout(NamedTuple):
+    """What a study found, as sentences and as tables by caption."""
+
     sentences: list[str]
     tables: dict[str, pd.DataFrame]  # by caption; the index holds the labels
 
@@ -70,7 +72,7 @@ def sweep(results: Tables) -> Readout:
         at = [describe_point(wide.index.to_frame().to_dict("records")[n]) for n in (best, worst)]
         gap, low, high = interval(wide.iloc[worst] - wide.iloc[best])
         sentences.append(
-            f"Under {regime}, credit is steadiest at {at[0]}, and swings most at {at[1]}. "
+            f"Under {regime}, credit is least volatile at {at[0]}, and most at {at[1]}. "
             f"Its volatility differs by {m.show(gap, high)} points"
             + ("." if low > 0 else ", which is within Monte Carlo error.")
         )
@@ -123,7 +125,7 @@ def optimise(results: Tables) -> Readout:
     study = results.study
     best = results.answers["best"].set_index("regime")
     outcome = study["outcome"]
-    given, winner, *fitted = results.regimes
+    original, winner, *fitted = results.regimes
     m = MEASURES[outcome]
     measures = list(dict.fromkeys([outcome, *_BRIEF]))
     values = by_path(results).pivot(index="path", columns="regime", values=outcome)
@@ -144,7 +146,7 @@ def optimise(results: Tables) -> Readout:
     sentences = [
         f"Of {len(results.answers['search'])} points tried, the best is {at(winner)}, with "
         f"{' and '.join(limits) or 'no limit on recapitalisations or the requirement'}.",
-        f"On fresh paths, against {at(given)}, it changes {against(given)}",
+        f"On fresh paths, against {at(original)}, it changes {against(original)}",
     ]
     if "robustness" in results.answers:
         sentences.append("It was chosen for the economy in which it does least good.")

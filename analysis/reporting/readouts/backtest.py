@@ -47,7 +47,11 @@ def verdicts(scores: pd.DataFrame) -> list[str]:
         "It beats": best["lead_low"] > 0,
     }
     phrases = "the " + best["method"] + " on " + best["target"].map(_phrase)
-    return [f"{start} {listed(list(phrases[own]))}." for start, own in groups.items() if own.any()]
+    return [
+        f"{start} {listed(list(phrases[members]))}."
+        for start, members in groups.items()
+        if members.any()
+    ]
 
 
 def score_card(scores: pd.DataFrame) -> pd.DataFrame:

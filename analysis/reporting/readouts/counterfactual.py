@@ -34,14 +34,14 @@ def counterfactual_sentences(results: Tables) -> list[str]:
         f"{peak}, and fell {bust:.0f} by {end}."
     ]
     for regime in others:
-        own = effects.loc[regime]
-        if not own["change"].any():
+        effect = effects.loc[regime]
+        if not effect["change"].any():
             continue  # it differs only in the outlook
-        spread = _EFFECTS["spread"].show_change(own.loc["spread"])
-        level = _PERCENT.show_change(own.loc["credit_level"])
+        spread = _EFFECTS["spread"].show_change(effect.loc["spread"])
+        level = _PERCENT.show_change(effect.loc["credit_level"])
         sentences.append(
-            f"Under {regime}, the boom would have been {_size(own.loc['boom'])} and the bust "
-            f"{_size(own.loc['bust'])}, with mean changes of {spread} points in loan rates and "
+            f"Under {regime}, the boom would have been {_size(effect.loc['boom'])} and the bust "
+            f"{_size(effect.loc['bust'])}, with mean changes of {spread} points in loan rates and "
             f"{level}% in credit."
         )
     return sentences

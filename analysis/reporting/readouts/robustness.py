@@ -56,8 +56,8 @@ def unequal_capital(results: Tables) -> list[str]:
 def _range_card(ranges: pd.DataFrame) -> pd.DataFrame:
     shown = available(_SHOWN, set(ranges.dropna(subset="effect")["measure"]))
     rows = []
-    for (regime, baseline), own in ranges.groupby(["regime", "baseline"], sort=False):
-        for name, row in own.set_index("measure").reindex(shown).dropna(how="all").iterrows():
+    for (regime, baseline), pair in ranges.groupby(["regime", "baseline"], sort=False):
+        for name, row in pair.set_index("measure").reindex(shown).dropna(how="all").iterrows():
             m = _MEASURES[name]
             rows.append(
                 {

@@ -9,11 +9,11 @@ from ...measures.definitions import Measure
 from ...measures.summary import differences, summarise
 from ..findings import changed_settings, listed
 
-SWING = "credit_growth_sd"
+VOLATILITY = "credit_growth_sd"
 _ONE = Measure("", "%", "", decimals=1)
 _TWO = Measure("", "%", "")
 _COLUMNS = {
-    "Swing in credit growth, % a year": (SWING, _ONE),
+    "Volatility of credit growth, %": (VOLATILITY, _ONE),
     "Crises in a century": ("crisis_rate", _ONE),
     "Cost of loans over funding, %": ("spread", _TWO),
     "Capital held, % of loans": ("capital_held", _ONE),
@@ -34,38 +34,39 @@ LEFT_OUT = "runs on banks, contagion, lenders other than banks, and monetary pol
 
 def question(results: Tables) -> str:
     if len(results.regimes) == 1:
-        return f"How steady is credit under {results.regimes[0]}?"
-    return "Which of these rules keeps credit steadiest, and at what cost?"
+        return f"How volatile is credit under {results.regimes[0]}?"
+    return "Which of these rules makes credit least volatile, and at what cost?"
 
 
 def verdict(results: Tables) -> list[str]:
     summary = summarise(results).set_index("regime")
-    swings = summary[SWING].dropna().sort_values(kind="stable")
-    if swings.empty:
-        return ["The runs are too short to measure how credit swings. Run more quarters."]
-    best, worst = swings.index[[0, -1]]
-    if len(swings) == 1:
+    volatility = summary[VOLATILITY].dropna().sort_values(kind="stable")
+    if volatility.empty:
+        return ["The runs are too short to measure credit volatility. Run more quarters."]
+    best, worst = volatility.index[[0, -1]]
+    if len(volatility) == 1:
         return [
-            f"Credit growth swings by {_ONE.show(swings[best])} points a year.",
+            f"The volatility of annual credit growth is {_ONE.show(volatility[best])} points.",
             f"Banks hold {_ONE.show(summary.at[best, 'capital_held'])}% of their loans as capital.",
         ]
-    behind = differences(results, best).set_index("regime").loc[swings.index[1:]]
+    behind = differences(results, best).set_index("regime").loc[volatility.index[1:]]
     if behind["paths"].min() < 2:
         return [
             "There is no clear difference: one path cannot tell a rule's effect from chance.",
             "Run more paths.",
         ]
-    tied = list(behind.index[~(behind[f"{SWING}_low"] > 0)])
+    tied = list(behind.index[~(behind[f"{VOLATILITY}_low"] > 0)])
     if len(tied) == len(behind):
         return [
-            "There is no clear difference between these rules in how steady credit is.",
-            f"Its growth swings by {_ONE.show(swings[best])} to {_ONE.show(swings[worst])} "
-            "points a year.",
+            "There is no clear difference between these rules in how volatile credit is.",
+            f"Its annual growth has a standard deviation of {_ONE.show(volatility[best])} to "
+            f"{_ONE.show(volatility[worst])} points.",
         ]
-    worst = [regime for regime in swings.index[1:] if regime not in tied][-1]
+    worst = [regime for regime in volatility.index[1:] if regime not in tied][-1]
     sentences = [
-        f"Credit is steadiest under {best}: its growth swings by {_ONE.show(swings[best])} points "
-        f"a year, against {_ONE.show(swings[worst])} under {worst}.",
+        f"Credit is least volatile under {best}: its annual growth has a standard deviation of "
+        f"{_ONE.show(volatility[best])} points, against {_ONE.show(volatility[worst])} under "
+        f"{worst}.",
         _cost(behind.loc[worst], best, worst),
     ]
     return sentences + (
@@ -101,7 +102,7 @@ def trust(results: Tables) -> str:
 
 
 def _cost(change: pd.Series, best: str, other: str) -> str:
-    """`change` is the other regime less the steadiest."""
+    """What the least volatile regime costs. `change` is the other regime's difference from it."""
     parts = []
     for name, words in (("spread", ("dearer", "cheaper")), ("capital_held", ("more", "less"))):
         if change[f"{name}_low"] > 0 or change[f"{name}_high"] < 0:
@@ -120,13 +121,13 @@ def _cost(change: pd.Series, best: str, other: str) -> str:
 
 def _sureness(results: Tables, change: dict[Any, Any]) -> str:
     baseline = change["baseline"]
-    low, high = change[f"{SWING}_low"], change[f"{SWING}_high"]
+    low, high = change[f"{VOLATILITY}_low"], change[f"{VOLATILITY}_high"]
     if not (low > 0 or high < 0):
         return f"No clear difference from {baseline}"
-    side = "Steadier" if high < 0 else "Less steady"
+    side = "Less volatile" if high < 0 else "More volatile"
     if (ranges := results.answers.get("robustness")) is None:
         return f"{side} than {baseline}, beyond chance"
-    row = ranges[(ranges["regime"] == change["regime"]) & (ranges["measure"] == SWING)].iloc[0]
+    row = ranges[(ranges["regime"] == change["regime"]) & (ranges["measure"] == VOLATILITY)].iloc[0]
     share = row["agree"] if (row["effect"] > 0) == (low > 0) else 1 - row["agree"]
     count = row["economies"]
     return f"{side} than {baseline} in {round(share * count)} of {count} economies"
