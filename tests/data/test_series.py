@@ -176,6 +176,7 @@ PUBLIC = {
 
 @pytest.mark.parametrize("locale", ["de", "fr", "us", "xlsx"])
 @pytest.mark.parametrize("name", PUBLIC)
+@pytest.mark.long
 def test_public_files_read_the_same_when_saved_again(shared, tmp_path, name, locale):
     original, again = (
         PUBLIC[name](f)

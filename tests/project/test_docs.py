@@ -66,6 +66,7 @@ def shrunk(cli, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.long
 def test_the_pages_code_runs_and_its_links_lead_somewhere(page, shrunk):
     text = page.read_text(encoding="utf-8")
     for link, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):

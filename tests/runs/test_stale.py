@@ -142,6 +142,7 @@ def test_a_compiled_file_that_was_cut_short_is_made_again(tmp_path, ending):
         assert answer_and_cache_hits() == (42, 1)
 
 
+@pytest.mark.long
 def test_a_minus_sign_survives_a_windows_code_page(tmp_path):
     words = "compare basel2-irb basel1 --paths 2 --quarters 8 --firms 100 --no-report".split()
 
