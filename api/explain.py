@@ -1,11 +1,10 @@
 """The decomposition of credit growth by channel, from runs with channels switched off."""
 
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 from ..analysis.measures.incidence import incidence
-from ..analysis.studies.attribution import acting_channels, attribution
+from ..analysis.studies.attribution import acting_channels, attribution, coalitions
 from ..core.errors import InputError
 from ..runs.plan.experiment import Regimes, at_points
 from .machinery.job import Answers, Study, prepare
@@ -53,13 +52,12 @@ def explain(regime: Regimes, *, episode: str | None = None, **options: Any) -> R
         {"run.paths": PATHS}
     )
     keys = [f"channels.{name}" for name in acting_channels(experiment)]
-    cuts = [dict(zip(keys, on, strict=True)) for on in product((True, False), repeat=len(keys))]
-    coalitions = at_points(replace(experiment, given=frozenset()), cuts)
+    with_cuts = at_points(replace(experiment, given=frozenset()), coalitions(keys))
 
     def answer(results: Results) -> Answers:
         if not results.runs["downturn"].any():
             raise InputError("No path meets a downturn. Run more of them, or give --episode.")
-        steps = replace(job, overwrite=False).step("channels", coalitions)
+        steps = replace(job, overwrite=False).step("channels", with_cuts)
         if len(steps.failures):
             raise InputError("Some runs failed, so the parts cannot be summed. Mend the rule.")
         return {"attribution": attribution(steps), "incidence": incidence(results)}

@@ -29,7 +29,7 @@ class Firm(mesa.Agent):
     def migrate(self):
         model, bank = self.model, self.bank
         draw, leaving = model.draw("migration", self.number)
-        chances, thresholds, penalty = model.worse[self.rating], model.thresholds[self.rating], 0.0
+        chances, thresholds, penalty = bank.worse[self.rating], bank.thresholds[self.rating], 0.0
         if self.loan < self.asked:
             penalty = model.penalty * (1 - self.loan / self.asked)
             chances = [cdf(threshold + penalty) for threshold in thresholds]
@@ -42,9 +42,10 @@ class Firm(mesa.Agent):
         self.rating = sum(draw < chance for chance in chances[:-1])
         if fails:
             model.defaults += 1
-            bank.profit -= self.loan * model.lgd[self.segment]
+            bank.defaulted += self.loan
+            bank.losses += self.loan * model.lgd[self.segment]
         else:
-            bank.profit += self.loan * self.rate / 4
+            bank.income += self.loan * self.rate / 4
             if leaving >= model.s.firms.exit_rate:
                 return
         pick = model.draw("entry", self.number)[0]  # a new firm takes its place
@@ -94,34 +95,80 @@ class Bank(mesa.Agent):
         super().__init__(model)
         self.s, self.minimum = model.s.banks, model.s.regulator.minimum
         self.target = self.minimum + self.s.buffer
-        self.appetite = 0.0
+        self.appetite = self.factor = self.disruption = 0.0
+        self.bad = self.specific = self.bad_rwa = 0.0
+        self.fresh = self.felt = self.last_loans = 0.0
+
+    def note_growth(self):
+        if self.last_loans:
+            lag = self.model.s.losses.overreach_lag
+            growth = min(max(log(self.loans / self.last_loans), -0.25), 0.25)
+            self.fresh += growth - self.fresh / lag
+            self.felt += (self.fresh - self.felt) / lag
+
+    def set_risk(self, common_thresholds, mean_felt):
+        s = self.model.s.losses
+        shock = self.model.normal["bank factors"]()
+        self.factor = s.bank_memory * self.factor + sqrt(1 - s.bank_memory**2) * shock
+        fortune, rest = sqrt(s.bank_correlation) * self.factor, sqrt(1 - s.bank_correlation)
+        overreach = s.overreach * (self.felt - mean_felt)
+        self.thresholds = [
+            [(threshold - fortune) / rest + overreach for threshold in row]
+            for row in common_thresholds
+        ]
+        self.worse = [[cdf(threshold) for threshold in row] for row in self.thresholds]
 
     def open_books(self):
         self.last_loans, self.last_asked = self.loans, self.asked
-        self.profit = -(self.loans - self.equity) * self.s.funding_cost / 4
+        deposits = self.loans + self.bad - self.specific - self.equity
+        self.income = -deposits * self.s.funding_cost / 4
+        self.defaulted = self.losses = 0.0
 
-    def plan(self):
-        s, model = self.s, self.model
+    def close_books(self):
+        model, s = self.model, self.model.s.bad_loans
+        self.profit = self.income - self.losses
         self.equity += self.profit
-        capital = self.equity - self.expected_loss
-        self.in_breach = capital < self.minimum * self.rwa
-        self.failed = capital < model.s.regulator.failure * self.rwa
+        wait = min(s.workout * (1 + self.bad / self.loans / s.congestion), s.longest)
+        self.bad = (self.bad + self.defaulted) * wait / (1 + wait)
+        self.specific = (self.specific + self.losses) * wait / (1 + wait)
+        own_excess = min(max(self.bad / (self.bad + self.loans) - s.usual, 0), 0.1)
+        self.excess = max(own_excess, s.contagion * model.excess)
+        self.target = self.minimum + self.s.buffer + s.capital * self.excess
+        uncovered = self.bad * self.loss_if_all_default / self.loans - self.specific
+        self.bad_rwa = 12.5 * max(uncovered, 0) if model.irb else self.bad - self.specific
+
+    def raise_capital(self):
+        s, failures = self.s, self.model.s.failures
+        rwa, capital = self.rwa + self.bad_rwa, self.equity - self.expected_loss
+        self.in_breach = capital < self.minimum * rwa
+        self.failed = capital < self.model.s.regulator.failure * rwa
+        self.disruption = 1 if self.failed else failures.memory * self.disruption
         if self.failed:
-            capital = self.minimum * self.rwa
+            capital = (self.minimum + failures.restored * (self.target - self.minimum)) * rwa
             self.equity = capital + self.expected_loss
         share = min(s.issuance + (s.rescue if self.profit < 0 else 0), 1)
-        raised = share * max(self.target * self.rwa - capital, 0)
+        raised = share * max(self.target * rwa - capital, 0)
         self.profit -= s.issuance_cost * raised
         self.equity += (1 - s.issuance_cost) * raised
-        capital = max(self.equity - self.expected_loss, 0)
-        supported = capital / self.target
-        surplus = min(max(supported / self.rwa - 1, -0.5), 0.5)
-        self.set_standards(model.appetite + self.appetite + model.s.standards.capital * surplus)
-        most = capital / (self.target - s.usable_buffer * s.buffer)
+
+    def plan(self):
+        s, model, plan = self.s, self.model, self.model.s.plan
+        rwa, capital = self.rwa + self.bad_rwa, self.equity - self.expected_loss
+        unprovided = max(plan.horizon / 4 * self.coming_losses - self.expected_loss, 0)
+        earnings = plan.horizon * self.income - unprovided
+        trust = max(1 - plan.distrust * self.excess, 0)
+        projected = capital + min(earnings, trust * earnings)
+        supported = max(projected, 0) / self.target
+        surplus = min(max(supported / rwa - 1, -0.5), 0.5)
+        slope = model.s.standards.capital * (plan.loosening if surplus > 0 else 1)
+        disrupted = model.s.failures.tightening * self.disruption
+        self.set_standards(model.appetite + self.appetite + slope * surplus - disrupted)
+        most = max(projected, capital, 0) / (self.target - s.usable_buffer * s.buffer)
         weigh = (1 + model.s.firms.trend_growth) * self.rwa / self.loans
-        excess = max(self.last_loans * weigh - most, 0)
-        self.limit = most + excess * (1 - (s.breach_adjustment if self.in_breach else s.adjustment))
-        shortfall = max(1 - supported / (self.last_asked * weigh), 0)
+        too_much = max(self.last_loans * weigh + self.bad_rwa - most, 0)
+        speed = s.breach_adjustment if self.in_breach else s.adjustment
+        self.limit = most + too_much * (1 - speed) - self.bad_rwa
+        shortfall = max(1 - supported / (self.last_asked * weigh + self.bad_rwa), 0)
         premium = s.cost_of_equity - s.funding_cost
         self.capital_cost = self.target * premium * (1 + shortfall / s.scarcity)
 
@@ -146,7 +193,7 @@ class Bank(mesa.Agent):
             firm.borrow(exp(-theta * firm.weight()))
 
     def pay_dividends(self):
-        surplus = self.equity - self.expected_loss - self.target * self.rwa
+        surplus = self.equity - self.expected_loss - self.target * (self.rwa + self.bad_rwa)
         self.equity -= self.s.payout * max(surplus, 0)
 
 
@@ -161,10 +208,11 @@ class PlainModel(mesa.Model):
         start = cc.BankingModel(regime, rng=1, settings=settings | {"run.warmup": 0})
         self.s, self.irb, self.draw = start.settings, regime.startswith("basel2-irb"), draw
         self.capped, self.secured = regime.endswith("+ltv"), start.segments.secured[:, 0].tolist()
-        purposes = "prices", "appetite", "own appetite"
+        purposes = "prices", "appetite", "own appetite", "bank factors"
         self.normal = {p: start.streams.generator(p).standard_normal for p in purposes}
         self.price = self.price_growth = self.average_price_growth = self.valuation = 0.0
-        self.appetite = self.drift = self.usual_debt = self.overhang = 0.0
+        self.appetite = self.drift = self.excess = self.stretch = self.rush = 0.0
+        self.overhang = self.fresh_debt = self.s.overhang.threshold
         self.credit_growth = self.average_credit_growth = 0.0
         self.laxity_penalty = self.s.standards.laxity / sqrt(1 - self.s.ratings.correlation)
         self.cycle, self.forecast, self.migration = start.cycle, start.forecast, start.migration
@@ -193,16 +241,22 @@ class PlainModel(mesa.Model):
         self.move_prices()
         self.move_appetite()
         o = self.s.overhang
-        strain = o.factor * (max(self.overhang, 0) - o.centre)
+        strain = o.factor * (max(self.overhang - o.threshold, 0) - o.centre)
         self.cycle.set_factor(self.s.prices.factor * self.average_price_growth - strain)
         self.set_rates()
         self.defaults = 0
         for bank in self.banks:
+            bank.note_growth()
+        mean_felt = fmean([b.felt for b in self.banks], [b.loans for b in self.banks])
+        for bank in self.banks:
+            bank.set_risk(self.thresholds, mean_felt)
             bank.open_books()
         for firm in self.firms:
             firm.migrate()
         self.add_up()
         for bank in self.banks:
+            bank.close_books()
+            bank.raise_capital()
             bank.plan()
         self.clear_market()
         self.add_up()
@@ -219,6 +273,7 @@ class PlainModel(mesa.Model):
             + s.growth * (self.cycle.growth - self.cycle.moments.mean_growth)
             + s.credit * self.credit_growth
             - s.reversion * self.price
+            - self.s.bad_loans.prices * self.excess
             + s.noise * self.normal["prices"]()
         )
         self.price += self.price_growth
@@ -231,6 +286,8 @@ class PlainModel(mesa.Model):
         self.drift = s.drift_memory * self.drift + s.drift * sqrt(1 - s.drift_memory**2) * turn
         self.appetite *= s.memory
         self.appetite += self.drift + s.prices * self.average_price_growth + s.noise * shock
+        if self.rows:
+            self.appetite -= self.s.bad_loans.appetite * (self.excess - self.s.bad_loans.centre)
         for bank in self.banks:
             bank.appetite *= s.own_memory
             bank.appetite += (
@@ -242,24 +299,31 @@ class PlainModel(mesa.Model):
         before, self.credit = self.credit, sum(bank.loans for bank in self.banks)
         self.credit_growth = log(self.credit / before) - trend
         stretch = log(self.credit / self.first_credit) - trend * self.cycle.quarter
-        stretch -= self.cycle.output_gap
-        self.usual_debt += o.habit * (stretch - self.usual_debt)
-        self.overhang += o.speed * (stretch - self.usual_debt - self.overhang)
+        stretch -= o.income * self.cycle.output_gap
+        self.rush += o.smoothing * (stretch - self.stretch - self.rush)
+        self.stretch = stretch
+        self.fresh_debt += max(self.rush, 0) + o.repayment * min(self.rush, 0)
+        self.fresh_debt *= 1 - o.habit
+        self.overhang += o.speed * (self.fresh_debt - self.overhang)
+        bad = sum(bank.bad for bank in self.banks)
+        self.bad_loans = bad / (bad + self.credit)
+        self.excess = min(max(self.bad_loans - self.s.bad_loans.usual, 0), 0.1)
+        drag = o.output * (self.overhang - o.threshold) + self.s.bad_loans.output * self.excess
         self.average_credit_growth *= s.spending_memory
         felt = min(max(self.credit_growth, -0.25), 0.25)
         self.average_credit_growth += (1 - s.spending_memory) * felt
         supply = self.credit / sum(firm.demand for firm in self.firms)
         effect = s.output * log(max(supply, 0.01)) + s.spending * self.average_credit_growth
-        self.credit_effect += s.speed * (effect - o.output * self.overhang - self.credit_effect)
+        self.credit_effect += s.speed * (effect - drag - self.credit_effect)
 
     def set_rates(self):
         s, cycle, segments = self.s, self.cycle, self.segments
         self.thresholds = self.migration.thresholds(cycle.recession, cycle.factor).tolist()
-        self.worse = [[cdf(threshold) for threshold in row] for row in self.thresholds]
         collateral = exp(s.prices.recovery * (self.price - self.valuation))
         recovery = (1 - segments.lgd) * (1 - segments.secured + segments.secured * collateral)
         self.lgd = (1 - recovery[:, 0] - s.losses.lgd_slope * cycle.factor).clip(0, 1).tolist()
         pd = self.forecast.pd_within(4)
+        self.pds, self.usual_lgd = pd.tolist(), segments.lgd[:, 0].tolist()
         weights = cc.policies.irb_risk_weight(
             pd, segments.lgd, exposure_class=segments.exposure_class, turnover=segments.turnover
         )
@@ -275,12 +339,15 @@ class PlainModel(mesa.Model):
     def add_up(self):
         for bank in self.banks:
             bank.loans = bank.asked = bank.rwa = bank.expected_loss = 0.0
+            bank.coming_losses = bank.loss_if_all_default = 0.0
         for firm in self.firms:
             bank = firm.bank
             bank.loans += firm.loan
             bank.asked += firm.asked
             bank.rwa += firm.loan * firm.weight()
             bank.expected_loss += firm.loan * self.deducted[firm.segment][firm.rating]
+            bank.coming_losses += firm.loan * self.pds[firm.rating] * self.lgd[firm.segment]
+            bank.loss_if_all_default += firm.loan * self.usual_lgd[firm.segment]
 
     def clear_market(self):
         peers = [fmean(s) for s in zip(*(bank.standards for bank in self.banks), strict=True)]
@@ -304,10 +371,13 @@ class PlainModel(mesa.Model):
 
     def record(self):
         columns = {"credit": "loans", "breaches": "in_breach", "failures": "failed"}
+        columns |= {"specific_provisions": "specific"}
         columns |= {name: name for name in ("asked", "rwa", "equity", "profit")}
         row = {
             name: sum(getattr(bank, own) for bank in self.banks) for name, own in columns.items()
         }
+        row["rwa"] += sum(bank.bad_rwa for bank in self.banks)
+        row["bad_loans"] = self.bad_loans
         row["default_rate"] = 1 - (1 - self.defaults / len(self.firms)) ** 4
         row |= {"property_price": exp(self.price), "overhang": self.overhang}
         self.rows.append(row | {"gdp_growth": self.cycle.growth})

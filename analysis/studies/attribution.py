@@ -1,7 +1,10 @@
 """Each channel's Shapley value, from runs with channels cut."""
 
+from collections.abc import Iterable, Sequence
+from itertools import product
 from math import comb
 
+import numpy as np
 import pandas as pd
 
 from ...abm.settings import CARRIERS
@@ -37,18 +40,69 @@ OPTIONAL_CHANNELS = {
 }
 REST = "With all channels cut"
 TOTAL = "Total"
+MOST_FOR_EXACT = 11  # channels. Each doubles the runs, so with more, orders of joining are sampled.
+_ORDERS = 8  # each is also run in reverse
 
 
-def attribution(coalitions: Tables) -> pd.DataFrame:
-    """Each channel's Shapley value, from a sweep over every combination of the active channels."""
-    values = by_path(coalitions).pivot(index=coalitions.varied, columns="path", values=OUTCOME)
+def coalitions(players: Sequence[str]) -> list[dict[str, bool]]:
+    """The combinations of channels to run: all, or those met along a sample of orders."""
+    if len(players) <= MOST_FOR_EXACT:
+        sets: Iterable[Sequence[bool]] = product((True, False), repeat=len(players))
+    else:
+        sets = (members for order in _orders(len(players)) for members in _joining(order))
+    return [dict(zip(players, members, strict=True)) for members in sets]
+
+
+def attribution(runs: Tables) -> pd.DataFrame:
+    """Each channel's Shapley value with its 95% interval, from a sweep over the `coalitions`."""
+    values = by_path(runs).pivot(index=runs.varied, columns="path", values=OUTCOME)
     optional = {
-        n: label for n, label in OPTIONAL_CHANNELS.items() if f"channels.{n}" in coalitions.varied
+        n: label for n, label in OPTIONAL_CHANNELS.items() if f"channels.{n}" in runs.varied
     }
     labels = CHANNELS | optional
-    parts = shapley(values).rename(lambda key: labels.get(key.removeprefix("channels."), key))
-    parts = parts.reindex([*labels.values(), REST, TOTAL], fill_value=0.0)
-    return mean_interval(parts.stack().groupby(level=0, sort=False)).reset_index(names="channel")
+
+    def labelled(parts: pd.DataFrame) -> pd.DataFrame:
+        parts = parts.rename(lambda key: labels.get(key.removeprefix("channels."), key))
+        return parts.reindex([*labels.values(), REST, TOTAL], fill_value=0.0)
+
+    def intervals(parts: pd.DataFrame) -> pd.DataFrame:
+        return mean_interval(parts.stack().groupby(level=0, sort=False))
+
+    if len(runs.varied) <= MOST_FOR_EXACT:
+        return intervals(labelled(shapley(values))).reset_index(names="channel")
+    samples = [labelled(sample) for sample in sampled_shapley(values)]
+    table = intervals(sum(samples[1:], samples[0]) / len(samples))
+    over_orders = intervals(pd.concat([s.mean(axis=1) for s in samples], axis=1))
+    margin = np.hypot(*(each["high"] - each["mean"] for each in (table, over_orders)))
+    table = table.assign(low=table["mean"] - margin, high=table["mean"] + margin)
+    return table.reset_index(names="channel")
+
+
+def sampled_shapley(values: pd.DataFrame) -> list[pd.DataFrame]:
+    """Independent estimates of `shapley`, each from one random order of joining and its reverse."""
+    names = values.index.names
+
+    def along(order: Sequence[int]) -> pd.DataFrame:
+        steps = values.loc[_joining(order)].to_numpy()
+        gains = np.diff(steps, axis=0)[np.argsort(order)]
+        return pd.DataFrame([*gains, steps[0], steps[-1]], [*names, REST, TOTAL], values.columns)
+
+    orders = _orders(len(names))
+    return [
+        (along(one) + along(back)) / 2 for one, back in zip(orders[::2], orders[1::2], strict=True)
+    ]
+
+
+def _orders(players: int) -> list[list[int]]:
+    generator = np.random.default_rng(0)
+    drawn = [generator.permutation(players).tolist() for _ in range(_ORDERS)]
+    return [order[::direction] for order in drawn for direction in (1, -1)]
+
+
+def _joining(order: Sequence[int]) -> list[tuple[bool, ...]]:
+    """Which players are in as they join in this order, from none to all."""
+    players = range(len(order))
+    return [tuple(player in order[:size] for player in players) for size in range(len(order) + 1)]
 
 
 def shapley(values: pd.DataFrame) -> pd.DataFrame:
@@ -71,7 +125,7 @@ def shapley(values: pd.DataFrame) -> pd.DataFrame:
 
 
 def acting_channels(experiment: Experiment) -> list[str]:
-    """The channels that act in this experiment. Each that is left out halves the number of runs."""
+    """The channels that act in this experiment. The others need no runs."""
     settings = experiment.settings
     (regime,) = experiment.regimes
     switches = [Regime(event.regime) for event in settings.events.values() if event.regime]

@@ -22,15 +22,18 @@ NO_FEEDBACK = {"channels.feedback": False}
     [
         ("basel1", "stylised"),
         ("basel2-irb", "stylised"),
-        ("basel1+ltv", "estimated"),
-        ("basel2-irb", "estimated"),
+        ("basel2-irb+ltv", "estimated-0.2"),
+        ("basel1+ltv", "estimated-0.3"),
+        ("basel2-irb", "estimated-0.3"),
     ],
 )
 def test_the_engine_matches_plain_mesa_quarter_by_quarter(root, regime, economy):
     settings = dict(read_economy(economy).changes)
     settings |= {"firms.count": 400, "banks.count": 5, "run.warmup": 0, "run.quarters": 120}
     settings |= {"banks.buffer": 0.01, "losses.lgd_slope": 0.1}  # harsh, so that every branch runs
-    settings |= {"ratings.shift": 0.4, "banks.usable_buffer": 0} if economy == "estimated" else {}
+    settings |= {"ratings.shift": 0.4, "banks.usable_buffer": 0} if economy != "stylised" else {}
+    if economy == "estimated-0.3":  # these count even if an estimate leaves them at zero
+        settings |= {"plan.loosening": 0.1, "bad_loans.contagion": 0.8, "losses.overreach": 1.5}
     keys = {purpose: Streams(1, 0).key(purpose) for purpose in ("migration", "entry", "mobility")}
     plain = runpy.run_path(f"{root}/benchmarks/plain_mesa.py")["PlainModel"](
         regime,

@@ -65,7 +65,7 @@ def run_checked(model):
     st.sampled_from([*BASES, *MIXES]),
     st.lists(st.sampled_from(list(MODIFIERS)), max_size=2, unique=True),
     any_settings(),
-    st.sampled_from(["stylised", "estimated"]),
+    st.sampled_from(["stylised", "estimated-0.2", "estimated-0.3"]),
 )
 def test_accounts_close_every_quarter(base, modifiers, changes, economy):
     try:
@@ -88,6 +88,24 @@ BOOMS = [
 def test_accounts_close_through_the_wildest_booms(changes):
     sizes = {"firms.count": 100, "banks.count": 3, "run.warmup": 0, "run.quarters": 120}
     run_checked(cc.BankingModel("basel3+ltv", rng=1, settings=changes | sizes, economy="estimated"))
+
+
+BANKS = [key for key in OTHERS if key.startswith(("plan.", "bad_loans.", "failures.", "losses."))]
+
+
+@settings(max_examples=60)
+@given(
+    st.sampled_from(["basel1+dynamic", "basel2-sa", "basel2-irb+el", "basel3+ifrs9"]),
+    st.fixed_dictionaries({key: OTHERS[key] for key in BANKS}),
+)
+def test_accounts_close_however_banks_plan_fail_and_work_out_loans(regime, changes):
+    sizes = {"firms.count": 60, "banks.count": 3, "run.warmup": 0, "run.quarters": 80}
+    model = cc.BankingModel(regime, rng=1, settings=changes | sizes, economy="estimated-0.3")
+    system = run_checked(model)
+    assert system["bad_loans"].between(0, 1).all()
+    # Every specific provision is either still held, or has been written off.
+    held = (system["losses"] - system["write_offs"]).cumsum()
+    assert system["specific_provisions"].to_numpy() == pytest.approx(held, abs=1e-6)
 
 
 @pytest.mark.parametrize("base", [*BASES, *MIXES])
