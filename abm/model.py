@@ -135,13 +135,13 @@ class BankingModel(mesa.Model):
         self.prices = PropertyPrices(s.prices, self.streams)
         self.appetite = Appetite(s.standards, self.streams, s.banks.count)
         self.overhang = Overhang(s.overhang)
-        self.scars = Scars(s.bad_loans)
         self.feedback = Feedback(s.feedback)
         self.segments = Segments(s)
         self.migration = shared_migration(s.ratings, s.cycle)
         self.forecast = forecast_for(s, self.migration, self.cycle)
         rates = reference_rates(s, self.migration.ttc_pd, self.segments.lgd)
         self.firms = self._create_firms(rates, tape, network)
+        self.scars = Scars(s.bad_loans, self.firms.long_run_default_rate)
         self.banks = self._open_banks(UnconstrainedBank if unconstrained else bank_of(self.regime))
         self.market = Market(
             self.banks, self.firms, self.forecast, s, self.streams, rates, self.cycle.quarter
@@ -271,6 +271,8 @@ class BankingModel(mesa.Model):
     def _open_banks(self, kind: type[Bank]) -> AgentSet:
         loans = self.firms.sums.exposure.sum(axis=(1, 2)).tolist()
         banks = [kind(self, number, self.settings, amount) for number, amount in enumerate(loans)]
+        for bank in banks:
+            bank.bad.riskiness = self.scars.riskiness
         return AgentSet(banks, random=self.random)
 
     def _warm_up(self, starting_capital: pd.DataFrame | None) -> None:

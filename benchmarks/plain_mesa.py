@@ -131,7 +131,7 @@ class Bank(mesa.Agent):
         wait = min(s.workout * (1 + self.bad / self.loans / s.congestion), s.longest)
         self.bad = (self.bad + self.defaulted) * wait / (1 + wait)
         self.specific = (self.specific + self.losses) * wait / (1 + wait)
-        own_excess = min(max(self.bad / (self.bad + self.loans) - s.usual, 0), 0.1)
+        own_excess = model.excess_of(self.bad / (self.bad + self.loans))
         self.excess = max(own_excess, s.contagion * model.excess)
         self.target = self.minimum + self.s.buffer + s.capital * self.excess
         uncovered = self.bad * self.loss_if_all_default / self.loans - self.specific
@@ -220,6 +220,7 @@ class PlainModel(mesa.Model):
         self.mobility, self.term = self.segments.mobility.tolist(), self.segments.term.tolist()
         self.penalty = self.s.feedback.default / sqrt(1 - self.s.ratings.correlation)
         self.reference = start.market.reference_rates.tolist()
+        self.steady_bad_loans = self.settle_bad_loans(start.firms.long_run_default_rate)
         self.credit_effect, self.rows = 0.0, []
         self.banks = [Bank(self) for _ in start.banks]
         names = "segment", "size", "rating", "links", "rate", "due"
@@ -265,6 +266,17 @@ class PlainModel(mesa.Model):
         self.feed_back()
         self.record()
 
+    def excess_of(self, bad_loans):
+        usual = self.s.bad_loans.usual
+        return min(max(bad_loans * min(usual / self.steady_bad_loans, 1) - usual, 0), 0.1)
+
+    def settle_bad_loans(self, default_rate):
+        """By letting them settle, and not by the closed form."""
+        s, bad = self.s.bad_loans, 0.0
+        for _ in range(2000):
+            bad = default_rate / 4 * min(s.workout * (1 + bad / s.congestion), s.longest)
+        return max(bad / (1 + bad), 1e-9)
+
     def move_prices(self):
         s = self.s.prices
         self.valuation = s.valuation_memory * self.valuation + (1 - s.valuation_memory) * self.price
@@ -288,6 +300,7 @@ class PlainModel(mesa.Model):
         self.appetite += self.drift + s.prices * self.average_price_growth + s.noise * shock
         if self.rows:
             self.appetite -= self.s.bad_loans.appetite * (self.excess - self.s.bad_loans.centre)
+        self.appetite = min(max(self.appetite, -2), 2)
         for bank in self.banks:
             bank.appetite *= s.own_memory
             bank.appetite += (
@@ -307,7 +320,7 @@ class PlainModel(mesa.Model):
         self.overhang += o.speed * (self.fresh_debt - self.overhang)
         bad = sum(bank.bad for bank in self.banks)
         self.bad_loans = bad / (bad + self.credit)
-        self.excess = min(max(self.bad_loans - self.s.bad_loans.usual, 0), 0.1)
+        self.excess = self.excess_of(self.bad_loans)
         drag = o.output * (self.overhang - o.threshold) + self.s.bad_loans.output * self.excess
         self.average_credit_growth *= s.spending_memory
         felt = min(max(self.credit_growth, -0.25), 0.25)

@@ -15,6 +15,7 @@ class BadLoans:
         self.settings = settings
         self.gross = self.provisions = self.net = 0.0
         self.written_off = 0.0  # this quarter
+        self.riskiness = 1.0  # of the loan book, against a usual one
         self.excess = 0.0  # as investors see it: their share of loans, above `bad_loans.usual`
 
     def work_out(self, defaulted: float, provided: float, performing: float) -> float:
@@ -41,6 +42,6 @@ class BadLoans:
         excess = max(the bank's own excess, contagion · the system's)
         """
         share = self.gross / (self.gross + performing) if self.gross > 0 else 0.0
-        own_excess = excess_bad_loans(share, self.settings.usual)
+        own_excess = excess_bad_loans(share, self.settings.usual, self.riskiness)
         suspected = self.settings.contagion * system_excess
         self.excess = own_excess if own_excess > suspected else suspected

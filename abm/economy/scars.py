@@ -5,9 +5,28 @@ from .settings import BadLoanSettings
 LARGEST_EXCESS = 0.10  # of loans
 
 
-def excess_bad_loans(share: float, usual: float) -> float:
-    """The non-performing loan ratio above its normal level: min(max(share − usual, 0), 0.10)."""
-    return min(share - usual, LARGEST_EXCESS) if share > usual else 0.0
+def excess_bad_loans(share: float, usual: float, riskiness: float = 1.0) -> float:
+    """The non-performing loan ratio above its normal level.
+
+    excess = share / riskiness − usual, held between 0 and 0.10
+    """
+    excess = share / riskiness - usual
+    return min(excess, LARGEST_EXCESS) if excess > 0 else 0.0
+
+
+def riskiness_of(default_rate: float, settings: BadLoanSettings) -> float:
+    """A loan book's steady share of bad loans as a multiple of the usual one, and at least 1.
+
+    Bad loans are judged against what is normal for the book. Otherwise one with a high long-run
+    annual `default_rate`, such as credit cards, would be in a crisis for ever.
+    """
+    s = settings
+    defaults = default_rate / 4
+    # The steady stock is defaults × wait, and the wait grows with the stock.
+    uncongested = 1 - defaults * s.workout / s.congestion
+    wait = min(s.workout / uncongested, s.longest) if uncongested > 0 else s.longest
+    share = defaults * wait / (1 + defaults * wait)
+    return max(share / s.usual, 1.0) if s.usual else 1.0
 
 
 class Scars:
@@ -18,14 +37,15 @@ class Scars:
     drag on log output = bad_loans.output · excess
     """
 
-    def __init__(self, settings: BadLoanSettings) -> None:
+    def __init__(self, settings: BadLoanSettings, default_rate: float) -> None:
         self.settings = settings
+        self.riskiness = riskiness_of(default_rate, settings)
         self.excess = self.appetite = self.price_growth = self.drag = 0.0
 
     def update(self, bad_loans: float) -> None:
         """Set the effects from `bad_loans`, the share of all loans that are non-performing."""
         s = self.settings
-        self.excess = excess = excess_bad_loans(bad_loans, s.usual)
+        self.excess = excess = excess_bad_loans(bad_loans, s.usual, self.riskiness)
         self.appetite = -s.appetite * (excess - s.centre)
         self.price_growth = -s.prices * excess
         self.drag = s.output * excess

@@ -158,6 +158,12 @@ class Firms:
         return sums
 
     @property
+    def long_run_default_rate(self) -> float:
+        """The annual default rate of all credit, at long-run ratings and PDs."""
+        by_segment = self.settled_mix @ self.migration.ttc_pd
+        return float(np.average(by_segment, weights=self.segments.credit_share))
+
+    @property
     def default_rate(self) -> float:
         """The share of firms that defaulted this quarter, at an annual rate."""
         return float(annualised(sum(self.defaults.tolist()) / len(self)))

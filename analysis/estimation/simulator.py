@@ -122,8 +122,8 @@ def _simulate(experiment: Experiment, task: Task) -> Simulated:
         trials = FITTED_TRIALS if path % 4 == 0 else FITTED_TRIALS | {"any": []}
         responses = run_with_trials(model, trials)
         systems.append(system := model.records.system())
-        usual = settings.bad_loans.usual
-        excess = [excess_bad_loans(share, usual) for share in system["bad_loans"]]
+        normal = settings.bad_loans.usual, model.scars.riskiness
+        excess = [excess_bad_loans(share, *normal) for share in system["bad_loans"]]
         banks.append(responses | bank_moments(model) | {"bad_loans.centre": fmean(excess)})
     years = Years.joined([years_of_paths(system) for system in systems])
     factor = np.array([system["credit_factor"] for system in systems])

@@ -147,3 +147,11 @@ def test_sampled_orders_give_exact_shares_where_channels_meet_only_in_pairs():
     values = worth.set_axis(pd.MultiIndex.from_frame(members)).sort_index().to_frame()
     for sample in sampled_shapley(values):
         assert sample[0].tolist() == pytest.approx([3, *range(1, 13), 16, 1, 98])
+
+
+def test_a_risky_book_is_not_in_a_crisis_for_ever():
+    model = finished(settings={"ratings.shift": 0.4, "run.quarters": 200, "firms.count": 2000})
+    system = model.to_frame()
+    assert system["bad_loans"].min() > model.settings.bad_loans.usual
+    assert system["standards"].median() > -0.7
+    assert started().scars.riskiness == 1
