@@ -22,6 +22,8 @@ IN_FILES = "estimated-0.2"  # what it means in a file, since version 0.2 wrote i
 
 @dataclass(frozen=True)
 class Economy:
+    """A named set of changes to the default settings, with the record of any estimation."""
+
     name: str = "stylised"
     changes: Mapping[str, Any] = field(default_factory=dict)  # from the stylised defaults
     record: Mapping[str, Any] = field(default_factory=dict)  # of its estimation, if it had one

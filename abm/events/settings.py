@@ -33,6 +33,8 @@ def number_or_date(value: Any) -> int | str | None:
 
 
 class Event(Group):
+    """One policy event: its action, its size, and the date or trigger on which it starts."""
+
     action: Literal["requirement", "release", "dividend-ban", "switch", "recession", "boom"] = (
         setting(
             ..., "requirement, release, dividend-ban, switch, recession or boom", source="choice"

@@ -13,18 +13,18 @@ from .readouts.moments import moment_card, moment_sentences
 
 
 def estimation_page(fit: EconomyFit, file: FilePath) -> Path:
-    facts = _facts(fit).rename(columns={"value": "data", "error": "data_error"})
+    moments = _moments(fit).rename(columns={"value": "data", "error": "data_error"})
     sections = [
         Section(
             "Fit",
             points=estimation_sentences(fit) + fit.panel.notes,
-            tables=[Table("On paths that the fit never saw", moment_card(facts).reset_index())],
+            tables=[Table("On paths that the fit never saw", moment_card(moments).reset_index())],
         ),
         Section(
             "Estimates",
             [
-                "Leaning is how far an estimate follows its prior and not the facts. Over a half, "
-                "the facts do not identify it, and its interval is mostly the prior's."
+                "The prior weight is the derivative of an estimate in its prior mean. Over a half, "
+                "the moments do not identify it, and its interval is mostly the prior's."
             ],
             tables=[Table("Rates are fractions, for a quarter", parameter_table(fit))],
         ),
@@ -32,7 +32,7 @@ def estimation_page(fit: EconomyFit, file: FilePath) -> Path:
     if fit.halves:
         text = (
             "The economy is refitted to half of the countries, simulated, and judged on the other "
-            "half. The benchmark predicts that the other half's facts equal the first's. The "
+            "half. The benchmark predicts that the other half's moments equal the first's. The "
             "equations and the prior were chosen with all countries in view, which favours the "
             "model."
         )
@@ -46,19 +46,19 @@ def estimation_page(fit: EconomyFit, file: FilePath) -> Path:
 
 
 def estimation_sentences(fit: EconomyFit) -> list[str]:
-    leaning = fit.estimates["leaning"].dropna()
-    unknown = leaning.index[~fit.estimates.loc[leaning.index, "identified"]]
-    sentences = moment_sentences(_facts(fit)["distance"])
+    weights = fit.estimates["leaning"].dropna()
+    unknown = weights.index[~fit.estimates.loc[weights.index, "identified"]]
+    sentences = moment_sentences(_moments(fit)["distance"])
     sentences.append(f"Its default rate is {fit.facts.at['default_mean', 'model']:.2%} a year.")
     if not fit.targets.is_large:
         sentences.append(
             f"With {fit.targets.country_years} country-years, it leans on the shipped estimate: "
-            f"by {leaning.mean():.0%} on average, and from {leaning.min():.0%} to "
-            f"{leaning.max():.0%} by setting."
+            f"by {weights.mean():.0%} on average, and from {weights.min():.0%} to "
+            f"{weights.max():.0%} by setting."
         )
     if len(unknown):
         sentences.append(
-            f"The facts identify {len(leaning) - len(unknown)} of {len(leaning)} settings. "
+            f"The moments identify {len(weights) - len(unknown)} of {len(weights)} settings. "
             f"They do not identify {', '.join(unknown)}."
         )
     return sentences
@@ -75,8 +75,8 @@ def parameter_table(fit: EconomyFit) -> pd.DataFrame:
         )
         for e in fit.estimates.dropna().itertuples()
     ]
-    leaning = "Leaning on " + ("the prior" if fit.targets.is_large else "the shipped estimate")
-    return pd.DataFrame(rows, columns=["Setting", "Value", "95% interval", leaning, "Identified"])
+    heading = "Prior weight" + ("" if fit.targets.is_large else " (the shipped estimate)")
+    return pd.DataFrame(rows, columns=["Setting", "Value", "95% interval", heading, "Identified"])
 
 
 def half_table(fit: EconomyFit) -> pd.DataFrame:
@@ -90,7 +90,7 @@ def half_table(fit: EconomyFit) -> pd.DataFrame:
     ]
     headings = [
         "Fitted to",
-        "Other half's facts within two errors",
+        "Other half's moments within two errors",
         "Root mean square distance",
         "Benchmark: within two",
         "Benchmark: distance",
@@ -98,5 +98,5 @@ def half_table(fit: EconomyFit) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=headings)
 
 
-def _facts(fit: EconomyFit) -> pd.DataFrame:
+def _moments(fit: EconomyFit) -> pd.DataFrame:
     return fit.facts[fit.facts.index.isin(MOMENTS)]

@@ -7,44 +7,44 @@ from ...moments.definitions import ALL_MOMENTS
 
 
 def moment_sentences(distances: pd.Series) -> list[str]:
-    """From each fact's distance to the data, in standard errors."""
+    """Describe the fit, from each moment's distance to the data in standard errors."""
     close = (distances.abs() < 2).sum()
     sentences = [
         f"The economy is within two standard errors on {close} of {len(distances)} moments."
     ]
     if misses := [
-        f"{_name(fact)} ({distance:+.1f})"
-        for fact, distance in distances[distances.abs() >= 2].items()
+        f"{_name(moment)} ({distance:+.1f})"
+        for moment, distance in distances[distances.abs() >= 2].items()
     ]:
         sentences.append(f"It misses, in standard errors: {'; '.join(misses)}.")
-    if absent := [_name(fact) for fact in distances.index[distances.isna()]]:
+    if absent := [_name(moment) for moment in distances.index[distances.isna()]]:
         sentences.append(f"It cannot be judged on: {'; '.join(absent)}.")
     return sentences
 
 
-def moment_card(facts: pd.DataFrame) -> pd.DataFrame:
-    """From `data`, `data_error`, `model` and `distance` by fact, and any `model_error`."""
-    scale = pd.Series({name: ALL_MOMENTS[name].scale for name in facts.index})
+def moment_card(moments: pd.DataFrame) -> pd.DataFrame:
+    """A table of text, from `data`, `data_error`, `model`, `distance` and any `model_error`."""
+    scale = pd.Series({name: ALL_MOMENTS[name].scale for name in moments.index})
 
     def shown(values: pd.Series) -> pd.Series:
         return (scale * values).map("{:.2f}".format).replace("nan", "n/a")
 
-    model = shown(facts["model"])
-    if "model_error" in facts:
-        model += (" ± " + shown(1.96 * facts["model_error"])).replace(" ± n/a", "")
+    model = shown(moments["model"])
+    if "model_error" in moments:
+        model += (" ± " + shown(1.96 * moments["model_error"])).replace(" ± n/a", "")
     card = pd.DataFrame(
         {
-            "Data": shown(facts["data"]),
-            "Standard error": shown(facts["data_error"]),
+            "Data": shown(moments["data"]),
+            "Standard error": shown(moments["data_error"]),
             "Model": model,
-            "Distance": facts["distance"].map("{:+.1f}".format).replace("+nan", "n/a"),
+            "Distance": moments["distance"].map("{:+.1f}".format).replace("+nan", "n/a"),
         }
     )
     return card.rename(lambda name: ALL_MOMENTS[name].label).rename_axis("Moment")
 
 
-def _name(fact: str) -> str:
-    label = ALL_MOMENTS[fact].label.removesuffix(", %")
+def _name(moment: str) -> str:
+    label = ALL_MOMENTS[moment].label.removesuffix(", %")
     return label if label.startswith("GDP") else label[0].lower() + label[1:]
 
 
