@@ -38,6 +38,7 @@ from .firms.network import graph_from_links
 from .firms.own_book import tape_settings
 from .firms.population import first_firms
 from .firms.segments import Segments
+from .losses.simulated import ClassRisk
 from .memory import check_run_fits
 from .records import Records
 from .regulator import Regulator
@@ -266,7 +267,11 @@ class BankingModel(mesa.Model):
             tape=tape,
             network=network,
         )
-        return Firms(table, s, self.segments, self.migration, settled_mix, self.streams)
+        firms = Firms(table, s, self.segments, self.migration, settled_mix, self.streams)
+        if tape and s.losses.by_class:
+            firms.risk = ClassRisk(firms, tape, self.cycle, self.prices)
+            firms.risk.reseed(self.streams)
+        return firms
 
     def _open_banks(self, kind: type[Bank]) -> AgentSet:
         loans = self.firms.sums.exposure.sum(axis=(1, 2)).tolist()

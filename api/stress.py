@@ -2,44 +2,45 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
-import pandas as pd
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ..abm.economy.economies import EconomySource, read_economy
 from ..abm.economy.moments import Moments
-from ..abm.shocks.target_path import TargetPath
-from ..analysis.studies.stress import (
-    breaking_scales,
-    by_quarter,
-    outcomes,
-    path_table,
-    split_table,
-    stress_table,
-)
+from ..abm.settings import Settings
 from ..core.errors import InputError
-from ..core.schema import flatten
-from ..data.loans.tape import read_tape
+from ..core.schema import flatten, settings_read
+from ..data.exports import write_workbook
+from ..data.macro.baseline import against_baseline
 from ..data.macro.gdp import History
-from ..data.macro.scenario import Scenario, read_scenario
+from ..data.macro.scenario import read_scenario
 from ..data.macro.series import Select, texts
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
 from ..policies.regimes import Regime, as_regime
 from ..runs.plan.experiment import Experiment
-from .machinery.job import Answers, Study, prepare
+from .machinery.job import Study, prepare
 from .machinery.results import Results
 
-PATHS = 32
-LADDER_PATHS = 8
-SCALES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0)
-# Each variant's label, the suffix of its columns, its scale, and whether balance sheets are fixed.
-VARIANTS = (
-    ("", "", 1.0, False),
-    ("fixed", "_fixed", 1.0, True),
-    ("baseline", "_baseline", 0.0, True),
-)
+if TYPE_CHECKING:
+    from ..abm.stress.model import StressTest
+
+# What a stress test leaves out of the economy, unless the user sets it: anything that would move a
+# bank's book, or mend its capital, other than the scenario and the bank's own reaction to it.
+STILL = {
+    "run.warmup": 0,
+    "firms.trend_growth": 0.0,
+    "plan.loosening": 0.0,
+    "banks.issuance": 0.0,
+    "banks.rescue": 0.0,
+    "banks.leverage_buffer": 0.0,
+    "banks.margin": 0.0,
+    "history.growth_limit": 1.0,
+    "cycle.factor_limit": 6.0,
+}
+_ALWAYS_USED = ("run.", "classes.", "ratings.", "channels.", "banks.count")
+# Each variant's label, its scale, and whether balance sheets are fixed.
+VARIANTS = (("", 1.0, False), ("fixed", 1.0, True), ("baseline", 0.0, True))
 
 
 def stress(
@@ -56,77 +57,88 @@ def stress(
 ) -> Results:
     """Put banks through a scenario, with their balance sheets fixed and with their reaction.
 
-    `loans` holds single loans or pools, whose PDs or loss rates are those of the `baseline`.
-    `options` are those of `compare`. `answers` holds `stress`, with a row for each bank, the
-    `split` of each one's fall in capital, and their capital `paths`.
+    Losses are expected values, so there is one path and no Monte Carlo error.
+
+    Parameters
+    ----------
+    regime : str or Regime
+        The rules that set risk weights, provisions and buffers.
+    loans : path or DataFrame
+        Single loans or pools, by bank. Their PDs or loss rates are taken to hold in the baseline.
+    capital : path or DataFrame
+        Each bank's capital or capital ratio, and optionally its total `rwa` and yearly `income`.
+    scenario, baseline : path or DataFrame
+        Real GDP, and optionally unemployment and the prices of houses and commercial property,
+        with and without the stress. The baseline may be left out.
+    select, hints
+        Which series to take and how to read the files, as in `compare`.
+    economy : str or path
+        The economy whose losses by class and feedback are used.
+    **options
+        Those of `compare`, such as `settings` and `out`.
+
+    Returns
+    -------
+    Results
+        Its `answers` hold `stress`, with a row for each bank, the losses by class in `classes`,
+        the `split` of each fall in capital, the `paths` by quarter, the `scenario` as it was met,
+        and what was given and used in `bank_inputs` and `loan_inputs`.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> import pandas as pd
+    >>> loans = pd.DataFrame({"bank": ["A"], "exposure": [1000], "loss_rate": [0.005]})
+    >>> capital = pd.DataFrame({"bank": ["A"], "capital": [120], "rwa": [1000]})
+    >>> slump = pd.DataFrame({"year": [2027, 2028], "GDP growth, %": [-4, -1]})
+    >>> results = cc.stress(loans=loans, capital=capital, scenario=slump, progress=False)
+    >>> results.answers["stress"]["capital_ratio_start"].tolist()
+    [0.12]
     """
-    from ..runs.simulate.stressed import STILL, Stressed
+    from ..abm.stress.books import read_books
+    from ..abm.stress.economy import with_gaps_filled
+    from ..abm.stress.model import StressTest
+    from ..analysis.studies.stress import SCALES, answers
+    from ..runs.simulate.stressed import Stressed
 
     read = Hints.of(hints)
-    tape = read_tape(loans, capital, read, may_be_pools=True)
-    scenarios = {"scenario": read_scenario(scenario, _picks(select, "scenario"), read)}
-    if baseline is not None:
-        scenarios["baseline"] = read_scenario(
-            baseline, _picks(select, "baseline"), read, "baseline"
-        )
-    chosen = read_economy(economy)
-    course, notes = _course(Moments(chosen.settings.cycle).mean_growth, **scenarios)
-
-    rule = as_regime(regime)
-    variants = [Stressed(rule, label, scale, fixed) for label, _, scale, fixed in VARIANTS]
-    history = History(course.growth["gdp"], scenarios["scenario"].source)
+    files = {"scenario": scenario} | ({} if baseline is None else {"baseline": baseline})
+    paths = {name: read_scenario(f, _picks(select, name), read, name) for name, f in files.items()}
+    history = History(paths["scenario"].growth, paths["scenario"].source)
+    rule, chosen = as_regime(regime), read_economy(economy)
+    variants = [Stressed(rule, *variant) for variant in VARIANTS]
     changes = flatten(options.pop("settings", None) or {})
-    given = {"loans": tape, "gdp": history, "economy": chosen, "settings": STILL | changes}
+    given = {"gdp": history, "economy": chosen, "settings": STILL | changes}
     experiment, job = prepare(variants, options | given)
     if len(experiment.regimes) > len(variants) or experiment.settings.run.quarters:
         raise InputError("A stress test ends with its scenario, and takes no policy events.")
+
+    books = read_books(loans, capital, read, experiment.settings.ratings)
+    shared, notes = _sized(experiment, len(books.banks))
+    settings = shared.changed(rule.settings).with_channels_cut()
+    rule.for_banks(settings, len(books.banks))
+    usual = Moments(settings.cycle).mean_growth, settings.collateral.price_growth
+    gaps = against_baseline(paths["scenario"], paths.get("baseline"), *usual)
+    test = StressTest(books, with_gaps_filled(gaps, settings), rule, settings)
+    test.run(0.0)  # so that a bank that cannot start is refused before anything is written
+
     inputs = experiment.inputs
-    sources = {"loans": tape.source} | {name: s.source for name, s in scenarios.items()}
-    notes = [*tape.notes, *(note for s in scenarios.values() for note in s.notes), *notes]
-    experiment = replace(
-        experiment,
-        inputs=replace(inputs, sources=sources, notes=notes, scenario=course),
-        given=experiment.given - (STILL.keys() - changes.keys()),
-    )
-    start = _starting_point(experiment)
-    leverage = round(min(start["capital"].sum() / start["exposure"].sum(), 1), 4)
-    experiment = experiment.with_defaults(
-        {"run.paths": PATHS, "market.reference_capital": leverage}
-    )
-
-    def quarters_of(results: Results, name: str) -> pd.DataFrame:
-        return by_quarter(results.banks[results.banks["regime"] == name], start)
-
-    def answer(results: Results) -> Answers:
-        runs = [quarters_of(results, variant.name) for variant in variants]
-        table = stress_table({v[1]: run for v, run in zip(VARIANTS, runs, strict=True)}, start)
-        rungs = tuple(Stressed(rule, f"× {scale:g}", scale, True) for scale in SCALES)
-        fewer = experiment.settings.changed(
-            {"run.paths": min(LADDER_PATHS, experiment.settings.run.paths)}
-        )
-        ladder = replace(job, overwrite=False).step(
-            "scales", replace(experiment, regimes=rungs, settings=fewer), ("banks", "runs")
-        )
-        lowest = {
-            r.scale: outcomes(quarters_of(ladder, r.name), start)["capital_ratio_lowest"]
-            for r in rungs
-        }
-        table["breaking_scale"] = breaking_scales(pd.DataFrame(lowest), start["minimum"])
-        labels = "reacting", "fixed", "baseline"
-        splits = {
-            label: split_table(run, start) for label, run in zip(labels[:2], runs, strict=False)
-        }
-        return {
-            "stress": table.assign(minimum=start["minimum"], rwa_start=start["rwa"]),
-            "split": pd.concat(splits, names=["variant", None]).reset_index("variant"),
-            "paths": path_table(dict(zip(labels, runs, strict=True)), start),
-        }
-
-    study = Study(
-        ["stress"],
-        {"regimes": [rule.spec], "largest_scale": SCALES[-1], "country": history.source.name},
-        answer,
-    )
+    matrix = {name: source for name, source in inputs.sources.items() if name == "matrix"}
+    notes = [
+        *books.notes,
+        *(note for path in paths.values() for note in path.notes),
+        *(note for note in inputs.notes for s in matrix.values() if note.startswith(s.name)),
+        *chosen.notes,
+        *gaps.notes,
+        *notes,
+        *_without_effect(test, sorted(experiment.given - (STILL.keys() - changes.keys()))),
+    ]
+    sources = {"loans": books.source} | {name: path.source for name, path in paths.items()} | matrix
+    inputs = replace(inputs, sources=sources, notes=list(dict.fromkeys(notes)), stress=test)
+    experiment = replace(experiment, settings=shared, inputs=inputs, given=frozenset())
+    question = {"regimes": [rule.spec], "largest_scale": SCALES[-1], "country": history.source.name}
+    study = Study(["stress"], question, lambda results: answers(test), _write_workbook)
+    job = replace(job, execution=replace(job.execution, jobs=1, scheduler=None))  # it is quick
     return job.keeping(("system", "banks", "borrowers", "runs")).run(experiment, study)
 
 
@@ -136,64 +148,31 @@ def _picks(select: Select, name: str) -> list[str]:
     return [t.removeprefix(f"{name}:") for t in texts(select) if not t.startswith(other)]
 
 
-def _course(
-    mean_growth: float, scenario: Scenario, baseline: Scenario | None = None
-) -> tuple[TargetPath, list[str]]:
-    """The scenario against the baseline, or else against usual growth and steady real prices."""
-    quarters = scenario.growth.index
-    trend = (
-        pd.Series(mean_growth, quarters) if baseline is None else baseline.growth.reindex(quarters)
-    )
-    if baseline and trend.isna().any():
-        raise InputError(
-            f"{baseline.source.name} has no growth for {trend.isna().idxmax()}, which "
-            f"{scenario.source.name} has. Give both the same dates."
-        )
-    if baseline and baseline.from_baseline:
-        raise InputError(
-            f"{baseline.source.name} holds differences from a baseline. Give it as --scenario."
-        )
-    notes = (
-        [] if baseline else [f"With no --baseline, usual growth is {4 * mean_growth:.1%} a year."]
-    )
-    prices = pd.Series(np.nan, quarters)
-    if scenario.prices is None:
-        notes.append("No series is used for property prices, so they follow GDP as in the model.")
-    elif "price" in scenario.from_baseline:
-        prices = scenario.prices.diff()[quarters]
-    elif baseline and baseline.prices is not None:
-        gap = (scenario.prices - baseline.prices)[quarters]
-        prices = gap.diff().fillna(gap.iloc[0])
-    else:
-        if baseline:
-            notes.append("The baseline has no property prices, so they are taken as steady.")
-        prices = scenario.prices.diff()[quarters] - (
-            0 if scenario.inflation is None else scenario.inflation
-        )
-        if prices.isna().any():
-            notes.append(
-                f"Prices before {quarters[0]} are not given, so any fall in that quarter is lost. "
-                "Add --baseline to keep it."
-            )
-    gdp = scenario.growth + (trend if "gdp" in scenario.from_baseline else 0)
-    growth = pd.DataFrame({"gdp": gdp, "price": prices})
-    return TargetPath(growth, pd.DataFrame({"gdp": trend, "price": 0.0})), notes
+def _sized(experiment: Experiment, banks: int) -> tuple[Settings, list[str]]:
+    """The settings for one path of the tape's banks, and a note if more paths were asked for."""
+    s = experiment.settings
+    for key, value in {"banks.count": banks, "run.warmup": 0}.items():
+        if key in experiment.given and s.flat()[key] != value:
+            raise InputError(f"The loan tape decides {key}. Leave that setting out.")
+    notes = []
+    if "run.paths" in experiment.given and s.run.paths > 1:
+        notes.append("--paths has no effect: losses are expected values, so one path gives all.")
+    return s.changed({"banks.count": banks, "run.paths": 1}), notes
 
 
-def _starting_point(experiment: Experiment) -> pd.DataFrame:
-    from ..abm.model import BankingModel
+def _without_effect(test: "StressTest", keys: list[str]) -> list[str]:
+    """A note for each of these settings that the projections do not read."""
+    from ..abm.stress.economy import with_gaps_filled
 
-    tape = experiment.inputs.model["loans"]
-    banks = BankingModel(
-        experiment.regimes[0], settings=experiment.settings, **experiment.inputs.model
-    ).banks
-    rows = [(b.capital, b.rwa, b.allowance, b.minimum) for b in banks]
-    start = pd.DataFrame(rows, columns=["capital", "rwa", "allowance", "minimum"]).rename_axis(
-        "bank"
-    )
-    if (idle := start["rwa"] <= 0).any():
-        raise InputError(
-            f"Bank '{tape.banks[idle.idxmax()]}' has no risk-weighted assets. Leave it out."
-        )
-    exposure = tape.loans.groupby("bank")["exposure"].sum()
-    return start.assign(exposure=exposure, bank=tape.banks).rename_axis(None)
+    if not (keys := [key for key in keys if not key.startswith(_ALWAYS_USED)]):
+        return []
+    with settings_read(test.settings) as read:
+        with_gaps_filled(test.stress, test.settings)
+        replace(test, done={}).run(3.0, reacting=True)
+    return [f"Setting {key} has no effect on this stress test." for key in keys if key not in read]
+
+
+def _write_workbook(results: Results, folder: Path) -> None:
+    from ..analysis.reporting.readouts.stress import workbook_sheets
+
+    write_workbook(workbook_sheets(results), folder / "stress.xlsx")

@@ -12,8 +12,8 @@ from .summaries import finish
 @with_options
 def stress(
     loans: Annotated[Path, file_option("Loans or pools, by bank.")],
-    capital: Annotated[Path, file_option("Each bank's capital.")],
-    scenario: Annotated[Path, file_option("GDP, and perhaps property prices.")],
+    capital: Annotated[Path, file_option("Each bank's capital, and perhaps its rwa and income.")],
+    scenario: Annotated[Path, file_option("GDP, and perhaps unemployment and property prices.")],
     options: SimulationOptions,
     regime: Annotated[str, Argument(metavar="REGIME")] = "basel3",
     baseline: Annotated[Path | None, file_option("The same, without the stress.")] = None,

@@ -22,12 +22,11 @@ def finish(results: "Results") -> None:
 
 def print_study(results: "Results", brief: bool = False) -> None:
     """Print a study's answer. With `brief`, its first table stands for the whole."""
-    from ..analysis.reporting.findings import describe
     from ..analysis.reporting.studies import study_of
 
     study = study_of(results)
     sentences, tables = study.readout(results)
-    say(f"{describe(results)}. ± gives the 95% interval.", "")
+    say(study.subtitle(results), "")
     for caption, table in list(tables.items())[: 1 if brief else None]:
         say(f"{caption}:", "")
         print_frame(table.head(_MOST_ROWS))

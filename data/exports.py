@@ -2,6 +2,7 @@
 
 import codecs
 import io
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -37,6 +38,40 @@ def write_csv(table: pd.DataFrame, file: FilePath) -> None:
         pyarrow.csv.write_csv(pa.table(columns, list(table.columns)), buffer)
     content = buffer.getvalue()
     write_bytes(file, content if content.isascii() else codecs.BOM_UTF8 + content)
+
+
+def write_workbook(sheets: Mapping[str, pd.DataFrame], file: FilePath) -> None:
+    """Write tables as the sheets of an Excel workbook, in which no text becomes a formula."""
+    from openpyxl import Workbook  # only a stress test needs it
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook()
+    book.remove(book.active)
+    for title, table in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "B2" if table.shape[1] > 1 else "A2"
+        for n, (heading, column) in enumerate(table.items(), 1):
+            code = _number_format(column)
+            for row, value in enumerate([str(heading), *column.tolist()], 1):
+                if isinstance(value, str):
+                    cell = sheet.cell(row, n, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+                    cell.data_type, cell.quotePrefix = "s", True  # and it stays so when edited
+                elif pd.notna(value):
+                    sheet.cell(row, n, value).number_format = code
+            sheet.cell(1, n).font = Font(bold=True)
+            texts = [heading, *(value for value in column if isinstance(value, str))]
+            width = max(12, *(len(str(text)) + 2 for text in texts))
+            sheet.column_dimensions[get_column_letter(n)].width = min(width, 200)
+    book.save(buffer := io.BytesIO())
+    write_bytes(file, buffer.getvalue())
+
+
+def _number_format(column: pd.Series) -> str:
+    if column.dtype.kind != "f":
+        return "General"
+    return "#,##0" if column.abs().max() >= 1000 else "0.0000"
 
 
 def _as_text(cells: pd.Series) -> pd.Series:

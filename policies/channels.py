@@ -34,9 +34,14 @@ def channel_of(rule: Rule) -> str | None:
     )
 
 
-def muted(rules: Sequence[Rule], channels: ChannelSettings, drift: RatingDrift) -> list[Rule]:
+def switched_on(rules: Sequence[Rule], channels: ChannelSettings) -> list[Rule]:
     """The rules that remain once the channels that are switched off have been taken out."""
-    remaining = [rule for rule in rules if getattr(channels, channel_of(rule) or "", True)]
+    return [rule for rule in rules if getattr(channels, channel_of(rule) or "", True)]
+
+
+def muted(rules: Sequence[Rule], channels: ChannelSettings, drift: RatingDrift) -> list[Rule]:
+    """The rules that are switched on, and blind to rating migration if that channel is off."""
+    remaining = switched_on(rules, channels)
     return remaining if channels.migration else [_without_drift(rule, drift) for rule in remaining]
 
 

@@ -1,5 +1,6 @@
 """Rules for the allowance that banks hold against performing loans."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -122,8 +123,7 @@ class SpanishProvisions(_DynamicFund):
 
     def allowance(self, book: Book) -> Array:
         if self.rates is None:
-            kinds = book.exposure_class.ravel().tolist()
-            classes = [[_spanish_class(kind, grade) for grade in book.grade] for kind in kinds]
+            classes = np.vectorize(_spanish_class, [object])(book.exposure_class, book.grade)
             self.rates = np.array([[_SPANISH_CLASSES[c] for c in row] for row in classes])
         latent_loss, annual_loss = book.total(self.rates[..., 0]), book.total(self.rates[..., 1])
         fund = self._fund(book, 1.0, latent_loss, annual_loss)
@@ -289,7 +289,9 @@ class Ifrs9(ProvisionRule):
         s = self.settings
         long_run = book.forecast.ttc_pd
         today = book.forecast.pd_within(4) if s.staging == "outlook" else long_run
-        stage_2 = significant_increase(today[:, None], long_run, s.pd_increase, s.low_risk)
+        stage_2 = significant_increase(
+            today[..., None], long_run[..., None, :], s.pd_increase, s.low_risk
+        )
         annual = _pd_within_a_year(book)[..., None]
         lifetime = _lifetime_pd(book)[..., None]
         rates = ifrs9_allowance(annual, lifetime, book.current_lgd[..., None], stage_2)
@@ -312,13 +314,22 @@ def _annual_loss(book: Book) -> Array:
 
 def _pd_within_a_year(book: Book) -> Array:
     """The 12-month PD by segment and rating, which stops at maturity. IFRS 9, B5.5.43."""
-    rows = []
-    for term in book.term.tolist():
+
+    def within_a_year(term: int) -> Array:
         soon = min(term, 4)  # of every `term` loans, so many mature within the year
         sooner = book.forecast.lifetime_pd(soon)
-        rows.append((soon * sooner + (term - soon) * book.forecast.pd_within(4)) / term)
-    return np.array(rows)
+        return (soon * sooner + (term - soon) * book.forecast.pd_within(4)) / term
+
+    return _at_own_term(book, within_a_year)
 
 
 def _lifetime_pd(book: Book) -> Array:
-    return np.array([book.forecast.lifetime_pd(term) for term in book.term.tolist()])
+    return _at_own_term(book, book.forecast.lifetime_pd)
+
+
+def _at_own_term(book: Book, pd_at: Callable[[int], Array]) -> Array:
+    """A table of segment × rating, in which each segment has the PD for its own term."""
+    table = np.zeros((len(book.term), 1))
+    for term in set(book.term.tolist()):
+        table = np.where(book.term[:, None] == term, pd_at(term), table)
+    return table

@@ -23,6 +23,14 @@ from .pricing import loan_rate
 _TIGHTEST = 1e-6  # a cap of zero, as a number that has a logarithm
 
 
+def credit_demand(settings: Settings, output_gap: float, log_price: float) -> float:
+    """The demand for credit, as a multiple of its trend.
+
+    demand = exp(output_elasticity · output gap + prices.demand · log property price)
+    """
+    return exp(settings.firms.output_elasticity * output_gap + settings.prices.demand * log_price)
+
+
 class Trial(NamedTuple):
     """The outcome of a trial clearing of the market, which books no loans."""
 
@@ -141,14 +149,9 @@ class Market:
         return risk_weights
 
     def _demand(self, cycle: Cycle, log_price: float) -> float:
-        """What a firm of size 1 asks for at the reference rate and neutral standards.
-
-        demand = trend · exp(output_elasticity · output gap + prices.demand · log property price)
-        """
-        firms = self.settings.firms
-        trend = (1 + firms.trend_growth) ** (cycle.quarter - self._first_quarter)
-        collateral = self.settings.prices.demand * log_price
-        return trend * exp(firms.output_elasticity * cycle.output_gap + collateral)
+        """What a firm of size 1 asks for at the reference rate and neutral standards."""
+        trend = (1 + self.settings.firms.trend_growth) ** (cycle.quarter - self._first_quarter)
+        return trend * credit_demand(self.settings, cycle.output_gap, log_price)
 
     def _standards(self) -> Array:
         """Lending standards by bank and segment, in logs, after any loan-to-value cap.

@@ -32,6 +32,7 @@ class Cycle:
         self.moments = Moments(settings.cycle)
         self.reseed(streams)
         self._episode = episode
+        self._growth_weight = self.settings.growth_weight
         self._other_weight = sqrt(1 - self.settings.growth_weight**2)
 
         self.quarter = -settings.run.warmup
@@ -104,7 +105,7 @@ class Cycle:
         """
         s = self.settings
         self._boom = boom
-        weight = 1 if growth_alone else s.growth_weight
+        self._growth_weight = weight = 1 if growth_alone else s.growth_weight
         exogenous = weight * self._standardised(self._average_surprise)
         if not growth_alone:
             exogenous += self._other_weight * self._other
@@ -118,6 +119,12 @@ class Cycle:
             self.downturn = self.quarter in self._episode
         else:
             self.downturn = exogenous < DOWNTURN_BELOW
+
+    @property
+    def growth_part(self) -> float:
+        """The part of the credit factor that comes from GDP growth, with its feedback."""
+        growth = self._standardised(self._average_surprise + self._average_feedback)
+        return self.settings.factor_scale * self._growth_weight * growth
 
     def leave_history(self, observed: float | None) -> None:
         """Prepare to draw growth after a replay, with no jump from its last credit factor."""

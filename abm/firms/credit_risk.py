@@ -56,14 +56,17 @@ class CreditRisk:
         That leaves the PD of the average bank's borrowers as it was. A bank's overreach is added.
         """
         s = self.settings
-        factors = self.factors(cycle)[:, :, None, None]
-        thresholds = self.migration.thresholds(cycle.recession, factors)
+        thresholds = self.common_thresholds(cycle)
         if s.bank_correlation:
             by_bank = self.bank_factors.reshape(-1, 1, 1, 1)
             thresholds = conditional_threshold(thresholds, by_bank, s.bank_correlation)
         if s.overreach:
             thresholds = thresholds + s.overreach * self.overreach.level.reshape(-1, 1, 1, 1)
         return thresholds
+
+    def common_thresholds(self, cycle: Cycle) -> Array:
+        """The thresholds before any bank's own factor."""
+        return self.migration.thresholds(cycle.recession, self.factors(cycle)[:, :, None, None])
 
     def lgd(self, cycle: Cycle, collateral: float) -> Array:
         """Loss given default, as a table of segment × rating or of bank × segment × rating."""

@@ -16,7 +16,7 @@ from .migration import annual_pds, calm_matrix
 from .settings import RatingSettings
 
 _LEAST_PD = 1e-5  # so that a PD of zero has a logarithm
-_SECURED = {"mortgage": 1.0, "commercial_property": 1.0, "corporate": 0.5, "retail": 0.5}
+SECURED = {"mortgage": 1.0, "commercial_property": 1.0, "corporate": 0.5, "retail": 0.5}
 
 
 class OwnBook(NamedTuple):
@@ -65,8 +65,8 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
             "credit_share": credit[n] / credit.sum(),
             "exposure_class": kind,
             "mobility": 0.2 if kind != "corporate" else 0.4 if averages["turnover"] < 50 else 0.8,
-            "secured": _SECURED.get(kind, 0.0),
-            "term": 60 if kind == "mortgage" else 12,
+            "secured": SECURED.get(kind, 0.0),
+            "term": usual_term(kind),
             "entry": np.bincount(rating[segment == n], minlength=len(ratings.scale)) / firms[n],
         }
     return OwnBook(segment, rating, segments)
@@ -103,22 +103,32 @@ def tape_note(tape: Tape, ratings: RatingSettings) -> str:
     return f"{tape.source.name}: {note}"
 
 
+def usual_term(exposure_class: str) -> int:
+    """The term of a new loan, in quarters."""
+    return 60 if exposure_class == "mortgage" else 12
+
+
+def nearest_rating(pds: Array, rating_pds: Array) -> Array:
+    """The rating whose PD is nearest to each of these, in logs."""
+    scale = np.log(rating_pds.clip(_LEAST_PD))
+    order = np.argsort(scale, kind="stable")
+    edges = (scale[order][1:] + scale[order][:-1]) / 2
+    return order[np.searchsorted(edges, np.log(pds.clip(_LEAST_PD)))]
+
+
 def _ratings(loans: pd.DataFrame, ratings: RatingSettings) -> Array:
     """Assign each loan the rating nearest to its PD in logs, or its stated rating if it has no PD.
 
     A pool is shared between the two ratings around its PD, so that it keeps that PD. A loss rate is
     taken to hold in the baseline scenario, as the mean over three years with no shock.
     """
-    scale = np.log(annual_pds(ratings).clip(_LEAST_PD))
-    order = np.argsort(scale, kind="stable")
-    edges = (scale[order][1:] + scale[order][:-1]) / 2
-    rating = order[np.searchsorted(edges, np.log(loans["pd"].fillna(1).clip(_LEAST_PD)))]
+    rating = nearest_rating(loans["pd"].fillna(1).to_numpy(), annual_pds(ratings))
     if (unknown := loans["pd"].isna()).any():
         rating[unknown] = position_on_scale(loans["rating"][unknown].astype(str), ratings.scale)
     pools = (loans["pooled"] & ~unknown).to_numpy()
     for rates, chosen in (
         (annual_pds(ratings), pools & ~loans["by_loss_rate"]),
-        (_baseline_rates(ratings), pools & loans["by_loss_rate"]),
+        (baseline_rates(ratings), pools & loans["by_loss_rate"]),
     ):
         order = np.argsort(rates, kind="stable")
         between = np.interp(loans["pd"][chosen], rates[order], np.arange(len(order)))
@@ -126,7 +136,7 @@ def _ratings(loans: pd.DataFrame, ratings: RatingSettings) -> Array:
     return rating.astype(np.uint8)
 
 
-def _baseline_rates(ratings: RatingSettings) -> Array:
+def baseline_rates(ratings: RatingSettings) -> Array:
     """Each rating's mean annual default rate over three years with no shock, with migration."""
     survive = np.linalg.matrix_power(calm_matrix(ratings)[:, :-1], 12).sum(axis=1)
     return 1 - survive.clip(0, 1) ** (1 / 3)

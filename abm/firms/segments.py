@@ -34,14 +34,21 @@ class Segments:
         self.maturity = collect("maturity")[:, None]
         self.lgd = collect("lgd")[:, None]
         self.secured = collect("secured")[:, None]
-        self._secured_recovery = self.secured * (1 - self.lgd)
         self._bears_losses = ~np.isin(self.exposure_class, ["equity", "other"])
         self._lgd_slope = settings.losses.lgd_slope
 
     def lgd_at(self, factor: float, collateral: float = 1.0) -> Array:
-        """Each segment's loss given default, which rises in bad times and as collateral falls.
+        """Each segment's loss given default, at this credit factor and value of collateral."""
+        lgd = cyclical_lgd(self.lgd, self.secured, self._lgd_slope, factor, collateral)
+        return lgd * self._bears_losses
 
-        LGD = normal LGD − lgd_slope · factor + secured · (1 − normal LGD) · (1 − collateral)
-        """
-        lgd = self.lgd + (self._secured_recovery * (1 - collateral) - self._lgd_slope * factor)
-        return np.minimum(np.maximum(lgd, 0.0), 1.0) * self._bears_losses
+
+def cyclical_lgd(
+    lgd: Array, secured: Array, slope: float, factor: float, collateral: float
+) -> Array:
+    """Loss given default, which rises in bad times and as collateral falls.
+
+    LGD = normal LGD − lgd_slope · factor + secured · (1 − normal LGD) · (1 − collateral)
+    """
+    lgd = lgd + (secured * (1 - lgd) * (1 - collateral) - slope * factor)
+    return np.minimum(np.maximum(lgd, 0.0), 1.0)

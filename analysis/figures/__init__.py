@@ -34,7 +34,7 @@ from .studies.searches import (
     net_benefit,
     search_curve,
 )
-from .studies.stress import capital_paths, lowest_ratios, ratio_split
+from .studies.stress import capital_paths, class_losses, lowest_ratios, ratio_split
 from .studies.sweeps import heat_map, response_curve
 
 __all__ = [
@@ -42,6 +42,7 @@ __all__ = [
     "banks_over_time",
     "boom_and_bust",
     "capital_paths",
+    "class_losses",
     "credit_growth_path",
     "credit_path",
     "crisis_paths",

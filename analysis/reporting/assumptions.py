@@ -83,6 +83,8 @@ def reproduction(results: Tables) -> Section:
     flags = {key: f"--{name}" for name, key in SHORTHANDS.items()}
     for key in dict.fromkeys(["run.paths", "run.quarters", "run.seed", *changed_settings(results)]):
         value = settings[key]
+        if key == "run.quarters" and command == "stress":  # which ends with its scenario
+            continue
         if "matrix" in manifest["inputs"] and key in (
             "ratings.scale",
             "ratings.expansion",

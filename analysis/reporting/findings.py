@@ -125,6 +125,10 @@ def describe(results: Tables) -> str:
     return f"{runs} of {span}; " + ", ".join([*sizes, f"seed {s['run.seed']}", economy])
 
 
+def simulation_subtitle(results: Tables) -> str:
+    return f"{describe(results)}. ± gives the 95% interval for chance in the simulation."
+
+
 def changed_settings(results: Tables) -> list[str]:
     """The settings that differ from the economy's own."""
     portfolio = {"firms.portfolio": results.settings["firms.portfolio"]}

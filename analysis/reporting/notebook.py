@@ -3,7 +3,6 @@
 from html import escape
 
 from ...runs.store.tables import Tables
-from .findings import describe
 from .pictures import draw_all, pictures
 from .studies import study_of
 
@@ -19,6 +18,6 @@ def notebook_html(results: Tables) -> str:
     if picture:
         source = f"data:image/svg+xml;base64,{picture.svg}"
         parts.append(f'<img alt="{escape(picture.title)}" src="{source}" style="max-width: 36rem">')
-    parts.append(f"<p><small>{escape(describe(results))}.</small></p>")
+    parts.append(f"<p><small>{escape(study.subtitle(results))}</small></p>")
     # The classes keep a notebook from reading $ in a name as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

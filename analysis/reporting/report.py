@@ -14,7 +14,6 @@ from .findings import describe, findings
 from .page import Section, Table, write_page
 from .pictures import pictures
 from .readouts.robustness import robust_tables
-from .readouts.verdict import trust
 from .scorecard import change_card, scorecard
 from .studies import Figure, StudyRecord, study_of
 
@@ -69,8 +68,7 @@ def write_report(
     for table in (table for section in sections for table in section.tables if table.name):
         for kind in ("csv", "tex") if folder else ():
             save_table(table.frame, Path(folder or "") / "tables" / f"{table.name}.{kind}")
-    subtitle = f"{describe(results)}. ± gives the 95% interval for chance in the simulation."
-    return write_page(file, study.question(results), subtitle, sections, jobs)
+    return write_page(file, study.question(results), study.subtitle(results), sections, jobs)
 
 
 def _side_by_side(results: Tables, folder: Path | None) -> list[Section]:
@@ -147,7 +145,7 @@ def _findings(study: StudyRecord, results: Tables, folder: Path | None) -> list[
             tables=[_lead_table(study, results, tables[0])],
             pictures=drawn[:1],
             front=True,
-            closing=trust(results),
+            closing=study.closing(results),
         ),
         Section("Bear in mind", points=sentences[3:] + study.cautions(results)),
     ]

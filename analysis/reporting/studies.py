@@ -11,12 +11,13 @@ import pandas as pd
 
 from ...runs.store.tables import Tables, history_name
 from ..measures.summary import measures_in
-from .findings import common_cautions, replay_caution
+from .findings import common_cautions, replay_caution, simulation_subtitle
 from .readouts import answers as readouts
 from .readouts.answers import Readout
 from .readouts.counterfactual import track_record
 from .readouts.robustness import unequal_capital
-from .readouts.verdict import question, verdict_card
+from .readouts.stress import stress_closing, stress_subtitle
+from .readouts.verdict import question, trust, verdict_card
 
 Figure = Callable[..., Any]  # takes results and an Axes, and returns the Axes
 
@@ -35,6 +36,8 @@ class StudyRecord(NamedTuple):
     appendix: Callable[[Tables], dict[str, pd.DataFrame]] = lambda results: {}  # for the report
     side_by_side: bool = False  # whether the report goes on to compare the regimes in every way
     on_fresh_paths: bool = False  # whether the results are a last step, on a seed of its own
+    subtitle: Callable[[Tables], str] = simulation_subtitle
+    closing: Callable[[Tables], str] = trust  # how far to trust the first page
 
     def cautions(self, results: Tables) -> list[str]:
         """Return what a reader should bear in mind."""
@@ -147,7 +150,11 @@ STUDIES = {
     "stress": StudyRecord(
         question=lambda results: "What does this scenario do to these banks, and to their lending?",
         readout=readouts.stress,
-        figures=lambda results: _figures("ratio_split", "lowest_ratios", "capital_paths"),
+        figures=lambda results: _figures(
+            "ratio_split", "lowest_ratios", "class_losses", "capital_paths"
+        ),
+        subtitle=stress_subtitle,
+        closing=stress_closing,
         own_cautions=(),
     ),
 }

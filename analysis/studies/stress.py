@@ -3,79 +3,121 @@
 import numpy as np
 import pandas as pd
 
+from ...abm.losses.classes import usual_ltvs
+from ...abm.stress.model import Projection, StressTest
 from ...core.arrays import ratio
-from ..measures.intervals import mean_interval
+from ...runs.simulate.stressed import banks_table
+
+SCALES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0)
+_VARIANTS = {"": "reacting", "_fixed": "fixed", "_baseline": "baseline"}  # by their columns' suffix
+_FRONT = (
+    "bank", "exposure", "losses", "capital_ratio_start", "capital_ratio_lowest", "shortfall",
+    "credit_change",
+)  # fmt: skip
+# Version 0.2 gave these a Monte Carlo margin. Its columns stay, and hold 0.
+_WITH_MARGINS = ("losses", "capital_ratio_lowest", "shortfall", "credit_change")
+
+
+def answers(test: StressTest) -> dict[str, pd.DataFrame]:
+    """All the tables of a stress test."""
+    runs = {"": test.run(1.0, reacting=True), "_fixed": test.run(1.0), "_baseline": test.run(0.0)}
+    start = starting_point(runs["_baseline"])
+
+    def quarters(run: Projection) -> pd.DataFrame:
+        return by_quarter(pd.DataFrame(banks_table(run)), start)
+
+    def lowest(run: Projection) -> pd.Series:
+        ratios = run.records.banks()["capital_ratio"].reshape(-1, len(start))
+        return np.fmin(start["capital"] / start["rwa"], ratios.min(axis=0))
+
+    variants = {suffix: quarters(run) for suffix, run in runs.items()}
+    table = stress_table(variants, start)
+    ladder = {s: lowest(test.done.get((s, False)) or Projection(test, s, False)) for s in SCALES}
+    idle = Projection(test, 1.0, False, income=test.yearly_income().clip(upper=0))
+    credit = [bank.exposure.sum() for bank in runs[""].banks]
+    labelled = {_VARIANTS[suffix]: run for suffix, run in variants.items()}
+    splits = {label: split_table(labelled[label], start) for label in ("reacting", "fixed")}
+    margins = {f"{name}{suffix}_margin": 0.0 for suffix in runs for name in _WITH_MARGINS}
+    return {
+        "stress": table.assign(
+            supply_change=credit / runs[""].demand[-1] - 1,
+            breaking_scale=breaking_scales(pd.DataFrame(ladder), start["minimum"]),
+            capital_ratio_lowest_no_income=lowest(idle),
+            **margins,
+        ),
+        "classes": class_table(runs),
+        "split": pd.concat(splits, names=["variant", None]).reset_index("variant"),
+        "paths": path_table(labelled, start),
+        "scenario": scenario_table(test),
+        "bank_inputs": bank_inputs(test),
+        "loan_inputs": loan_inputs(test),
+    }
+
+
+def starting_point(run: Projection) -> pd.DataFrame:
+    """Each bank's name, `exposure`, `capital`, `rwa`, `allowance` and `minimum`, by number."""
+    return pd.DataFrame([{"bank": bank.accounts.name} | bank.start for bank in run.banks])
 
 
 def by_quarter(banks: pd.DataFrame, start: pd.DataFrame) -> pd.DataFrame:
-    """One regime's banks table, as it would stand had no bank been given new equity.
-
-    `start` has each bank's `exposure`, `capital`, `rwa` and `minimum`, by number.
-    """
-    so_far = banks.groupby(["path", "bank"])[
-        ["injections", "losses", "profit", "dividends"]
-    ].cumsum()
+    """One projection's banks table with flows summed so far, and without any new equity."""
+    so_far = banks.groupby("bank")[["injections", "losses", "profit", "dividends"]].cumsum()
     capital = banks["capital"] - so_far["injections"]
-    return banks[["path", "quarter", "bank", "credit", "rwa"]].assign(
+    set_aside = so_far["losses"] + banks["allowance"] - banks["bank"].map(start["allowance"])
+    return banks.assign(
         capital=capital,
         capital_ratio=ratio(capital.to_numpy(), banks["rwa"].to_numpy(), np.nan),
         shortfall=(banks["bank"].map(start["minimum"]) * banks["rwa"] - capital).clip(lower=0),
         losses=so_far["losses"],
-        income=so_far["profit"] + so_far["losses"] + banks["allowance"] - so_far["dividends"],
+        income=so_far["profit"] + set_aside,  # before provisions
+        dividends=so_far["dividends"],
     )
 
 
 def outcomes(quarters: pd.DataFrame, start: pd.DataFrame) -> pd.DataFrame:
-    """By bank: means over paths, each with half of its 95% interval as NAME_margin."""
-    own = quarters.groupby(["bank", "path"])
-    by_path = pd.DataFrame(
+    """Each bank's totals over the scenario, and its worst points."""
+    own = quarters.groupby("bank")
+    last = own.last()
+    return pd.DataFrame(
         {
-            "losses": own["losses"].last(),
-            "capital_ratio_lowest": own["capital_ratio"].min(),
-            "shortfall": own["shortfall"].max(),
-            "credit_change": own["credit"]
-            .last()
-            .div(start["exposure"].rename_axis("bank"), level="bank")
-            - 1,
+            "losses": last["losses"],
+            "capital_ratio_lowest": np.fmin(
+                own["capital_ratio"].min(), start["capital"] / start["rwa"]
+            ),
+            "shortfall": np.fmax(
+                own["shortfall"].max(), start["minimum"] * start["rwa"] - start["capital"]
+            ),
+            "credit_change": last["credit"] / start["exposure"] - 1,
+            "income": last["income"],
+            "bad_loans": own["bad_loans"].max(),
+            "capital_end": last["capital"],
+            "rwa_end": last["rwa"],
         }
     )
-    first = start["capital"] / start["rwa"]
-    by_path["capital_ratio_lowest"] = np.fmin(
-        by_path["capital_ratio_lowest"], first[by_path.index.get_level_values("bank")].to_numpy()
-    )
-    intervals = {name: mean_interval(values.groupby("bank")) for name, values in by_path.items()}
-    means = pd.DataFrame({name: table["mean"] for name, table in intervals.items()})
-    margins = pd.DataFrame({name: t["high"] - t["mean"] for name, t in intervals.items()})
-    return means.join(margins.add_suffix("_margin"))
 
 
 def stress_table(runs: dict[str, pd.DataFrame], start: pd.DataFrame) -> pd.DataFrame:
     """A row for each bank. `runs` holds the quarters of each variant, by its columns' suffix."""
     table = start[["bank", "exposure"]].assign(capital_ratio_start=start["capital"] / start["rwa"])
     for suffix, quarters in runs.items():
-        found = outcomes(quarters, start)
-        table = table.join(found.rename(columns=lambda name, s=suffix: _with_suffix(name, s)))
-    front = [
-        "bank",
-        "exposure",
-        "losses",
-        "capital_ratio_start",
-        "capital_ratio_lowest",
-        "shortfall",
-        "credit_change",
-    ]
-    return table[[*front, *(name for name in table if name not in front)]]
+        table = table.join(outcomes(quarters, start).add_suffix(suffix))
+    table = table.assign(
+        minimum=start["minimum"],
+        bad_loans_start=start["bad_loans"],
+        rwa_start=start["rwa"],
+        capital_start=start["capital"],
+    )
+    return table[[*_FRONT, *(name for name in table if name not in _FRONT)]]
 
 
 def split_table(quarters: pd.DataFrame, start: pd.DataFrame) -> pd.DataFrame:
-    """The change in each bank's ratio, to the low point of its mean path. The parts sum to it.
+    """The change in each bank's ratio, to its lowest quarter. The parts sum to it.
 
     Losses include provisions and deductions, and income is after dividends.
     """
-    mean = quarters.groupby(["bank", "quarter"])[["capital", "rwa", "income"]].mean()
-    ratios = mean["capital"] / mean["rwa"]
-    low = mean.loc[ratios.fillna(np.inf).groupby("bank").idxmin()].reset_index("quarter")
-    income = (low["income"] - start["allowance"]) / start["rwa"]
+    lowest = quarters["capital_ratio"].fillna(np.inf).round(12).groupby(quarters["bank"]).idxmin()
+    low = quarters.loc[lowest].set_index("bank")
+    income = (low["income"] - low["dividends"]) / start["rwa"]
     return start[["bank"]].assign(
         quarter=low["quarter"],
         losses=(low["capital"] - start["capital"]) / start["rwa"] - income,
@@ -86,15 +128,84 @@ def split_table(quarters: pd.DataFrame, start: pd.DataFrame) -> pd.DataFrame:
 
 
 def path_table(runs: dict[str, pd.DataFrame], start: pd.DataFrame) -> pd.DataFrame:
-    """The mean capital ratio by variant, bank and quarter, from quarter 0."""
-    first = (start["capital"] / start["rwa"]).rename(0)
+    """Each bank's figures by variant and quarter, from quarter 0. Flows are summed so far."""
+    first = start.assign(quarter=0, capital_ratio=start["capital"] / start["rwa"], losses=0.0)
+    first = first.assign(income=0.0, dividends=0.0, credit=start["exposure"], bank=start.index)
+    columns = ["bank", "quarter", "capital_ratio", "capital", "rwa", "credit", "losses", "income"]
+    columns += ["dividends", "bad_loans"]
     paths = {
-        variant: pd.concat([first, q.pivot_table("capital_ratio", "bank", "quarter")], axis=1)
-        .set_axis(start["bank"])
-        .stack()
+        variant: pd.concat([first[columns], q[columns]]).sort_values(["bank", "quarter"])
         for variant, q in runs.items()
     }
-    return pd.concat(paths, names=["variant", "bank", "quarter"]).reset_index(name="capital_ratio")
+    table = pd.concat(paths, names=["variant", None]).reset_index("variant")
+    return table.assign(bank=table["bank"].map(start["bank"]))
+
+
+def class_table(runs: dict[str, Projection]) -> pd.DataFrame:
+    """Each bank's exposure and losses in each class. `runs` holds the variants, by suffix."""
+    parts = []
+    for banks in zip(*(run.banks for run in runs.values()), strict=True):
+        loans = banks[0].accounts.loans
+        losses = {f"losses{suffix}": b.row_losses for suffix, b in zip(runs, banks, strict=True)}
+        parts.append(loans[["bank", "class"]].assign(exposure=loans["size"], **losses))
+    table = pd.concat(parts).groupby(["bank", "class"], sort=False, as_index=False).sum()
+    return table.assign(loss_share_fixed=table["losses_fixed"] / table["exposure"])
+
+
+def bank_inputs(test: StressTest) -> pd.DataFrame:
+    """Each bank's figures as its file gave them, which may be NaN, and as they were used."""
+    given, banks = test.books.capital, test.run(0.0).banks
+    stated = given.reindex(columns=["capital", "capital_ratio"])
+    columns = {
+        "capital_given": stated["capital"],
+        "capital_used": [bank.start["capital"] for bank in banks],
+        "capital_ratio_given": stated["capital_ratio"],
+        "capital_ratio_used": [bank.starting_ratio for bank in banks],
+        "rwa_given": given["rwa"],
+        "rwa_used": [bank.start["rwa"] for bank in banks],
+        "rwa_of_loans": [bank.rwa_of_loans for bank in banks],
+        "income_given": given["income"],
+        "income_used": test.yearly_income(),
+    }
+    return pd.DataFrame(columns).rename_axis("bank").reset_index()
+
+
+def loan_inputs(test: StressTest) -> pd.DataFrame:
+    """The same for each bank's performing loans in each class, as means weighted by exposure."""
+    loans, s = test.books.loans, test.settings
+    usual = loans["class"].map(usual_ltvs(s) if s.losses.by_class else {}).astype(float)
+    baseline = np.mean([defaults * lgd for defaults, lgd in test.run(0.0).rates], axis=0)
+    used = loans[["pd", "lgd", "maturity"]].assign(
+        loss_rate=4 * baseline, ltv=loans["ltv"].fillna(usual).where(usual.notna())
+    )
+    given = test.books.stated.reindex(index=loans.index, columns=used.columns)
+    keys = [loans["bank"], loans["class"]]
+
+    def total(values: pd.Series) -> pd.Series:
+        return values.groupby(keys, sort=False).sum()
+
+    columns = {"exposure_given": total(loans["exposure"]), "exposure_used": total(loans["size"])}
+    for name in used:
+        for label, values in (("given", given[name].astype(float)), ("used", used[name])):
+            weights = loans["size"].where(values.notna())
+            columns[f"{name}_{label}"] = total(values * weights) / total(weights)
+    return pd.DataFrame(columns).reset_index()
+
+
+def scenario_table(test: StressTest) -> pd.DataFrame:
+    """The distance from the baseline that banks met, as fractions, with what was derived."""
+    gap = test.stress.gap.cumsum()
+    table = pd.DataFrame(
+        {
+            "quarter": np.arange(1, len(gap) + 1),
+            "date": gap.index.astype(str),
+            "gdp": np.expm1(gap["gdp"]),
+            "unemployment": gap["unemployment"] / 100,
+            "house_prices": np.expm1(gap["house"]),
+            "commercial_prices": np.expm1(gap["commercial"]),
+        }
+    )
+    return table.reset_index(drop=True)
 
 
 def breaking_scales(lowest: pd.DataFrame, minimum: pd.Series) -> pd.Series:
@@ -111,8 +222,3 @@ def breaking_scales(lowest: pd.DataFrame, minimum: pd.Series) -> pd.Series:
         return scales[0] if n == 0 else float(np.interp(0, room[[n, n - 1]], scales[[n, n - 1]]))
 
     return lowest.sub(minimum, axis=0).apply(lambda room: crossing(room.to_numpy()), axis=1)
-
-
-def _with_suffix(name: str, suffix: str) -> str:
-    stem = name.removesuffix("_margin")
-    return stem + suffix + name.removeprefix(stem)

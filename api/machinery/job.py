@@ -35,6 +35,7 @@ class Study:
     command: list[str]  # its name and its own flags, to ask it again
     question: dict[str, Any] = field(default_factory=dict)
     answer: Callable[[Results], Answers] = lambda results: {}
+    export: Callable[[Results, Path], None] | None = None  # writes files of its own to the folder
 
     def record(self, results: Results) -> dict[str, Any]:
         tables = {name: _plain(table) for name, table in self.answer(results).items()}
@@ -70,6 +71,8 @@ class Job:
                 store.clear_derived()
             with store.deriving():
                 results = open_store(store)
+                if study and study.export:
+                    study.export(results, store.folder)
                 self._write(results, store, self.drawing_jobs(experiment))
         return results
 

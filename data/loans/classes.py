@@ -18,15 +18,16 @@ _CORPORATE_KINDS = {
 # The first that fits decides.
 _CLASSES = {
     "commercial_property": r"commercial (real|mortgages?|prop\w*|immovables?)|ipre"
-    r"|(hv)?cre( loans?)?$|^nonresidential (mortgages?|real|prop\w*)|income producing real estate",
+    r"|(hv)?cre( loans?)?$|^nonresidential (mortgages?|real|prop\w*)|income producing real estate"
+    "|construction (and )?(land|loans?|development)",
     None: "^nonresidential",  # neither a home loan nor surely any other kind
     "mortgage": r"(home|resi\w*|retail)?mortgage\w*|residential|housing|home loans?|rre$"
-    "|retail .*(real estate|immovable)",
-    "revolving": r"revolv\w+|qrre|credit ?cards?",
-    "retail": r"(other)?retail(other|sme|\d+)?|consumers?|personal|households?",
+    "|retail .*(real estate|immovable)|^homes$|home equity|helocs?|(first|junior) liens?",
+    "revolving": r"revolv\w+|qrre|credit ?cards?|^cards$",
+    "retail": r"(other)?retail(other|sme|\d+)?|consumers?|personal|households?|auto loans?",
     "sovereign": "sovereigns?|government(s|al)?|central banks?",
     "corporate": r"(large|sme)?corporat\w+|^corp$|compan(y|ies)|^smes?$|business(es)?|^c i$"
-    "|speciali[sz]ed lending",
+    "|speciali[sz]ed lending|commercial (and )?industrial",
     "bank": "^banks?$|institutions?|interbank",
     "equity": "^equit(y|ies)",
     "other": "^other( assets?| items| noncredit.*)?$",

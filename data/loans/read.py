@@ -9,7 +9,7 @@ import pandas as pd
 from ...core.errors import InputError
 from ..parsing.columns import Columns
 from ..parsing.hints import NO_HINTS, Hints, column_flag
-from ..parsing.numbers import is_missing, marked_unit, parse_rates, says_percent
+from ..parsing.numbers import is_missing, marked_unit, parse_numbers, parse_rates, says_percent
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says
 from .classes import collateral_type, corporate_kind, exposure_class
@@ -58,7 +58,7 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
     note_doubtful_columns(tape)
     loans = pd.DataFrame({"exposure": tape.amounts("exposure", required=True)})
     for name in filter(tape.__contains__, ("pd", "lgd", "loss_rate", "ccf")):
-        loans[name] = tape.rates(name)
+        loans[name] = _loss_rates(tape) if name == "loss_rate" else tape.rates(name)
     for name in filter(tape.__contains__, ("undrawn", "collateral", "provisions")):
         loans[name] = tape.amounts(name)
     for name in filter(tape.__contains__, ("defaulted", "transactor", "large_institution")):
@@ -173,6 +173,14 @@ def _loan_to_value(tape: Columns) -> pd.Series:
         values = values / 100
     tape.refuse("ltv", values > 5, "is over 500%, so the column mixes units.")
     return values
+
+
+def _loss_rates(tape: Columns) -> pd.Series:
+    """In calm years recoveries can exceed charge-offs, which is taken as no loss."""
+    cells, heading = tape.text("loss_rate"), tape.heading("loss_rate")
+    if (negative := parse_numbers(tape.grid, cells, heading) < 0).any():
+        tape.grid.note(f"{negative.sum():,} loss rates are below zero, and are taken as zero.")
+    return parse_rates(tape.grid, cells.mask(negative, "0"), heading)
 
 
 def _obligors(tape: Columns) -> pd.Series:

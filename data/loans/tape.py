@@ -18,7 +18,6 @@ from .roles import find_loans
 _ONLY_FOR_CAPITAL = (
     "undrawn",
     "collateral",
-    "ltv",
     "provisions",
     "transactor",
     "large_institution",
@@ -46,12 +45,8 @@ def read_tape(
     file: TapeSource,
     capital: Table | None = None,
     hints: Hints = NO_HINTS,
-    may_be_pools: bool = False,
 ) -> Tape:
-    """Read a loan tape, and the capital of its banks if that is given.
-
-    With `may_be_pools`, a file that has one row for each bank and class is taken as pools.
-    """
+    """Read a loan tape, and the capital of its banks if that is given."""
     if isinstance(file, Tape):
         return file
     tape = find_loans(grid := read_grid(file, hints, "loans"))
@@ -61,7 +56,9 @@ def read_tape(
     loans["term_known"] = stated["maturity"].notna() if "maturity" in stated else False
     loans["by_loss_rate"] = stated.reindex(columns=["pd"])["pd"].isna() & ("loss_rate" in stated)
     if unused := [name for name in _ONLY_FOR_CAPITAL if name in stated]:
-        grid.note(f"only `creditcycle capital` uses {', '.join(unused)}. A simulation does not.")
+        grid.note(f"only `capital` and `stress` use {', '.join(unused)}. A simulation does not.")
+    if "ltv" in stated:
+        grid.note("a simulation uses ltv only for losses, and only with losses.by_class.")
     if (excluded := (loans["grade"] == DEFAULTED) | (loans["exposure"] == 0)).any():
         grid.note(f"{excluded.sum():,} loans are in default or have no exposure, and are left out.")
     if excluded.all():
@@ -69,8 +66,7 @@ def read_tape(
     loans = (
         loans[~excluded].drop(columns="grade").astype({"rating": "category", "class": "category"})
     )
-    one_row_each = not loans.duplicated(["bank", "class"]).any()
-    loans = spread_out(loans, grid, "loss_rate" in stated or (may_be_pools and one_row_each))
+    loans = spread_out(loans, grid, "loss_rate" in stated)
     numbers, banks = pd.factorize(loans["bank"])
     source = grid.source
     table = None

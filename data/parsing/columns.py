@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 import pandas as pd
@@ -178,6 +178,8 @@ def find_columns(grid: Grid, names: Synonyms, needed: str, last: Synonyms | None
         if (stray := body[column] != "").any():
             problem = "a cell has no heading. If a comma has split a number, put it in quotes."
             raise grid.error(stray.idxmax(), str(column), problem)
+    if "bank" in numbers:
+        grid = replace(grid, banks=body[numbers["bank"]].rename(headings[numbers["bank"]]))
     columns = Columns(grid, headings, body, numbers)
     for name in numbers:
         columns.refuse_errors(name)

@@ -37,6 +37,7 @@ class Grid:
     transposed: bool = False
     percent_cells: frozenset[tuple[int, int]] = frozenset()  # stored as 0.72 and shown as 72%
     day_zero: str = "1899-12-30"  # from which a spreadsheet counts its day numbers
+    banks: pd.Series | None = None  # by row, for errors to name
 
     def shows_percent(self, cells: pd.Series) -> bool:
         """Whether a spreadsheet shows any of one line's cells in percent format."""
@@ -48,6 +49,8 @@ class Grid:
         place = (
             f"column {row}, row '{column}'" if self.transposed else f"row {row}, column '{column}'"
         )
+        if self.banks is not None and (bank := self.banks.get(row)) and column != self.banks.name:
+            place = f"bank '{bank}', {place}"
         return InputError(f"{self.name}, {place}: {problem}")
 
     def note(self, text: str) -> None:

@@ -28,7 +28,7 @@ ROLES = {
         "provisions", "transactor", "large_institution", "financial", "specialised_lending",
         "cancellable",
     ),
-    "capital": ("capital", "capital_ratio"),
+    "capital": ("capital", "capital_ratio", "rwa", "income"),
     "requirements": ("requirement", "ttc", "id"),
 }  # fmt: skip
 _SYNONYMS = {"year": "date", "period": "date", "prices": "price", "default": "defaulted"}

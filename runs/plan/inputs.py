@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,9 @@ from ...data.parsing.grid import Source
 from ...data.parsing.hints import Hints
 from ...data.parsing.tables import read_grid
 from ...policies.regimes import Regime
+
+if TYPE_CHECKING:
+    from ...abm.stress.model import StressTest
 
 FILES = ("gdp", "defaults", "matrix", "loans", "capital")
 _FROM_TAPE = (
@@ -55,7 +58,7 @@ class Inputs:
     sources: dict[str, Source] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     past: Past | None = None  # in a counterfactual
-    scenario: TargetPath | None = None  # in a stress test
+    stress: "StressTest | None" = None
     plausible: pd.DataFrame | None = None  # the user's own economies for `--robust`
 
     def add(self, name: str, parsed: Any) -> None:

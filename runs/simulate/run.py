@@ -13,13 +13,14 @@ import pandas as pd
 from ...abm.firms.network import link_table
 from ...abm.model import BankingModel
 from ...abm.settings import Settings
+from ...abm.stress.model import Projection
 from ...core.errors import InputError
 from ...policies.regimes import Regime
 from ..plan.experiment import Experiment
 from ..plan.pieces import Done, Piece
 from .outcomes import run_outcomes
 from .solved import LEAST_OUTLOOK, Solved, solved_path
-from .stressed import Stressed, stressed_model
+from .stressed import Stressed, banks_table, system_table
 from .twin import TWIN_SERIES, Twin, twin_path
 
 
@@ -61,6 +62,8 @@ def _run(
     keep: tuple[str, ...],
     solved: Solved | None,
 ) -> dict[str, dict[str, Any]]:
+    if isinstance(regime, Stressed) and (test := experiment.inputs.stress):
+        return _with_dates(_stress_tables(test.run(regime.scale, not regime.fixed)), experiment)
     model, get_twin = _model_and_twin(experiment, regime, settings, path, solved)
     outlook = None
     if solved and "outlook" in keep:
@@ -89,8 +92,28 @@ def _run(
         system |= solved.shock_columns(system)
         for name in tables.keys() - {"runs", "links"}:
             solved.put_back_trends(tables[name], (*model.records.series, *TWIN_SERIES))
+    return _with_dates(tables, experiment)
+
+
+def _stress_tables(run: Projection) -> dict[str, dict[str, Any]]:
+    system = system_table(run)
+    demand = np.log([run.starting_credit] * 4 + list(system["credit_unconstrained"]))
+    outcomes = run_outcomes(run, system, demand[4:] - demand[:-4])
+    return {
+        "system": system,
+        "runs": {name: [value] for name, value in outcomes.items()},
+        "banks": banks_table(run),
+        "borrowers": run.records.borrowers(),
+    }
+
+
+def _with_dates(
+    tables: dict[str, dict[str, Any]], experiment: Experiment
+) -> dict[str, dict[str, Any]]:
     if history := experiment.history:
-        quarters = pd.period_range(history.growth.index[0], periods=model.quarters + LEAST_OUTLOOK)
+        system = tables["system"]
+        periods = len(system["quarter"]) + LEAST_OUTLOOK
+        quarters = pd.period_range(history.growth.index[0], periods=periods)
         dates = quarters.asfreq("D", "start").asi8.astype("datetime64[D]").astype("datetime64[ms]")
         for table in (table for table in tables.values() if "quarter" in table):
             table["date"] = dates[table["quarter"] - 1]
@@ -103,11 +126,6 @@ def _model_and_twin(
 ) -> tuple[BankingModel, Callable[[], Twin]]:
     """The model for one run, and a function that gives its twin once the model has run."""
     inputs = experiment.inputs
-    if isinstance(regime, Stressed) and inputs.scenario:
-        model, twin = stressed_model(
-            regime, inputs.scenario, settings, inputs.model | {"path": path}
-        )
-        return model, lambda: Twin.of(twin)
     twin_run = twin_path(experiment, regime, settings, path, solved)
     build: Callable[..., BankingModel] = (
         solved.model if solved else partial(BankingModel, **inputs.model)

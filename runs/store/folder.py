@@ -21,7 +21,7 @@ from .locks import held_alone
 from .manifest import NAME, Manifest, obstacles, read_manifest
 
 _BLOCK = 4096
-_DERIVED = ("summary.csv", "response.csv", "report.html")
+_DERIVED = ("summary.csv", "response.csv", "report.html", "stress.xlsx")
 _EXPORTS = "receipts/exports.txt"
 _OURS = (*ALL_TABLES, "receipts", "replay", "steps")
 

@@ -1,16 +1,18 @@
 """The stress test."""
 
+import shlex
 from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
+from pytest import approx
 
 import creditcycle as cc
-from creditcycle.abm.firms.migration import annual_pds
+from creditcycle.analysis.reporting.assumptions import reproduction
 from creditcycle.analysis.studies.stress import by_quarter, split_table
-from creditcycle.data.macro.scenario import read_scenario
-from creditcycle.data.parsing.hints import NO_HINTS
 
 POOLS = pd.DataFrame(
     {
@@ -22,21 +24,38 @@ POOLS = pd.DataFrame(
     }
 )
 CAPITAL = pd.DataFrame({"bank": ["South", "North"], "capital": [3.2e8, 8e8]})
-QUICK = {"paths": 4, "jobs": 1, "progress": False}
+ECONOMIES = pytest.mark.parametrize("economy", ["estimated-0.3", "estimated-0.2", "stylised"])
+NORMAL = NormalDist()
 
 
-def growth(*percent):
-    return pd.DataFrame({"year": range(2027, 2027 + len(percent)), "GDP growth, %": percent})
+def growth(*percent, **more):
+    years = range(2027, 2027 + len(percent))
+    return pd.DataFrame({"year": years, "GDP growth, %": percent} | more)
+
+
+def quarterly(first="2026Q4", **series):
+    length = max(map(np.size, series.values()))
+    return pd.DataFrame(
+        {"date": pd.period_range(first, periods=length, freq="Q").astype(str)} | series
+    )
 
 
 def stress(loans=POOLS, capital=CAPITAL, scenario=None, **more):
-    scenario = growth(-4, -2, 1) if scenario is None else scenario
-    return cc.stress(
-        loans=loans,
-        capital=capital,
-        scenario=scenario,
-        **{"baseline": growth(2, 2, 2)} | QUICK | more,
-    )
+    scenario = growth(-4, -2) if scenario is None else scenario
+    usual = {"baseline": growth(2, 2), "economy": "estimated-0.3", "progress": False}
+    return cc.stress(loans=loans, capital=capital, scenario=scenario, **usual | more)
+
+
+def banks(*given, **more):
+    return stress(*given, **more).answers["stress"].set_index("bank")
+
+
+def losses(loans, scenario, **more):
+    """Each class's losses over its exposure, for one bank with ample capital."""
+    capital = pd.DataFrame({"bank": ["A"], "capital_ratio": [0.5]})
+    loans = pd.DataFrame({"bank": "A", "exposure": 100.0} | loans)
+    table = stress(loans, capital, scenario, **more).answers["classes"]
+    return table.set_index("class")["loss_share_fixed"]
 
 
 @pytest.fixture(scope="module")
@@ -44,93 +63,291 @@ def results():
     return stress()
 
 
-def test_missing_property_prices_are_noted_once(results):
-    def about_prices(run):
-        return [note for note in run.manifest["notes"] if "property prices, so" in note]
-
-    assert about_prices(results) == [
-        "No series is used for property prices, so they follow GDP as in the model."
-    ]
-    with_prices = growth(-4, -2, 1).assign(**{"House price growth, %": [-12, -9, -2]})
-    assert about_prices(stress(scenario=with_prices)) == [
-        "The baseline has no property prices, so they are taken as steady."
-    ]
+# The checks that need no data.
 
 
-def test_banks_keep_their_names_and_units(results):
-    table = results.answers["stress"].set_index("bank")
-    assert table["exposure"].to_dict() == pytest.approx({"North": 1e10, "South": 4.5e9})
-    assert (table["capital_ratio_start"] * table["rwa_start"]).tolist() == pytest.approx(
-        [8e8, 3.2e8]
+@ECONOMIES
+def test_a_fixed_banks_result_does_not_depend_on_who_else_is_in_the_file(economy):
+    others = POOLS.assign(lgd=[0.4, 0.15, 0.49, 0.05])[::-1]
+    together = banks(others, CAPITAL.assign(capital=[4e9, 8e8]), economy=economy)
+    alone = banks(POOLS[:2], CAPITAL[1:], economy=economy)
+    own = [*alone.filter(regex="_fixed|_baseline|_start|breaking|no_income"), "exposure"]
+    pd.testing.assert_frame_equal(
+        together.loc[["North"], own], alone[own], check_exact=False, rtol=1e-12
     )
-    assert set(results.banks["bank_name"]) == {"North", "South"}
 
 
-def test_a_fixed_balance_sheet_is_fixed_and_meets_the_scenario_as_given(results):
-    fixed = results.system.query("regime == 'basel3 fixed'")
-    assert fixed["credit"].to_numpy() == pytest.approx(1.45e10, rel=1e-5)
-    assert 4 * fixed["gdp_growth"][:12:4].to_numpy() == pytest.approx(np.log([0.96, 0.98, 1.01]))
+@ECONOMIES
+def test_splitting_a_pool_into_two_rows_changes_nothing(economy):
+    parts = pd.concat([POOLS.assign(exposure=share * POOLS["exposure"]) for share in (0.3, 0.7)])
+    whole, split = (banks(loans, economy=economy) for loans in (POOLS, parts))
+    pd.testing.assert_frame_equal(whole, split, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "regime",
+    ["basel1", "basel2-sa", "basel2-irb", "basel2-firb", "basel3", "basel3-firb", "basel3-sa"],
+)
+def test_it_starts_where_capital_says_with_every_column_that_capital_reads(regime):
+    rows = [
+        {"class": "corporate", "financial": 1, "lgd": 0.2},
+        {"class": "corporate", "large_institution": 1, "undrawn": 300, "ccf": 0.3},
+        {"class": "corporate", "turnover": 900, "specialised_lending": 1, "maturity": 4},
+        {"class": "corporate", "turnover": 8, "collateral": 60, "collateral_type": "cash"},
+        {"class": "corporate", "rating": "BB", "pd": None, "provisions": 5},
+        {"class": "corporate", "defaulted": 1, "provisions": 10},
+        {"class": "mortgage", "ltv": 0.95, "lgd": 0.02},
+        {"class": "commercial_property", "ltv": 0.5},
+        {"class": "revolving", "transactor": 1, "undrawn": 400, "exposure": 0},
+        {"class": "sovereign", "rating": "A", "pd": 0.0001},
+        {"class": "equity", "pd": None},
+    ]
+    usual = {"exposure": 100, "pd": 0.01, "lgd": 0.4}
+    floored = [{"class": "corporate", "pd": 0.0005, "undrawn": 500, "ccf": 0.1}, rows[5]]
+    books = {"Mixed": rows, "Floored": floored}
+    tape = pd.DataFrame([usual | row | {"bank": bank} for bank in books for row in books[bank]])
+    totals = cc.capital(tape, regime).totals
+    rwa = totals.get("floored_rwa", totals["rwa"])
+    capital = pd.DataFrame({"bank": list(books), "capital": [150, 40]})
+    table = banks(tape, capital, growth(-1), regime=regime)
+    assert table["rwa_start"].to_dict() == approx(rwa.to_dict(), rel=1e-12)
+    assert table["capital_ratio_start"].tolist() == approx(list([150, 40] / rwa), rel=1e-12)
+    assert (table["bad_loans_start"] > 0).all()
+
+
+@ECONOMIES
+def test_a_bank_with_ample_capital_goes_on_lending(economy):
+    run = stress(capital=CAPITAL[["bank"]].assign(capital_ratio=0.6), economy=economy)
+    system = run.system.query("regime == 'basel3'")
+    assert system["credit"].to_numpy() == approx(system["credit_unconstrained"], rel=1e-12)
+    assert system["output_lost"].abs().max() < 1e-12
+
+
+@ECONOMIES
+def test_price_indices_on_different_bases_give_the_same_result(economy):
+    def path(gdp, prices, base):
+        return quarterly(GDP=1000 * gdp ** np.arange(5), HPI=base * prices ** np.arange(5))
+
+    one, other = (
+        banks(scenario=path(0.99, 0.94, 100), baseline=path(1.005, 1.01, base), economy=economy)
+        for base in (100, 317)
+    )
+    pd.testing.assert_frame_equal(one, other, rtol=1e-7)
+
+
+def test_indices_with_no_starting_level_must_share_a_base():
+    def path(level):
+        return quarterly("2027Q1", **{"GDP growth, % q/q": [-1, -1], "HPI": level})
+
+    run = stress(scenario=path(90), baseline=path(100))
+    assert run.answers["scenario"]["house_prices"].tolist() == approx([-0.1, -0.1])
+    with pytest.raises(cc.InputError, match=r"different bases\. Add their levels in 2026Q4"):
+        stress(scenario=path(90), baseline=path(250))
+
+
+@ECONOMIES
+def test_banks_raise_no_equity_and_lend_on_none(economy):
+    run = stress(capital=CAPITAL.assign(capital=[3e7, 8e8]), economy=economy)
+    assert not run.banks["injections"].any()
+    south = run.banks.query("regime == 'basel3' and bank_name == 'South'")
+    assert south["capital"].iloc[-1] < 0
+    assert (south["credit"].diff().dropna() < 0).all()
+    changes = south["equity"].diff().dropna().to_numpy()
+    assert changes == approx((south["profit"] - south["dividends"])[1:])
+
+
+@ECONOMIES
+@pytest.mark.parametrize("path", [growth(0, 0), growth(3, -2, HPI_growth=[4, -9], Unemployment=7)])
+def test_a_scenario_equal_to_its_baseline_has_no_effect(economy, path):
+    """South starts below its requirement, and makes losses even in the baseline."""
+    capital = CAPITAL.assign(capital=[2e8, 8e8], income=[1e6, None])
+    run = stress(capital=capital, scenario=path, baseline=path, economy=economy)
+    table = run.answers["stress"]
+    for name in ("losses", "capital_ratio_lowest", "shortfall", "income", "bad_loans"):
+        assert table[name].to_numpy() == approx(table[f"{name}_baseline"], rel=1e-9)
+        assert table[f"{name}_fixed"].to_numpy() == approx(table[f"{name}_baseline"], rel=1e-9)
+    assert table["credit_change"].abs().max() < 1e-9
+    assert run.system["output_lost"].abs().max() < 1e-9
+
+
+# Losses by class.
+
+
+def test_an_unsecured_class_moves_its_default_threshold_with_the_slump():
+    """Unemployment jumps by 3 points and stays, so the slump is 3 · 0.9^t."""
+    path = quarterly(GDP=1000, Unemployment=[5, 8, 8, 8, 8])
+    pools = {"class": ["corporate", "revolving", "sovereign", "bank"], "pd": 0.02, "lgd": 0.5}
+    slopes = {"classes.business.slump": 0.2, "classes.consumer.slump": 0.1}
+    shares = losses(pools, path, baseline=None, settings=slopes | {"losses.sovereign_share": 0.25})
+
+    def expected(slope):
+        shifts = (slope * 3 * 0.9**t for t in range(1, 5))
+        return 0.5 * sum(NORMAL.cdf(NORMAL.inv_cdf(0.005) + shift) for shift in shifts)
+
+    assert shares.tolist() == approx([expected(slope) for slope in (0.2, 0.1, 0.05, 0.05)])
+
+
+def test_each_secured_class_follows_its_own_prices():
+    pools = {"class": ["mortgage", "commercial_property", "corporate"], "loss_rate": 0.001}
+
+    def with_prices(house, commercial):
+        path = quarterly(GDP=1000, Unemployment=5, HPI=house, **{"CRE prices": commercial})
+        return losses(pools, path, baseline=None)
+
+    fall = [100, 90, 80, 70, 70]
+    houses, offices = with_prices(fall, 100), with_prices(100, fall)
+    assert houses.iloc[0] > 0.005
+    assert offices.iloc[1] > 0.005
+    assert [*houses.iloc[1:], *offices.iloc[::2]] == approx([0.001] * 4)
+
+
+def test_a_secured_books_stress_is_set_by_its_ltv_and_not_by_its_calm_losses():
+    bust = growth(-3, -2, **{"House price growth, %": [-15, -15]})
+
+    def added(loss_rate, ltv):
+        pool = {"class": ["mortgage"], "loss_rate": loss_rate, "ltv": ltv}
+        return losses(pool, bust).item() - 2 * loss_rate
+
+    assert added(0, 0.7) == approx(added(0.004, 0.7))
+    assert 0 < 3 * added(0.001, 0.5) < added(0.001, 0.7) < added(0.001, 0.9) / 2
+
+
+def test_what_a_scenario_lacks_is_derived_from_gdp_with_a_note(results):
+    met = results.answers["scenario"].iloc[-1]
+    assert met["gdp"] == approx(0.96 * 0.98 / 1.02**2 - 1)
+    assert met["unemployment"] > 0.03
+    assert met["house_prices"] == met["commercial_prices"] < -0.05
+    notes = " ".join(results.manifest["notes"])
+    assert "follows GDP by Okun's law" in notes
+    assert "property prices, so they follow GDP" in notes
+
+
+@pytest.mark.parametrize(
+    ("scenario", "baseline"),
+    [
+        ({"Unemployment rate, %": [7, 9]}, {"Unemployment rate, %": [5, 5]}),
+        ({"unemployment": [0.07, 0.09]}, {"unemployment": [0.05, 0.05]}),
+        ({"Unemployment, deviation from baseline (pp)": [2, 4]}, {}),
+        ({"Change in unemployment, points": [2, 2]}, {}),
+    ],
+)
+def test_unemployment_is_read_as_rates_or_as_differences(scenario, baseline):
+    run = stress(scenario=growth(-4, -2, **scenario), baseline=growth(2, 2, **baseline))
+    assert run.answers["scenario"]["unemployment"].tolist() == approx(0.005 * np.arange(1, 9))
+
+
+@pytest.mark.parametrize(("economy", "within"), [("estimated-0.3", 1e-9), ("estimated-0.2", 0.08)])
+def test_a_pools_baseline_loss_rate_comes_back_in_the_baseline(economy, within):
+    pools = POOLS.drop(columns="pd").assign(loss_rate=[0.005, 0.001, 0.012, 0.002])
+    table = banks(pools, scenario=growth(-4, -2, 1), baseline=growth(2, 2, 2), economy=economy)
+    expected = (3 * pools["exposure"] * pools["loss_rate"]).groupby(pools["bank"]).sum()
+    assert table["losses_baseline"].to_numpy() == approx(expected, rel=within)
+
+
+def test_in_the_earlier_economies_classes_are_alike():
+    pools = {"class": ["corporate", "retail"], "pd": 0.02, "lgd": 0.5}
+    assert losses(pools, growth(-4, -2), economy="estimated-0.2").nunique() == 1
+
+
+# The bank's own figures, and its reaction.
+
+
+def test_a_bank_starts_from_its_own_rwa_and_earns_its_own_income():
+    """Under Basel I, North's loans weigh 7e9 and South's 3.5e9."""
+    own = CAPITAL.assign(rwa=[1.75e9, 9e9], income=[4e7, -1e7])
+    run = stress(capital=own, regime="basel1", settings={"bad_loans.workout": 0})
+    table = run.answers["stress"].set_index("bank")
+    assert table["capital_ratio_start"].tolist() == approx([8 / 90, 3.2 / 17.5])
+    assert table["rwa_end_fixed"].tolist() == approx([9e9, 1.75e9])
+    assert table["income_fixed"].tolist() == approx([-2e7, 8e7])
+    north = table.loc["North"]
+    assert north["capital_end_fixed"] == approx(8e8 - 2e7 - north["losses_fixed"])
+    inputs = run.answers["bank_inputs"]
+    assert inputs["rwa_of_loans"].tolist() == approx([7e9, 3.5e9])
+
+
+def test_without_income_a_bank_earns_a_stated_return_and_never_more_in_the_stress(results):
+    """North's baseline losses are 4e9 · 1.2% · 40% + 6e9 · 0.8% · 15% a year."""
+    assert results.answers["bank_inputs"]["income_used"][0] == approx(2.64e7 + 0.0025 * 1e10)
+    income = results.banks.assign(income=lambda b: b["profit"] + b["losses"]).pivot(
+        index=["bank", "quarter"], columns="regime", values="income"
+    )
+    assert income.le(income["basel3 baseline"] * (1 + 1e-9), axis=0).all(axis=None)
+    table = results.answers["stress"]
+    assert (table["income_fixed"] < table["income_baseline"]).all()
+    assert (table["capital_ratio_lowest_no_income"] < table["capital_ratio_lowest_fixed"]).all()
+
+
+def test_a_bank_reacts_only_when_it_would_fall_below_its_requirement_and_buffer():
+    ample = CAPITAL[["bank"]].assign(capital_ratio=0.25)
+    calm, cautious = (banks(capital=ample, settings={"stress.buffer": b}) for b in (0.01, 0.14))
+    assert calm["capital_ratio_lowest"].min() > 0.15
+    assert calm["supply_change"].abs().max() < 1e-12
+    assert (cautious["supply_change"] < -0.01).all()
 
 
 def test_reacting_banks_lend_less_which_costs_output_and_saves_capital(results):
     table = results.answers["stress"]
     assert (table["losses_fixed"] > 1.5 * table["losses_baseline"]).all()
-    assert (table["credit_change"] < 0).all()
+    assert (table["bad_loans_fixed"] > 1.5 * table["bad_loans_baseline"]).all()
+    assert (table["credit_change"] < table["supply_change"]).all()
+    assert table["supply_change"].min() < -0.01
     assert (table["capital_ratio_lowest"] > table["capital_ratio_lowest_fixed"]).all()
     output = results.system.groupby("regime")["gdp_growth"].sum()
     assert output["basel3"] < output["basel3 fixed"]
+
+
+def test_a_fixed_balance_sheet_is_fixed_and_meets_the_scenario_as_given(results):
+    fixed = results.system.query("regime == 'basel3 fixed'")
+    assert fixed["credit"].to_numpy() == approx(1.45e10)
+    assert 4 * fixed["gdp_growth"][::4].to_numpy() == approx(np.log([0.96, 0.98]))
+    by_class = results.answers["classes"].groupby("bank")["losses_fixed"].sum()
+    assert by_class.to_numpy() == approx(results.answers["stress"]["losses_fixed"])
+
+
+@pytest.mark.parametrize(
+    "regime",
+    [
+        "basel3+ifrs9+ccyb",
+        "basel2-irb+cecl+ttc",
+        "basel1+dynamic-spain",
+        "basel2-irb+el+average-pd",
+    ],
+)
+def test_provisions_and_modifiers_keep_the_start_and_the_accounts(regime):
+    run = stress(regime=regime)
+    assert run.answers["stress"]["capital_start"].tolist() == approx([8e8, 3.2e8])
+    b = run.banks
+    assert (b["allowance"] > 0).any()
+    assets = b["gross_loans"] - b["specific_provisions"] - b["allowance"]
+    assert assets.to_numpy() == approx(b["deposits"] + b["equity"])
 
 
 def test_each_part_of_the_fall_is_what_the_accounts_say():
     """A bank starts with capital of 10 on RWA of 100, and an allowance of 1.
 
     It earns 3, writes off 4, adds 2 to its allowance and pays out 1, so profit is −3 and capital
-    is 6, before a rescue of 5 that does not count. Its RWA rise to 120, and its ratio is 5%.
+    is 6, before new equity of 5 that does not count. Its RWA rise to 120, and its ratio is 5%.
     """
     start = pd.DataFrame(
         [{"bank": "A", "capital": 10, "rwa": 100, "allowance": 1, "minimum": 0.08}]
     )
     flows = {"losses": 4.0, "profit": -3.0, "dividends": 1.0, "injections": 5.0}
     stocks = {"credit": 100.0, "rwa": 120.0, "capital": 11.0, "allowance": 3.0}
-    banks = pd.DataFrame([{"path": 0, "quarter": 1, "bank": 0} | flows | stocks])
-    parts = split_table(by_quarter(banks, start), start).iloc[0]
+    table = pd.DataFrame([{"quarter": 1, "bank": 0} | flows | stocks])
+    parts = split_table(by_quarter(table, start), start).iloc[0]
     expected = {"income": 0.02, "losses": -0.06, "risk_weights": -0.01, "change": -0.05}
-    assert parts[list(expected)].to_dict() == pytest.approx(expected)
-
-
-def test_losses_and_risk_weights_lower_the_ratio_and_flat_weights_have_no_part_in_it(results):
-    split = results.answers["split"]
-    assert (split["income"] > 0).all()
-    assert (split.query("variant == 'fixed'")[["losses", "risk_weights"]] < 0).all(axis=None)
-    flat = stress(regime="basel1", paths=1).answers["split"].query("variant == 'fixed'")
-    assert flat["risk_weights"].abs().max() < 1e-6
+    assert parts[list(expected)].to_dict() == approx(expected)
 
 
 def test_at_its_breaking_scale_a_bank_just_meets_its_minimum(results):
     scale = results.answers["stress"].set_index("bank").at["South", "breaking_scale"]
-    scaled = 100 * np.expm1(np.log(1.02) + scale * np.log(np.array([0.96, 0.98, 1.01]) / 1.02))
-    table = stress(scenario=growth(*scaled)).answers["stress"].set_index("bank")
-    assert table.at["South", "capital_ratio_lowest_fixed"] == pytest.approx(0.08, abs=0.002)
+    scaled = 100 * np.expm1(np.log(1.02) + scale * np.log(np.array([0.96, 0.98]) / 1.02))
+    lowest = banks(scenario=growth(*scaled)).at["South", "capital_ratio_lowest_fixed"]
+    assert lowest == approx(0.08, abs=0.002)
 
 
-def test_a_pools_baseline_loss_rate_comes_back_in_the_baseline():
-    pools = POOLS.drop(columns="pd").assign(loss_rate=[0.005, 0.001, 0.012, 0.002])
-    calm = {"prices.noise": 0, "cycle.growth_weight": 1}
-    table = stress(pools, paths=8, settings=calm).answers["stress"]
-    expected = (3 * pools["exposure"] * pools["loss_rate"]).groupby(pools["bank"]).sum()
-    assert table["losses_baseline"].to_numpy() == pytest.approx(expected.to_numpy(), rel=0.08)
-
-
-def test_pools_with_counts_become_many_borrowers_with_the_same_pd():
-    model = cc.BankingModel("basel1", rng=1, loans=POOLS.assign(obligors=[2500, 3e5, 1, 1e5]))
-    firms = model.firms.to_frame()
-    assert len(firms) > 20_000
-    assert firms["loan"].max() == pytest.approx(2.5e9)
-    north = firms[(firms["bank"] == 0) & firms["segment"].str.startswith("corporate")]
-    assert len(north) == 2500
-    assert annual_pds(model.settings.ratings)[north["rating"].cat.codes].mean() == pytest.approx(
-        0.012, rel=0.01
-    )
+# Files.
 
 
 @pytest.mark.parametrize(
@@ -138,32 +355,59 @@ def test_pools_with_counts_become_many_borrowers_with_the_same_pd():
     [
         ({"capital": CAPITAL[:1]}, "no row for bank 'North'"),
         ({"loans": POOLS[:2]}, "'South' has no loans"),
-        (
-            {"capital": CAPITAL.assign(capital=[320, 8e8])},
-            "bank 'South' has capital of 320 .* one unit",
-        ),
-        ({"baseline": growth(2, 2)}, "no growth for 2029Q1"),
+        ({"capital": CAPITAL.assign(capital=[320, 8e8])}, "'South' has capital of 320 .* one unit"),
+        ({"capital": CAPITAL.assign(capital=[None, 8e8])}, "bank 'South'.* missing. Fill it in"),
+        ({"capital": CAPITAL.assign(rwa=[3e9, 6e3])}, "'North' has rwa of 6,000 .* one unit"),
+        ({"capital": CAPITAL.assign(rwa=[0, 6e9])}, "bank 'South'.* is zero. Give its total"),
+        ({"capital": CAPITAL.assign(income=[0.02, 1e8])}, "'South' has income of 0.02 .* one unit"),
+        ({"capital": CAPITAL.assign(income=["much", 1e8])}, "bank 'South'.*much"),
+        ({"loans": POOLS.assign(pd=[0.01, 0.01, None, 0.01])}, "bank 'South'.* neither a PD"),
+        ({"loans": POOLS.assign(defaulted=[1, 1, 0, 0])}, "'North' has no performing loan"),
+        ({"baseline": growth(2)}, "no growth for 2028Q1"),
+        ({"banks": 3}, "tape decides banks.count"),
     ],
 )
-def test_files_that_do_not_go_together_are_refused(given, says):
+def test_odd_files_are_refused_with_the_bank_and_the_fix(given, says):
     with pytest.raises(cc.InputError, match=says):
         stress(**given)
 
 
-def test_the_federal_reserves_files_are_read_as_downloaded(cli, shared):
-    adverse, baseline = (shared / f"fed_2025_{n}.csv" for n in ("severely_adverse", "baseline"))
-    assert read_scenario(adverse, [], NO_HINTS).growth.iloc[0] == pytest.approx(
-        np.log(1 - 0.089) / 4
+def test_a_setting_that_the_test_does_not_read_gets_a_note():
+    run = stress(
+        settings={"firms.links": 2, "stress.buffer": 0.02, "collateral.drift": 0.1}, paths=8
     )
-    POOLS.to_csv("pools.csv", index=False)
-    CAPITAL.to_csv("capital.csv", index=False)
-    files = ["--loans", "pools.csv", "--capital", "capital.csv", "--scenario", adverse]
-    cli("stress", "basel3", *files, "--baseline", baseline, "--paths", 2, "--jobs", 1)
-    assert list(pd.read_csv("stress/tables/stress.csv"))[:7] == [
+    idle = [
+        note.split(" has no effect")[0] for note in run.manifest["notes"] if "no effect" in note
+    ]
+    assert idle == ["--paths", "Setting firms.links"]
+
+
+def test_the_workbook_holds_every_table_and_keeps_text_as_text(cli):
+    names = {"North": '=HYPERLINK("x")', "South": "007"}
+    for name, table in {"pools": POOLS, "capital": CAPITAL, "adverse": growth(-4, -2)}.items():
+        table.replace(names).to_csv(f"{name}.csv", index=False)
+    files = "--loans", "pools.csv", "--capital", "capital.csv", "--scenario", "adverse.csv"
+    cli("stress", *files, "--economy", "estimated-0.3")
+    book = openpyxl.load_workbook("stress/stress.xlsx")
+    assert {"Banks", "Losses by class", "Inputs of banks", "Inputs of loans"} < set(book.sheetnames)
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+    assert [cell.value for cell in book["Banks"]["A"]] == ["bank", *names.values()]
+    run = cc.load("stress")
+    assert book["Banks"]["C2"].value == approx(run.answers["stress"]["losses"][0])
+    page = Path("stress/report.html").read_text(encoding="utf-8")
+    assert "0.25% of exposure a year" in page.partition("Bear in mind")[0]
+
+    cli(*shlex.split(reproduction(run).code)[1:], "--out", "again", "--no-report")
+    pd.testing.assert_frame_equal(cc.load("again").answers["stress"], run.answers["stress"])
+
+
+def test_the_federal_reserves_files_are_read_as_downloaded(shared):
+    adverse, baseline = (shared / f"fed_2025_{n}.csv" for n in ("severely_adverse", "baseline"))
+    run = stress(scenario=adverse, baseline=baseline)
+    assert list(run.answers["stress"])[:7] == [
         "bank", "exposure", "losses", "capital_ratio_start", "capital_ratio_lowest", "shortfall",
         "credit_change",
     ]  # fmt: skip
-    first = [pd.read_csv(file).filter(like="Price Index").iloc[0] for file in (adverse, baseline)]
-    prices = cc.load("stress").system.query("regime == 'basel3 fixed'")["property_price"]
-    assert prices.iloc[0] == pytest.approx(np.sqrt((first[0] / first[1]).prod()))
-    assert "Why capital ratios fall" in Path("stress/report.html").read_text(encoding="utf-8")
+    first = run.answers["scenario"].iloc[0, 2:].tolist()
+    gaps = [(0.911 / 1.021) ** 0.25 - 1, 0.056 - 0.043, 275.1 / 323.7 - 1, 302.4 / 310.9 - 1]
+    assert first == approx(gaps)

@@ -14,12 +14,12 @@ from pytest import approx
 import creditcycle as cc
 from creditcycle.analysis.methods.gap import gap_table
 from creditcycle.analysis.methods.requirements import from_file
-from creditcycle.api.stress import _course
 from creditcycle.data.inspection import inspect
 from creditcycle.data.loans import bank_capital, matrices, roles
 from creditcycle.data.loans.classes import collateral_type, exposure_class
 from creditcycle.data.loans.tape import read_tape
 from creditcycle.data.macro import panel
+from creditcycle.data.macro.baseline import against_baseline
 from creditcycle.data.macro.country import CountryFiles
 from creditcycle.data.macro.defaults import read_defaults
 from creditcycle.data.macro.gdp import read_history
@@ -269,8 +269,8 @@ def test_a_difference_from_the_baseline_is_added_to_the_baseline():
     rows = [["Real GDP", -2, -3], ["House prices", -10, -20]]
     table = pd.DataFrame(rows, columns=["Variable", "2031", "2032"])
     table.insert(1, "Unit", "Deviation from baseline (%)")
-    path, _ = _course(0.005, read_scenario(table, [], NO_HINTS))
-    assert list(np.exp((path.growth - path.trend).sum())) == approx([0.97, 0.8])
+    gap = against_baseline(read_scenario(table, [], NO_HINTS), None, 0.005, 0.005).gap
+    assert list(np.exp(gap[["gdp", "house"]].sum())) == approx([0.97, 0.8])
 
 
 def bank_of_england(divider, gdp):
@@ -300,7 +300,9 @@ def test_a_scenario_and_its_baseline_can_be_sheets_of_one_workbook(tmp_path, div
     hints = Hints.of({"sheet": ["Stress", "baseline:Macroeconomic variables (Base)"]})
     stress, base = (read_scenario(file, ["UK"], hints, flag) for flag in ("scenario", "baseline"))
     assert [np.exp(s.growth.item()) for s in (stress, base)] == approx([0.95, 1.01])
-    assert np.exp(_course(0, stress)[0].growth["price"].item()) == approx(0.8 / 1.02)
+    assert np.exp(against_baseline(stress, None, 0, 0).gap["commercial"].item()) == approx(
+        0.8 / 1.02
+    )
     shown = "\n".join(inspect(file, "UK", hints))
     assert "gdp from 'UK real GDP'" in shown
     assert "Not used: 'UK commercial real estate price index - prime', 'US real GDP'" in shown

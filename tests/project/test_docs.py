@@ -39,7 +39,7 @@ def shrunk(cli, monkeypatch):
 
     def smaller(*given):
         changes = merge(*given)
-        if "standards.own_spread" in changes:  # a stress test, which ends with its scenario
+        if "plan.loosening" in changes:  # a stress test, which ends with its scenario
             return changes | {"run.paths": 1}
         quarters = min(int(changes.get("run.quarters", 40)), 40)
         return changes | {"run.paths": 1, "run.quarters": quarters}

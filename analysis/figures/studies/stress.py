@@ -10,7 +10,7 @@ _MOST_BANKS = 12
 
 
 def lowest_ratios(results: Tables, ax: Axes | None = None) -> Axes:
-    """Each bank's capital ratio at the start, and at its lowest as a mean over paths."""
+    """Each bank's capital ratio at the start, and at its lowest."""
     table = answer_of(results, "stress").sort_values("capital_ratio_lowest_fixed").head(60)
     ax = start(ax, table, "How far each bank's capital falls", "Capital, % of risk-weighted assets")
     rows = range(len(table))
@@ -34,7 +34,7 @@ def lowest_ratios(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def capital_paths(results: Tables, ax: Axes | None = None) -> Axes:
-    """Means over paths, for up to twelve banks: those that fall lowest."""
+    """The capital ratios of up to twelve banks: those that fall lowest."""
     table = answer_of(results, "paths")
     banks = table.groupby("bank")["capital_ratio"].min().nsmallest(_MOST_BANKS).index
     ax = start(ax, table, "Capital through the scenario", "Quarter", "% of risk-weighted assets")
@@ -43,6 +43,25 @@ def capital_paths(results: Tables, ax: Axes | None = None) -> Axes:
         own = table[table["bank"] == bank].rename(columns={"capital_ratio": "mean"})
         handles = lines(panel, own, "quarter", styles(["reacting", "fixed", "baseline"]), "variant")
         panel.axhline(100 * results.answers["stress"]["minimum"].max(), color=GREY, ls="--", lw=0.7)
+    legend(ax, handles)
+    return ax
+
+
+def class_losses(results: Tables, ax: Axes | None = None) -> Axes:
+    """All banks' losses over the whole scenario, with balance sheets fixed."""
+    sums = answer_of(results, "classes").groupby("class").sum(numeric_only=True)
+    shares = sums[["losses_baseline", "losses_fixed"]].div(sums["exposure"], axis=0)
+    table = shares.sort_values("losses_fixed", ascending=False).reset_index()
+    ax = start(ax, table, "Losses by class of loan", "% of exposure, over the whole scenario")
+    bars = {
+        "scenario": ("losses_fixed", -0.19, COLOURS[1]),
+        "baseline": ("losses_baseline", 0.19, GREY),
+    }
+    handles = {
+        label: ax.barh(table.index + offset, 100 * table[column], 0.36, color=colour)
+        for label, (column, offset, colour) in bars.items()
+    }
+    label_rows(ax, [name.replace("_", " ").capitalize() for name in table["class"]], below=0.5)
     legend(ax, handles)
     return ax
 

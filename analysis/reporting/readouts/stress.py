@@ -1,5 +1,6 @@
 """What a stress test found, as sentences and tables of text."""
 
+from collections.abc import Callable
 from math import floor, log10
 
 import pandas as pd
@@ -7,9 +8,56 @@ import pandas as pd
 from ....runs.store.tables import Tables
 from ...measures.definitions import Measure
 from ...measures.intervals import interval
+from ..findings import listed, simulation_subtitle
+from .verdict import trust
 
 _PERCENT = Measure("", "%", "", decimals=1)
 _FINE = Measure("", "%", "")
+_NEWER_COLUMNS = {
+    "_fixed": {"bad_loans_fixed": "Peak bad loans, %"},
+    "": {"supply_change": "Of which supply, %"},
+}
+_SHEETS = {
+    "Banks": "stress",
+    "Losses by class": "classes",
+    "Fall in the ratio": "split",
+    "By quarter": "paths",
+    "Scenario": "scenario",
+    "Inputs of banks": "bank_inputs",
+    "Inputs of loans": "loan_inputs",
+}
+
+
+def is_simulated(results: Tables) -> bool:
+    """Version 0.2 drew each default at random, and stored means over paths and fewer tables."""
+    return "classes" not in results.answers
+
+
+def stress_subtitle(results: Tables) -> str:
+    if is_simulated(results):
+        return simulation_subtitle(results)
+    dates, banks = results.answers["scenario"]["date"], len(results.answers["stress"])
+    return (
+        f"{banks:,} bank{'s' * (banks > 1)} under {results.regimes[0]}, from {dates.iloc[0]} to "
+        f"{dates.iloc[-1]}; economy {results.economy['name']}. Amounts are in the files' unit."
+    )
+
+
+def stress_closing(results: Tables) -> str:
+    if is_simulated(results):
+        return trust(results)
+    own = any(key.startswith("classes.") for key in results.economy["settings"])
+    basis = (
+        "Losses by class follow the curves in your economy file"
+        if own
+        else "Losses by class are estimated on US banks in 1991-2019, which is one property bust"
+    )
+    if not results.settings["losses.by_class"]:
+        basis = "In this economy every class of loan follows the corporate rating matrix"
+    return (
+        f"{basis}. They are expected values, with no failure of a single large borrower. Market "
+        "and operational losses, tax, runs and contagion are left out."
+    )
 
 
 def stress_sentences(results: Tables) -> list[str]:
@@ -22,19 +70,87 @@ def stress_sentences(results: Tables) -> list[str]:
     supply = interval(last["credit"] / last["credit_unconstrained"] - 1)
     output = interval(system[system["regime"] == reacting].groupby("path")["output_lost"].max())
     fall = _weighted(table, table["capital_ratio_start"] - table["capital_ratio_lowest_fixed"])
+    simulated = is_simulated(results)
     return [
         f"With balance sheets fixed, capital ratios fall by {100 * fall:.1f} points on average, "
-        f"and {_banks_below(table)}.",
+        f"and {_banks_below(table)}. That minimum is {100 * table['minimum'].max():g}%.",
         f"Banks lose {_amount(losses[0], losses[2] - losses[0])}, or "
-        f"{losses[0] / table['exposure'].sum():.1%} of their exposure, and the mean shortfall is "
-        f"{_amount(table['shortfall_fixed'].sum())}.",
-        f"When they react, lending changes by {_PERCENT.show(credit[0], credit[2], '+')}%, and "
-        f"their own cut takes up to {_FINE.show(output[0], output[2])}% more off GDP.",
-        f"Of that change in lending, {_PERCENT.show(supply[0], supply[2], '+')} is the banks' "
-        f"doing and the rest is demand. With it, losses are {_amount(table['losses'].sum())} and "
-        f"the mean shortfall is {_amount(table['shortfall'].sum())}, with "
-        f"{(table['shortfall'] > 0).sum()} of {len(table)} banks short on some path.",
+        f"{losses[0] / table['exposure'].sum():.1%} of their exposure, against "
+        f"{_amount(table['losses_baseline'].sum())} in the baseline. The "
+        f"{'mean ' * simulated}shortfall is {_amount(table['shortfall_fixed'].sum())}.",
+        *([] if simulated else [_income(results)]),
+        f"When banks react, lending changes by {_PERCENT.show(credit[0], credit[2], '+')}%. Their "
+        f"own cut in supply is {_PERCENT.show(-supply[0], -supply[1])}%, and the rest is demand. "
+        f"If they are the whole banking system, that cut takes up to "
+        f"{_FINE.show(output[0], output[2])}% more off GDP.",
+        f"With that reaction, losses are {_amount(table['losses'].sum())} and the "
+        f"{'mean ' * simulated}shortfall is {_amount(table['shortfall'].sum())}, with "
+        f"{(table['shortfall'] > 0).sum()} of {len(table)} banks short"
+        f"{' on some path' * simulated}.",
+        *([] if simulated else [_severity(results), *_limits(results)]),
     ]
+
+
+def _income(results: Tables) -> str:
+    """Income can decide the verdict, so the first page says where it comes from."""
+    table, inputs = results.answers["stress"], results.answers["bank_inputs"]
+    assumed = list(inputs["bank"][inputs["income_given"].isna()])
+    margin = results.settings["stress.return_on_loans"] + results.settings["banks.margin"]
+    source = "Income before provisions is each bank's own figure."
+    if assumed:
+        whose = listed(assumed) if len(assumed) <= 3 else f"{len(assumed)} banks"
+        source = (
+            f"No income is given{'' if len(assumed) == len(table) else f' for {whose}'}, so it is "
+            f"assumed to cover baseline losses and {100 * margin:g}% of exposure a year besides."
+        )
+    lowest = table["capital_ratio_lowest_no_income"]
+    fall = _weighted(table, table["capital_ratio_start"] - lowest)
+    return (
+        f"{source} With no income, ratios would fall by {100 * fall:.1f} points, and "
+        f"{(lowest < table['minimum']).sum()} would go below the minimum."
+    )
+
+
+def _severity(results: Tables) -> str:
+    path = 100 * results.answers["scenario"].drop(columns="date")
+    low = path.min().clip(upper=0).abs()
+    return (
+        f"At their worst against the baseline, GDP is {low['gdp']:.1f}% lower, unemployment "
+        f"{max(path['unemployment'].max(), 0):.1f} points higher, house prices "
+        f"{low['house_prices']:.0f}% lower and commercial prices {low['commercial_prices']:.0f}% "
+        "lower."
+    )
+
+
+def _limits(results: Tables) -> list[str]:
+    """Assumptions that stand in for something the files could have given."""
+    loans, banks = results.answers["loan_inputs"], results.answers["bank_inputs"]
+    notes = []
+    if len(unknown := loans[loans["ltv_used"].notna() & loans["ltv_given"].isna()]):
+        usual = unknown.groupby("class")["ltv_used"].first()
+        values = [
+            f"{ltv:.0%} for {str(name).replace('_', ' ')} loans" for name, ltv in usual.items()
+        ]
+        notes.append(
+            f"Where no ltv is given, the mean loan-to-value ratio is taken as {listed(values)}. "
+            "It sets the size of their losses."
+        )
+    if banks["rwa_given"].isna().any():
+        notes.append(
+            "Where no rwa is given, risk-weighted assets are those of the loans alone, so the "
+            "ratios may differ from the published ones."
+        )
+    return notes
+
+
+def workbook_sheets(results: Tables) -> dict[str, pd.DataFrame]:
+    """The answer in words, and then every table. Rates are fractions."""
+    lines = [stress_subtitle(results), *stress_sentences(results), stress_closing(results)]
+    lines += ["In the other sheets, ratios and rates are fractions.", *results.manifest["notes"]]
+    tables = {title: results.answers[name] for title, name in _SHEETS.items()}
+    banks = tables["Banks"]
+    tables["Banks"] = banks.drop(columns=banks.filter(like="_margin").columns)
+    return {"Summary": pd.DataFrame({"Stress test": lines})} | tables
 
 
 def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
@@ -43,7 +159,8 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
     def card(suffix: str) -> pd.DataFrame:
         def percent(name: str, sign: str = "") -> list[str]:
             values = table[name + suffix]
-            return _PERCENT.show_all(values, values + table[f"{name}{suffix}_margin"], sign)
+            margins = table[f"{name}{suffix}_margin"]
+            return _PERCENT.show_all(values, values + margins.where(margins > 0), sign)
 
         def amounts(name: str) -> list[str]:
             return list(map(_amount, table[name + suffix], table[f"{name}{suffix}_margin"]))
@@ -55,7 +172,12 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
                 "Lowest ratio, %": percent("capital_ratio_lowest"),
                 "Shortfall": amounts("shortfall"),
             }
-            | ({} if suffix else {"Change in lending, %": percent("credit_change", "+")}),
+            | ({} if suffix else {"Change in lending, %": percent("credit_change", "+")})
+            | {
+                heading: table[name].map(_PERCENT.show)
+                for name, heading in _NEWER_COLUMNS[suffix].items()
+                if name in table
+            },
             table.index,
         )
 
@@ -72,6 +194,53 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
         "With banks' reaction and its feedback": card(""),
         "The change in the capital ratio to its low point, in points": split.rename(
             columns=lambda name: name.replace("_", " ").capitalize()
+        ),
+    } | ({} if is_simulated(results) else _details(results))
+
+
+def _details(results: Tables) -> dict[str, pd.DataFrame]:
+    classes = results.answers["classes"].set_index(["bank", "class"]).rename_axis(["Bank", "Class"])
+    banks = results.answers["bank_inputs"].set_index("bank").rename_axis("Bank")
+    loans = results.answers["loan_inputs"].set_index(["bank", "class"])
+
+    def rate(value: float) -> str:
+        return f"{100 * value:.3g}"
+
+    def pair(table: pd.DataFrame, name: str, show: Callable[[float], str]) -> list[str]:
+        """What was used, with what was given beside it if that differs."""
+        given, used = (table[f"{name}_{kind}"].map(show, "ignore") for kind in ("given", "used"))
+        return [
+            "" if pd.isna(u) else u if g == u else f"{u} ({'none' if pd.isna(g) else g})"
+            for g, u in zip(given, used, strict=True)
+        ]
+
+    return {
+        "Losses by class over the scenario, with balance sheets fixed": pd.DataFrame(
+            {
+                "Exposure": classes["exposure"].map(_amount),
+                "Baseline": classes["losses_baseline"].map(_amount),
+                "Scenario": classes["losses_fixed"].map(_amount),
+                "% of exposure": classes["loss_share_fixed"].map(_FINE.show),
+            }
+        ),
+        "Banks' inputs as used. Brackets hold what was given, where that differs": pd.DataFrame(
+            {
+                "Capital": pair(banks, "capital", _amount),
+                "Risk-weighted assets": pair(banks, "rwa", _amount),
+                "Those of its loans": banks["rwa_of_loans"].map(_amount),
+                "Income a year": pair(banks, "income", _amount),
+            },
+            banks.index,
+        ),
+        "Loans' inputs in the same way, as means by exposure": pd.DataFrame(
+            {
+                "Exposure": pair(loans, "exposure", _amount),
+                "PD, %": pair(loans, "pd", rate),
+                "LGD, %": pair(loans, "lgd", rate),
+                "Loss rate, %": pair(loans, "loss_rate", rate),
+                "LTV, %": pair(loans, "ltv", rate),
+            },
+            loans.index.rename(["Bank", "Class"]),
         ),
     }
 
