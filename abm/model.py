@@ -244,8 +244,15 @@ class BankingModel(mesa.Model):
         """Measure the quarter's credit and bad loans, which act on the next quarter's economy."""
         credit, firms, statistics = self.market.credit, self.firms, self.statistics
         non_performing = sum([bank.bad.gross for bank in self.market.banks])
+        losses = sum([bank.losses for bank in self.market.banks])
         statistics.observe(
-            self.cycle, self.prices.level, credit, firms.defaults, firms.at_risk, non_performing
+            self.cycle,
+            self.prices.level,
+            credit,
+            firms.defaults,
+            firms.at_risk,
+            non_performing,
+            losses,
         )
         self.overhang.update(statistics.credit_against_trend, self.cycle.output_gap)
         self.scars.update(statistics.actual.bad_loans)

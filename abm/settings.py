@@ -64,6 +64,22 @@ class RunSettings(Group):
     """The size of a simulation: its paths, its length and its seed."""
 
     paths: int = setting(64, "Paths for each regime", "count", 1, 100_000, "choice")
+    robust_paths: int = setting(
+        0,
+        "Paths in each plausible economy; 0 for the study's usual number",
+        "count",
+        0,
+        100_000,
+        "choice",
+    )
+    pilot_paths: int = setting(
+        0,
+        "Paths for seeking equal capital, and for tradeoff's check on firms; 0 for the usual",
+        "count",
+        0,
+        100_000,
+        "choice",
+    )
     quarters: int = setting(
         160, "Simulated quarters; in a replay, those that follow it", "quarters", 0, 1000, "choice"
     )

@@ -62,6 +62,10 @@ class Published(Protocol):
         """Non-performing loans, as a share of all loans."""
 
     @property
+    def loss_rate(self) -> float:
+        """The past year's losses, as a share of loans."""
+
+    @property
     def property_price(self) -> float:
         """An index against trend, which is 1 on trend."""
 

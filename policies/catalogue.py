@@ -30,8 +30,9 @@ class Modifier(NamedTuple):
 
 def _basel3(capital: CapitalRule, settings: PolicySettings) -> list[Rule]:
     s = settings.basel3
-    floor = [OutputFloor(s.floor, Standardised(basel=3))] if capital.inputs else []
-    return [capital, Conservation(s.conservation), LeverageRatio(s.leverage), *floor]
+    floor = OutputFloor(s.floor, Standardised(basel=3), s.floor_start, s.floor_step)
+    rules = [capital, Conservation(s.conservation), LeverageRatio(s.leverage)]
+    return [*rules, floor] if capital.inputs else rules
 
 
 BASES = {

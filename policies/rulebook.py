@@ -87,8 +87,9 @@ class Rulebook:
         bad_rwa, bad_deduction = self.capital.defaulted(book)
         floored: Any = False
         for floor in self.floors:
-            floor_weights = floor.share * floor.of.risk_weights(book)
-            bad_floor = floor.share * floor.of.defaulted(book)[0]
+            share = floor.share_in(book.quarter)
+            floor_weights = share * floor.of.risk_weights(book)
+            bad_floor = share * floor.of.defaulted(book)[0]
             floored = (
                 book.total(floor_weights) + bad_floor > book.total(book.risk_weights) + bad_rwa
             )
@@ -97,6 +98,9 @@ class Rulebook:
         buffer = 0.0
         for part in self.buffers:
             buffer += float(_ask(part, "rate", book, ()))
+        banned = any(part.bans_dividends(book) for part in self.buffers)
+        allowance = _ask(self.provisions, "allowance", book, banks)
+        undistributable = _ask(self.provisions, "undistributable", book, banks)
         deducts = self.capital.deducts_expected_loss
         return Assessment(
             risk_weights=book.risk_weights,
@@ -104,8 +108,8 @@ class Rulebook:
             bad_rwa=bad_rwa,
             bad_deduction=bad_deduction,
             floored=floored,
-            allowance=_ask(self.provisions, "allowance", book, banks),
-            undistributable=_ask(self.provisions, "undistributable", book, banks),
+            allowance=allowance,
+            undistributable=np.inf if banned else undistributable,
             buffer=buffer,
             loan_to_value_cap=float(_ask(self.caps[0], "cap", book, ())) if self.caps else None,
         )

@@ -9,6 +9,7 @@ from typing import ClassVar, Self
 
 from ..core.arrays import Array, Numbers
 from .book import Book, Loans
+from .settings import FLOOR_PHASE_IN
 
 
 class Rule:
@@ -171,6 +172,10 @@ class Buffer(Rule, ABC):
     def rate(self, book: Book) -> float:
         """The buffer, as a share of risk-weighted assets."""
 
+    def bans_dividends(self, book: Book) -> bool:
+        """Whether banks may pay no dividend at all this quarter."""
+        return False
+
 
 class LoanToValueCap(Rule, ABC):
     """The base class of rules that limit new secured loans. A subclass defines `cap`.
@@ -199,10 +204,25 @@ class OutputFloor(Rule):
     """Basel III's output floor, a lower bound on a bank's risk-weighted assets (RWA).
 
     RWA = max(RWA by the bank's own rule, share · RWA by the rule `of`)
+
+    If it has a `start`, there is no floor before that quarter. It then rises through Basel's steps,
+    from 50% to `share`, one in every `step` quarters. RBC90.1.
     """
 
     share: float
     of: CapitalRule
+    start: int = 0
+    step: int = 4
+
+    def share_in(self, quarter: int) -> float:
+        """The floor that is in force in this quarter."""
+        if not self.start:
+            return self.share
+        if quarter < self.start:
+            return 0.0
+        steps = list(FLOOR_PHASE_IN.values())
+        taken = (quarter - self.start) // self.step if self.step else len(steps)
+        return min(steps[taken], self.share) if taken < len(steps) else self.share
 
 
 @dataclass

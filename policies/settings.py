@@ -10,7 +10,7 @@ BASEL2 = "published: Basel II (2006)"
 BASEL3 = "published: Basel III (2011, 2017)"
 PEURA = "published: Peura and Jokivuolle (2003)"
 REPULLO = "Repullo, Saurina and Trucharte (2010)"
-_FLOOR_PHASE_IN = {2023: 0.5, 2024: 0.55, 2025: 0.6, 2026: 0.65, 2027: 0.7}  # RBC90.1
+FLOOR_PHASE_IN = {2023: 0.5, 2024: 0.55, 2025: 0.6, 2026: 0.65, 2027: 0.7}  # RBC90.1
 
 
 class RegulatorSettings(Group):
@@ -51,20 +51,36 @@ class Basel3Settings(Group):
         2100,
         "choice",
     )
+    floor_start: int = setting(
+        0,
+        "Quarter in which the floor starts its phase-in; 0 if it is in force throughout",
+        "quarter",
+        0,
+        2000,
+        "choice",
+    )
+    floor_step: int = setting(
+        4, "Time between the steps of that phase-in; 0 for no steps", "quarters", 0, 40, BASEL3
+    )
 
     @property
     def floor(self) -> float:
-        return _FLOOR_PHASE_IN.get(self.floor_year, self.output_floor)
+        return FLOOR_PHASE_IN.get(self.floor_year, self.output_floor)
 
     @model_validator(mode="after")
     def _one_floor(self) -> Self:
-        if 0 < self.floor_year < min(_FLOOR_PHASE_IN):
+        if 0 < self.floor_year < min(FLOOR_PHASE_IN):
             raise ValueError(
                 "Setting basel3.floor_year must be 2023 or later. Or set the floor to 0."
             )
         if self.floor_year and self.output_floor != 0.725:
             raise ValueError(
                 "Settings basel3.floor_year and output_floor both set the floor. Keep one."
+            )
+        if self.floor_year and self.floor_start:
+            raise ValueError(
+                "Setting basel3.floor_year holds the floor at one step, and floor_start takes it "
+                "through them all. Keep one."
             )
         return self
 
@@ -156,7 +172,19 @@ class CcybSettings(Group):
     maximum: float = setting(0.025, "The full buffer", "share of RWA", 0, 0.2, BASEL3)
     neutral: float = setting(0.0, "The buffer in normal times", "share of RWA", 0, 0.2, "choice")
     delay: int = setting(4, "Notice of an increase", "quarters", 0, 20, BASEL3)
+    speed: float = setting(
+        1.0, "Fastest rise; 1 for no limit", "share of RWA a year", 0.001, 1, "choice"
+    )
     release_below: float = setting(0.0, "GDP growth under which it is released", "a year", -1, 0.1)
+    release_losses: float = setting(
+        1.0, "A year's losses above which it is released; 1 for never", "share of loans", 0, 1
+    )
+    release_bad_loans: float = setting(
+        1.0, "Bad loans above which it is released; 1 for never", "share of loans", 0, 1
+    )
+    bans_dividends: bool = setting(
+        False, "Allow no dividends while the reason for a release lasts", source="choice"
+    )
 
 
 class LtvSettings(Group):

@@ -27,6 +27,7 @@ class Release:
     property_price: float  # against trend, as is its growth
     property_price_growth: float
     bad_loans: float  # as a share of all loans
+    loss_rate: float  # the year's losses, as a share of loans
 
 
 class Statistics:
@@ -53,6 +54,7 @@ class Statistics:
         self._output = [1.0] * 4
         self._returns = [0.0] * 4
         self._log_prices = [0.0] * 4
+        self._loss_rates = [0.0] * 4
         self.credit_against_trend = 0.0  # in logs
         self._log_credit = [log(credit) - n * self._credit_trend for n in (3, 2, 1, 0)]
         self._quarters: list[tuple[Array, Array]] = []  # defaults and firms, by rating
@@ -68,6 +70,7 @@ class Statistics:
             property_price=1.0,
             property_price_growth=0.0,
             bad_loans=0.0,
+            loss_rate=0.0,
         )
         self._releases = [self.actual] * self._lag
         self._publish()
@@ -80,6 +83,7 @@ class Statistics:
         defaults: Array,
         firms: Array,
         non_performing: float,
+        losses: float,
     ) -> None:
         """Record the quarter that has just ended, and publish the release that is due.
 
@@ -103,6 +107,7 @@ class Statistics:
         self._log_credit.append(log(credit))
         self.credit_against_trend = log(credit / self._trend_credit)
         self._log_prices.append(log_price)
+        self._loss_rates.append(min(losses / credit, 0.25))  # a year's cannot pass all loans
         self._quarters.append((defaults, firms))
 
         # Each is taken against its own trend, so that the ratio does not drift for ever.
@@ -117,6 +122,7 @@ class Statistics:
             property_price=exp(log_price),
             property_price_growth=log_price - self._log_prices[-5],
             bad_loans=non_performing / (non_performing + credit),
+            loss_rate=sum(self._loss_rates[-4:]),
         )
         first_estimate = self.actual
         if noise := self._settings.regulator.revision_noise:
@@ -173,6 +179,7 @@ class Statistics:
         self.property_price = due.property_price
         self.property_price_growth = due.property_price_growth
         self.bad_loans = due.bad_loans
+        self.loss_rate = due.loss_rate
 
 
 def annualised(quarterly: Numbers) -> Numbers:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ...core.arrays import Numbers
-from ..book import Book
+from ..book import Book, Published
 from ..rules import Buffer
 from ..settings import CcybSettings
 
@@ -89,25 +89,40 @@ def buffer_guide(
 class Countercyclical(Buffer):
     """The countercyclical capital buffer, which follows the guide and is released in a slump.
 
-    announced(t) = 0 if GDP growth < release_below, or else guide(t)
-    rate(t) = min(announced(t − delay), …, announced(t))
+    announced(t) = 0 while there is a reason to release, or else guide(t)
+    rate(t) = min(announced(t − delay), …, announced(t), rate(t − 1) + speed / 4)
 
-    So an increase takes effect after `delay` quarters of notice, and a cut at once.
+    So an increase takes effect after `delay` quarters of notice, and a cut at once. The reasons to
+    release are falling GDP, high losses and many bad loans, each as last published.
     """
 
     def __init__(self, settings: CcybSettings) -> None:
         self.settings = settings
         self.announced = deque([settings.neutral] * (settings.delay + 1), settings.delay + 1)
+        self.in_force = 0.0
 
     def rate(self, book: Book) -> float:
         s = self.settings
         data = book.published
         reading = data.credit_gap if s.trigger == "gap" else data.credit_growth
         guide = float(buffer_guide(reading, s.low, s.high, s.maximum, s.neutral))
-        self.announced.append(0.0 if data.gdp_growth < s.release_below else guide)
-        return min(self.announced)
+        self.announced.append(0.0 if self._is_released(data) else guide)
+        self.in_force = min(*self.announced, self.in_force + s.speed / 4)
+        return self.in_force
+
+    def bans_dividends(self, book: Book) -> bool:
+        return self.settings.bans_dividends and self._is_released(book.published)
+
+    def _is_released(self, data: Published) -> bool:
+        s = self.settings
+        return (
+            data.gdp_growth < s.release_below
+            or data.loss_rate > s.release_losses
+            or data.bad_loans > s.release_bad_loans
+        )
 
     def _remember(self, earlier: Self, banks: slice) -> None:
         # If the notice has grown longer, the rate in force stands for the quarters that are added.
         self.announced.extend([min(earlier.announced)] * len(self.announced))
         self.announced.extend(earlier.announced)
+        self.in_force = earlier.in_force

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import creditcycle as cc
+from creditcycle.policies.capital.standardised import Standardised
 from creditcycle.policies.catalogue import MODIFIERS
 
 IRB = "basel2-irb"
@@ -259,3 +260,56 @@ def test_a_slip_in_a_users_rule_is_named(small, answer, says):
 
     with pytest.raises(cc.InputError, match=f"Mine.scale must .*{says}"):
         cc.compare(cc.Regime("basel1", Mine()), **small)
+
+
+def test_a_neutral_buffer_is_rebuilt_no_faster_than_its_speed(cycle):
+    flat = {"ccyb__neutral": 0.02, "ccyb__maximum": 0.02}
+    rises = cycle("basel1+ccyb", **flat, ccyb__speed=0.01)["buffer"].diff()
+    assert rises.max() == pytest.approx(0.01 / 4)
+    assert rises.min() == pytest.approx(-0.02)
+    assert cycle("basel1+ccyb", **flat)["buffer"].diff().max() == pytest.approx(0.02)
+
+
+@pytest.mark.parametrize(("reason", "level"), [("losses", 0.012), ("bad_loans", 0.025)])
+def test_the_buffer_is_released_on_last_quarters_losses_or_bad_loans(cycle, reason, level):
+    flat = {"ccyb__neutral": 0.02, "ccyb__delay": 0, "ccyb__release_below": -1}
+    trigger = {f"ccyb__release_{reason}": level, "bad_loans__workout": 4}
+    system = cycle("basel1+ccyb", **flat, **trigger)
+    system["losses"] = (system["losses"] / system["credit"]).rolling(4).sum()
+    released = (system[reason].shift() > level)[4:]
+    assert 0 < released.mean() < 1
+    assert ((system["buffer"][4:] == 0) == released).all()
+
+
+def test_a_release_can_come_with_a_ban_on_dividends(cycle):
+    free, banned = (
+        cycle("basel1+ccyb", ccyb__neutral=0.02, ccyb__bans_dividends=ban) for ban in (False, True)
+    )
+    falling = (banned["annual_gdp_growth"] < 0).shift(fill_value=False)
+    assert free.loc[falling, "dividends"].sum() > 0 == banned.loc[falling, "dividends"].sum()
+    assert banned.loc[BOOM, "dividends"].sum() > 0
+
+
+def test_the_output_floor_takes_basels_steps_within_a_run():
+    class Weightless(cc.Multiplier):
+        def scale(self, book):
+            return 0.01
+
+    def floors(**changes):
+        settings = {"firms.count": 200, "run.warmup": 0, "run.quarters": 28} | changes
+        shares = []
+
+        class Watch(cc.Buffer):
+            def rate(self, book):
+                standardised = Standardised(basel=3).risk_weights(book)
+                shares.append(book.total(book.risk_weights).sum() / book.total(standardised).sum())
+                return 0.0
+
+        regime = cc.Regime("basel3", Weightless(), Watch())
+        cc.BankingModel(regime, rng=1, settings=settings).run_model()
+        return shares[-28:]
+
+    steps = [0, 0.5, 0.55, 0.6, 0.65, 0.7, 0.725]  # RBC90.1, after a year with no floor
+    assert floors(**{"basel3.floor_start": 5}) == pytest.approx(np.repeat(steps, 4), abs=0.015)
+    at_once = floors(**{"basel3.floor_start": 5, "basel3.floor_step": 0})
+    assert at_once[4:] == pytest.approx([0.725] * 24)
