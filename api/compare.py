@@ -10,7 +10,7 @@ from ..data.macro.gdp import GdpSource
 from ..data.parsing.tables import Table
 from ..runs.execute.execution import Execution
 from ..runs.plan.designs import SAMPLED, design_points
-from ..runs.plan.experiment import Regimes, at_points, plan
+from ..runs.plan.experiment import Experiment, Regimes, at_points, plan
 from ..runs.plan.pieces import SUMMARIES
 from .machinery.equal_capital import with_equal_capital
 from .machinery.job import Answers, Job, Study, prepare, vary_flags
@@ -114,23 +114,34 @@ def compare(
     )
     job = Job(Execution(jobs, progress, scheduler=scheduler), out, overwrite, report)
     experiment, robust = read_robust(experiment, robust)
+    return run_comparison(experiment, job, robust, equal_capital)[1]
+
+
+def run_comparison(
+    experiment: Experiment, job: Job, robust: bool, equal_capital: bool
+) -> tuple[Experiment, Results]:
+    """Run a comparison with its steps. Return the experiment as it ran, and its results."""
     if not robust and not equal_capital:
-        return job.run(experiment)
-    answers = {}
+        return experiment, job.run(experiment)
     if robust:
         in_each_economy(experiment)  # refuses what cannot be done, before the first step
     if equal_capital:
         with job.steps_first():
-            experiment, answers["minimums"] = with_equal_capital(experiment, job)
+            experiment, minimums = with_equal_capital(experiment, job)
         job = replace(job, overwrite=False)
 
     def answer(results: Results) -> Answers:
-        ranges = {"robustness": robustness_of(in_each_economy(experiment), job)} if robust else {}
-        return answers | ranges
+        answers = {}
+        if equal_capital:  # on all paths, though the search may have used fewer
+            held = results.runs.groupby("regime")["capital_held"].mean()
+            answers["minimums"] = minimums.assign(capital_held=minimums["regime"].map(held))
+        if robust:
+            answers["robustness"] = robustness_of(in_each_economy(experiment), job)
+        return answers
 
     flags = {"--robust": robust, "--equal-capital": equal_capital}
     command = ["compare", *(flag for flag, chosen in flags.items() if chosen)]
-    return job.run(experiment, Study(command, answer=answer))
+    return experiment, job.run(experiment, Study(command, answer=answer))
 
 
 def sweep(

@@ -91,10 +91,20 @@ def run(
 ) -> None:
     """Run an experiment file. Flags take precedence over it."""
     from ..api.compare import compare, sweep
+    from ..api.tradeoff import tradeoff
 
-    economies = plausible or robust
-    regimes, arguments, swept = options.read_file(file, economies)
-    if not swept:
+    regimes, arguments, swept = options.read_file(file, plausible or robust)
+    in_file = {key: arguments.pop(key, False) for key in ("robust", "equal_capital")}
+    economies = plausible or robust or in_file["robust"]
+    equal_capital = equal_capital or in_file["equal_capital"]
+    if "minimums" in arguments:
+        if swept or equal_capital or len(regimes) > 1:
+            raise InputError(
+                f"{file} has minimums, for a tradeoff. That takes one regime, and neither a "
+                "[sweep] nor equal capital."
+            )
+        finish(tradeoff(regimes[0], robust=economies, out=out, **arguments))
+    elif not swept:
         finish(
             compare(regimes, robust=economies, equal_capital=equal_capital, out=out, **arguments)
         )

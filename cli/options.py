@@ -145,7 +145,13 @@ class RunOptions(SimulationOptions):
         """From regimes or one experiment file: the regimes, their options, and the file's sweep."""
         if len(words) > 1 or not words[0].lower().endswith(".toml"):
             return words, self.over({}, robust), {}
-        return self.read_file(words[0], robust)
+        from ..runs.experiment_file import STUDY_KEYS
+
+        regimes, arguments, sweep = self.read_file(words[0], robust)
+        for key in STUDY_KEYS:
+            if arguments.pop(key, None):
+                say(f"Note: {key} in {words[0]} is not used: only `run` reads it.")
+        return regimes, arguments, sweep
 
     def read_unswept(
         self, words: list[str], robust: bool | Path = False
@@ -182,7 +188,8 @@ class RunOptions(SimulationOptions):
         arguments["hints"] = stored | flags
         if "columns" in stored and "columns" in flags:
             arguments["hints"]["columns"] = {**Hints.of(stored).columns, **flags["columns"]}
-        if not robust:  # which has a default economy of its own
+        # These have a default economy of their own.
+        if not (robust or from_file.get("robust") or "minimums" in from_file):
             note_economy(arguments.get("economy"))
         return arguments
 

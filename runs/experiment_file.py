@@ -11,10 +11,13 @@ from ..core.errors import InputError, nearest
 from ..core.files import FilePath
 from ..core.schema import flatten
 from ..core.toml import read_toml, toml_value
+from ..policies.regimes import Regime
 from .plan.inputs import FILES
 
 FORMAT = 1
 _LISTS = ("regimes", "select")
+_SWITCHES = ("equal_capital", "robust")
+STUDY_KEYS = (*_SWITCHES, "minimums")  # which only `run` reads
 
 _PREAMBLE = """\
 # A creditcycle experiment. Run it with: creditcycle run FILE --out results
@@ -28,6 +31,10 @@ _INPUT_HELP = """
 # To replay history, name a file of quarterly real GDP (relative to this file), or "us".
 # gdp = "us"
 # Likewise: defaults, matrix, loans and capital name files; select = ["ES"] picks a series.
+
+# equal_capital = true and robust = true stand for the flags of those names.
+# A regime can have a name and settings of its own. In the list above, write:
+#   {name = "large buffer", spec = "basel3+ccyb", ccyb.maximum = 0.05}
 
 # Policy events go at the end of the file, like this:
 #   [events.reform]
@@ -43,11 +50,15 @@ _INPUT_HELP = """
 
 
 def read_experiment(file: FilePath) -> dict[str, Any]:
-    """The file's content as keyword arguments of `compare`, and any `sweep`."""
+    """The file's content as keyword arguments of `compare`, and any `sweep` or `minimums`."""
     content = read_toml(file, FORMAT)
-    arguments: dict[str, Any] = {
-        key: _texts(file, key, content.pop(key)) for key in _LISTS if key in content
-    }
+    arguments = {key: content.pop(key) for key in STUDY_KEYS if key in content}
+    for key in _SWITCHES:
+        if not isinstance(arguments.get(key, False), bool):
+            raise InputError(f"{file}: {key} must be true or false, with no quotes.")
+    arguments["regimes"] = _regimes(file, content.pop("regimes", []))
+    if "select" in content:
+        arguments["select"] = _texts(file, "select", content.pop("select"))
     files = {key: _path(file, key, content.pop(key)) for key in FILES if key in content}
     if "economy" in content:
         economy = _path(file, "economy", content.pop("economy"))
@@ -58,10 +69,10 @@ def read_experiment(file: FilePath) -> dict[str, Any]:
         arguments["sweep"] = sweep
     settings = flatten(content)
     for key in settings:
-        if (last := key.split(".")[-1]) in (*FILES, *_LISTS, "economy"):
+        if (last := key.split(".")[-1]) in (*FILES, *_LISTS, *STUDY_KEYS, "economy"):
             raise InputError(f"{file}: move '{last}' to the top, above the first [section].")
         if "." not in key:
-            known = [*FILES, *_LISTS, "economy", *Settings().flat()]
+            known = [*FILES, *_LISTS, *STUDY_KEYS, "economy", *Settings().flat()]
             raise InputError(f"{file}: unknown key '{key}'. Did you mean '{nearest(key, known)}'?")
     if not arguments.get("regimes"):
         raise InputError(f'{file} names no regimes. Add: regimes = ["basel1", "basel2-irb"]')
@@ -109,6 +120,26 @@ def _sweep(file: FilePath, content: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"{file}: sweep must be a [sweep] section, and its points a whole number.")
     how = {key: section.pop(key) for key in ("design", "points") if key in section}
     return how | {"vary": flatten(section)} if how or section else {}
+
+
+def _regimes(file: FilePath, value: Any) -> list[str | Regime]:
+    """Each regime is a text, or a table with its `spec`, and any `name` and settings."""
+    entries = value if isinstance(value, list) else [value]
+    _texts(file, "regimes", [entry for entry in entries if not isinstance(entry, dict)])
+    return [_regime(file, entry) if isinstance(entry, dict) else entry for entry in entries]
+
+
+def _regime(file: FilePath, table: dict[str, Any]) -> Regime:
+    spec, name = table.pop("spec", None), table.pop("name", "")
+    if not isinstance(spec, str) or not isinstance(name, str):
+        raise InputError(
+            f"{file}: a regime's table needs a spec, and may have a name, both in quotes: "
+            '{name = "large buffer", spec = "basel3+ccyb", ccyb.maximum = 0.05}.'
+        )
+    try:
+        return Regime(spec, name=name, settings=table)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
 
 
 def _texts(file: FilePath, key: str, value: Any) -> list[str]:

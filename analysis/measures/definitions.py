@@ -41,6 +41,21 @@ class Measure(NamedTuple):
         return [self.show(value, high, sign) for value, high in zip(values, highs, strict=True)]
 
 
+def _in_state(state: str, when: str) -> dict[str, Measure]:
+    """The measures that are means over the quarters of one state of the economy."""
+    kinds = {
+        "credit_growth": ("Credit growth", "% a year against trend"),
+        "credit": ("Credit", "% against trend"),
+        "gdp": ("GDP", "% due to credit"),
+        "spread": ("Spread", "%"),
+        "buffer": ("Required buffers", "% of RWA"),
+    }
+    return {
+        f"{state}_{name}": Measure(f"{label} {when}", unit, f"{state}_{name}", state)
+        for name, (label, unit) in kinds.items()
+    }
+
+
 MEASURES = {
     "credit_growth_sd": Measure("Credit volatility", "%", "credit_growth_sd"),
     "amplification": Measure("Amplification", "times", "credit_growth_sd", "twin_credit_growth_sd"),
@@ -78,7 +93,18 @@ MEASURES = {
     "failure_episode_rate": Measure("Bank failures", "% a year", "failure_episode_rate"),
     "credit_against_trend": Measure("Level of credit", "% against trend", "credit_against_trend"),
     "gdp_effect": Measure("Level of GDP", "% due to credit", "gdp_effect"),
+    "allowance_held": Measure("Provisions on performing loans", "% of loans", "allowance_held"),
+    **_in_state("calm", "in calm times"),
+    **_in_state("crisis", "in crises"),
 }
+CALM_AND_CRISIS = (
+    "calm_spread",
+    "calm_credit",
+    "calm_gdp",
+    "crisis_credit_growth",
+    "crisis_credit",
+    "crisis_gdp",
+)
 # What a rule costs, in the first three, and what it buys. None depends on the twin.
 COSTS_AND_GAINS = (
     "spread",

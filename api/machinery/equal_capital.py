@@ -22,8 +22,11 @@ _ABOVE_MINIMUM = 0.04  # a first guess: capital is in proportion to the minimum 
 def with_equal_capital(experiment: Experiment, job: Job) -> tuple[Experiment, pd.DataFrame]:
     """The experiment with equalised minimums, and a table of them.
 
-    They are found by the secant method, first on a few paths and then on the experiment's own.
+    They are found by the secant method, first on a few paths and then on the experiment's own, or
+    on `run.pilot_paths` of them.
     """
+    run = experiment.settings.run
+    paths = min(run.paths, run.pilot_paths or run.paths)
     first, *others = [r for r in experiment.regimes if not r.name.endswith(WITH_EVENTS)]
     if not others:
         raise InputError("--equal-capital brings regimes to the first one's. Name two or more.")
@@ -34,13 +37,13 @@ def with_equal_capital(experiment: Experiment, job: Job) -> tuple[Experiment, pd
     held: dict[str, float] = {}
     unsolved = others
     for number in range(1, _ROUNDS + 1):
-        rough = number <= _ROUGH_ROUNDS and experiment.settings.run.paths > _ROUGH_PATHS
+        rough = number <= _ROUGH_ROUNDS and paths > _ROUGH_PATHS
         fresh_target = number in (1, _ROUGH_ROUNDS + 1)
         regimes = [
             *([first] if fresh_target else []),
             *(_at(r, minimums[r.name]) for r in unsolved),
         ]
-        sized = experiment.settings.changed({"run.paths": _ROUGH_PATHS} if rough else {})
+        sized = experiment.settings.changed({"run.paths": _ROUGH_PATHS if rough else paths})
         runs = job.step(
             f"capital-{number}", replace(experiment, regimes=tuple(regimes), settings=sized)
         ).runs

@@ -44,7 +44,14 @@ def in_each_economy(experiment: Experiment, paths: int = PATHS) -> Experiment:
     """The experiment, with a point for each plausible economy."""
     if len(experiment.regimes) < 2:
         raise InputError("--robust gives the range of a difference. Name two regimes or more.")
-    return at_points(experiment.with_defaults({"run.paths": paths}), economies_around(experiment))
+    return at_points(sized_for_range(experiment, paths), economies_around(experiment))
+
+
+def sized_for_range(experiment: Experiment, usual_paths: int) -> Experiment:
+    """The experiment on `run.robust_paths`, or else on the user's paths, or else the usual ones."""
+    if paths := experiment.settings.run.robust_paths:
+        return replace(experiment, settings=experiment.settings.changed({"run.paths": paths}))
+    return experiment.with_defaults({"run.paths": usual_paths})
 
 
 def robustness_of(

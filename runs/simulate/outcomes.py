@@ -4,15 +4,17 @@ import numpy as np
 
 from ...abm.model import BankingModel
 from ...core.arrays import Array, ratio
-from .crises import annual_loss_rates, crisis_starts, failure_starts
+from .crises import annual_loss_rates, calm_years, crisis_starts, crisis_years, failure_starts
+from .twin import Twin
 
 
 def run_outcomes(
-    model: BankingModel, column: dict[str, Array], twin_growth: Array
+    model: BankingModel, column: dict[str, Array], twin_growth: Array, dated_by: Twin
 ) -> dict[str, float]:
     """Summarise a finished run, whose system table is `column`, in means and standard deviations.
 
-    `downturn_` columns count 0 outside downturns.
+    `downturn_` columns count 0 outside downturns, and likewise for `calm_` and `crisis_`. Those
+    two states are read from `dated_by`, so that they fall on the same dates under every regime.
     """
     settings = model.settings
     downturn = column["downturn"]
@@ -23,6 +25,15 @@ def run_outcomes(
     means = ("rationing", "requirement", "capital_ratio", "spread", "default_rate", "output_lost")
     crises = crisis_starts(annual_loss_rates(column["losses"][None], column["credit"][None]))
     buffer = column["capital_ratio"] - ratio(requirement * column["credit"], column["rwa"])
+    credit_against_trend = _credit_against_trend(model, off_trend / 4)
+    by_state = {
+        "credit_growth": off_trend,
+        "credit": credit_against_trend,
+        "gdp": column["credit_effect"],
+        "spread": column["spread"],
+        "buffer": column["buffer"],
+    }
+    states = _calm_and_crisis(dated_by)
     return {
         **{name: column[name].mean() for name in means},
         "capital_held": ratio(column["capital"], column["credit"]).mean(),
@@ -45,9 +56,24 @@ def run_outcomes(
         "annual_profit": 4 * column["profit"].mean(),
         "equity": column["equity"].mean(),
         "failure_episode_rate": 4 * _failure_episodes(model, column) / len(downturn) / banks,
-        "credit_against_trend": _credit_against_trend(model, off_trend / 4).mean(),
+        "credit_against_trend": credit_against_trend.mean(),
         "gdp_effect": column["credit_effect"].mean(),
+        "allowance_held": ratio(column["allowance"], column["credit"]).mean(),
+        **{state: quarters.mean() for state, quarters in states.items()},
+        **{
+            f"{state}_{name}": (quarters * series).mean()
+            for state, quarters in states.items()
+            for name, series in by_state.items()
+        },
     }
+
+
+def _calm_and_crisis(twin: Twin) -> dict[str, Array]:
+    """1 in the quarters of calm years, and in those of crises. Many years are neither."""
+    rates = annual_loss_rates(twin.losses[None], twin.credit[None])
+    left_over = np.zeros(len(twin.losses) % 4)
+    years = {"calm": calm_years(rates), "crisis": crisis_years(rates)}
+    return {state: np.append(marked.repeat(4), left_over) for state, marked in years.items()}
 
 
 def _failure_episodes(model: BankingModel, column: dict[str, Array]) -> float:

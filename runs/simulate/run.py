@@ -74,7 +74,13 @@ def _run(
     twin = get_twin()
     system["credit_unconstrained"] = twin.credit
     system["output_lost"] = twin.credit_effect - system["credit_effect"]
-    outcomes = run_outcomes(model, system, twin.credit_growth)
+    dated_by = twin
+    capped = any(bank.loan_to_value_cap is not None for bank in model.banks)
+    if capped and not isinstance(regime, Stressed):
+        # A cap acts in the twin too, and would move the dates of its crises.
+        uncapped = Regime("basel1", settings=regime.settings)
+        dated_by = twin_path(experiment, uncapped, settings, path, solved)
+    outcomes = run_outcomes(model, system, twin.credit_growth, dated_by)
     tables: dict[str, dict[str, Any]] = {
         "system": system,
         "runs": {name: [value] for name, value in outcomes.items()},

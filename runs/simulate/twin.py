@@ -23,6 +23,7 @@ _CACHE_SIZE = 1024
 _UNCAPPED = "basel1"
 # Banks' capital never limits the twin, so it is the same whatever these are.
 _IRRELEVANT: dict[str, Any] = dict.fromkeys(PolicySettings.model_fields, True) | {
+    "run": {"paths", "robust_paths", "pilot_paths"},
     "regulator": {"minimum", "failure", "counts_provisions"},
     "channels": {"migration", "provisions", "plan", "failures"},
     "plan": True,
@@ -52,6 +53,7 @@ class Twin(NamedTuple):
     credit: Array
     credit_growth: Array
     credit_effect: Array
+    losses: Array
 
     @classmethod
     def of(cls, model: BankingModel) -> "Twin":
