@@ -9,7 +9,7 @@ from .twin import Twin
 
 
 def run_outcomes(
-    model: BankingModel, column: dict[str, Array], twin_growth: Array, dated_by: Twin
+    model: BankingModel, column: dict[str, Array], twin_growth: Array, dated_by: Twin | None = None
 ) -> dict[str, float]:
     """Summarise a finished run, whose system table is `column`, in means and standard deviations.
 
@@ -33,7 +33,7 @@ def run_outcomes(
         "spread": column["spread"],
         "buffer": column["buffer"],
     }
-    states = _calm_and_crisis(dated_by)
+    states = _calm_and_crisis(dated_by) if dated_by else {}
     return {
         **{name: column[name].mean() for name in means},
         "capital_held": ratio(column["capital"], column["credit"]).mean(),

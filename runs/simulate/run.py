@@ -75,8 +75,7 @@ def _run(
     system["credit_unconstrained"] = twin.credit
     system["output_lost"] = twin.credit_effect - system["credit_effect"]
     dated_by = twin
-    capped = any(bank.loan_to_value_cap is not None for bank in model.banks)
-    if capped and not isinstance(regime, Stressed):
+    if any(bank.loan_to_value_cap is not None for bank in model.banks):
         # A cap acts in the twin too, and would move the dates of its crises.
         uncapped = Regime("basel1", settings=regime.settings)
         dated_by = twin_path(experiment, uncapped, settings, path, solved)
