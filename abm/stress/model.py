@@ -144,7 +144,9 @@ class Projection(mesa.Model):
         defaulted = sum(bank.exposure @ bank.default_rates for bank in banks)
         bad = sum(bank.bad.gross for bank in banks)
         amounts = np.array([defaulted]), np.array([credit])
-        self.statistics.observe(self.cycle, self.economy.prices.level, credit, *amounts, bad)
+        losses = sum(bank.losses for bank in banks)
+        prices = self.economy.prices.level
+        self.statistics.observe(self.cycle, prices, credit, *amounts, bad, losses)
         self.firms.add_up(annualised(defaulted / credit))
         premium = s.banks.cost_of_equity - s.banks.funding_cost
         charge = sum((b.capital_cost or b.target()[0] * premium) * b.rwa for b in banks) / credit
