@@ -1,4 +1,4 @@
-"""The method of simulated moments: the parameters whose facts come nearest the data's."""
+"""The method of simulated moments: the parameters whose moments come nearest the data's."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -72,7 +72,8 @@ class Search:
             changes_at({**at, name: ends[name]}) for ends in (higher, lower) for name in at.index
         ]
         first = self.paths + len(self._slopes) * self.slope_paths
-        found = self.simulator.statistics(candidates, range(first, first + self.slope_paths))
+        paths = range(first, first + self.slope_paths)
+        found = self.simulator.statistics(candidates, paths, dated_by=changes_at(at))
         found = found.drop(columns=list(SMOOTH.values())).rename(columns=SMOOTH)
         rise = found[: len(at)].to_numpy() - found[len(at) :].to_numpy()
         slopes = pd.DataFrame(rise.T, found.columns, at.index) / (higher - lower)

@@ -12,19 +12,18 @@ from ...abm.economy.scars import excess_bad_loans
 from ...runs.execute.checkpoint import Checkpoint, key_of
 from ...runs.execute.execution import Execution
 from ...runs.plan.experiment import Experiment
-from ...runs.simulate.crises import crisis_starts
+from ...runs.simulate.crises import annual_loss_rates, crisis_starts
 from ..evidence.experiments import pooled
 from ..evidence.fitted import FITTED_TRIALS, bank_moments
 from ..evidence.treatments import Numbers, run_with_trials
 from ..moments.annual_growth import Years, lagged, years_of_paths
-from ..moments.definitions import AFTERMATH, ALL_MOMENTS, moments_of
+from ..moments.definitions import MOMENTS, moments_of
 
 _PATHS_IN_A_TASK = 8
 _THRESHOLDS = (0.8, 0.87, 0.93, 1.0, 1.07, 1.15, 1.25)
 _YEAR_AHEAD = np.arange(1, 5)
 
-_OF_CRISES = ("crises", "crisis_after_boom", "crisis_otherwise", *AFTERMATH)
-SMOOTH = {f"smooth {name}": name for name in _OF_CRISES}
+SMOOTH = {f"smooth {name}": name for name in ("crises", "crisis_after_boom", "crisis_otherwise")}
 
 Changes = Mapping[str, Any]
 
@@ -32,6 +31,7 @@ Changes = Mapping[str, Any]
 class Task(NamedTuple):
     changes: Changes
     paths: range
+    dated_by: Changes | None = None
 
 
 class Simulated(NamedTuple):
@@ -49,12 +49,16 @@ class Simulator:
     kept: Checkpoint
     on_progress: Callable[[int], None] = lambda paths: None
 
-    def statistics(self, candidates: Sequence[Changes], paths: range) -> pd.DataFrame:
-        """A row for each: the moments of cycles, banks and defaults, and responses to capital."""
-        keys = [self._key(changes, paths) for changes in candidates]
+    def statistics(self, candidates: Sequence[Changes], paths: range, dated_by: Changes | None = None) -> pd.DataFrame:
+        """A row for each: the moments of cycles, banks and defaults, and responses to capital.
+
+        What follows a crisis jumps when its date moves. So near one economy, `dated_by`, the
+        candidates can take their dates from it, and then differ smoothly.
+        """
+        keys = [self._key(changes, paths, dated_by) for changes in candidates]
         shares = [paths[n : n + _PATHS_IN_A_TASK] for n in range(0, len(paths), _PATHS_IN_A_TASK)]
         tasks = {
-            key: [Task(changes, share) for share in shares]
+            key: [Task(changes, share, dated_by) for share in shares]
             for key, changes in zip(keys, candidates, strict=True)
         }
         self.kept.complete(
@@ -67,9 +71,9 @@ class Simulator:
         )
         return pd.DataFrame([self.kept[key] for key in keys])
 
-    def _key(self, changes: Changes, paths: range) -> str:
+    def _key(self, changes: Changes, paths: range, dated_by: Changes | None) -> str:
         settings = self.experiment.settings.changed(changes).flat()
-        return key_of(self.experiment.regimes[0].spec, settings, str(paths))
+        return key_of(self.experiment.regimes[0].spec, settings, str(paths), dated_by)
 
 
 def _pooled_statistics(parts: list[Simulated]) -> Numbers:
@@ -87,10 +91,9 @@ def default_moments(years: Years) -> dict[str, float]:
 
 def _smooth_crises(years: Years) -> dict[str, float]:
     """Counts of crises move in jumps. Averaged over nearby thresholds, they give truer slopes."""
-    starts = [crisis_starts(years.losses / threshold) for threshold in _THRESHOLDS]
-    versions = [replace(years, crisis=crisis, onset=lagged(crisis, -1)) for crisis in starts]
+    versions = [replace(years, crisis=crisis_starts(years.losses / t)) for t in _THRESHOLDS]
     return {
-        smooth: float(np.mean([ALL_MOMENTS[name].of(version) for version in versions]))
+        smooth: float(np.mean([MOMENTS[name].of(version) for version in versions]))
         for smooth, name in SMOOTH.items()
     }
 
@@ -114,17 +117,35 @@ def _simulate(experiment: Experiment, task: Task) -> Simulated:
     from ...abm.model import BankingModel
 
     settings = experiment.settings.changed(task.changes)
-    systems = []
-    banks = []
+    years, factors, banks = [], [], []
     for path in task.paths:
         model = BankingModel(experiment.regimes[0], settings=settings, path=path)
+        losses = None if task.dated_by is None else _loss_rates(experiment, task.dated_by, path)
         # The slow rise in capital costs most to run, and varies least from path to path.
         trials = FITTED_TRIALS if path % 4 == 0 else FITTED_TRIALS | {"any": []}
-        responses = run_with_trials(model, trials)
-        systems.append(system := model.records.system())
+        responses = run_with_trials(model, trials, losses)
+        system = model.records.system()
+        years.append(years_of_paths(system))
+        if losses is not None:
+            years[-1] = replace(years[-1], onset=lagged(crisis_starts(losses)[:, 1:], -1))
+        factors.append(system["credit_factor"])
         normal = settings.bad_loans.usual, model.scars.riskiness
-        excess = [excess_bad_loans(share, *normal) for share in system["bad_loans"]]
-        banks.append(responses | bank_moments(model) | {"bad_loans.centre": fmean(excess)})
-    years = Years.joined([years_of_paths(system) for system in systems])
-    factor = np.array([system["credit_factor"] for system in systems])
-    return Simulated(years, factor, banks)
+        excess = fmean(excess_bad_loans(share, *normal) for share in system["bad_loans"])
+        banks.append(responses | bank_moments(model) | {"bad_loans.centre": excess})
+    return Simulated(Years.joined(years), np.array(factors), banks)
+
+
+_known_losses: dict[str, np.ndarray] = {}  # in each process, since many candidates share them
+
+
+def _loss_rates(experiment: Experiment, changes: Changes, path: int) -> np.ndarray:
+    """The annual loss rates of one path."""
+    from ...abm.model import BankingModel
+
+    regime, settings = experiment.regimes[0], experiment.settings.changed(changes)
+    if (key := key_of(regime.spec, settings.model_dump_json(), path)) not in _known_losses:
+        model = BankingModel(regime, settings=settings, path=path)
+        model.run_model()
+        system = model.records.system()
+        _known_losses[key] = annual_loss_rates(system["losses"][None], system["credit"][None])
+    return _known_losses[key]

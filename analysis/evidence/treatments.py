@@ -81,11 +81,14 @@ def requirement(points: float, quarters: int = 1, banks: Sequence[int] = ()) -> 
     return Event(action="requirement", size=points * POINT, quarters=quarters, banks=tuple(banks))
 
 
-def run_with_trials(model: "BankingModel", trials: Mapping[str, Sequence[Trial]]) -> Numbers:
+def run_with_trials(
+    model: "BankingModel", trials: Mapping[str, Sequence[Trial]], dated_by: Array | None = None
+) -> Numbers:
     """Run a path to its end, and try each treatment on copies of it whenever its state arises.
 
     The states are "calm" and "crisis", judged by the year that has just ended, and "any", which is
-    the end of the path. Each result is summed, and counted in its `_per`.
+    the end of the path. Each result is summed, and counted in its `_per`. If `dated_by` gives
+    another path's annual loss rates, the states are those of that path.
     """
     totals: Counter[str] = Counter()
 
@@ -105,6 +108,7 @@ def run_with_trials(model: "BankingModel", trials: Mapping[str, Sequence[Trial]]
         year, quarter = divmod(len(losses), 4)
         if quarter == 0 and year > QUIET_YEARS:
             rates = annual_loss_rates(np.array([losses]), np.array([credit]))
+            rates = rates if dated_by is None else dated_by[:, :year]
             if crisis_starts(rates)[0, -1]:
                 try_in("crisis")
             elif year % _CALM_EVERY == 0 and calm_years(rates)[0, -1]:

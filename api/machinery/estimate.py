@@ -19,7 +19,7 @@ from ...runs.execute.execution import Execution
 from ...runs.execute.progress import progress_bar
 from ...runs.plan.experiment import plan
 
-PATHS = 768
+PATHS = 384
 ROUNDS = 4
 
 
