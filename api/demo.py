@@ -1,4 +1,4 @@
-"""The demonstration: a few regimes on simulated cycles and on US history."""
+"""The demonstration: a few regimes at equal capital, on simulated cycles and on US history."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,11 +8,14 @@ from ..abm.economy.economies import EconomySource
 from ..runs.execute.execution import Execution
 from ..runs.execute.executors import process_count
 from ..runs.plan.experiment import plan
+from .compare import run_comparison
 from .machinery.job import Job
 from .machinery.results import Results
 from .report import rewrite_report
 
 BANK_PATHS = 12  # for which each bank's quarters are kept, so that the folder stays small
+# The buffer stands at 2% in normal times, and is rebuilt by a point a year after a release.
+SETTINGS = {"ccyb.neutral": 0.02, "ccyb.speed": 0.01, "run.pilot_paths": 4}
 
 
 def demo(
@@ -26,11 +29,13 @@ def demo(
 ) -> tuple[Results, Results]:
     """Return the results on cycles and on history, which share one report in `out`."""
     execution = Execution(jobs, bank_paths=BANK_PATHS)
-    cycles = Job(execution, out, overwrite, report=False).run(
-        plan(regimes, economy=economy, paths=paths)
-    )
-    # The bundled history ends in 2009, so simulated quarters carry the crunch on.
-    replay = plan(regimes, economy=economy, gdp="us", quarters=12, paths=max(paths // 4, 2))
+    experiment = plan(regimes, SETTINGS, economy=economy, paths=paths)
+    job = Job(execution, out, overwrite, report=False)
+    experiment, cycles = run_comparison(experiment, job, robust=False, equal_capital=True)
+    # The bundled history ends in 2009, so simulated quarters carry the crunch on. Its paths share
+    # that history, so a few are enough.
+    sizes = {"quarters": 12, "paths": max(paths // 16, 2)}
+    replay = plan(experiment.regimes, SETTINGS, economy=economy, gdp="us", **sizes)
     history = Job(replace(execution, bank_paths=2), out / "replay", report=False).run(replay)
     rewrite_report(cycles, process_count(jobs))
     return cycles, history

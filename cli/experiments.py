@@ -26,9 +26,9 @@ from .summaries import finish, print_study
 DEMO_REGIMES = (
     "basel1",
     "basel2-irb",
-    "basel2-irb+hybrid-pd+downturn-lgd",
-    "basel2-irb+ttc+downturn-lgd",
-    "basel3+ccyb",
+    "basel2-irb+dynamic",
+    "basel2-irb+multiplier",
+    "basel2-irb+ccyb",
 )
 
 
@@ -39,7 +39,7 @@ def demo(
     overwrite: Overwrite = False,
     economy: Economy = "estimated",
 ) -> None:
-    """Compare five regimes on simulated cycles and on US history."""
+    """See what IRB does to credit, and how much three remedies take back."""
     from ..api.demo import demo
 
     cycles, history = demo(

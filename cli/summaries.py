@@ -34,4 +34,4 @@ def print_study(results: "Results", brief: bool = False) -> None:
             say(f"The other {len(table) - _MOST_ROWS:,} rows are in the folder.", "")
     if not brief:
         say(*sentences)
-    print_notes(study.cautions(results))
+    print_notes(study.warnings(results) + study.cautions(results))

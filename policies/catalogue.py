@@ -1,5 +1,6 @@
 """The names of the bases and modifiers, and the rules that each stands for."""
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -126,6 +127,57 @@ MODIFIERS = {
         "Banks weigh its cost against lost lending", lambda s: SizedBuffer("best")
     ),
 }
+
+
+# How reports name each base, mix and modifier.
+TITLES = {
+    "basel1": "Basel I",
+    "basel2-sa": "Basel II standardised",
+    "basel2-irb": "Basel II IRB",
+    "basel2-firb": "Basel II foundation IRB",
+    "basel3": "Basel III IRB",
+    "basel3-firb": "Basel III foundation IRB",
+    "basel3-sa": "Basel III standardised",
+    "irb-2001-jan": "Draft IRB of January 2001",
+    "irb-2001-nov": "Draft IRB of November 2001",
+    "irb-2002": "Draft IRB of October 2002",
+    "basel2-mixed": "Basel II, half on IRB",
+    "ttc": "long-run PDs",
+    "hybrid-pd": "hybrid PDs",
+    "average-pd": "five-year PDs",
+    "downturn-lgd": "downturn LGD",
+    "cyclical-lgd": "cyclical LGD",
+    "confidence": "cyclical confidence level",
+    "ar": "autoregressive filter",
+    "multiplier": "multiplier",
+    "ccyb": "countercyclical buffer",
+    "ltv": "loan-to-value cap",
+    "el": "expected-loss provisions",
+    "dynamic": "dynamic provisions",
+    "dynamic-spain": "Spain's dynamic provisions",
+    "cycle-reserve": "cycle reserve",
+    "ifrs9": "IFRS 9",
+    "cecl": "CECL",
+    "var-buffer": "own buffer by value at risk",
+    "ttc-buffer": "own buffer through the cycle",
+    "best-buffer": "own buffer by cost and benefit",
+}
+_BASE = "|".join([*BASES, *MIXES])
+_KIND = rf"(?:{_BASE})(?![\w-])(?:\+[\w-]+)*"
+_CODE = re.compile(rf"(?<![\w`./\\=+-]){_KIND}(?:/{_KIND})*(?![\w`-]|[./\\]\w)")
+
+
+def in_words(text: str) -> str:
+    """A text with each regime's code spelt out, such as "Basel II IRB + dynamic provisions".
+
+    A code that is part of a file's name, or that stands in `backticks`, is left as it is.
+    """
+
+    def spelt_out(code: re.Match[str]) -> str:
+        kinds = [kind.split("+") for kind in code[0].split("/")]
+        return " / ".join(" + ".join(TITLES.get(part, part) for part in kind) for kind in kinds)
+
+    return _CODE.sub(spelt_out, text)
 
 
 def base_meanings() -> dict[str, str]:

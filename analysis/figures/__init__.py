@@ -6,7 +6,7 @@
 from .booms import boom_and_bust
 from .borrowers import cut_off, network
 from .canvas import data, save
-from .comparison import trade_off, volatility, volatility_change
+from .comparison import calm_and_crisis, trade_off, volatility, volatility_change
 from .distributions import banks_over_time, fan, requirement_against_growth
 from .paths import credit_growth_path, credit_path, event_response, rationing_path, requirement_path
 from .recessions import (
@@ -41,6 +41,7 @@ __all__ = [
     "attribution",
     "banks_over_time",
     "boom_and_bust",
+    "calm_and_crisis",
     "capital_paths",
     "class_losses",
     "credit_growth_path",

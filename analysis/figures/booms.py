@@ -16,7 +16,7 @@ def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
     """Credit in each path's largest boom and bust, averaged over paths.
 
     The dates are those of an economy with unlimited capital, so every regime is seen in the same
-    episodes. Bands are 95% intervals.
+    episodes. Bands or bars are 95% intervals.
 
     Parameters
     ----------

@@ -18,9 +18,11 @@ from matplotlib.figure import Figure
 from ...core.errors import InputError
 from ...core.files import FilePath, write_bytes
 from ...data.exports import write_csv
+from ...policies.catalogue import in_words
 from ...runs.store.tables import Tables, check_results
 
 SIZE = (6.6, 3.9)
+PAGE_SIZE = (10.0, 3.9)  # as wide as a report
 DPI = 150
 GREY = "#555555"
 # Okabe and Ito's colours, then Paul Tol's: both sets are safe for colour-blind readers.
@@ -74,13 +76,14 @@ class _Wrapper(TextWrapper):
 
 
 def plain(text: object, width: int = 38, lines: int = 3) -> str:
-    """A user's text, wrapped, and not read as mathematics."""
-    return _Wrapper(width, max_lines=lines, placeholder=" …").fill(str(text)).replace("$", r"\$")
+    """A user's text with regimes in words, wrapped, and not read as mathematics."""
+    wrapper = _Wrapper(width, max_lines=lines, placeholder=" …")
+    return wrapper.fill(in_words(str(text))).replace("$", r"\$")
 
 
 def blank() -> Axes:
     """Axes that need no screen."""
-    return Figure(SIZE, DPI, layout="constrained").add_subplot()
+    return Figure(PAGE_SIZE, DPI, layout="constrained").add_subplot()
 
 
 def start(
@@ -94,7 +97,7 @@ def start(
 
         ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
     _data[ax] = table
-    captions[ax] = caption
+    captions[ax] = in_words(caption)
     ax.set_title(
         plain(title, 48), loc="left", fontsize=11, fontweight="bold", y=1
     )  # a fixed y draws sooner
@@ -106,8 +109,9 @@ def start(
 
 def legend(ax: Axes, handles: dict[str, Any]) -> None:
     """Below the plot, where it hides nothing."""
-    longest = max(map(len, handles))
+    longest = max(len(in_words(label)) for label in handles)
     columns = 2 if longest > 22 else 3 if longest > 12 else 4
+    columns += figure_of(ax).get_figwidth() >= PAGE_SIZE[0]
     below = mpl.transforms.offset_copy(
         ax.transAxes, ax.get_figure(root=True), y=-34, units="points"
     )
@@ -157,7 +161,7 @@ def panels(ax: Axes, names: Sequence[str]) -> dict[str, Axes]:
 def make_room(ax: Axes, inches: float) -> None:
     """Make a figure of the standard size taller, and leave a user's own size alone."""
     figure = ax.get_figure(root=True)
-    if figure and tuple(figure.get_size_inches()) == SIZE and len(figure.axes) == 1:
+    if figure and tuple(figure.get_size_inches()) in (SIZE, PAGE_SIZE) and len(figure.axes) == 1:
         figure.set_figheight(SIZE[1] + inches)
 
 

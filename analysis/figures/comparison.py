@@ -7,7 +7,7 @@ from ...runs.store.tables import Tables
 from ..measures.definitions import MEASURES
 from ..measures.summary import differences, summarise
 from .canvas import legend, refuse_sweep, start, styles
-from .marks import dots
+from .marks import dots, grouped_dots
 
 
 def volatility(results: Tables, ax: Axes | None = None) -> Axes:
@@ -75,6 +75,42 @@ def volatility_change(results: Tables, ax: Axes | None = None) -> Axes:
     )
     labels = table["regime"] + "\nagainst " + table["baseline"]
     dots(ax, table, list(labels), _colours(results, table), 100)
+    return ax
+
+
+def calm_and_crisis(results: Tables, ax: Axes | None = None) -> Axes:
+    """The change in the level of credit from each regime's baseline, in calm years and in crises.
+
+    The dates are those of an economy with unlimited capital, so they are the same under every
+    regime. Bars are 95% intervals.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.compare`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
+    >>> cc.figures.calm_and_crisis(results).get_title("left")
+    'Credit in calm times and in crises'
+    """
+    refuse_sweep(results)
+    changes = differences(results)
+    states = {"calm times": "calm_credit", "crises": "crisis_credit"}
+    parts = {s: measure_table(changes, name, ["regime", "baseline"]) for s, name in states.items()}
+    table = pd.concat(parts, names=["state"]).reset_index(level="state").reset_index(drop=True)
+    ax = start(ax, table, "Credit in calm times and in crises", "Change in the level of credit, %")
+    rows = table.assign(pair=table["regime"] + "\nagainst " + table["baseline"])
+    legend(ax, grouped_dots(ax, rows, "pair", "state", styles(states), 100))
     return ax
 
 

@@ -56,7 +56,7 @@ def fan(results: Tables, ax: Axes | None = None) -> Axes:
 def requirement_against_growth(results: Tables, ax: Axes | None = None) -> Axes:
     """Required capital against GDP growth, with quarters sorted into eight equal groups.
 
-    A line that falls to the right asks for most capital when times are worst. Bands are 95%
+    A line that falls to the right asks for most capital when times are worst. Bands or bars are 95%
     intervals.
 
     Parameters

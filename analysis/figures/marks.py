@@ -10,19 +10,30 @@ from .canvas import GREY, make_room, plain
 
 Styles = dict[str, dict[str, Any]]
 TWIN = "unconstrained twin"
+_MOST_BANDS = 2
+_BARS = 5  # on each line
 
 
 def lines(
     ax: Axes, table: pd.DataFrame, x: str, looks: Styles, by: str = "regime", scale: float = 100
 ) -> dict[str, Any]:
-    """A line for each group, in a band if the table has one. Returns them for a legend."""
+    """A line for each group, with its interval if the table has one. Returns them for a legend.
+
+    More than two bands would hide the lines, so their intervals are then bars at a few points.
+    """
     handles = {}
-    for name, rows in table.groupby(by, sort=False):
+    groups = table.groupby(by, sort=False)
+    for n, (name, rows) in enumerate(groups):
         look = looks.get(name, {"color": GREY, "linestyle": ":"})
-        (handles[name],) = ax.plot(rows[x], scale * rows["mean"], linewidth=1.5, **look)
+        (handles[name],) = ax.plot(rows[x], scale * rows["mean"], linewidth=1.8, **look)
         if len(rows) == 1:
             handles[name].set_marker("o")
-        if "low" in rows:
+        if "low" in rows and len(groups) > _MOST_BANDS:
+            stride = max(len(rows) // _BARS, 1)
+            some = rows.iloc[(stride // 2 + n) % stride :: stride]  # each group at its own points
+            ends = scale * some["low"], scale * some["high"]
+            ax.vlines(some[x], *ends, color=look["color"], alpha=0.55, linewidth=1, zorder=1.5)
+        elif "low" in rows:
             band = scale * rows["low"], scale * rows["high"]
             ax.fill_between(rows[x], *band, color=look["color"], alpha=0.13, linewidth=0)
     ax.margins(x=0.01)
@@ -57,7 +68,7 @@ def grouped_dots(
 
 
 def label_rows(ax: Axes, labels: list[str], height: float = 0.0, below: float = 0.0) -> None:
-    texts = ["\n".join(plain(line, 32) for line in label.split("\n")) for label in labels]
+    texts = ["\n".join(plain(line, 40) for line in label.split("\n")) for label in labels]
     ax.set_yticks(range(len(texts)), texts, fontsize=9)
     ax.set_ylim(len(texts) - 0.4, -0.6)
     ax.axvline(0, color=GREY, linewidth=0.8)

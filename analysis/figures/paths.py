@@ -120,7 +120,7 @@ def credit_growth_path(results: Tables, ax: Axes | None = None) -> Axes:
 def event_response(results: Tables, ax: Axes | None = None) -> Axes:
     """The response of credit to policy events, against the same paths without them.
 
-    Bands are 95% intervals.
+    Bands or bars are 95% intervals.
 
     Parameters
     ----------

@@ -15,7 +15,7 @@ _KEYS = ["regime", "path", "quarter", "recession"]
 def recession_credit(results: Tables, ax: Axes | None = None) -> Axes:
     """Credit in the average recession, against its level in the quarter before.
 
-    The twin has unlimited bank capital, so it shows demand alone. Bands are 95% intervals.
+    The twin has unlimited bank capital, so it shows demand alone. Bands or bars are 95% intervals.
 
     Parameters
     ----------
@@ -46,7 +46,7 @@ def recession_credit(results: Tables, ax: Axes | None = None) -> Axes:
 def recession_requirement(results: Tables, ax: Axes | None = None) -> Axes:
     """Required capital per unit lent in the average recession, against the quarter before.
 
-    Bands are 95% intervals.
+    Bands or bars are 95% intervals.
 
     Parameters
     ----------
@@ -75,7 +75,7 @@ def recession_requirement(results: Tables, ax: Axes | None = None) -> Axes:
 def recession_cushion(results: Tables, ax: Axes | None = None) -> Axes:
     """Capital above the requirement and its buffers, in the average recession.
 
-    Below zero, banks fall short. Bands are 95% intervals.
+    Below zero, banks fall short. Bands or bars are 95% intervals.
 
     Parameters
     ----------
@@ -104,7 +104,7 @@ def recession_cushion(results: Tables, ax: Axes | None = None) -> Axes:
 def recession_buffer(results: Tables, ax: Axes | None = None) -> Axes:
     """The conservation and countercyclical buffers together, in the average recession.
 
-    Bands are 95% intervals.
+    Bands or bars are 95% intervals.
 
     Parameters
     ----------
@@ -132,8 +132,8 @@ def recession_buffer(results: Tables, ax: Axes | None = None) -> Axes:
 def recession_allowance(results: Tables, ax: Axes | None = None) -> Axes:
     """The allowance for losses on performing loans, in the average recession.
 
-    A fund that drains takes losses off capital, and one that fills adds to them. Bands are 95%
-    intervals.
+    A fund that drains takes losses off capital, and one that fills adds to them. Bands or bars are
+    95% intervals.
 
     Parameters
     ----------

@@ -9,7 +9,7 @@ import pandas as pd
 from ...abm.settings import Settings
 from ...core.commands import command_line
 from ...core.schema import short
-from ...policies.catalogue import MODIFIERS, base_meanings
+from ...policies.catalogue import MODIFIERS, base_meanings, in_words
 from ...runs.plan.experiment import SHORTHANDS, WITH_EVENTS
 from ...runs.store.tables import Tables
 from .findings import changed_settings, listed
@@ -29,7 +29,28 @@ def glossary(results: Tables) -> Table:
         "The rules. Under the internal ratings-based (IRB) approach, a loan's risk weight follows "
         "its probability of default (PD) and loss given default (LGD)."
     )
-    return Table(caption, pd.DataFrame(rows, columns=["Name", "Meaning"]))
+    return Table(caption, pd.DataFrame(rows, columns=["Name", "Meaning"]), verbatim=True)
+
+
+def regime_codes(results: Tables) -> dict[str, str]:
+    """Each regime's code, by its name in words. One that the user named shows its settings too."""
+    codes = {}
+    for regime in results.manifest["regimes"]:
+        spec, name = regime["spec"], regime["name"].removesuffix(WITH_EVENTS)
+        own = [
+            f"{key}={short(value)}"
+            for key, value in regime.get("settings", {}).items()
+            if key not in _set_by_command(results)
+        ]
+        if name.startswith(spec) and not own:
+            codes[in_words(spec)] = spec
+        else:
+            codes[in_words(name)] = " ".join([spec, *own])
+    return codes
+
+
+def _set_by_command(results: Tables) -> set[str]:
+    return {"run.events", *(["regulator.minimum"] if "minimums" in results.answers else [])}
 
 
 def assumptions(results: Tables) -> Section:
@@ -62,8 +83,11 @@ def assumptions(results: Tables) -> Section:
             Table(
                 "Settings that differ from the economy's own",
                 table[table["Setting"].isin(changed)].iloc[:, :4],
+                verbatim=True,
             ),
-            Table("All settings and their sources", table, folded=True, name="settings"),
+            Table(
+                "All settings and their sources", table, folded=True, name="settings", verbatim=True
+            ),
         ],
     )
 
@@ -92,15 +116,11 @@ def reproduction(results: Tables) -> Section:
         ):
             continue
         words += [flags[key], str(value)] if key in flags else ["--set", f"{key}={_typed(value)}"]
-    set_by_command = {
-        "run.events",
-        *(["regulator.minimum"] if "minimums" in results.answers else []),
-    }
     text = [
-        f"Regime {r['name']} was defined in Python, as {r}. Rerun that script: "
+        f"Regime {r['name']} was defined in Python or in an experiment file, as {r}. Rerun that: "
         "the command gives only its base."
         for r in regimes
-        if "rules" in r or r.get("settings", {}).keys() - set_by_command
+        if "rules" in r or r.get("settings", {}).keys() - _set_by_command(results)
     ]
     for name, source in manifest["inputs"].items():
         words += [f"--{name}", *source["arguments"]]

@@ -89,13 +89,6 @@ def common_cautions(results: Tables) -> list[str]:
             "A regime marked +events has the policy events, and the one above it does not. "
             "The response counts only paths on which an event started."
         )
-    specs = {regime["spec"] for regime in results.manifest["regimes"]}
-    if "basel2-irb" in specs and not any("ttc+" in f"{s}+" or "hybrid-pd" in s for s in specs):
-        notes.append(
-            "Plain basel2-irb is the extreme case, with fully point-in-time PDs. The rule as "
-            "written is basel2-irb+ttc+downturn-lgd, and a realistic hybrid is "
-            "basel2-irb+hybrid-pd+downturn-lgd."
-        )
     return notes
 
 

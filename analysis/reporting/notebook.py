@@ -14,10 +14,12 @@ def notebook_html(results: Tables) -> str:
     sentences, tables = study.readout(results)
     table = study.lead_table(results) if study.lead_table else next(iter(tables.values()))
     (picture,) = draw_all(pictures(results, study.figures(results)[:1], None), jobs=1)
-    parts = [f"<p>{escape(' '.join(sentences[:3]))}</p>", table.to_html(max_rows=_MOST_ROWS)]
+    paragraphs = [" ".join(sentences[:3]), *study.warnings(results)]
+    parts = [f"<p>{escape(text)}</p>" for text in paragraphs]
+    parts.append(table.to_html(max_rows=_MOST_ROWS))
     if picture:
         source = f"data:image/svg+xml;base64,{picture.svg}"
-        parts.append(f'<img alt="{escape(picture.title)}" src="{source}" style="max-width: 36rem">')
+        parts.append(f'<img alt="{escape(picture.title)}" src="{source}" style="max-width: 48rem">')
     parts.append(f"<p><small>{escape(study.subtitle(results))}</small></p>")
     # The classes keep a notebook from reading $ in a name as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

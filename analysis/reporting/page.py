@@ -22,6 +22,7 @@ class Table(NamedTuple):
     frame: pd.DataFrame
     folded: bool = False
     name: str = ""  # of its files in a results folder
+    verbatim: bool = False  # whether regimes' codes stay, where a report would spell them out
 
 
 @dataclass
@@ -37,6 +38,8 @@ class Section:
     folded: bool = False
     front: bool = False  # the first screen and printed page: text, figure, table, then `closing`
     closing: str = ""
+    warnings: list[str] = field(default_factory=list)  # above the front section's figure
+    codes: dict[str, str] = field(default_factory=dict)  # of regimes, by their names in words
 
 
 def write_page(

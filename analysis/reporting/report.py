@@ -1,18 +1,21 @@
 """The report on an experiment: a first page with the answer, a few figures, and the rest folded."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ...core.files import FilePath
 from ...data.exports import save_table
+from ...policies.catalogue import in_words
 from ...runs.store.tables import Tables
 from .. import figures
-from ..measures.definitions import COSTS_AND_GAINS
-from .assumptions import assumptions, glossary, reproduction
+from ..measures.definitions import CALM_AND_CRISIS, COSTS_AND_GAINS
+from .assumptions import assumptions, glossary, regime_codes, reproduction
 from .findings import describe, findings
 from .page import Section, Table, write_page
-from .pictures import pictures
+from .pictures import Wanted, pictures
 from .readouts.robustness import robust_tables
 from .scorecard import change_card, scorecard
 from .studies import Figure, StudyRecord, study_of
@@ -52,28 +55,54 @@ def write_report(
             Section(
                 "The same regimes on history",
                 [f"{describe(replay)}."],
-                study_of(replay).cautions(replay),
+                study_of(replay).warnings(replay) + study_of(replay).cautions(replay),
                 [
                     Table(
                         "Means over paths", scorecard(replay).reset_index(), name="replay_scorecard"
                     )
                 ],
                 pictures(replay, _THROUGH_TIME, drawings, "replay_"),
-                reproduction(replay).code,
+                # No command can give each regime its own minimum.
+                "" if "minimums" in results.answers else reproduction(replay).code,
                 folded=True,
             )
         )
     terms = Section("The rules and the terms", [_TERMS], tables=[glossary(results)], folded=True)
-    sections += [terms, assumptions(results), reproduction(results)]
+    sections += [terms, assumptions(results)]
     for table in (table for section in sections for table in section.tables if table.name):
         for kind in ("csv", "tex") if folder else ():
             save_table(table.frame, Path(folder or "") / "tables" / f"{table.name}.{kind}")
-    return write_page(file, study.question(results), study.subtitle(results), sections, jobs)
+    # The files keep regimes' codes, for programs to read.
+    sections = [*map(_spelt_out, sections), reproduction(results)]
+    title = in_words(study.question(results))
+    return write_page(file, title, study.subtitle(results), sections, jobs)
 
 
-def _side_by_side(results: Tables, folder: Path | None) -> list[Section]:
+def _spelt_out(section: Section) -> Section:
+    """A section with its regimes named in words."""
+
+    def cell(value: Any) -> Any:
+        return in_words(value) if isinstance(value, str) else value
+
+    tables = [
+        table
+        if table.verbatim
+        else table._replace(
+            caption=in_words(table.caption), frame=table.frame.map(cell).rename(columns=cell)
+        )
+        for table in section.tables
+    ]
+    return replace(
+        section,
+        text=list(map(in_words, section.text)),
+        points=list(map(in_words, section.points)),
+        warnings=list(map(in_words, section.warnings)),
+        tables=tables,
+    )
+
+
+def _side_by_side(results: Tables, folder: Path | None, first: list[Wanted]) -> list[Section]:
     in_view = [
-        figures.boom_and_bust,
         figures.event_response,
         figures.volatility_change,
         figures.trade_off,
@@ -116,7 +145,8 @@ def _side_by_side(results: Tables, folder: Path | None) -> list[Section]:
         "Through time": _THROUGH_TIME[1:],
     }
     return [
-        Section("How the rules differ", pictures=pictures(results, in_view, folder)),
+        *_calm_and_crisis(results, folder),
+        Section("How the rules differ", pictures=first + pictures(results, in_view, folder)),
         Section("Equal capital, and the range over economies", tables=ranges, folded=True),
         Section("Findings and scorecards", [_UNITS], findings(results), cards, folded=True),
         *(
@@ -124,6 +154,21 @@ def _side_by_side(results: Tables, folder: Path | None) -> list[Section]:
             for title, these in folded.items()
         ),
     ]
+
+
+def _calm_and_crisis(results: Tables, folder: Path | None) -> list[Section]:
+    if len(results.regimes) < 2 or "calm" not in results.runs:
+        return []
+    card = change_card(results, CALM_AND_CRISIS).reset_index()
+    calm, crisis = results.runs[["calm", "crisis"]].mean()
+    text = (
+        "A calm year has losses under 1% of loans, and no crisis in the five years before. A "
+        "crisis is a year with losses above 2.4%, and the year after. Here "
+        f"{calm:.0%} of years are calm, and {crisis:.0%} are in a crisis."
+    )
+    table = Table(_UNITS, card, name="calm_and_crisis")
+    drawn = pictures(results, [figures.calm_and_crisis], folder)
+    return [Section("In calm times and in crises", [text], tables=[table], pictures=drawn)]
 
 
 def _findings(study: StudyRecord, results: Tables, folder: Path | None) -> list[Section]:
@@ -146,11 +191,13 @@ def _findings(study: StudyRecord, results: Tables, folder: Path | None) -> list[
             pictures=drawn[:1],
             front=True,
             closing=study.closing(results),
+            warnings=study.warnings(results),
+            codes=regime_codes(results),
         ),
         Section("Bear in mind", points=sentences[3:] + study.cautions(results)),
     ]
     if study.side_by_side:
-        return opening + _side_by_side(results, folder)
+        return opening + _side_by_side(results, folder, drawn[1:])
     return [
         *opening,
         Section("In figures", pictures=drawn[1:_MOST_IN_VIEW]),

@@ -15,13 +15,14 @@ from .findings import common_cautions, replay_caution, simulation_subtitle
 from .readouts import answers as readouts
 from .readouts.answers import Readout
 from .readouts.counterfactual import track_record
-from .readouts.robustness import unequal_capital
 from .readouts.stress import stress_closing, stress_subtitle
 from .readouts.verdict import question, trust, verdict_card
+from .warnings import extreme_pds, unequal_capital
 
 Figure = Callable[..., Any]  # takes results and an Axes, and returns the Axes
 
 _MOST_VARIED = 6
+_CYCLE = 60  # quarters
 
 
 class StudyRecord(NamedTuple):
@@ -31,6 +32,7 @@ class StudyRecord(NamedTuple):
     readout: Callable[[Tables], Readout]  # the answer, in sentences and tables
     figures: Callable[[Tables], list[Figure]]  # the first one leads
     own_cautions: tuple[Callable[[Tables], list[str]], ...] = (replay_caution,)
+    own_warnings: tuple[Callable[[Tables], list[str]], ...] = (unequal_capital, extreme_pds)
     # The table that leads, if that is not the readout's first.
     lead_table: Callable[[Tables], pd.DataFrame] | None = None
     appendix: Callable[[Tables], dict[str, pd.DataFrame]] = lambda results: {}  # for the report
@@ -38,6 +40,10 @@ class StudyRecord(NamedTuple):
     on_fresh_paths: bool = False  # whether the results are a last step, on a seed of its own
     subtitle: Callable[[Tables], str] = simulation_subtitle
     closing: Callable[[Tables], str] = trust  # how far to trust the first page
+
+    def warnings(self, results: Tables) -> list[str]:
+        """Return what a reader must see beside the answer."""
+        return [note for warning in self.own_warnings for note in warning(results)]
 
     def cautions(self, results: Tables) -> list[str]:
         """Return what a reader should bear in mind."""
@@ -58,6 +64,16 @@ def _figure(name: str, **options: Any) -> Figure:
 
 def _figures(*names: str) -> list[Figure]:
     return [_figure(name) for name in names]
+
+
+def _comparison_figures(results: Tables) -> list[Figure]:
+    """A boom and bust leads, if the paths are long enough to hold one and are not one history."""
+    typical = results.settings["run.quarters"] >= _CYCLE and not history_name(results)
+    return (
+        _figures("boom_and_bust", "volatility")
+        if typical
+        else _figures("volatility", "boom_and_bust")
+    )
 
 
 def _sweep_question(results: Tables) -> str:
@@ -92,8 +108,7 @@ STUDIES = {
     "compare": StudyRecord(
         question=question,
         readout=readouts.comparison,
-        figures=lambda results: _figures("volatility"),
-        own_cautions=(replay_caution, unequal_capital),
+        figures=_comparison_figures,
         lead_table=verdict_card,
         side_by_side=True,
     ),
@@ -155,6 +170,7 @@ STUDIES = {
         ),
         subtitle=stress_subtitle,
         closing=stress_closing,
+        own_warnings=(extreme_pds,),  # its runs differ in capital because the scenario takes it
         own_cautions=(),
     ),
 }

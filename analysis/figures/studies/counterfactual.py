@@ -26,7 +26,7 @@ _RECORD: dict[str, Any] = {
 def recorded_credit(results: Tables, ax: Axes | None = None) -> Axes:
     """Real credit against the country's trend, in the data and under each regime.
 
-    Bands hold nine paths in ten.
+    Bands or bars hold nine paths in ten.
 
     Parameters
     ----------
@@ -54,7 +54,7 @@ def recorded_credit(results: Tables, ax: Axes | None = None) -> Axes:
 def recorded_gdp(results: Tables, ax: Axes | None = None) -> Axes:
     """Real GDP against the country's trend, in the data and under each regime.
 
-    Bands hold nine paths in ten.
+    Bands or bars hold nine paths in ten.
 
     Parameters
     ----------
@@ -82,7 +82,7 @@ def recorded_gdp(results: Tables, ax: Axes | None = None) -> Axes:
 def recorded_prices(results: Tables, ax: Axes | None = None) -> Axes:
     """Real property prices against the country's trend, in the data and under each regime.
 
-    Bands hold nine paths in ten.
+    Bands or bars hold nine paths in ten.
 
     Parameters
     ----------
@@ -110,7 +110,7 @@ def recorded_prices(results: Tables, ax: Axes | None = None) -> Axes:
 def recorded_capital(results: Tables, ax: Axes | None = None) -> Axes:
     """Bank capital over loans under each regime.
 
-    It is the model's, since the data have none. Bands hold nine paths in ten.
+    It is the model's, since the data have none. Bands or bars hold nine paths in ten.
 
     Parameters
     ----------
@@ -141,7 +141,7 @@ def recorded_capital(results: Tables, ax: Axes | None = None) -> Axes:
 def recorded_losses(results: Tables, ax: Axes | None = None) -> Axes:
     """Losses on loans over the past four quarters, under each regime.
 
-    They are the model's own unless default rates were given. Bands hold nine paths in ten.
+    They are the model's own unless default rates were given. Bands or bars hold nine paths in ten.
 
     Parameters
     ----------

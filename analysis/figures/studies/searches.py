@@ -190,7 +190,7 @@ def net_benefit(results: Tables, ax: Axes | None = None) -> Axes:
     """The net benefit of capital, against the lowest minimum ratio.
 
     It is output saved by fewer bank failures, less output lost to dearer credit. Each line values a
-    crisis differently, and bands are 95% intervals.
+    crisis differently, and bars are 95% intervals.
 
     Parameters
     ----------

@@ -11,6 +11,7 @@ from ...measures.definitions import MEASURES, Measure
 from ...measures.intervals import interval
 from ...measures.summary import by_path
 from ..scorecard import change_card, response_card, scorecard
+from .costs import changes_between, costs
 from .counterfactual import (
     counterfactual_sentences,
     counterfactual_tables,
@@ -70,11 +71,16 @@ def sweep(results: Tables) -> Readout:
             sentences.append(f"Under {regime}, credit volatility is the same at every point.")
             continue
         at = [describe_point(wide.index.to_frame().to_dict("records")[n]) for n in (best, worst)]
+        at_best, at_worst = (
+            runs.merge(wide.index.to_frame(index=False).iloc[[n]]).set_index("path")[list(MEASURES)]
+            for n in (best, worst)
+        )
         gap, low, high = interval(wide.iloc[worst] - wide.iloc[best])
         sentences.append(
             f"Under {regime}, credit is least volatile at {at[0]}, and most at {at[1]}. "
             f"Its volatility differs by {m.show(gap, high)} points"
             + ("." if low > 0 else ", which is within Monte Carlo error.")
+            + f" At the first against the second, {costs(at_best - at_worst)}."
         )
     return Readout(sentences, {"Means over paths": scorecard(results, _BRIEF)})
 
@@ -147,6 +153,7 @@ def optimise(results: Tables) -> Readout:
         f"Of {len(results.answers['search'])} points tried, the best is {at(winner)}, with "
         f"{' and '.join(limits) or 'no limit on recapitalisations or the requirement'}.",
         f"On fresh paths, against {at(original)}, it changes {against(original)}",
+        f"At that setting, {costs(changes_between(by_path(results), winner, original))}.",
     ]
     if "robustness" in results.answers:
         sentences.append("It was chosen for the economy in which it does least good.")

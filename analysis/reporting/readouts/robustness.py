@@ -33,26 +33,6 @@ def robust_tables(results: Tables) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def unequal_capital(results: Tables) -> list[str]:
-    """Capital that differs would be mistaken for the rules' own effect."""
-    if (minimums := results.answers.get("minimums")) is not None:
-        first = minimums.iloc[0]
-        return [
-            f"No minimum gives {row.regime} the capital of {first['regime']}, "
-            f"{first['capital_held']:.1%} of loans. The nearest found, {row.minimum:.2%}, gives "
-            f"{row.capital_held:.1%}."
-            for row in minimums[~minimums["equal"]].itertuples()
-        ]
-    held = results.runs.groupby("regime")["capital_held"].mean()
-    if held.max() - held.min() <= 0.01:
-        return []
-    return [
-        f"Banks hold {held.max():.1%} of loans as capital under {held.idxmax()}, and "
-        f"{held.min():.1%} under {held.idxmin()}. So the differences mix how a rule moves with how "
-        "much it asks. --equal-capital separates the two."
-    ]
-
-
 def _range_card(ranges: pd.DataFrame) -> pd.DataFrame:
     shown = available(_SHOWN, set(ranges.dropna(subset="effect")["measure"]))
     rows = []

@@ -1,15 +1,20 @@
 """A comparison's answer, for a reader with two minutes."""
 
+from collections.abc import Container
 from typing import Any
 
 import pandas as pd
 
+from ....policies.catalogue import TITLES
 from ....runs.store.tables import Tables
 from ...measures.definitions import Measure
-from ...measures.summary import differences, summarise
+from ...measures.intervals import interval, ratio_interval
+from ...measures.summary import baseline_of, by_path, differences, summarise
 from ..findings import changed_settings, listed
+from .costs import changes_between, costs
 
 VOLATILITY = "credit_growth_sd"
+_WHOLE = Measure("", "%", "", decimals=0)
 _ONE = Measure("", "%", "", decimals=1)
 _TWO = Measure("", "%", "")
 _COLUMNS = {
@@ -17,6 +22,10 @@ _COLUMNS = {
     "Crises in a century": ("crisis_rate", _ONE),
     "Cost of loans over funding, %": ("spread", _TWO),
     "Capital held, % of loans": ("capital_held", _ONE),
+}
+_LASTING = {
+    "credit_against_trend": ("Lasting change in credit, %", _ONE),
+    "gdp_effect": ("Lasting change in GDP, %", _TWO),
 }
 _ECONOMIC = (
     "cycle.",
@@ -55,23 +64,27 @@ def verdict(results: Tables) -> list[str]:
             "There is no clear difference: one path cannot tell a rule's effect from chance.",
             "Run more paths.",
         ]
+    values = by_path(results)
+    if sentences := _taken_back(results, values):
+        return sentences
     tied = list(behind.index[~(behind[f"{VOLATILITY}_low"] > 0)])
     if len(tied) == len(behind):
         return [
             "There is no clear difference between these rules in how volatile credit is.",
             f"Its annual growth has a standard deviation of {_ONE.show(volatility[best])} to "
             f"{_ONE.show(volatility[worst])} points.",
+            *_lasting_losses(results, values),
         ]
     worst = [regime for regime in volatility.index[1:] if regime not in tied][-1]
     sentences = [
         f"Credit is least volatile under {best}: its annual growth has a standard deviation of "
         f"{_ONE.show(volatility[best])} points, against {_ONE.show(volatility[worst])} under "
         f"{worst}.",
-        _cost(behind.loc[worst], best, worst),
+        f"Against that regime, {costs(changes_between(values, best, worst))}.",
     ]
-    return sentences + (
-        [f"There is no clear difference between {best} and {listed(tied)}."] if tied else []
-    )
+    if tied:
+        sentences.append(f"There is no clear difference between {best} and {listed(tied)}.")
+    return sentences + _lasting_losses(results, values, told={(best, worst), (worst, best)})
 
 
 def verdict_card(results: Tables) -> pd.DataFrame:
@@ -80,9 +93,13 @@ def verdict_card(results: Tables) -> pd.DataFrame:
         heading: measure.show_all(summary[name], summary[f"{name}_high"])
         for heading, (name, measure) in _COLUMNS.items()
     }
-    sure = {
-        row["regime"]: _sureness(results, row) for row in differences(results).to_dict("records")
-    }
+    changes = differences(results)
+    for name, (heading, measure) in _LASTING.items():
+        if name in results.runs and len(changes):
+            shown = measure.show_all(changes[name], changes[f"{name}_high"], "+")
+            by_regime = dict(zip(changes["regime"], shown, strict=True))
+            columns[heading] = [by_regime.get(regime, "") for regime in summary.index]
+    sure = {row["regime"]: _sureness(results, row) for row in changes.to_dict("records")}
     card = pd.DataFrame(columns, summary.index.rename("Regime"))
     return card.assign(**{"How sure we are": [sure.get(r, "The baseline") for r in card.index]})
 
@@ -101,22 +118,55 @@ def trust(results: Tables) -> str:
     return f"{fit} The model leaves out {LEFT_OUT}."
 
 
-def _cost(change: pd.Series, best: str, other: str) -> str:
-    """What the least volatile regime costs. `change` is the other regime's difference from it."""
-    parts = []
-    for name, words in (("spread", ("dearer", "cheaper")), ("capital_held", ("more", "less"))):
-        if change[f"{name}_low"] > 0 or change[f"{name}_high"] < 0:
-            word = words[0] if change[name] < 0 else words[1]
-            size = (_TWO if name == "spread" else _ONE).show(abs(change[name]))
-            text = (
-                f"loans are {size} points {word}"
-                if name == "spread"
-                else f"banks hold {size} points {word} capital"
-            )
-            parts += [text] if float(size) else []
-    if not parts:
-        return f"That costs nothing clear in loan rates or capital, against {other}."
-    return f"Under {best}, {listed(parts)}."
+def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
+    """If the second regime adds volatility and all the rest add to it, how much each takes back."""
+    if len(results.regimes) < 3:
+        return []
+    first, second, *remedies = results.regimes
+    if any(baseline_of(remedy, results.regimes) != second for remedy in remedies):
+        return []
+    added = changes_between(values, second, first)[VOLATILITY]
+    rise, low, high = interval(added)
+    if not low > 0:
+        return []
+    shares = {
+        remedy: ratio_interval(changes_between(values, second, remedy)[VOLATILITY], added)
+        for remedy in remedies
+    }
+    shown = [
+        f"{_WHOLE.show(share, upper)}% by {_addition(remedy, second)}"
+        for remedy, (share, _, upper) in shares.items()
+    ]
+    best = max(shares, key=lambda remedy: shares[remedy][0])
+    level = values.loc[values["regime"] == first, VOLATILITY].mean()
+    equal = " at equal capital" if "minimums" in results.answers else ""
+    return [
+        f"Against {first}{equal}, {second} adds {_ONE.show(rise, high)} points to the volatility "
+        f"of credit growth, which was {_ONE.show(level)}, and "
+        f"{costs(changes_between(values, second, first))}.",
+        f"The share of that rise which is taken back is {listed(shown)}.",
+        f"With {_addition(best, second)}, {costs(changes_between(values, best, second))}.",
+        *_lasting_losses(results, values, told={(second, first), (best, second)}),
+    ]
+
+
+def _addition(regime: str, baseline: str) -> str:
+    parts = [part for part in regime.split("+") if part not in baseline.split("+")]
+    return " with ".join(TITLES.get(part, part) for part in parts)
+
+
+def _lasting_losses(
+    results: Tables, values: pd.DataFrame, told: Container[tuple[str, str]] = ()
+) -> list[str]:
+    """A sentence on each regime that clearly lowers credit or GDP, unless it is `told` already."""
+    sentences = []
+    for regime in results.regimes:
+        baseline = baseline_of(regime, results.regimes)
+        changes = changes_between(values, regime, baseline)
+        lower = any(interval(changes[name])[2] < 0 for name in _LASTING)
+        if lower and (regime, baseline) not in told:
+            sentences.append(f"Under {regime}, against {baseline}, {costs(changes)}.")
+    return sentences
 
 
 def _sureness(results: Tables, change: dict[Any, Any]) -> str:

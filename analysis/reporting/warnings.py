@@ -1,0 +1,76 @@
+"""What a reader must know before quoting a result, which goes on a report's first screen."""
+
+from typing import Any
+
+from ...abm.settings import Settings
+from ...policies.capital.inputs import ThroughTheCycle
+from ...policies.regimes import Regime
+from ...policies.rulebook import Rulebook
+from ...runs.plan.experiment import WITH_EVENTS
+from ...runs.store.tables import Tables
+from .findings import listed
+
+_SAME_CAPITAL = 0.01  # of loans
+
+
+def unequal_capital(results: Tables) -> list[str]:
+    """Capital that differs would be mistaken for the rules' own effect."""
+    minimums = results.answers.get("minimums")
+    if minimums is not None and not minimums["equal"].all():
+        first = minimums.iloc[0]
+        return [
+            f"No minimum gives {row.regime} the capital of {first['regime']}, "
+            f"{first['capital_held']:.1%} of loans. The nearest found, {row.minimum:.2%}, gives "
+            f"{row.capital_held:.1%}."
+            for row in minimums[~minimums["equal"]].itertuples()
+        ]
+    runs = results.runs[~results.runs["regime"].str.endswith(WITH_EVENTS)]
+    held = runs.groupby("regime")["capital_held"].mean()
+    if not held.max() - held.min() > _SAME_CAPITAL:
+        return []
+    remedy = "--equal-capital separates the two."
+    if minimums is not None:
+        remedy = "Raise run.pilot_paths to bring them closer."
+    return [
+        f"Capital differs. Banks hold {held.max():.1%} of loans under {held.idxmax()}, and "
+        f"{held.min():.1%} under {held.idxmin()}, so the results mix how a rule moves with how "
+        f"much it asks.{f' {remedy}' if results.command == 'compare' else ''}"
+    ]
+
+
+def extreme_pds(results: Tables) -> list[str]:
+    """Risk weights on fully point-in-time PDs move more than any real bank's do."""
+    extreme = [
+        regime["name"]
+        for regime in results.manifest["regimes"]
+        if any(_is_extreme(stage, results) for stage in (regime, *regime.get("later", [])))
+    ]
+    # A regime that only adds to one that is named already need not be named itself.
+    named = [name for name in extreme if not any(_adds_to(name, other) for other in extreme)]
+    if not named:
+        return []
+    return [
+        f"PDs are fully point-in-time under {listed(named)}. That is the extreme case, which "
+        "overstates how far real risk weights move. Add `+hybrid-pd` for a realistic one."
+    ]
+
+
+def _adds_to(name: str, other: str) -> bool:
+    return name.startswith((f"{other}+", f"{other} "))
+
+
+def _is_extreme(stage: dict[str, Any], results: Tables) -> bool:
+    if "rules" in stage:  # a user's rule may replace the PD, or the weights that use it
+        return False
+    settings = Settings.resolve(results.settings).changed(stage.get("settings", {}))
+    if not settings.channels.pd:
+        return False
+    for rulebook in map(Rulebook, Regime(stage["spec"]).kinds(settings)):
+        smoothing = [
+            rule.weight if isinstance(rule, ThroughTheCycle) else 1
+            for rule in rulebook.inputs
+            if rule.role == "pd"
+        ]
+        if "pd" in rulebook.capital.inputs and not any(smoothing):
+            return True
+    return False
