@@ -131,6 +131,7 @@ def stress(
         *chosen.notes,
         *gaps.notes,
         *notes,
+        *_unused_rules(test),
         *_without_effect(test, sorted(experiment.given - (STILL.keys() - changes.keys()))),
     ]
     sources = {"loans": books.source} | {name: path.source for name, path in paths.items()} | matrix
@@ -158,6 +159,17 @@ def _sized(experiment: Experiment, banks: int) -> tuple[Settings, list[str]]:
     if "run.paths" in experiment.given and s.run.paths > 1:
         notes.append("--paths has no effect: losses are expected values, so one path gives all.")
     return s.changed({"banks.count": banks, "run.paths": 1}), notes
+
+
+def _unused_rules(test: "StressTest") -> list[str]:
+    rulebooks = [bank.rulebook for bank in test.run(0.0).banks]
+    unused = {
+        "A loan-to-value cap has no effect on a stress test.": any(r.caps for r in rulebooks),
+        "Banks do not size their own buffer here: set stress.buffer.": any(
+            r.sizing for r in rulebooks
+        ),
+    }
+    return [note for note, applies in unused.items() if applies]
 
 
 def _without_effect(test: "StressTest", keys: list[str]) -> list[str]:

@@ -8,7 +8,7 @@ from ..parsing.columns import Columns, find_columns
 from ..parsing.grid import Grid
 from ..parsing.hints import column_flag
 from ..parsing.numbers import parse_numbers
-from ..parsing.words import name_key
+from ..parsing.words import name_key, simplify
 from .roles import BANK
 
 _NAMES = {
@@ -72,6 +72,9 @@ def parse_capital(grid: Grid, exposures: pd.Series, own_figures: bool = False) -
     )
     figures = figures.set_axis(listed).loc[wanted].set_axis(exposures.index)
     _check_units(grid, figures, exposures)
+    headings = table.unused().map(simplify)
+    if not own_figures and len(ignored := headings[headings.isin(list(_OWN_FIGURES))]):
+        grid.note(f"only `stress` uses {' and '.join(ignored)}. A simulation does not.")
     if "cet1" in table.heading(name).lower():
         grid.note(
             "capital is CET1, whose minimum is 4.5%. To use that, set regulator.minimum=0.045."

@@ -135,6 +135,12 @@ def _limits(results: Tables) -> list[str]:
             f"Where no ltv is given, the mean loan-to-value ratio is taken as {listed(values)}. "
             "It sets the size of their losses."
         )
+    derived = any("property prices, so they follow GDP" in n for n in results.manifest["notes"])
+    if derived and loans["ltv_used"].notna().any():
+        notes.append(
+            "Prices that follow GDP fall far less than in a property bust. From GDP alone, the "
+            "model gives a third of US banks' property losses of 2008-10, so add prices if you can."
+        )
     if banks["rwa_given"].isna().any():
         notes.append(
             "Where no rwa is given, risk-weighted assets are those of the loans alone, so the "
