@@ -16,6 +16,8 @@ import numpy as np
 import pandas as pd
 
 import creditcycle as cc
+from creditcycle.abm.losses.collateral import SecuredBook
+from creditcycle.abm.settings import Settings
 
 QUARTERS = 9
 USUAL = {"economy": "estimated-0.3", "progress": False}
@@ -30,9 +32,22 @@ CLASSES = {
 OTHERS = {"retail": ["other_consumer_loan"], "corporate, other": ["other_loan"]}
 
 
-def by_class(scenario, calm, **more):
+def mortgage_ltv(history, start):
+    """The mean loan-to-value ratio of the model's mortgages, after actual prices up to `start`."""
+    settings = Settings()
+    book = SecuredBook(settings.classes["mortgage"], settings.collateral, np.array([]))
+    prices = cc.read_series(history, "House Price Index")[
+        : pd.Period(start.replace(" ", ""), "Q") - 1
+    ]
+    for growth in np.diff(np.log(prices)):
+        book.advance(growth)
+    return book.usual_ltv
+
+
+def by_class(scenario, calm, ltv=np.nan, **more):
     """Each class's losses, as a share of its loans."""
     pools = calm.rename("loss_rate").rename_axis("class").reset_index().assign(bank="A", exposure=1)
+    pools["ltv"] = np.where(pools["class"] == "mortgage", ltv, np.nan)
     capital = pd.DataFrame({"bank": ["A"], "capital_ratio": [0.2]})
     results = cc.stress(loans=pools, capital=capital, scenario=scenario, **USUAL | more)
     return results.answers["classes"].set_index("class")["loss_share_fixed"]
@@ -119,6 +134,12 @@ if __name__ == "__main__":
         total = portfolios(whole).set_index("class").loc[list(CLASSES)]
         fed = total["fed"] / total["exposure"]
         totals[year] = pd.DataFrame({"Fed": fed, "model": ours, "rival": rival})
+        ltv = mortgage_ltv(history, paths["scenario"]["Date"].iloc[0])
+        informed = by_class(paths["scenario"], calm, ltv, baseline=paths["baseline"])
+        mortgages = totals[year].loc["mortgage"].to_dict()
+        first_liens = whole["loss_dom_first_mtg_rate"].item() / 100
+        totals[year].loc["mortgage, against first liens alone"] = mortgages | {"Fed": first_liens}
+        totals[year].loc["mortgage, given an ltv"] = mortgages | {"model": informed["mortgage"]}
 
         loans = portfolios(banks)
         scored = loans[loans["class"].isin(CLASSES)].set_index("bank")

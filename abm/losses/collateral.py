@@ -30,8 +30,12 @@ class SecuredBook:
         mean = np.log(curve.ltv) - settings.amortisation * _AGES[:, None]
         self._at_old_prices = mean + deviation * _SCORES
         self._gains = settings.price_growth * _AGES
-        self.usual_ltv = float((self._shares * np.exp(self._log_ltv())).sum())
         self._shifts = np.nan_to_num(np.log(ltvs / self.usual_ltv))[:, None, None]
+
+    @property
+    def usual_ltv(self) -> float:
+        """The mean LTV of the class's usual book, at today's prices."""
+        return float((self._shares * np.exp(self._log_ltv())).sum())
 
     def advance(self, price_growth: float) -> None:
         """Age every loan by a quarter, in which nominal prices grow by this much."""
