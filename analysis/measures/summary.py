@@ -108,10 +108,9 @@ def baseline_of(regime: str, regimes: list[str]) -> str:
 
 def by_path(results: Tables) -> pd.DataFrame:
     """Each measure as one number for each run, such that their mean is the measure."""
-    # Results that are older than a measure do not have it.
-    runs = results.runs.assign(
-        **{m.column: np.nan for m in MEASURES.values() if m.column not in results.runs}
-    )
+    # A stress test lacks some measures, as do results that are older than they are.
+    needed = [name for m in MEASURES.values() for name in (m.column, m.per) if name]
+    runs = results.runs.assign(**{name: np.nan for name in needed if name not in results.runs})
     groups = [runs[key] for key in ("regime", *results.varied)]
     values = {
         name: linearised_ratio(runs[m.column], runs[m.per], groups) if m.per else runs[m.column]
