@@ -13,6 +13,7 @@ from ...policies.book import Book
 from ...policies.rules import Rule
 from ..banks.bank import Bank
 from ..economy.moments import Moments
+from ..economy.scars import riskiness_of
 from ..economy.statistics import Statistics
 from ..firms.firms import Receipts
 from ..firms.kernels.borrowing import ration
@@ -65,6 +66,8 @@ class StressedBank(Bank):
         self.published = OwnStatistics(statistics, risk.pd, self.size)
         self.default_rates = loans["default_rate"].to_numpy()
         self.lgd = loans["loss_given_default"].to_numpy()
+        usual_defaults = 4 * np.average(self.default_rates, weights=self.size)
+        self.bad.riskiness = riskiness_of(float(usual_defaults), settings.bad_loans)
         self.risk_weights = self._deductions = np.zeros(len(loans))
         self._rwa_scale, self._other_rwa = 1.0, 0.0
         self._open(accounts.figures)
