@@ -50,7 +50,8 @@ from .streams import Streams
 
 _BANKS_STAY = (
     "Banks and the regulator stay for the whole run, since firms are linked to them. Set "
-    "banks.count for another number of banks, or lower a bank's equity to make it fail."
+    "banks.count for another number of banks. To make a bank fail, lower its equity and raise its "
+    "deposits by the same amount."
 )
 
 

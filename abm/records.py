@@ -106,10 +106,13 @@ class Records:
 
 
 def bank_series(kind: type[Bank]) -> tuple[RecordedSeries, ...]:
-    """All that a class of bank records, checked so that nothing is summed that must not be."""
-    extra = kind.series
-    if not isinstance(extra, tuple | list) or not all(isinstance(s, RecordedSeries) for s in extra):
-        raise InputError(f"{kind.__name__}.series must be a tuple of RecordedSeries.")
+    """All that a class of bank and its parents record, checked so that each can be added up."""
+    extra: list[RecordedSeries] = []
+    for ancestor in reversed(kind.__mro__):
+        own = vars(ancestor).get("series", ())
+        if not isinstance(own, tuple | list) or not all(isinstance(s, RecordedSeries) for s in own):
+            raise InputError(f"{ancestor.__name__}.series must be a tuple of RecordedSeries.")
+        extra = [*(s for s in extra if s.name not in {mine.name for mine in own}), *own]
     declared = (*OF_BANKS, *extra)
     names = [*_KEYS, *(series.name for series in (*OF_THE_ECONOMY, *declared))]
     summed = [series.name for series in declared if series.unit in SUMMED]

@@ -1,7 +1,7 @@
 """A bank's decisions: new equity, lending standards, its limit on lending, and dividends."""
 
 from collections.abc import Sequence
-from math import inf
+from math import inf, isnan
 from typing import ClassVar
 
 import mesa
@@ -179,6 +179,8 @@ class Bank(BalanceSheet, mesa.Agent):
     def pay_dividends(self) -> None:
         """Pay the planned dividend, as far as the regulator allows."""
         dividend = self.planned_dividend()
+        if isnan(dividend):
+            raise InputError(f"{type(self).__name__}.planned_dividend() gave NaN. Return a number.")
         if dividend > 0 and self.capital - self.undistributable - dividend < self.required_capital:
             dividend = min(dividend, self.allowed_dividend())
         self.pay_out(dividend if dividend > 0 else 0.0)

@@ -146,3 +146,27 @@ def test_banks_and_segments_can_have_different_years():
     assert (abs(counted - expected) < 3.5 * np.sqrt(expected)).all()
     losses = np.bincount(bank, defaulted * loan * lgd[bank, segment, rating])
     assert model.banks.get("losses") == pytest.approx(losses)
+
+
+def test_a_subclass_keeps_its_parents_series():
+    parent = bank_with(cc.RecordedSeries("own_funds", "", "amount", read="equity"))
+    series = (cc.RecordedSeries("funding", "", "amount", read="deposits"),)
+    child = type("Child", (parent,), {"series": series})
+    assert {"own_funds", "funding"} <= set(run(cc.Regime("basel3", bank=child)).to_frame())
+
+
+def test_a_dividend_that_is_not_a_number_is_refused():
+    kind = type("Mine", (cc.Bank,), {"planned_dividend": lambda bank: np.nan})
+    with pytest.raises(cc.InputError, match="NaN"):
+        run(cc.Regime("basel3", bank=kind))
+
+
+def test_a_bank_can_be_made_to_fail_with_its_accounts_closed():
+    model = cc.BankingModel("basel3", rng=1, settings=SMALL)
+    bank = model.banks[0]
+    loss = 2 * bank.equity
+    bank.equity -= loss
+    bank.deposits += loss
+    model.step()
+    model.check_accounts()
+    assert model.records.banks()["failures"][0]
