@@ -11,8 +11,9 @@ from .loans.bank_capital import find_capital
 from .loans.matrices import as_quarterly, find_pairs, parse_matrix
 from .loans.read import parse_loans
 from .loans.roles import baseline_loss_headings, find_loans
+from .macro.gdp import MAX_QUARTERS
 from .macro.panel import find_panel
-from .macro.scenario import GDP_WORDS, scenario_roles
+from .macro.scenario import GDP_WORDS, read_scenario, scenario_roles
 from .macro.series import Select, choose, frequency, listing, narrowed, parse_series, texts
 from .parsing.columns import Columns
 from .parsing.grid import Grid
@@ -22,6 +23,7 @@ from .parsing.sheets import dated, tables_in
 from .parsing.tables import Table, read_grid
 from .parsing.words import says
 
+_AS_SCENARIO = "As a stress scenario:"
 _EXPOSURE = "^(exposure|ead|amount|balance|outstanding|drawn)"
 _RISK = "pd|ratings?|grade|lgd|probability of default|default probability|impairment|loss rate"
 
@@ -30,7 +32,13 @@ def inspect(file: Table, select: Select, hints: Hints) -> list[str]:
     """The lines that describe a file."""
     grid = read_grid(file, hints, topic=GDP_WORDS)
     heading = f"{grid.name}: {grid.form}, {len(grid.cells):,} filled rows."
-    return [heading, *_described(grid, select), *(f"Note: {note}" for note in grid.notes)]
+    lines = _described(grid, select)
+    if _AS_SCENARIO in lines:
+        try:
+            read_scenario(file, texts(select), hints, most=MAX_QUARTERS)
+        except InputError as error:
+            lines.append(f"`stress` would refuse it: {error}")
+    return [heading, *lines, *(f"Note: {note}" for note in grid.notes)]
 
 
 def _described(grid: Grid, select: Select) -> list[str]:
@@ -116,7 +124,7 @@ def _scenario_roles(candidates: list[Candidate], select: Select) -> list[str]:
     used["unemployment"] = [roles.unemployment] if roles.unemployment else []
     names = {role: " and ".join(c.name for c in series) for role, series in used.items() if series}
     unused = _others(candidates, [c for series in used.values() for c in series])
-    return ["As a stress scenario:", *_role_lines(names, unused)]
+    return [_AS_SCENARIO, *_role_lines(names, unused)]
 
 
 def _others(candidates: list[Candidate], used: list[Candidate]) -> list[str]:

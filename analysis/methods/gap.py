@@ -14,7 +14,7 @@ from ...data.macro.series import Select, choose, frequency, matching, parse_seri
 from ...data.parsing.grid import Grid
 from ...data.parsing.hints import Hints
 from ...data.parsing.layouts import find_series
-from ...data.parsing.numbers import says_percent
+from ...data.parsing.numbers import says_percent, unit_ratio
 from ...data.parsing.tables import Table, read_grid
 from ...policies.macroprudential.buffers import buffer_guide
 from ...policies.macroprudential.credit_gap import credit_gap
@@ -25,7 +25,7 @@ def gap_table(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Ratio, trend and gap in percent of GDP, as at the BIS, and the guide as a fraction.
 
-    With `nominal_gdp`, in the same unit, the file holds amounts of credit.
+    With `nominal_gdp` the file holds amounts of credit, in GDP's unit unless both state their own.
     """
     read = Hints.of(hints)
     files = {"credit": file} | ({} if nominal_gdp is None else {"nominal_gdp": nominal_gdp})
@@ -88,7 +88,7 @@ def _over_gdp(grid: Grid, credit: pd.Series, gdp: pd.Series) -> pd.Series:
     # A curve through annual figures looks ahead, and the gap must use only what was known.
     if frequency(credit) == "annual" or frequency(gdp) != "quarterly":
         raise InputError("The gap needs credit and nominal GDP by quarter.")
-    credit = stock_by_quarter(credit, grid.note)
+    credit = stock_by_quarter(credit, grid.note) * unit_ratio(str(credit.name), str(gdp.name))
     # FRED's American series are at annual rates. Most others give each quarter's own output.
     annualised = (
         grid.hints.gdp_is == "annualised"

@@ -1,5 +1,6 @@
 """Exposure classes and kinds of collateral, under the names that banks give them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -20,32 +21,46 @@ _CLASSES = {
     "commercial_property": r"commercial (real|mortgages?|prop\w*|immovables?)|ipre"
     r"|(hv)?cre( loans?)?$|^nonresidential (mortgages?|real|prop\w*)|income producing real estate"
     "|construction (and )?(land|loans?|development)",
-    None: "^nonresidential",  # neither a home loan nor surely any other kind
-    "mortgage": r"(home|resi\w*|retail)?mortgage\w*|residential|housing|home loans?|rre$"
+    None: "^nonresidential|^(retail|consumer) (trade|goods)$",  # a use or a trade, not a class
+    "mortgage": r"(re)?mortgage\w*|residential|housing|home loans?|i?p?rre$"
     "|retail .*(real estate|immovable)|^homes$|home equity|helocs?|(first|junior) liens?",
-    "revolving": r"revolv\w+|qrre|credit ?cards?|^cards$",
-    "retail": r"(other)?retail(other|sme|\d+)?|consumers?|personal|households?|auto loans?",
+    "revolving": r"revolv\w+|qrre|credit cards?|^cards$",
+    "retail": "retail|consumers?|personal|household(er)?s?|auto loans?",
     "sovereign": "sovereigns?|government(s|al)?|central banks?",
-    "corporate": r"(large|sme)?corporat\w+|^corp$|compan(y|ies)|^smes?$|business(es)?|^c i$"
+    "corporate": r"corporat\w+|^corp$|compan(y|ies)|^smes?$|business(es)?|^c i$"
     "|speciali[sz]ed lending|commercial (and )?industrial",
-    "bank": "^banks?$|institutions?|interbank",
+    "bank": "^(commercial )?banks?$|institutions?|interbank(ing)?",
     "equity": "^equit(y|ies)",
     "other": "^other( assets?| items| noncredit.*)?$",
 }
 _COLLATERAL = {
     "": "^(none|no|unsecured)$",
-    "financial": "financials?|cash|securities|(debt|equity) security|bonds?|deposits?|gold",
+    None: "financial guarantees?|cash flows?|(intellectual|personal) property",
+    "financial": "financials?|cash|securities|security$|securiti[sz]ations?|bonds?|deposits?|gold"
+    "|(debt|equity) security",
     "receivables": "receivables?",
-    "real_estate": "real ?estate|propert(y|ies)|residential|mortgages?|^[cr]re$|immovables?",
+    "real_estate": "real estate|propert(y|ies)|residential|mortgage[sd]?|^[cr]re$|immovables?",
     "other": "others?|physical|equipment|machinery|vehicles?|inventory|nonfinancial",
 }
+# Codes run words together, as in 'RETAILSME2'. One is split only if all its parts are known.
+_PART = re.compile(
+    "non|sub|smes?|small|mid|large|other|commercial|corporates?|business|retail|consumer"
+    "|personal|household|residential|resi|btl|social|housing|home|mortgages?|real|estate|property"
+    "|credit|cards?|qrre|revolving|sovereigns?|government|govt?|euro|central|banks?|equity|loans?"
+    "|lending|exposures?|assets?|bonds?|cash|term|deposits?|trade|receivables?|financial|physical"
+    "|collateral",
+    re.I,
+)
 
 
 def exposure_class(label: str) -> str | None:
     """The Basel exposure class that a label names, or None if that is not sure."""
-    if says(label, "qrre"):
+    if says(_spaced(label), "qrre"):
         return "revolving"
-    return _first(_CLASSES, label) or ("corporate" if corporate_kind(label) else None)
+    kind = _first(_CLASSES, label)
+    if kind == "revolving" and says(_spaced(label), r"corporat\w+"):
+        return "corporate"  # Basel's revolving class is for individuals
+    return kind or ("corporate" if corporate_kind(label) else None)
 
 
 def corporate_kind(label: str) -> str | None:
@@ -59,4 +74,15 @@ def collateral_type(label: str) -> str | None:
 
 
 def _first(patterns: Mapping[Any, str], label: str) -> str | None:
-    return next((kind for kind, pattern in patterns.items() if says(label, pattern)), None)
+    spaced = _spaced(label)
+    return next((kind for kind, pattern in patterns.items() if says(spaced, pattern)), None)
+
+
+def _spaced(label: str) -> str:
+    """A label with its run-together words apart: 'consumerloans' is 'consumer loans'."""
+
+    def split(word: re.Match[str]) -> str:
+        parts = _PART.findall(word[0])
+        return " ".join(parts) if "".join(parts) == word[0] else word[0]
+
+    return re.sub(r"[A-Za-z]+", split, re.sub(r"(?<=[A-Za-z])(?=\d)", " ", label))

@@ -1,5 +1,6 @@
 """Reading a loan tape's cells as amounts, rates, classes and ratings."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -9,7 +10,15 @@ import pandas as pd
 from ...core.errors import InputError
 from ..parsing.columns import Columns
 from ..parsing.hints import NO_HINTS, Hints, column_flag
-from ..parsing.numbers import is_missing, marked_unit, parse_numbers, parse_rates, says_percent
+from ..parsing.numbers import (
+    is_missing,
+    marked_unit,
+    parse_numbers,
+    parse_rates,
+    says_percent,
+    stated_scale,
+    unit_ratio,
+)
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says
 from .classes import collateral_type, corporate_kind, exposure_class
@@ -18,7 +27,6 @@ from .roles import baseline_loss_headings, find_loans, note_doubtful_columns
 
 DEFAULTS = {"lgd": 0.45, "maturity": 2.5, "turnover": 50.0, "class": "corporate"}
 _IN_A_YEAR = {r"\w*months?|mths?|mos": 12, "quarters?": 4, "weeks?": 52, "days?": 365}
-_IN_MILLIONS = {"k|k(eur|usd|gbp)|thousands?|000s?": 1e-3, "bn|billions?": 1e3}
 _FLAGS = dict.fromkeys(
     ("1", "1.0", "true", "yes", "y", "t", "x", "d", "default", "defaulted"), True
 )
@@ -60,7 +68,7 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
     for name in filter(tape.__contains__, ("pd", "lgd", "loss_rate", "ccf")):
         loans[name] = _loss_rates(tape) if name == "loss_rate" else tape.rates(name)
     for name in filter(tape.__contains__, ("undrawn", "collateral", "provisions")):
-        loans[name] = tape.amounts(name)
+        loans[name] = _in_exposure_unit(tape, name)
     for name in filter(tape.__contains__, ("defaulted", "transactor", "large_institution")):
         loans[name] = _translated(tape, name, lambda text: _FLAGS.get(text.lower()), "1 or 0").eq(
             True
@@ -134,6 +142,17 @@ def _flag_corporate_kinds(tape: Columns, loans: pd.DataFrame) -> None:
         loans[kind] = named | loans.get(kind, False)
 
 
+def _in_exposure_unit(tape: Columns, role: str) -> pd.Series:
+    heading, exposure = tape.heading(role), tape.heading("exposure")
+    share = tape.text(role).str.endswith("%") | bool(
+        re.search(r"[(\[](in )?(%|per ?cent)", heading)
+    )
+    tape.refuse(role, share & ~is_missing(tape.text(role)), "is a share, and not an amount.")
+    if (ratio := unit_ratio(heading, exposure)) != 1:
+        tape.grid.note(f"'{heading}' is turned into the unit of '{exposure}'.")
+    return tape.amounts(role) * ratio
+
+
 def _maturities(tape: Columns, role: str = "maturity") -> pd.Series:
     """Residual maturities in years, from the unit that the role or the heading gives."""
     values, heading = tape.amounts(role), tape.heading(role)
@@ -148,9 +167,10 @@ def _maturities(tape: Columns, role: str = "maturity") -> pd.Series:
 def _turnover(tape: Columns) -> pd.Series:
     """Annual sales in millions, from the unit that the heading gives."""
     values, heading = tape.amounts("turnover"), tape.heading("turnover")
-    if scale := next((scale for unit, scale in _IN_MILLIONS.items() if says(heading, unit)), 0):
+    whole_euros = says(heading, "eur|euros?|€") and values.median() > 1e5  # too large for millions
+    if (scale := stated_scale(heading) or (1 if whole_euros else 1e6)) != 1e6:
         tape.grid.note(f"'{heading}' is turned into millions.")
-        values = values * scale
+        values = values * scale / 1e6
     tape.refuse("turnover", values > 7e5, "is not in millions of euros.")
     return values
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ..parsing.columns import Columns, ask_which, find_columns
@@ -53,7 +54,7 @@ _SALES = "(annual|total|net|gross)?(turnover|revenues?)(eur|usd|gbp)?|sales"
 _OF_SALES = (  # all that may stand beside one of those words, if it is to mean a firm's sales
     r"annual|yearly|total|net|gross|group|consolidated|company|firm|borrower|obligor|customer|client"
     r"|counterparty|sme|operating|sales|revenues?|last|latest|year|fy\d*|\d+|amount|amt|in|of"
-    r"|[km]?(eur|euros?|usd|gbp|chf)[km]?|[€$£]|k|m|mm|mn|mln|mil|mio|bn|(thousand|[mb]illion)s?|000s"
+    r"|[kmt]?(eur|euros?|usd|gbp|chf)[km]?|[€$£]|k|m|mm|mn|mln|mil|mio|tsd|mrd|bn|(thousand|[mb]illion)s?|000s"
 )
 # A role that no heading names exactly goes to the one heading with these words.
 _WORDS = {
@@ -79,12 +80,18 @@ _LOOSE_WORDS = _WORDS | {
     "class": "segment|portfolio|product|(class|type)$",
     "defaulted": "stage|status|default",
 }
+# Brackets mostly hold a unit, but these make the column another measure.
+_OTHER_MEASURE = {"pd": "lifetime|([2-9]|10) ?(y|yrs?|years?)", "maturity": "original"}
+_TOTAL = r"(?i)(sub-? ?|grand )?totals?\b|.* total$"
 _BASELINE_LOSS = "^base(line)? (impairments?|loss(es)?)"
 
 
 def find_loans(grid: Grid) -> Columns:
     """The columns of a loan tape, by role."""
     tape = find_columns(grid, _NAMES, "exposure")
+    for role, pattern in _OTHER_MEASURE.items():
+        if role in tape and not grid.hints.heading(role) and says(tape.heading(role), pattern):
+            tape = replace(tape, numbers={r: n for r, n in tape.numbers.items() if r != role})
     taken = {*tape.numbers, *grid.hints.columns}
     if "maturity_months" in tape:
         taken.add("maturity")
@@ -97,7 +104,21 @@ def find_loans(grid: Grid) -> Columns:
             tape = replace(tape, numbers=tape.numbers | {role: number})
             tape.refuse_errors(role)
             grid.note(f"column '{heading}' is read as the {role}.")
-    return tape
+    return _without_sums(tape)
+
+
+def _without_sums(tape: Columns) -> Columns:
+    """Drop each row that is called a total and is one: of all the loans, or of those just above."""
+    labels = tape.body.iloc[:, 0]
+    if not (called := labels.str.match(_TOTAL).astype(bool)).any():
+        return tape
+    amounts = tape.amounts("exposure")
+    loans = amounts.mask(called, 0)
+    above = loans.groupby(called.cumsum() - called).transform("sum")
+    is_sum = np.isclose(amounts, above, rtol=1e-3) | np.isclose(amounts, loans.sum(), rtol=1e-3)
+    for row, label in labels[called & is_sum].items():
+        tape.grid.note(f"row {row} ('{label[:30]}') adds up other rows, and is left out.")
+    return replace(tape, body=tape.body[~(called & is_sum)])
 
 
 def _holds(tape: Columns, number: int, role: str) -> bool:
@@ -106,6 +127,8 @@ def _holds(tape: Columns, number: int, role: str) -> bool:
     # Brackets hold a unit or a remark, but 'Turnover (days)' is not sales.
     forms = (heading,) if role == "turnover" else (heading, re.sub(r"[(\[].*", "", heading))
     if not any(says(form, _WORDS[role]) for form in forms) or says(forms[-1], _ABOUT):
+        return False
+    if role in _OTHER_MEASURE and says(heading, _OTHER_MEASURE[role]):
         return False
     cells = tape.body[number].head(200)
     cells = cells[~is_missing(cells) & ~cells.str.startswith("#")]

@@ -1,6 +1,5 @@
 """One country's record by quarter, from a panel or from a file for each series."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,10 +19,9 @@ from .levels import check_real_levels
 from .panel import LEAST_YEARS, Panel
 from .quarters import Note, flow_by_quarter, stock_by_quarter
 from .series import choose, parse_series
-from .units import NOMINAL, REAL
+from .units import NOMINAL, REAL, is_share_of_gdp
 
 # The numbers are the BIS's codes for these units, which FRED's names for its series keep.
-_SHARE_OF_GDP = re.compile(r"of gdp|to[- _]gdp|770[AU]\b", re.I)
 _REAL = f"{REAL}|\\w*r(628|368)bis"
 _OUTGROWS_GDP = 0.02  # a year, which inflation at the usual target would account for
 
@@ -97,7 +95,7 @@ class CountryFiles:
 
     @property
     def credit_is_share(self) -> bool:
-        return bool(_SHARE_OF_GDP.search(str(self.reported_credit.name)))
+        return is_share_of_gdp(str(self.reported_credit.name))
 
     @property
     def credit_is_deflated(self) -> bool:

@@ -106,7 +106,11 @@ def _counts(candidates: list[Candidate]) -> pd.DataFrame:
     columns = {}
     for candidate in candidates:
         if kind := _count_role(candidate):
-            ratings = [label for label in candidate.labels if letter_grade(label)]
+            ratings = [
+                label
+                for label in candidate.labels
+                if label != candidate.heading and letter_grade(label)
+            ]
             key = kind, ratings[-1] if ratings else "all"
             if key in columns:
                 raise InputError(
@@ -116,11 +120,12 @@ def _counts(candidates: list[Candidate]) -> pd.DataFrame:
             columns[key] = parse_series(candidate)
     counts = pd.DataFrame(columns).fillna(0)
     if (
-        set(counts.columns.get_level_values(0)) != {"obligors", "defaults"}
+        not columns
+        or set(columns) != {(kind, rating) for kind in _COUNTS.values() for _, rating in columns}
         or frequency(counts) != "annual"
     ):
         raise InputError(f"{name} needs both obligors and defaults, by year. Otherwise give rates.")
-    bad = ~((counts["defaults"] >= 0) & (counts["defaults"] <= counts["obligors"])).all(axis=1)
+    bad = (counts["defaults"].lt(0) | counts["defaults"].gt(counts["obligors"])).any(axis=1)
     if (bad := bad | (counts["obligors"].sum(axis=1) == 0)).any():
         raise InputError(f"{name}: in {bad.idxmax()}, defaults are not between 0 and the obligors.")
     return counts

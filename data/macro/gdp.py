@@ -11,12 +11,12 @@ from ...core.errors import InputError
 from ..parsing.grid import Source
 from ..parsing.hints import NO_HINTS, Hints
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import marked_unit, says_percent
+from ..parsing.numbers import marked_unit, says_percent, stated_scale
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import says
 from .quarters import flow_by_quarter
 from .series import Select, choose, frequency, parse_series, texts
-from .units import NOMINAL, gap_from, growth_period
+from .units import NOMINAL, gap_from, growth_period, is_growth_index
 
 MAX_QUARTERS = 1000
 _PER_YEAR = {"monthly": 12, "quarterly": 4, "annual": 1}
@@ -102,9 +102,12 @@ def as_levels(candidate: Candidate, series: pd.Series, kind: str | None = None) 
     Growth rates and gaps gain a first period, whose level is 1.
     """
     grid = candidate.grid
+    if is_growth_index(candidate.name) and grid.hints.gdp_is != "levels" and series.median() > 30:
+        series = series - 100
     kind = grid.hints.gdp_is or kind or _kind(candidate, series)
     if kind == "log":  # often published as 100 times the logarithm
         logs = series / 100 if series.abs().median() > 50 else series
+        logs = logs * np.log(10) if says(candidate.name, "log ?10") else logs
         series = np.exp((logs - logs.iloc[0]).clip(-100, 100))
     if kind in ("levels", "log"):
         # No economy has doubled or halved from one period to the next.
@@ -115,7 +118,7 @@ def as_levels(candidate: Candidate, series: pd.Series, kind: str | None = None) 
                 "Levels need one unit throughout. Choose dates with --select FIRST:LAST."
             )
         return series
-    growth = series / 100 if _in_percent(candidate, series, kind) else series
+    growth = series / _per_unit(candidate, series, kind)
     if (bad := ~growth.between(-0.9, 3)).any():
         raise InputError(
             f"{grid.name} has growth of {growth[bad.idxmax()]:.0%} in {bad.idxmax()}. "
@@ -143,6 +146,11 @@ def _kind(candidate: Candidate, series: pd.Series) -> str:
         return "levels"
     if not series.any() or (frequency(series) == "annual" and (marked or stated or not steady)):
         return "growth"
+    if stated:
+        raise InputError(
+            f"{candidate.grid.name}: '{candidate.name}' is growth on the year before, which does "
+            "not give each quarter's level. Use levels. If the heading misleads, pass --gdp-is."
+        )
     raise InputError(
         f"{candidate.grid.name} may hold growth rates, and does not say over what period. Pass "
         "--gdp-is growth (on the period before), --gdp-is annualised or --gdp-is levels. "
@@ -177,14 +185,22 @@ def _check_levels(candidate: Candidate, series: pd.Series) -> None:
     )
 
 
-def _in_percent(candidate: Candidate, growth: pd.Series, kind: str) -> bool:
-    """Whether growth rates are in percent, by their cells, their heading or their size."""
+def _per_unit(candidate: Candidate, growth: pd.Series, kind: str) -> int:
+    """1 for growth in fractions and 100 for percent, by its cells, its heading or its size."""
     grid = candidate.grid
     largest = growth.abs().max()
+    if says(candidate.name, "bps?|basis points"):
+        return 10_000
     if unit := marked_unit(grid, candidate.values):
-        return unit == "percent"
+        return 100 if unit == "percent" else 1
+    in_money = stated_scale(candidate.heading) and not says_percent(candidate.name)
+    if in_money and says(candidate.heading, "changes?|differences?|deviations?"):
+        raise InputError(
+            f"{grid.name}: '{candidate.heading}' is a change in an amount, and not a rate. Use "
+            "levels. If the heading misleads, pass --rates percent or --rates fraction."
+        )
     if largest == 0 or (kind == "gap" and says_percent(candidate.name)):
-        return True
+        return 100
     # As a fraction, 0.5 is growth of a half. As percent, years under 0.2 do not happen.
     percent = largest > 0.5
     if not percent and (largest > 0.2 or len(growth) < 8):
@@ -192,4 +208,4 @@ def _in_percent(candidate: Candidate, growth: pd.Series, kind: str) -> bool:
             f"{grid.name} has growth in an unclear unit. Pass --rates percent or --rates fraction."
         )
     grid.note(f"read as growth rates, in {'percent' if percent else 'fractions'}.")
-    return percent
+    return 100 if percent else 1

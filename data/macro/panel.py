@@ -16,7 +16,7 @@ from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says
 from .levels import check_real_levels
 from .series import Select, texts
-from .units import NOMINAL, REAL
+from .units import NOMINAL, REAL, growth_period, is_share_of_gdp
 
 LEVELS = ("gdp", "credit", "price")
 LEAST_YEARS = 15
@@ -76,6 +76,8 @@ def read_panel(
     countries = {}
     for name in _chosen(sorted(names.unique()), select, grid.name):
         table = _by_period(columns, values[names == name], name)
+        if is_share_of_gdp(columns.heading("credit")):
+            table = _credit_from_share(columns, table)
         inside = table[(table.index.year >= first - 1) & (table.index.year <= last)]
         if len(inside) < len(table):
             grid.note(f"only growth from {first} to {last} is used. --years chooses others.")
@@ -122,6 +124,13 @@ def _values(columns: Columns) -> pd.DataFrame:
     values = pd.DataFrame(
         {name: parse_numbers(columns.grid, c, columns.heading(name)) for name, c in cells.items()}
     )
+    for heading in (columns.heading(role) for role in (*LEVELS, "cpi") if role in columns):
+        not_level = growth_period(heading) or says(heading, "growth|changes?|log|ln|log10")
+        if not_level and columns.grid.hints.gdp_is != "levels":
+            raise InputError(
+                f"{columns.grid.name}: by its heading, '{heading}' is not a level, which a panel "
+                "needs. Name another column with --column. If it is one, add --gdp-is levels."
+            )
     if "crisis" in values:
         odd = values["crisis"].notna() & ~values["crisis"].isin([0, 1])
         columns.refuse("crisis", odd, "is not 1 or 0, where 1 marks a banking crisis's start.")
@@ -152,6 +161,8 @@ def _in_real_terms(columns: Columns, values: pd.DataFrame) -> pd.DataFrame:
             f"'{columns.heading('population')}'."
         )
         del headings["gdp"]
+    if is_share_of_gdp(headings["credit"]):
+        del headings["credit"]
     nominal = {role: h for role, h in headings.items() if not says(h, f"{REAL}|rgdp\\w*")}
     if "cpi" in values and nominal:
         columns.refuse("cpi", values["cpi"] <= 0, "is not a price index, which is above 0.")
@@ -168,6 +179,14 @@ def _in_real_terms(columns: Columns, values: pd.DataFrame) -> pd.DataFrame:
                     f"{column_flag('cpi')}"
                 )
     return real
+
+
+def _credit_from_share(columns: Columns, table: pd.DataFrame) -> pd.DataFrame:
+    """Real credit = its share of GDP · a year's real GDP."""
+    columns.grid.note(f"'{columns.heading('credit')}' is multiplied by a year's real GDP.")
+    share = table["credit"] / (100 if table["credit"].mean() > 10 else 1)
+    year = table["gdp"].rolling(4 if table.index.freqstr.startswith("Q") else 1).sum()
+    return table.assign(credit=share * year, credit_to_gdp=table.get("credit_to_gdp", share))
 
 
 def _chosen(names: list[str], select: Select, file: str) -> list[str]:

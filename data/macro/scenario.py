@@ -1,5 +1,6 @@
 """A stress scenario: a path of real GDP, with unemployment and property prices if it has them."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +10,8 @@ from ...core.errors import InputError
 from ..parsing.grid import Grid, Source
 from ..parsing.hints import Hints, column_flag
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import is_missing, marked_unit, says_percent
-from ..parsing.periods import parse_periods
+from ..parsing.numbers import is_missing, marked_unit, says_percent, stated_scale
+from ..parsing.periods import parse_period, parse_periods
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says
 from .gdp import as_levels, selected
@@ -20,15 +21,15 @@ from .units import NOMINAL, REAL, gap_from, growth_period, says_growth
 
 MOST_QUARTERS = 80
 GDP_WORDS = "r?gdp\\w*|realgdp\\w*|output|gross domestic product"
-_NOT_REAL_GDP = f"{NOMINAL}|deflator|potential|output gap|(of|to) gdp"
+_NOT_REAL_GDP = f"{NOMINAL}|deflator|potential|output gap|(of|to) gdp|per (capita|head)"
 _PROPERTY = "houses?|housing|homes?|property|real estate|residential|dwellings?|cre|rre"
 _PRICE = "hpi|(house|home|property)prices?|^prices?$"
 _NOT_A_PRICE = (
     "income|sales|starts|permits|investment|construction|lending|loans?|credit|debt|mortgages?"
-    "|rents?|yields?|ownership|transactions|supply|vacancy|interest"
+    "|rents?|yields?|ownership|transactions|supply|vacancy|interest|ratios?|earnings|affordability"
 )
 _CPI = "cpi|hicp|consumer prices?"
-_COMMERCIAL = "commercial|cre"
+_COMMERCIAL = "commercial|cre|nonresidential"
 _UNEMPLOYMENT = "unemployment|unemp|unrate|jobless(ness)?"
 _PROJECTIONS = "projections?|projected|forecasts?|scenario|stress"
 _PRICE_ROLES = ("price", "price_growth", "commercial_price")
@@ -102,9 +103,11 @@ def read_scenario(
     unemployment = _unemployment(jobless, growth.index) if jobless else None
     paths = {"gdp": [gdp], "price": roles.prices, "unemployment": [jobless] if jobless else []}
     gaps = {name: {gap_from(c.name) == "baseline" for c in path} for name, path in paths.items()}
-    if len(gaps["price"]) > 1:
+    real = {says(c.heading, REAL) for c in roles.prices}
+    if len(gaps["price"]) > 1 or len(real) > 1:
+        unit = "in real terms" if len(real) > 1 else "as a difference from the baseline"
         raise InputError(
-            f"{grid.name} gives only some property prices as a difference from the baseline. "
+            f"{grid.name} gives only some property prices {unit}. "
             f"Name the one to use with {column_flag('price')}"
         )
     return Scenario(
@@ -115,7 +118,7 @@ def read_scenario(
         grid.notes,
         frozenset(name for name, gap in gaps.items() if True in gap),
         unemployment,
-        any(says(c.heading, REAL) for c in roles.prices),
+        any(real),
     )
 
 
@@ -143,6 +146,8 @@ def scenario_roles(candidates: list[Candidate], select: list[str]) -> ScenarioRo
     ]
     outputs = [c for c in others if says(title(c), GDP_WORDS) and not says(title(c), _NOT_REAL_GDP)]
     gdp = choose(named("gdp") or outputs or others or chosen, ())
+    if says(_variable(gdp), _NOT_REAL_GDP):
+        grid.note(f"'{_variable(gdp)}' is taken as real GDP, though its heading says otherwise.")
 
     if any(grid.hints.heading(role) is not None for role in _PRICE_ROLES):
         prices = [choose(series, ()) for role in _PRICE_ROLES if (series := named(role))]
@@ -221,7 +226,7 @@ def _quarterly_growth(candidate: Candidate, kind: str | None) -> pd.Series:
         grid.note(f"'{candidate.heading}' is read as a difference from the {reference}.")
         of_growth = says(candidate.name, "growth") and reference == "baseline"
         kind = None if of_growth and kind == "levels" else kind if of_growth else "gap"
-    levels = as_levels(candidate, parse_series(candidate), kind)
+    levels = as_levels(candidate, _with_base(candidate), kind)
     if len(levels) < 2:
         raise InputError(
             f"{grid.name}: '{candidate.heading}' has one level, and so no growth. Add more dates."
@@ -231,6 +236,15 @@ def _quarterly_growth(candidate: Candidate, kind: str | None) -> pd.Series:
     growth = np.log(levels).diff()[1:]
     quarters = pd.period_range(f"{growth.index[0].year}Q1", periods=4 * len(growth), freq="Q")
     return pd.Series(growth.to_numpy().repeat(4) / 4, quarters)
+
+
+def _with_base(candidate: Candidate) -> pd.Series:
+    """A series, with the 100 of a heading such as '2024 = 100' if it starts just after that."""
+    series = parse_series(candidate)
+    base = re.search(r"((?:Q[1-4] ?)?\d{4}(?:[ -]?Q[1-4])?) ?= ?100", candidate.name)
+    if base and parse_period(base[1]) == series.index[0] - 1 and series.median() > 30:
+        return pd.concat([pd.Series(100.0, series.index[:1] - 1, name=series.name), series])
+    return series
 
 
 def _with_start(candidate: Candidate) -> Candidate:
@@ -273,7 +287,8 @@ def _unemployment(candidate: Candidate, quarters: pd.PeriodIndex) -> pd.Series |
         rate = _in_points(candidate, rate_by_period(parse_series(candidate), grid.note))
         if (missing := ~quarters.asfreq(rate.index.freq).isin(rate.index)).any():
             raise InputError(
-                f"{grid.name} has no unemployment for {quarters[missing][0]}. Fill it in."
+                f"{grid.name} has no unemployment for {quarters[missing][0]}. Choose other dates "
+                "with --select FIRST:LAST."
             )
     except InputError as problem:
         if grid.hints.heading("unemployment"):
@@ -291,8 +306,11 @@ def _unemployment(candidate: Candidate, quarters: pd.PeriodIndex) -> pd.Series |
 def _in_points(candidate: Candidate, rate: pd.Series) -> pd.Series:
     """No country's unemployment stays under 0.5%, so its size tells a fraction from percent."""
     grid, largest = candidate.grid, rate.abs().max()
-    if largest > 60:
-        raise InputError(f"{grid.name} has unemployment of {largest:,g}. Give it as a rate.")
+    if largest > 60 or stated_scale(candidate.heading):
+        raise InputError(
+            f"{grid.name} has unemployment of {largest:,g}, which is not a rate. Name the rate "
+            f"with {column_flag('unemployment')}."
+        )
     fraction = largest < 0.5
     if fraction and (gap_from(candidate.name) or says(candidate.name, "changes?")):
         marked = says_percent(candidate.name) or says(candidate.name, "pp|points?")
@@ -307,7 +325,7 @@ def _log_levels(candidate: Candidate) -> pd.Series:
     """A price index by quarter, in logarithms, from levels or from any kind of growth."""
     grid = replace(candidate.grid, hints=replace(candidate.grid.hints, gdp_is=None))
     candidate = replace(candidate, grid=grid)
-    series = parse_series(candidate)
+    series = _with_base(candidate)
     own = " ".join(candidate.headings) if says(_variable(candidate), _PROPERTY) else candidate.name
     told = grid.hints.heading("price_growth") in (candidate.heading, *candidate.labels)
     if told or says_growth(own) or candidate.values.str.endswith("%").any() or gap_from(own):

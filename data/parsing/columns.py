@@ -191,9 +191,15 @@ def _without_footer(grid: Grid, body: pd.DataFrame) -> pd.DataFrame:
     while len(body):
         filled = [text for text in body.iloc[-1] if text]
         remark = len(filled) == 1 and re.search(r"[^\W\d]{3}.*[\s:]", filled[0])
-        total = re.fullmatch(r"(grand )?(totals?|sum|summe|gesamt):?", filled[0], re.I)
+        # After a number, 'Total' may be a label that other rows share, such as a sector.
+        label = next((text for text in filled if text[0].isalpha()), "")
+        total = re.fullmatch(r"(grand )?(totals?|sum|summe|gesamt):?", label, re.I) and (
+            label == filled[0] or (body == label).sum().sum() == 1
+        )
         if not (remark or total):
             break
-        grid.note(f"row {body.index[-1]} ('{filled[0][:30]}') is a footer, and is left out.")
+        grid.note(
+            f"row {body.index[-1]} ('{(label or filled[0])[:30]}') is a footer, and is left out."
+        )
         body = body.iloc[:-1]
     return body

@@ -24,6 +24,18 @@ _STYLES = {  # decimal mark: the numbers that can be read with it
     ".": _PLAIN + r"|[-+]?[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3}(\.[0-9]*)?",
     ",": _PLAIN.replace(r"\.", ",") + r"|[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?",
 }
+_SMALL_UNITS = {
+    "basis points": ("bps?|basis points", 100),
+    "a rate per thousand": ("per (1 ?000|thousand|mille)", 10),
+}
+_MONEY = "(eur|usd|gbp|chf|[€$£])"
+# A lone letter counts only beside a currency or at the end, since codes use M for monthly.
+_SCALES = {
+    "tn|trn|trillions?": 1e12,
+    "bn|mrd|billions?|thousands? (of )?millions?": 1e9,
+    f"k$|[kt] ?{_MONEY}|{_MONEY} ?k|tsd|thousands?|000s?": 1e3,
+    f"m$|m ?{_MONEY}|{_MONEY} ?m|mn|mm|mln|mio|millions?": 1e6,
+}
 
 
 def is_missing(cells: pd.Series) -> pd.Series:
@@ -87,9 +99,10 @@ def parse_rates(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
     numbers = parse_numbers(grid, cells, column)
     signed = cells.str.endswith("%").astype(bool)
     unit = marked_unit(grid, cells)
-    if says(column, "bps?|basis points") and not signed.any():
-        grid.note(f"'{column}' is read as basis points.")
-        numbers, unit = numbers / 100, "percent"
+    for name, (pattern, in_a_percent) in _SMALL_UNITS.items():
+        if says(column, pattern) and not signed.any():
+            grid.note(f"'{column}' is read as {name}.")
+            numbers, unit = numbers / in_a_percent, "percent"
     if signed.any() and (unsigned := ~signed & (numbers > 0)).any():
         row = unsigned.idxmax()
         raise grid.error(row, column, f"'{cells[row]}' lacks the % that the others have.")
@@ -119,6 +132,17 @@ def parse_rates(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
 
 def says_percent(label: str) -> bool:
     return bool(re.search(r"%|per ?cent|pct", label, re.I))
+
+
+def stated_scale(label: str) -> float | None:
+    """The scale, such as a million, in which a label says that its amounts are."""
+    return next((scale for pattern, scale in _SCALES.items() if says(label, pattern)), None)
+
+
+def unit_ratio(label: str, other: str) -> float:
+    """What turns amounts under a label into the unit of another. It is 1 unless both state one."""
+    own, wanted = stated_scale(label), stated_scale(other)
+    return own / wanted if own and wanted else 1.0
 
 
 def _bare(cells: pd.Series) -> pd.Series:

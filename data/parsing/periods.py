@@ -15,14 +15,16 @@ _YEAR = r"(?P<year>1[789]\d\d|2[01]\d\d)"
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
 _DAY = r"\d{1,2}(?:st|nd|rd|th|\.)?"
 _GAP = r"[-/.:, ]*"
+_Q = "(?:[QTK]|KW|quart(?:er|al) ?|trimestre ?)"
+_NTH = r"(?P<quarter>[1-4])(?:(?:st|nd|rd|th|er|e|\.) ?)?"
 _SPELLINGS = [
     re.compile(spelling + r"(?:[T ]+\d{1,2}:\d\d.*)?", re.IGNORECASE)
     for spelling in (
         _YEAR + r"(?: \[YR\d{4}\]|[.,]0+)?",
-        _YEAR + _GAP + r"[QT](?P<quarter>[1-4])(?: \[.*\])?",
-        r"[QT](?P<quarter>[1-4])" + _GAP + _YEAR,
-        r"(?P<quarter>[1-4])[QT]" + _GAP + _YEAR,
-        _YEAR + r"[-/. ]+(?P<quarter>[1-4])[QT]",
+        _YEAR + _GAP + _Q + r"0?(?P<quarter>[1-4])(?: \[.*\])?",
+        _Q + "(?P<quarter>[1-4])" + _GAP + _YEAR,
+        _NTH + _Q + _GAP + _YEAR,
+        _YEAR + "[-/. ]+" + _NTH + _Q,
         _YEAR + r"(?:-?M|[-/])(?P<month>\d\d?)",
         r"(?P<month>\d\d?)/" + _YEAR,
         _YEAR + r"[-/.](?P<month>\d\d?)[-/.]\d\d?",
@@ -34,7 +36,8 @@ _SPELLINGS = [
     )
 ]
 _SHORT_YEAR = re.compile(
-    r"(\d\d?[-/.]\d\d?[-/.]|(?:\d\d?[-. ]+)?[^\W\d_]{3,5}\.?[- ]|Q[1-4][- ])(\d\d)(?: \d+:.*)?"
+    r"(\d\d?[-/.]\d\d?[-/.]|(?:\d\d?[-. ]+)?[^\W\d_]{3,5}\.?[- ]|Q[1-4][- ]|[1-4]Q)"
+    r"(\d\d)(?: \d+:.*)?"
 )
 # Marks for provisional, revised or estimated figures, and for footnotes.
 _FLAG = re.compile(

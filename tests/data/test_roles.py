@@ -76,7 +76,7 @@ def test_a_class_is_matched_on_whole_words_that_are_not_denied(label, expected):
 
 
 def test_a_word_inside_another_is_not_collateral():
-    labels = "Debt securities", "Security", "Goldsmith's tools", "Non-cash"
+    labels = "Debt securities", "Security interest", "Goldsmith's tools", "Non-cash"
     assert list(map(collateral_type, labels)) == ["financial", None, None, None]
 
 
