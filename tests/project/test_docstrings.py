@@ -13,8 +13,7 @@ import creditcycle as cc
 
 VERBS = "compare sweep counterfactual evidence explain sensitivity optimise tradeoff stress".split()
 LONG = "backtest explain report reproduce stress validate attribution outlook_fan".split()
-LONG += ["capital_paths", "lowest_ratios", "ratio_split"]
-UNWRITTEN = "stress capital_paths lowest_ratios ratio_split".split()
+LONG += ["capital_paths", "class_losses", "lowest_ratios", "ratio_split"]
 
 
 def public_names(long=()):
@@ -23,7 +22,6 @@ def public_names(long=()):
         member = getattr(cc, top)
         for name in member.__all__ if inspect.ismodule(member) else [top]:
             marks = [pytest.mark.long] * (name in long)
-            marks += [pytest.mark.xfail(reason="not yet in NumPy's style")] * (name in UNWRITTEN)
             cases.append(pytest.param(name if name == top else f"{top}.{name}", marks=marks))
     return cases
 
