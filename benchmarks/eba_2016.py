@@ -18,12 +18,12 @@ BASELINE, ADVERSE = [2.0, 2.1, 1.7], [-1.2, -1.3, 0.7]
 # Its results, as Management Solutions' note on them gives them: CET1 in € million, and RWA.
 RATIO_START, RATIO_END, CAPITAL_CHANGE, RWA_GROWTH = 0.132, 0.094, -269_000, 0.10
 
-if __name__ == "__main__":
-    exposures, capital = sys.argv[1:]
+
+def stress(exposures, capital):
     scenario, baseline = (
         pd.DataFrame({"year": YEARS, "GDP growth, %": g}) for g in (ADVERSE, BASELINE)
     )
-    results = cc.stress(
+    return cc.stress(
         loans=exposures,
         capital=capital,
         scenario=scenario,
@@ -32,6 +32,19 @@ if __name__ == "__main__":
         economy="estimated-0.3",
         progress=False,
     )
+
+
+def capital_figures(results):
+    """All banks' growth of capital and of RWA, and their ratio at the start and at the end."""
+    columns = ["capital_start", "capital_end_fixed", "rwa_start", "rwa_end_fixed"]
+    start, end, rwa, rwa_end = results.answers["stress"][columns].sum()
+    return [end / start - 1, rwa_end / rwa - 1, start / rwa, end / rwa_end]
+
+
+if __name__ == "__main__":
+    exposures, capital = sys.argv[1:]
+    results = stress(exposures, capital)
+    without_income = stress(exposures, pd.read_csv(capital).assign(income=0))
     ours = results.answers["stress"].set_index("bank")
 
     pools = pd.read_csv(exposures)
@@ -55,12 +68,11 @@ if __name__ == "__main__":
         miss = (guess - truth) / ours["exposure"]
         print(f"{name}: typical miss {np.sqrt((miss**2).mean()):.2%} of exposure")
 
-    start, end, rwa, rwa_end = ours[
-        ["capital_start", "capital_end_fixed", "rwa_start", "rwa_end_fixed"]
-    ].sum()
+    start = ours["capital_start"].sum()
     comparison = {
         "EBA": [CAPITAL_CHANGE / start, RWA_GROWTH, RATIO_START, RATIO_END],
-        "model": [end / start - 1, rwa_end / rwa - 1, start / rwa, end / rwa_end],
+        "model": capital_figures(results),
+        "model, with no income": capital_figures(without_income),
     }
     rows = ["change in capital", "change in RWA", "ratio at the start", "ratio at the end"]
     print("Capital, %", (100 * pd.DataFrame(comparison, rows)).round(1), sep="\n")
