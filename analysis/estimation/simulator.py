@@ -49,7 +49,9 @@ class Simulator:
     kept: Checkpoint
     on_progress: Callable[[int], None] = lambda paths: None
 
-    def statistics(self, candidates: Sequence[Changes], paths: range, dated_by: Changes | None = None) -> pd.DataFrame:
+    def statistics(
+        self, candidates: Sequence[Changes], paths: range, dated_by: Changes | None = None
+    ) -> pd.DataFrame:
         """A row for each: the moments of cycles, banks and defaults, and responses to capital.
 
         What follows a crisis jumps when its date moves. So near one economy, `dated_by`, the

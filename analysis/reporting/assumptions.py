@@ -69,15 +69,18 @@ def assumptions(results: Tables) -> Section:
         if key not in results.varied
     ]
     table = pd.DataFrame(rows, columns=["Setting", "Value", "Unit", "Meaning", "Source"])
+    doubt = "Intervals are 95%, and cover chance in the simulation only, not doubt about the"
+    banks = "Banks lend only to firms and"
+    if not study_of(results).has_intervals(results):
+        doubt, banks = "The figures are expected values. They leave out doubt about the", "Banks"
     return Section(
         "Assumptions",
         folded=True,
         points=[
             _provenance(results),
-            "Intervals are 95%, and cover chance in the simulation only, "
-            "not doubt about the settings.",
-            "Banks lend only to firms and do not affect each other except through credit and "
-            "output. Funding never dries up, and there is no monetary policy.",
+            f"{doubt} settings.",
+            f"{banks} do not affect each other except through credit and output. Funding never "
+            "dries up, and there is no monetary policy.",
         ],
         tables=[
             Table(
@@ -124,11 +127,20 @@ def reproduction(results: Tables) -> Section:
     ]
     for name, source in manifest["inputs"].items():
         words += [f"--{name}", *source["arguments"]]
-        text.append(f"The {name} input is {source['name']}, with SHA-256 {source['sha256']}.")
+        text.append(_fingerprint(name, source))
     versions = ", ".join(f"{name} {number}" for name, number in manifest["versions"].items())
     return Section(
         "To reproduce this", [*text, f"Run with {versions}."], code=command_line(words), folded=True
     )
+
+
+def _fingerprint(name: str, source: dict[str, Any]) -> str:
+    if "--capital" in source["arguments"]:
+        return (
+            f"The {name} input is {source['name']}, with its capital file. The SHA-256 of their "
+            f"two SHA-256 digests, joined in that order, is {source['sha256']}."
+        )
+    return f"The {name} input is {source['name']}, with SHA-256 {source['sha256']}."
 
 
 def _provenance(results: Tables) -> str:

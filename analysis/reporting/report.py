@@ -67,8 +67,11 @@ def write_report(
                 folded=True,
             )
         )
-    terms = Section("The rules and the terms", [_TERMS], tables=[glossary(results)], folded=True)
-    sections += [terms, assumptions(results)]
+    terms = [study.terms or _TERMS]
+    sections += [
+        Section("The rules and the terms", terms, tables=[glossary(results)], folded=True),
+        assumptions(results),
+    ]
     for table in (table for section in sections for table in section.tables if table.name):
         for kind in ("csv", "tex") if folder else ():
             save_table(table.frame, Path(folder or "") / "tables" / f"{table.name}.{kind}")
@@ -202,7 +205,7 @@ def _findings(study: StudyRecord, results: Tables, folder: Path | None) -> list[
         *opening,
         Section("In figures", pictures=drawn[1:_MOST_IN_VIEW]),
         Section("More figures", pictures=drawn[_MOST_IN_VIEW:], folded=True),
-        Section("Tables", [_UNITS], tables=tables, folded=True),
+        Section("Tables", [_UNITS] * study.has_intervals(results), tables=tables, folded=True),
     ]
 
 

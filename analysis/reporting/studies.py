@@ -15,7 +15,13 @@ from .findings import common_cautions, replay_caution, simulation_subtitle
 from .readouts import answers as readouts
 from .readouts.answers import Readout
 from .readouts.counterfactual import track_record
-from .readouts.stress import stress_closing, stress_subtitle
+from .readouts.stress import (
+    STRESS_TERMS,
+    is_simulated,
+    stress_closing,
+    stress_subtitle,
+    stress_warnings,
+)
 from .readouts.verdict import question, trust, verdict_card
 from .warnings import extreme_pds, unequal_capital
 
@@ -40,6 +46,8 @@ class StudyRecord(NamedTuple):
     on_fresh_paths: bool = False  # whether the results are a last step, on a seed of its own
     subtitle: Callable[[Tables], str] = simulation_subtitle
     closing: Callable[[Tables], str] = trust  # how far to trust the first page
+    has_intervals: Callable[[Tables], bool] = lambda results: True
+    terms: str = ""  # the definitions, if those of a comparison do not apply
 
     def warnings(self, results: Tables) -> list[str]:
         """Return what a reader must see beside the answer."""
@@ -170,7 +178,9 @@ STUDIES = {
         ),
         subtitle=stress_subtitle,
         closing=stress_closing,
-        own_warnings=(extreme_pds,),  # its runs differ in capital because the scenario takes it
+        has_intervals=is_simulated,
+        terms=STRESS_TERMS,
+        own_warnings=(stress_warnings,),
         own_cautions=(),
     ),
 }

@@ -63,7 +63,8 @@ def parse_capital(grid: Grid, exposures: pd.Series, own_figures: bool = False) -
     wanted = exposures.index.map(name_key)
     table.refuse(name, values.isna(), "is missing. Fill it in.")
     table.refuse("bank", listed.duplicated(), "is listed twice.")
-    table.refuse("bank", ~listed.isin(wanted), "has no loans in the tape. Check its spelling.")
+    fix = "Check its spelling." if len(wanted) > 1 else "Check the tape's `bank` column."
+    table.refuse("bank", ~listed.isin(wanted), f"has no loans in the tape. {fix}")
     if not (present := wanted.isin(listed)).all():
         absent = exposures.index[np.argmin(present)]
         raise InputError(f"{grid.name} has no row for bank '{absent}'. Add one.")

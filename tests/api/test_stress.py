@@ -1,6 +1,8 @@
 """The stress test."""
 
+import re
 import shlex
+from hashlib import sha256
 from pathlib import Path
 from statistics import NormalDist
 
@@ -12,6 +14,7 @@ from pytest import approx
 
 import creditcycle as cc
 from creditcycle.analysis.reporting.assumptions import reproduction
+from creditcycle.analysis.reporting.readouts.stress import stress_sentences
 from creditcycle.analysis.studies.stress import by_quarter, split_table
 
 POOLS = pd.DataFrame(
@@ -170,6 +173,22 @@ def test_a_scenario_equal_to_its_baseline_has_no_effect(economy, path):
     assert run.system["output_lost"].abs().max() < 1e-9
 
 
+def test_a_banks_result_does_not_depend_on_chance_or_on_other_banks_growth(results):
+    chance = {"losses.overreach": 3, "losses.bank_correlation": 0.3, "standards.own_spread": 0.4}
+    other = stress(settings=chance, seed=7)
+    pd.testing.assert_frame_equal(other.answers["stress"], results.answers["stress"])
+    assert all(f"Setting {key} has no effect" in str(other.manifest["notes"]) for key in chance)
+
+
+def test_amounts_follow_the_files_unit_and_ratios_do_not(results):
+    table = results.answers["stress"].set_index("bank")
+    loans = POOLS.assign(exposure=POOLS["exposure"] / 1e9)
+    billions = banks(loans, CAPITAL.assign(capital=CAPITAL["capital"] / 1e9))
+    amounts = table.filter(regex="^(exposure|losses|shortfall|income|rwa|capital_(start|end))")
+    billions[amounts.columns] *= 1e9
+    pd.testing.assert_frame_equal(billions, table, rtol=1e-7)
+
+
 # Losses by class.
 
 
@@ -210,6 +229,13 @@ def test_a_secured_books_stress_is_set_by_its_ltv_and_not_by_its_calm_losses():
 
     assert added(0, 0.7) == approx(added(0.004, 0.7))
     assert 0 < 3 * added(0.001, 0.5) < added(0.001, 0.7) < added(0.001, 0.9) / 2
+
+
+def test_losses_of_over_half_a_book_come_with_a_warning(results):
+    extreme = stress(POOLS.assign(ltv=[None, None, None, 2.5]))
+    warned = [" ".join(stress_sentences(run)) for run in (extreme, results)]
+    assert re.search(r"South loses \d+% of its mortgage exposure, far beyond the data", warned[0])
+    assert "far beyond" not in warned[1]
 
 
 def test_what_a_scenario_lacks_is_derived_from_gdp_with_a_note(results):
@@ -286,6 +312,18 @@ def test_a_bank_reacts_only_when_it_would_fall_below_its_requirement_and_buffer(
     assert (cautious["supply_change"] < -0.01).all()
 
 
+def test_a_card_lenders_usual_bad_loans_do_not_make_it_distrust_its_earnings():
+    cards = POOLS[:1].assign(pd=0.12, **{"class": "revolving"})
+
+    def supply(distrust):
+        capital = pd.DataFrame({"bank": ["North"], "capital_ratio": [0.1]})
+        run = banks(cards, capital, growth(1, 2), settings={"plan.distrust": distrust})
+        assert run["bad_loans_baseline"].item() > 0.1
+        return run["supply_change"].item()
+
+    assert supply(40) == approx(supply(0), abs=1e-9)
+
+
 def test_reacting_banks_lend_less_which_costs_output_and_saves_capital(results):
     table = results.answers["stress"]
     assert (table["losses_fixed"] > 1.5 * table["losses_baseline"]).all()
@@ -355,6 +393,7 @@ def test_at_its_breaking_scale_a_bank_just_meets_its_minimum(results):
     [
         ({"capital": CAPITAL[:1]}, "no row for bank 'North'"),
         ({"loans": POOLS[:2]}, "'South' has no loans"),
+        ({"loans": POOLS.drop(columns="bank")}, "'South' has no loans .* tape's `bank` column"),
         ({"capital": CAPITAL.assign(capital=[320, 8e8])}, "'South' has capital of 320 .* one unit"),
         ({"capital": CAPITAL.assign(capital=[None, 8e8])}, "bank 'South'.* missing. Fill it in"),
         ({"capital": CAPITAL.assign(rwa=[3e9, 6e3])}, "'North' has rwa of 6,000 .* one unit"),
@@ -396,6 +435,9 @@ def test_the_workbook_holds_every_table_and_keeps_text_as_text(cli):
     assert book["Banks"]["C2"].value == approx(run.answers["stress"]["losses"][0])
     page = Path("stress/report.html").read_text(encoding="utf-8")
     assert "0.25% of exposure a year" in page.partition("Bear in mind")[0]
+    assert not any(words in page for words in ("95% interval", "That is the extreme case"))
+    digests = "".join(sha256(Path(file).read_bytes()).hexdigest() for file in files[1:4:2])
+    assert f"joined in that order, is {sha256(digests.encode()).hexdigest()}" in page
 
     cli(*shlex.split(reproduction(run).code)[1:], "--out", "again", "--no-report")
     pd.testing.assert_frame_equal(cc.load("again").answers["stress"], run.answers["stress"])

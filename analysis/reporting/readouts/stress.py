@@ -9,8 +9,16 @@ from ....runs.store.tables import Tables
 from ...measures.definitions import Measure
 from ...measures.intervals import interval
 from ..findings import listed, simulation_subtitle
+from ..warnings import extreme_pds
 from .verdict import trust
 
+STRESS_TERMS = (
+    "The capital ratio is capital over risk-weighted assets. The shortfall is the most capital "
+    "that a bank lacks for the minimum ratio, without buffers. Bad loans have defaulted and are "
+    "not yet resolved, and are a share of all loans. The scale that breaks a bank is the mildest "
+    "multiple of the scenario's distance from the baseline that takes it below the minimum. The "
+    "supply part of a change in lending is the bank's own doing, and the rest is demand."
+)
 _PERCENT = Measure("", "%", "", decimals=1)
 _FINE = Measure("", "%", "")
 _NEWER_COLUMNS = {
@@ -41,6 +49,13 @@ def stress_subtitle(results: Tables) -> str:
         f"{banks:,} bank{'s' * (banks > 1)} under {results.regimes[0]}, from {dates.iloc[0]} to "
         f"{dates.iloc[-1]}; economy {results.economy['name']}. Amounts are in the files' unit."
     )
+
+
+def stress_warnings(results: Tables) -> list[str]:
+    """With losses by class, only a part of the stress reaches the PDs in risk weights."""
+    s = results.settings
+    damped = not is_simulated(results) and s["losses.by_class"] and s["stress.point_in_time"] < 1
+    return [] if damped else extreme_pds(results)
 
 
 def stress_closing(results: Tables) -> str:
@@ -126,6 +141,13 @@ def _limits(results: Tables) -> list[str]:
     """Assumptions that stand in for something the files could have given."""
     loans, banks = results.answers["loan_inputs"], results.answers["bank_inputs"]
     notes = []
+    classes = results.answers["classes"]
+    if (worst := classes.loc[classes["loss_share_fixed"].idxmax()])["loss_share_fixed"] > 0.5:
+        notes.append(
+            f"{worst['bank']} loses {worst['loss_share_fixed']:.0%} of its "
+            f"{worst['class'].replace('_', ' ')} exposure, far beyond the data behind the model. "
+            "Each default is replaced by a loan that is as risky, so losses can pass the exposure."
+        )
     if len(unknown := loans[loans["ltv_used"].notna() & loans["ltv_given"].isna()]):
         usual = unknown.groupby("class")["ltv_used"].first()
         values = [
@@ -141,6 +163,8 @@ def _limits(results: Tables) -> list[str]:
             "Prices that follow GDP fall far less than in a property bust. From GDP alone, the "
             "model gives a third of US banks' property losses of 2008-10, so add prices if you can."
         )
+    if not results.settings["bad_loans.workout"]:
+        notes.append("In this economy a default is written off at once, and leaves no bad loan.")
     if banks["rwa_given"].isna().any():
         notes.append(
             "Where no rwa is given, risk-weighted assets are those of the loans alone, so the "
