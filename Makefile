@@ -2,14 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 CORE := .venv/core-installed
 READY := .venv/installed
+SPHINX := .venv/docs-installed
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 LAYERS := core data policies abm runs analysis api cli
+GENERATED := columns commands functions parameters settings
 
 # Many containers set this. Every process would then compile the libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint benchmark docs
+.PHONY: demo test test-long lint benchmark docs guides
 
 demo: $(CORE)
 	$(BIN)/creditcycle demo --paths 32
@@ -31,15 +33,26 @@ lint: $(READY)
 benchmark: $(READY)
 	$(BIN)/python benchmarks/run.py memory quarter five_regimes
 
-docs: $(READY)
-	$(BIN)/python -X utf8 docs/make_settings.py > docs/settings.md
-	$(BIN)/python -X utf8 docs/make_columns.py > docs/columns.md
+# Some pages are written from the code. Any warning fails the build.
+docs: $(SPHINX)
+	for page in $(GENERATED); do \
+		$(BIN)/python -X utf8 docs/make_$$page.py > .venv/page.md && mv .venv/page.md docs/$$page.md || exit; \
+	done
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning docs docs/_build
+	@echo "Open docs/_build/index.html"
+
+guides: $(READY)
+	$(BIN)/python docs/make_guides.py
 
 # The demo needs no extras. Python compiles the few files that it uses when it first imports them.
 $(CORE): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(INSTALL) -e .
+	touch $@
+
+$(SPHINX): $(CORE)
+	$(INSTALL) -e ".[docs]"
 	touch $@
 
 $(READY): $(CORE)

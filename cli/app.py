@@ -19,45 +19,47 @@ from .printing import spell_out_what_cannot_be_encoded
 TASKS: dict[str, dict[Any, str]] = {
     "Start here": {
         experiments.demo: "",
-        experiments.dashboard: "",
-        catalogues.samples: "",
-    },
-    "Compare rules": {
         experiments.compare: "basel1 basel3 basel3+ccyb --economy estimated",
+        history.counterfactual: "basel3+ccyb --panel samples/panel.csv --select Alpha --paths 16",
+        stress.stress: (
+            "basel3 --loans samples/pools.csv --capital samples/capital.csv "
+            "--scenario samples/adverse.csv"
+        ),
+        experiments.dashboard: "",
+    },
+    "Look things up": {
+        catalogues.regimes: "",
+        catalogues.settings: "ccyb",
+        catalogues.samples: "",
+        fitting.inspect: "samples/loans.csv",
+    },
+    "Study a rule": {
         studies.sweep: "basel3+ccyb --vary ccyb.maximum=0:0.05:5 --economy estimated --paths 16",
         studies.optimise: "basel2-irb+multiplier --economy estimated --paths 8",
         studies.tradeoff: "basel1 --paths 32",
         studies.explain: "basel2-irb --economy estimated --paths 2",
         studies.sensitivity: "basel1 basel3 --economy estimated --samples 4 --paths 4",
     },
-    "Use my country's or my banks' data": {
-        history.counterfactual: "basel3+ccyb --panel samples/panel.csv --select Alpha --paths 16",
-        stress.stress: (
-            "basel3 --loans samples/pools.csv --capital samples/capital.csv "
-            "--scenario samples/adverse.csv"
-        ),
-        calculators.capital: "samples/loans.csv --regime basel3",
-        calculators.gap: "samples/credit_to_gdp.csv",
-        fitting.inspect: "samples/loans.csv",
-    },
-    "Check or fit the model": {
-        fitting.evidence: "--paths 64",
-        history.backtest: "--panel samples/panel.csv --years 2010:2019",
-        fitting.calibrate: "--gdp us --out us.toml",
-        fitting.validate: "--gdp us --defaults samples/defaults.csv",
-        fitting.plausible: "--count 3 --paths 32",
-        methods.reproduce: "aubier",
-    },
     "Keep an experiment in a file": {
         experiments.init: "experiment.toml",
         experiments.run: "samples/experiment.toml",
         experiments.report: "demo-results",
     },
-    "Look things up, and use the papers' methods": {
-        catalogues.regimes: "",
-        catalogues.settings: "ccyb",
+    "Calculate from your own data": {
+        calculators.capital: "samples/loans.csv --regime basel3",
+        calculators.gap: "samples/credit_to_gdp.csv",
         methods.buffer: "--cycle recession",
         methods.smooth: "samples/requirements.csv",
+    },
+    "Check the model": {
+        fitting.evidence: "--paths 64",
+        fitting.validate: "--gdp us --defaults samples/defaults.csv",
+        methods.reproduce: "aubier",
+    },
+    "Refit the model, or remake its shipped files": {
+        fitting.calibrate: "--gdp us --out us.toml",
+        fitting.plausible: "--count 3 --paths 32",
+        history.backtest: "--panel samples/panel.csv --years 2010:2019",
     },
 }
 

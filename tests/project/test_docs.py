@@ -3,12 +3,14 @@
 import re
 import runpy
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
 import typer
 
 import creditcycle as cc
+from creditcycle.analysis.estimation.parameters import PARAMETERS
 from creditcycle.analysis.reporting import report
 from creditcycle.analysis.studies import indices, ranges
 from creditcycle.api import explain
@@ -119,6 +121,31 @@ def test_each_commands_help_has_an_example_that_works(shrunk, command):
         else:
             shrunk(first, *words)
         assert all(Path(word).exists() for word in words if word.startswith("samples/"))
+
+
+def test_each_public_name_is_in_the_reference():
+    page = (ROOT / "docs/functions.md").read_text(encoding="utf-8")
+    assert {name.split(".")[0] for name in re.findall(r"^\| `cc\.(\S+)`", page, re.M)} == {
+        *cc.__all__
+    }
+
+
+def test_each_estimated_parameter_is_in_the_table_and_each_symbol_in_the_model():
+    table, model = ((ROOT / f"docs/{p}.md").read_text("utf-8") for p in ("parameters", "model"))
+    assert not [key for key in PARAMETERS.index if f"`{key}`" not in table]
+    symbols = re.findall(r"^\| \$(.+?)\$", table, re.M)
+    assert len(set(symbols)) == len(symbols) > 40
+    assert not [symbol for symbol in symbols if symbol not in model]
+
+
+def test_the_table_of_sources_says_where_each_published_result_was_read():
+    rows = (ROOT / "docs/sources.md").read_text(encoding="utf-8").lower().splitlines()
+    results = tomllib.loads((ROOT / "data/shipped/papers/experiments.toml").read_text("utf-8"))
+    for result in results.values():
+        if result["seen"] != "judgement":
+            studies = result["study"].lower().removeprefix("after ").removesuffix(", a model")
+            cited = [row for row in rows if row.startswith(f"| {studies.split('; ')[-1]}")]
+            assert [row for row in cited if result["seen"] in row.split("|")[-2]], studies
 
 
 def test_the_citation_names_this_version():

@@ -81,7 +81,7 @@ def test_the_wheel_is_whole_and_runs_beside_a_users_own_analysis_py(root, tmp_pa
     shutil.copytree(
         root,
         source,
-        ignore=shutil.ignore_patterns(".*", "__pycache__", "*results", "build", "*.egg-info"),
+        ignore=shutil.ignore_patterns(".*", "__pycache__", "*results", "*build", "*.egg-info"),
     )
     build = [
         sys.executable,
@@ -117,7 +117,7 @@ def test_the_wheel_is_whole_and_runs_beside_a_users_own_analysis_py(root, tmp_pa
     assert "<img" in (work / "sweep" / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", ["settings", "columns"])
+@pytest.mark.parametrize("page", ["columns", "commands", "functions", "parameters", "settings"])
 def test_the_generated_pages_are_up_to_date(root, capsys, page):
     runpy.run_path(root / "docs" / f"make_{page}.py")
     assert capsys.readouterr().out == (root / "docs" / f"{page}.md").read_text(encoding="utf-8")
