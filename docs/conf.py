@@ -75,8 +75,11 @@ def link_public_names(app, doctree):
             code.replace_self(pending_xref("", code.deepcopy(), **target))
 
 
-def link_the_readme(app, page, source):
-    """The README is the site's first page."""
+def start_with_the_readme(app, page, source):
+    """Make the README the site's first page, with its links as seen from this folder."""
+    if page == "index":
+        readme = Path(app.srcdir).with_name("README.md").read_text(encoding="utf-8")
+        source[0] = re.sub(r"\]\((?!\w+:|#)", "](../", readme).replace("../docs/", "") + source[0]
     source[0] = source[0].replace("](../README.md", "](index.md")
 
 
@@ -92,7 +95,7 @@ def displayed_equation(writer, node):
 
 def setup(app):
     app.connect("builder-inited", write_reference)
-    app.connect("source-read", link_the_readme)
+    app.connect("source-read", start_with_the_readme)
     app.connect("doctree-read", link_public_names)
     # Browsers typeset MathML themselves, so equations need no script and no network.
     app.add_html_math_renderer("mathml", (inline_equation, None), (displayed_equation, None))

@@ -1,8 +1,9 @@
 """Run the guides' code, and put what it prints and draws into them. `make guides` calls this.
 
 A block of `sh` or `python` is run if an `output` block follows it, and that block is replaced by
-what it prints. An image at `output/FILE` is the FILE that the page's code wrote. Each page runs in
-an empty folder, beside the files of `creditcycle samples`. Notebooks are run in place.
+what it prints. `output 3` shows only the first three paragraphs. An image at `output/FILE` is the
+FILE that the page's code wrote. Each page runs in an empty folder, beside the files of
+`creditcycle samples`. Notebooks are run in place.
 
 Name some pages or notebooks to run only those.
 """
@@ -22,7 +23,7 @@ import nbclient
 import nbformat
 
 DOCS = Path(__file__).resolve().parent
-SHOWN = re.compile(r"(```(sh|python)\n((?:(?!```).)*)```\n\n```output\n).*?```", re.S)
+SHOWN = re.compile(r"(```(sh|python)\n((?:(?!```).)*)```\n\n```output ?(\d*)\n).*?```", re.S)
 
 
 def run_commands(commands):
@@ -42,10 +43,12 @@ def fill_page(page):
     names = {"__name__": "guide"}
 
     def filled(block):
-        start, language, code = block.groups()
+        start, language, code, most = block.groups()
         printed = run_commands(code) if language == "sh" else run_python(code, names)
-        lines = [line.rstrip() for line in printed.strip("\n").splitlines()]
-        return start + "\n".join([*lines, "```"])
+        paragraphs = re.sub(r" +$", "", printed, flags=re.M).strip("\n").split("\n\n")
+        if most and len(paragraphs) > int(most):
+            paragraphs[int(most) :] = ["…"]
+        return start + "\n\n".join(paragraphs) + "\n```"
 
     text = page.read_text(encoding="utf-8")
     if not SHOWN.search(text):
@@ -61,6 +64,7 @@ def fill_page(page):
 def fill_notebook(file):
     notebook = nbformat.read(file, as_version=4)
     nbclient.execute(notebook, record_timing=False, store_widget_state=False)
+    del notebook.metadata["language_info"]  # it names this machine's Python
     nbformat.write(notebook, file)
 
 
