@@ -22,13 +22,14 @@ from ..analysis.studies.counterfactual import (
 from ..analysis.studies.outlook import outlook_table
 from ..core.errors import InputError
 from ..core.schema import flatten
+from ..data.macro.bad_loans import read_bad_loans
 from ..data.macro.country import Country, country_of_files, country_of_panel
 from ..data.macro.defaults import Defaults, read_defaults
 from ..data.macro.gdp import GdpSource
 from ..data.macro.panel import read_panel
 from ..data.macro.selection import share_out
 from ..data.macro.series import Select, texts
-from ..data.parsing.hints import Hints, flag
+from ..data.parsing.hints import Hints, flag, split_file
 from ..data.parsing.tables import Table
 from ..policies.regimes import Regime
 from ..runs.plan.experiment import Experiment
@@ -53,6 +54,7 @@ def counterfactual(
     prices: Table | None = None,
     nominal_gdp: Table | None = None,
     defaults: Table | None = None,
+    bad_loans: Table | None = None,
     prices_are: str | None = None,
     select: Select = (),
     hints: Mapping[str, Any] | None = None,
@@ -80,6 +82,9 @@ def counterfactual(
         The country's real GDP and stock of credit, in place of a panel.
     prices, nominal_gdp, defaults : path or pandas object, optional
         Its property prices, its nominal GDP for deflating, and its default rates.
+    bad_loans : path or pandas object, optional
+        Its non-performing loans as a share of all loans, in place of `defaults`. The model's then
+        follow them, for as much of the record as they cover. A panel may hold them as a column.
     prices_are : {"real", "nominal"}, optional
         Whether the property prices are already deflated.
     select, hints
@@ -110,8 +115,9 @@ def counterfactual(
     ['basel1', 'basel3']
     """
     files = {"gdp": gdp, "credit": credit, "prices": prices, "nominal_gdp": nominal_gdp}
+    losses = {"defaults": defaults, "bad_loans": bad_loans}
     country, observed_defaults = _read(
-        panel, years, files, defaults, prices_are, select, Hints.of(hints)
+        panel, years, files, losses, prices_are, select, Hints.of(hints)
     )
     target = TargetPath.of(country.levels)
     settings = flatten(options.pop("settings", None) or {})
@@ -131,10 +137,11 @@ def counterfactual(
         *(regime for regime in others if regime.name != actual_regime.name),
     ]
     experiment, job = prepare(all_regimes, options | {"economy": economy, "settings": settings})
+    country = _if_loans_stay_bad(country, experiment)
     experiment = _on_the_record(experiment, Past(country, target, actual_regime), observed_defaults)
     experiment, robust = read_robust(experiment, robust)
 
-    record = record_table(country.levels, target)
+    record = record_table(country, target)
     robust_experiment = in_each_economy(experiment, _ROBUST_PATHS) if robust else None
 
     def measures(results: Results) -> pd.DataFrame:
@@ -189,23 +196,30 @@ def _read(
     panel: Table | None,
     years: str | None,
     files: dict[str, Any],
-    defaults: Table | None,
+    losses: dict[str, Any],
     prices_are: str | None,
     select: Select,
     hints: Hints,
 ) -> tuple[Country, Defaults | None]:
     supplied = {name: file for name, file in files.items() if file is not None}
+    losses = {name: file for name, file in losses.items() if file is not None}
+    if len(losses) > 1:
+        raise InputError("--defaults and --bad-loans each decide defaults. Give only one of them.")
     if prices_are and "prices" not in supplied:
         raise InputError("--prices-are is for the file of --prices. Leave it out.")
     if panel is not None:
         if supplied:
             raise InputError(f"Give --panel or {flag(next(iter(supplied)))}, not both.")
-        for_defaults = [
-            text for text in texts(select) if text.startswith("defaults:") and defaults is not None
-        ]
-        picks = {"defaults": [text.removeprefix("defaults:") for text in for_defaults]}
-        countries = [text for text in texts(select) if text not in for_defaults]
-        country = country_of_panel(read_panel(panel, countries, years, hints, needs_prices=False))
+        split = {text: split_file(text) for text in texts(select)}
+        picks = {name: [rest for file, rest in split.values() if file == name] for name in losses}
+        countries = [text for text, (file, _) in split.items() if file not in losses]
+        read = read_panel(panel, countries, years, hints, needs_prices=False)
+        country = country_of_panel(read)
+        column = read.countries[country.name].get("bad_loans", pd.Series())
+        if column.count() and losses:
+            country.notes.append(f"{flag(*losses)} takes the place of the panel's bad loans.")
+        elif column.count():
+            country = country.with_bad_loans(column, "its column of bad loans")
     elif not {"gdp", "credit"} <= supplied.keys():
         raise InputError(
             "Give the country's record: --panel FILE, or --gdp FILE and --credit FILE."
@@ -213,11 +227,32 @@ def _read(
     elif years:
         raise InputError("--years is for --panel. For other files, use --select FIRST:LAST.")
     else:
-        picks = share_out(
-            select, supplied | ({} if defaults is None else {"defaults": defaults}), hints
-        )
+        picks = share_out(select, supplied | losses, hints)
         country = country_of_files(supplied, picks, hints, prices_are)
-    return country, None if defaults is None else read_defaults(defaults, picks["defaults"], hints)
+    if "defaults" in losses:
+        return country, read_defaults(losses["defaults"], picks["defaults"], hints)
+    if "bad_loans" in losses:
+        name = "" if panel is None else country.name
+        bad = read_bad_loans(losses["bad_loans"], picks["bad_loans"], hints, name)
+        country.sources["bad-loans"] = bad.source
+        country.notes.extend(bad.notes)
+        country = country.with_bad_loans(bad.ratios, bad.source.name)
+    return country, None
+
+
+def _if_loans_stay_bad(country: Country, experiment: Experiment) -> Country:
+    """An economy that resolves defaults at once has no bad loans with which to follow a series."""
+    if country.bad_loans is None or experiment.settings.with_channels_cut().bad_loans.workout:
+        return country
+    reason = (
+        f"no loan stays bad in the economy '{experiment.economy.name}' as it is set. Use "
+        "--economy estimated-0.3, with bad_loans.workout above 0."
+    )
+    if "bad-loans" in country.sources:
+        raise InputError(f"--bad-loans cannot be followed, since {reason}")
+    notes = [note for note in country.notes if not note.startswith("Bad loans are known")]
+    unused = f"The panel's bad loans are not used, since {reason}"
+    return replace(country, bad_loans=None, notes=[*notes, unused])
 
 
 def _on_the_record(experiment: Experiment, past: Past, defaults: Defaults | None) -> Experiment:

@@ -45,6 +45,9 @@ def counterfactual(
     prices: Annotated[Path | None, file_option("Property prices.")] = None,
     nominal_gdp: Annotated[Path | None, file_option("To deflate loans and prices.")] = None,
     defaults: Annotated[Path | None, file_option("Default rates, which pin losses.")] = None,
+    bad_loans: Annotated[
+        Path | None, file_option("Or non-performing loans, as a share of all loans.")
+    ] = None,
     prices_are: Annotated[
         str | None, Option(metavar="real|nominal", help="Where their name does not say.")
     ] = None,
@@ -68,6 +71,7 @@ def counterfactual(
         prices=prices,
         nominal_gdp=nominal_gdp,
         defaults=defaults,
+        bad_loans=bad_loans,
         prices_are=prices_are,
         quarters=quarters,
         robust=plausible or robust,

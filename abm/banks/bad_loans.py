@@ -15,11 +15,24 @@ class BadLoans:
         self.settings = settings
         self.gross = self.provisions = self.net = 0.0
         self.written_off = 0.0  # this quarter
+        self.sold = 0.0  # the share resolved early, or late if negative, to follow a country's data
         self.riskiness = 1.0  # of the loan book, against a usual one
         self.excess = 0.0  # as investors see it: their share of loans, above `bad_loans.usual`
 
     def work_out(self, defaulted: float, provided: float, performing: float) -> float:
-        """Add the quarter's defaults, resolve a part of the stock, and return the recoveries.
+        """Add the quarter's defaults, resolve a part of the stock, and return the recoveries."""
+        resolved = self.usual_resolution(performing)
+        if self.sold:
+            resolved = max(resolved + self.sold * (1 - resolved), 0.0)
+        gross, provisions = self.gross + defaulted, self.provisions + provided
+        self.written_off = resolved * provisions
+        self.gross = gross - resolved * gross
+        self.provisions = provisions - self.written_off
+        self.net = self.gross - self.provisions
+        return resolved * gross - self.written_off
+
+    def usual_resolution(self, performing: float) -> float:
+        """The share of bad loans that is resolved in a quarter.
 
             share resolved = 1 / (1 + wait)
             wait = min(workout · (1 + bad loans / performing loans / congestion), longest)
@@ -28,13 +41,7 @@ class BadLoans:
         """
         s = self.settings
         crowding = self.gross / (s.congestion * performing) if performing > 0 else 0.0
-        resolved = 1 / (1 + min(s.workout * (1 + crowding), s.longest))
-        gross, provisions = self.gross + defaulted, self.provisions + provided
-        self.written_off = resolved * provisions
-        self.gross = gross - resolved * gross
-        self.provisions = provisions - self.written_off
-        self.net = self.gross - self.provisions
-        return resolved * gross - self.written_off
+        return 1 / (1 + min(s.workout * (1 + crowding), s.longest))
 
     def assess(self, performing: float, system_excess: float) -> None:
         """Set the excess of bad loans that investors see, who cannot be sure which banks are sound.

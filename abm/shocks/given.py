@@ -17,6 +17,7 @@ class Shock:
     appetite: float = 0.0
     defaults: float = 0.0  # added to the credit factor
     repaid: float = 0.0  # share of all loans that ended early: repaid, sold or inflated away
+    sold: float = 0.0  # share of bad loans resolved early, or late if it is negative
     equity: Sequence[float] = ()  # by bank
 
 
@@ -50,6 +51,7 @@ class GivenShocks(Shocks):
         model.appetite.move_bank_parts()
         self._default_shock = self.default_shock(model, self.shock)
         self.set_factor(cycle, boom_factor(model))
+        _sell_bad_loans(model, self.shock.sold)
 
     def growth(self, cycle: Cycle) -> Growth:
         """Random growth, around the target path's trend in place of the economy's."""
@@ -91,12 +93,18 @@ class GivenShocks(Shocks):
     def _move_at_random(self, model: Actors) -> None:
         if self.shock is not None:
             self.shock = None
+            _sell_bad_loans(model, 0.0)
             streams = replace(model.streams, future=self.future)
             economy = model.cycle, model.prices, model.appetite, model.statistics
             for actor in (*economy, model.firms, model.market):
                 actor.reseed(streams)
         self._default_shock = self.faded_default_shock(model.cycle)
         super().move_economy(model)
+
+
+def _sell_bad_loans(model: Actors, share: float) -> None:
+    for bank in model.market.banks:
+        bank.bad.sold = share
 
 
 def expected_price_growth(model: Actors) -> float:

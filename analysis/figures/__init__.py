@@ -18,6 +18,7 @@ from .recessions import (
 )
 from .studies.counterfactual import (
     outlook_fan,
+    recorded_bad_loans,
     recorded_capital,
     recorded_credit,
     recorded_gdp,
@@ -68,6 +69,7 @@ __all__ = [
     "recession_credit",
     "recession_cushion",
     "recession_requirement",
+    "recorded_bad_loans",
     "recorded_capital",
     "recorded_credit",
     "recorded_gdp",

@@ -164,7 +164,7 @@ STUDIES = {
         readout=readouts.counterfactual,
         figures=lambda results: [
             *_figures("recorded_credit", "recorded_gdp", "recorded_prices", "recorded_capital"),
-            *_figures("recorded_losses", "solved_shocks"),
+            *_figures("recorded_bad_loans", "recorded_losses", "solved_shocks"),
             *(_figure("outlook_fan", series=series) for series in ("credit", "gdp")),
         ],
         own_cautions=(),

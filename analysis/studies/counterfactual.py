@@ -8,18 +8,24 @@ from ...abm.economy.prices import FURTHEST
 from ...abm.settings import Settings
 from ...abm.shocks.target_path import TargetPath
 from ...core.arrays import ratio
+from ...data.macro.country import Country
 from ...runs.store.tables import Tables
 from ..measures.intervals import mean_interval
 
 LONGEST_PHASE = 40  # quarters, of a boom or of a bust
 BEYOND_BELIEF = 4  # standard deviations, for a year's shocks together
 UNSOLVED = 0.005  # of the level
+_BAD_LOANS_MISSED = 0.01  # of loans, in the mean over paths
+_MANY_SOLD = 0.15  # of bad loans, in a year
 _MUCH_EQUITY = 0.001  # of loans, in a quarter
 SHOCKS = {"gdp_shock": "GDP", "price_shock": "Property prices", "appetite_shock": "Appetite"}
 
 
-def record_table(levels: pd.DataFrame, target: TargetPath) -> pd.DataFrame:
+def record_table(country: Country, target: TargetPath) -> pd.DataFrame:
     """The data by quarter, with the trends taken from them. Quarter 0 is the starting level."""
+    levels = country.levels
+    if country.bad_loans is not None:
+        levels = levels.assign(bad_loans=country.bad_loans)
     logs = target.trend.cumsum().reindex(levels.index, fill_value=0.0)
     table = levels.join(logs.add_suffix("_trend")).reset_index(names="period")
     return table.assign(period=table["period"].astype(str)).reset_index(names="quarter")
@@ -33,13 +39,16 @@ def past_of(results: Tables, record: pd.DataFrame) -> pd.DataFrame:
 
 
 def fit_table(actual: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
-    """The root mean square error of annual growth, over all paths, in each series."""
+    """The root mean square error over all paths: of annual growth, and of any bad loan ratio."""
     rows = []
     for series in ("credit", "gdp", "price"):
         miss = _misses(actual, record, series)
         errors = miss.diff(4).stack().dropna()
         if len(errors):
             rows.append((series, np.sqrt((errors**2).mean())))
+    if "bad_loans" in record:
+        errors = _bad_loan_misses(actual, record).stack().dropna()
+        rows.append(("bad_loans", np.sqrt((errors**2).mean())))
     return pd.DataFrame(rows, columns=["series", "error"])
 
 
@@ -78,6 +87,7 @@ def cycle_measures(past: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
             "bust": top - credit.loc[end],
             "gdp_fall": gdp.loc[peak] - gdp.loc[peak:end].min(),
             "bust_losses": losses.loc[peak + 1 : end].sum(),
+            "peak_bad_loans": wide(past["bad_loans"]).loc[peak:end].max(),
             "failures": wide(past["failures"]).sum(),
             "capital_held": capital.mean(),
             "spread": wide(past["spread"]).mean(),
@@ -107,7 +117,7 @@ def shock_table(actual: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         "appetite_shock": np.hypot(2 * s.noise, 4 * s.drift),
     }
     means = actual.groupby("quarter")[
-        [*SHOCKS, "default_shock", "equity_shock", "repaid_early"]
+        [*SHOCKS, "default_shock", "equity_shock", "repaid_early", "bad_loans_sold"]
     ].mean()
     annual = means.rolling(4, 1).sum().assign(default_shock=means["default_shock"])
     for name, sd in sds.items():
@@ -140,6 +150,12 @@ def flag_table(actual: pd.DataFrame, record: pd.DataFrame, settings: Settings) -
         > _MUCH_EQUITY,
         "Credit fell faster than loans fall due": mostly(actual["repaid_early"] > 0),
     }
+    if "bad_loans" in record:
+        missed = _bad_loan_misses(actual, record).mean(axis=1).abs()
+        sold = actual.groupby("quarter")["bad_loans_sold"].mean().rolling(4, 1).sum()
+        flags["Bad loans were missed by over a point"] = missed > _BAD_LOANS_MISSED
+        flags["Bad loans were resolved faster than the model would"] = sold > _MANY_SOLD
+        flags["Bad loans were resolved more slowly than the model would"] = sold < -_MANY_SOLD
     periods = record.set_index("quarter")["period"]
     rows = [
         (flag, periods[run.index[0]], periods[run.index[-1]])
@@ -147,6 +163,11 @@ def flag_table(actual: pd.DataFrame, record: pd.DataFrame, settings: Settings) -
         for _, run in marked[marked].groupby((marked != marked.shift()).cumsum())
     ]
     return pd.DataFrame(rows, columns=["flag", "first", "last"])
+
+
+def _bad_loan_misses(actual: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
+    model = actual.pivot(index="quarter", columns="path", values="bad_loans")
+    return model.sub(record.set_index("quarter")["bad_loans"].iloc[1:], axis=0)
 
 
 def _misses(actual: pd.DataFrame, record: pd.DataFrame, series: str) -> pd.DataFrame:

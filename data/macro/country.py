@@ -1,7 +1,7 @@
 """One country's record by quarter, from a panel or from a file for each series."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +17,7 @@ from ..parsing.words import says
 from .gdp import MAX_QUARTERS, History, read_history, selected
 from .levels import check_real_levels
 from .panel import LEAST_YEARS, Panel
-from .quarters import Note, flow_by_quarter, stock_by_quarter
+from .quarters import Note, flow_by_quarter, ratio_by_quarter, stock_by_quarter
 from .series import choose, parse_series
 from .units import NOMINAL, REAL, is_share_of_gdp
 
@@ -35,6 +35,18 @@ class Country:
     credit_to_gdp: float | None  # its mean, where known
     sources: dict[str, Source]  # by flag
     notes: list[str]
+    bad_loans: pd.Series | None = None  # as a share of all loans, and NaN where unknown
+
+    def with_bad_loans(self, ratios: pd.Series, file: str) -> "Country":
+        """The same country with a series of bad loans, which may cover only part of its record."""
+        quarters = self.levels.index
+        by_quarter = ratio_by_quarter(ratios)
+        known = _shared_quarters({"the record": self.levels["gdp"], f"{file}": by_quarter})
+        note = (
+            f"Bad loans are known from {known[0]} to {known[-1]}, as ratios at the end of each "
+            "period with straight lines between them. Outside that, defaults are the model's own."
+        )
+        return replace(self, bad_loans=by_quarter.reindex(quarters), notes=[*self.notes, note])
 
     @property
     def history(self) -> History:

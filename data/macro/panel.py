@@ -1,7 +1,7 @@
 """Panels: GDP, credit and property prices by country and period, in real terms."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from ..parsing.numbers import parse_numbers
 from ..parsing.periods import parse_periods
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says
+from .bad_loans import bad_loan_column
 from .levels import check_real_levels
 from .series import Select, texts
 from .units import NOMINAL, REAL, growth_period, is_share_of_gdp
@@ -28,6 +29,7 @@ _HEADINGS = {
     "price": ("prices", "real_price", "house_price", "house_prices", "property_price"),
     "crisis": ("crises", "banking_crisis"),
     "credit_to_gdp": ("credit_gdp",),
+    "bad_loans": ("npl", "npls", "npl_ratio", "nonperforming_loans", "non_performing_loans"),
     "cpi": ("consumer_prices", "consumer_price_index"),
     "gdp_per_head": ("rgdpbarro",),
     "population": ("pop",),
@@ -50,6 +52,7 @@ class Panel:
     countries: dict[str, pd.DataFrame]
     source: Source
     notes: list[str]
+    earlier: dict[str, pd.DataFrame] = field(default_factory=dict)  # the rows before `years`
 
 
 def read_panel(
@@ -73,7 +76,7 @@ def read_panel(
     names = _country_names(columns)
     values = _in_real_terms(columns, _values(columns))
     first, last = year_range(years)
-    countries = {}
+    countries, earlier = {}, {}
     for name in _chosen(sorted(names.unique()), select, grid.name):
         table = _by_period(columns, values[names == name], name)
         if is_share_of_gdp(columns.heading("credit")):
@@ -90,9 +93,12 @@ def read_panel(
                 inside = inside.drop(columns="price")
         check_real_levels(inside, f"{grid.name}, {name}", hints)
         countries[name] = inside
+        if len(before := table[table.index.year < first - 1]):
+            earlier[name] = before
     chosen = [word for text in texts(select) for word in ("--select", text)]
     arguments = (*grid.source.arguments, *chosen, *(["--years", years] if years else []))
-    return Panel(countries, Source(grid.source.name, grid.source.sha256, arguments), grid.notes)
+    source = Source(grid.source.name, grid.source.sha256, arguments)
+    return Panel(countries, source, grid.notes, earlier)
 
 
 def find_panel(grid: Grid) -> Columns:
@@ -131,6 +137,10 @@ def _values(columns: Columns) -> pd.DataFrame:
                 f"{columns.grid.name}: by its heading, '{heading}' is not a level, which a panel "
                 "needs. Name another column with --column. If it is one, add --gdp-is levels."
             )
+    if "bad_loans" in values:
+        values["bad_loans"] = bad_loan_column(
+            columns.grid, cells["bad_loans"], columns.heading("bad_loans")
+        )
     if "crisis" in values:
         odd = values["crisis"].notna() & ~values["crisis"].isin([0, 1])
         columns.refuse("crisis", odd, "is not 1 or 0, where 1 marks a banking crisis's start.")

@@ -51,6 +51,15 @@ def rate_by_period(rate: pd.Series, note: Note) -> pd.Series:
     return rate if frequency(rate) == "annual" else flow_by_quarter(rate, note)
 
 
+def ratio_by_quarter(ratio: pd.Series) -> pd.Series:
+    """A ratio of stocks at the end of each quarter, on straight lines between its known values.
+
+    Unlike a smooth curve, these lines do not move when later figures are added.
+    """
+    ends = ratio.dropna().groupby(lambda period: period.asfreq("Q", "end")).last()
+    return ends.reindex(pd.period_range(ends.index[0], ends.index[-1])).interpolate()
+
+
 def _smoothest_quarters(annual: pd.Series, weights: tuple[float, ...]) -> pd.Series:
     """The quarterly levels whose growth changes least, among those that give these years.
 

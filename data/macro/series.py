@@ -147,8 +147,8 @@ def listing(candidates: list[Candidate]) -> str:
     return "".join(f"\n  {line}" for line in lines + more)
 
 
-def parse_series(candidate: Candidate) -> pd.Series:
-    """A series' values by period. Gaps at its ends are dropped, and a hole is refused."""
+def parse_series(candidate: Candidate, holes: bool = False) -> pd.Series:
+    """A series' values by period. Gaps at its ends are dropped, and so are `holes` if allowed."""
     grid = candidate.grid
     periods = parse_periods(grid, candidate.dates, candidate.date_heading)
     cells = candidate.values
@@ -160,14 +160,19 @@ def parse_series(candidate: Candidate) -> pd.Series:
     series = pd.Series(values.to_numpy(), periods, name=candidate.name).dropna().sort_index()
     if series.empty:
         raise InputError(f"{grid.name} has no value of '{series.name}' in the dates selected.")
+    if not holes:
+        _refuse_holes(series, grid.name)
+    return series
+
+
+def _refuse_holes(series: pd.Series, file: str) -> None:
     holes = pd.period_range(series.index[0], series.index[-1]).difference(series.index)
     if len(holes):
         more = f" and {len(holes) - 1} later periods" if len(holes) > 1 else ""
         raise InputError(
-            f"{grid.name} has no value of '{series.name}' for {holes[0]}{more}. Choose dates on "
+            f"{file} has no value of '{series.name}' for {holes[0]}{more}. Choose dates on "
             f"one side, such as --select {holes[-1] + 1}:{series.index[-1]}"
         )
-    return series
 
 
 def frequency(series: pd.Series) -> str:

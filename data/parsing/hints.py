@@ -16,7 +16,7 @@ CHOICES = {
 }
 # The roles that a column can take, by kind of file.
 ROLES = {
-    "series": ("date", "value", "gdp", "nominal_gdp", "credit", "price", "standards"),
+    "series": ("date", "value", "gdp", "nominal_gdp", "credit", "price", "standards", "bad_loans"),
     "defaults": ("defaults", "obligors"),
     "panel": ("country", "cpi", "crisis", "credit_to_gdp", "gdp_per_head", "population"),
     "scenario": ("commercial_price", "price_growth", "unemployment"),
@@ -34,7 +34,7 @@ ROLES = {
 _SYNONYMS = {"year": "date", "period": "date", "prices": "price", "default": "defaulted"}
 _FILES = (
     "gdp", "nominal_gdp", "credit", "prices", "standards", "defaults", "panel", "scenario",
-    "baseline", "matrix", "loans", "capital", "losses",
+    "baseline", "matrix", "loans", "capital", "losses", "bad_loans",
 )  # fmt: skip
 
 

@@ -29,6 +29,12 @@ SHOCK_SERIES = (
         "default_shock", "The shock to the credit factor", "standard deviations", read="defaults"
     ),
     RecordedSeries("repaid_early", "Loans that ended early", "share of loans", read="repaid"),
+    RecordedSeries(
+        "bad_loans_sold",
+        "Bad loans resolved early, or late if negative",
+        "share of bad loans",
+        read="sold",
+    ),
     RecordedSeries("equity_shock", "Equity that banks were given", "share of loans", read="equity"),
 )
 
@@ -103,7 +109,8 @@ def solved_path(experiment: Experiment, settings: Settings, path: int) -> Solved
     history = past.country.history
     defaults = experiment.inputs.model.get("defaults")
     factors = [] if defaults is None else pinned_for(without_events, history, defaults).tolist()
-    inversion = ShockInversion(past.target, factors)
+    bad_loans = [] if past.country.bad_loans is None else past.country.bad_loans.tolist()[1:]
+    inversion = ShockInversion(past.target, factors, bad_loans)
     model = BankingModel(
         past.actual, shocks=inversion, settings=without_events, path=path, gdp=history
     )

@@ -15,6 +15,8 @@ from creditcycle.data.macro.quarters import flow_by_quarter
 
 QUICK = {"paths": 1, "firms": 1000, "jobs": 1, "progress": False, "settings": {"run.warmup": 10}}
 
+NEW = QUICK | {"economy": "estimated-0.3"}
+
 
 @pytest.fixture(scope="module")
 def erewhon(made_up_panel):
@@ -30,22 +32,26 @@ def annual_error(results, panel, column, series, how):
 
 
 @pytest.mark.long
-def test_the_actual_regime_gives_each_of_the_18_countries_credit(shared):
+@pytest.mark.parametrize("actual", ["basel1", "basel1,basel2-irb@2008,basel3@2014"])
+def test_the_actual_regime_gives_each_of_the_18_countries_record(shared, actual):
     panel = pd.read_csv(shared / "credit_cycles_18_countries.csv")
     for country, rows in panel[panel["year"] >= 1985].groupby("country"):
-        results = cc.counterfactual(panel=rows, **QUICK)
+        results = cc.counterfactual(panel=rows, actual=actual, **NEW)
         assert annual_error(results, rows, "credit", "credit", "last") < 0.005, country
+        assert annual_error(results, rows, "property_price", "price", "mean") < 1e-6, country
+        assert results.answers["fit"].set_index("series").at["gdp", "error"] < 1e-9, country
 
 
 @pytest.mark.parametrize("actual", ["basel1", "basel1,basel2-irb@1978,basel3+ltv+ifrs9@1986Q3"])
-def test_a_violent_crisis_is_matched_and_flagged(erewhon, actual):
+@pytest.mark.parametrize("economy", ["estimated-0.2", "estimated-0.3"])
+def test_a_violent_crisis_is_matched_and_flagged(erewhon, actual, economy):
     growth = np.zeros(22)
     growth[8:15] = 0.25, 0.35, 0.4, -0.75, -0.4, -0.1, 0.3
     violent = erewhon.assign(
         credit=erewhon["credit"] * np.exp(growth.cumsum()),
         gdp=erewhon["gdp"] * np.exp(growth.cumsum() / 5),
     )
-    results = cc.counterfactual(actual=actual, panel=violent, **QUICK)
+    results = cc.counterfactual(actual=actual, panel=violent, economy=economy, **QUICK)
     assert annual_error(results, violent, "credit", "credit", "last") < 0.005
     assert annual_error(results, violent, "property_price", "price", "mean") < 1e-6
     flags = results.answers["flags"].groupby("flag")["first"].first()
@@ -53,7 +59,8 @@ def test_a_violent_crisis_is_matched_and_flagged(erewhon, actual):
     assert "Banks must have raised equity" in flags
     last = results.system.iloc[-1]
     assert last["credit"] == pytest.approx(violent["credit"].iloc[-1], rel=0.005)
-    assert last["credit"] - last["allowance"] == pytest.approx(last["deposits"] + last["equity"])
+    assets = last["gross_loans"] - last["allowance"] - last["specific_provisions"]
+    assert assets == pytest.approx(last["deposits"] + last["equity"])
 
 
 def test_other_regimes_meet_the_same_shocks_and_differ_only_from_their_date(erewhon):
@@ -75,7 +82,7 @@ def test_a_boom_that_only_peaks_later_is_no_smaller():
         name: np.exp(np.interp(quarters, [1, peak, 40], [0, 0.3, 0]))
         for name, peak in (("actual", 20), ("later", 28))
     }
-    flat = dict.fromkeys(["gdp", "losses", "capital", "failures", "spread"], 1.0)
+    flat = dict.fromkeys(["gdp", "bad_loans", "losses", "capital", "failures", "spread"], 1.0)
     past = pd.concat(
         [record[1:].assign(regime=n, path=0, credit=c[1:], **flat) for n, c in shapes.items()],
         ignore_index=True,
@@ -91,6 +98,63 @@ def test_default_rates_pin_defaults(erewhon):
     system = cc.counterfactual(panel=erewhon, defaults=rates, **options).system
     found = system.groupby(system["date"].dt.year)["default_rate"].mean()
     assert found.to_numpy() == pytest.approx(rates.to_numpy(), abs=0.005)
+
+
+BAD_LOANS = pd.Series(
+    [1, 1, 2, 6, 11, 16, 20, 12, 4.0], pd.period_range("1980", "1988", freq="Y"), name="NPL ratio"
+)
+
+
+def year_ends(results, column):
+    system = results.system[results.system["date"].dt.month == 10]
+    return system.groupby(["regime", system["date"].dt.year])[column].mean()
+
+
+def test_bad_loans_follow_a_series_that_covers_part_of_the_record(erewhon):
+    again = cc.Regime("basel1", name="again")
+    options = NEW | {"firms": 20_000}
+    results = cc.counterfactual(again, panel=erewhon, bad_loans=BAD_LOANS, **options)
+    found = year_ends(results, "bad_loans")
+    assert found["basel1"].loc[1980:1988].to_numpy() == pytest.approx(BAD_LOANS / 100, abs=0.01)
+    assert found["again"].equals(found["basel1"])
+    assert results.answers["fit"].set_index("series")["error"].max() < 0.005
+    assert not year_ends(results, "default_shock")["basel1"].loc[:1976].any()
+    assert results.answers["flags"]["flag"].str.contains("resolved faster").any()
+    banks = results.banks
+    assets = banks["gross_loans"] - banks["allowance"] - banks["specific_provisions"]
+    assert assets.to_numpy() == pytest.approx(banks["deposits"] + banks["equity"])
+    assert cc.figures.data(cc.figures.recorded_bad_loans(results))["record"].max() == 0.2
+
+
+def test_bad_loans_that_rise_faster_than_firms_can_default_are_flagged(erewhon):
+    sudden = BAD_LOANS.mask(BAD_LOANS.index.year == 1983, 40)
+    flags = cc.counterfactual(panel=erewhon, bad_loans=sudden, **NEW).answers["flags"]
+    missed = flags[flags["flag"] == "Bad loans were missed by over a point"]
+    assert ((missed["first"] <= "1983Q4") & (missed["last"] >= "1983Q4")).any()
+
+
+def test_a_panels_column_of_bad_loans_is_the_same_as_a_file(erewhon):
+    column = erewhon["year"].map(BAD_LOANS.set_axis(BAD_LOANS.index.year) / 100)
+    panel = erewhon.assign(bad_loans=column)
+    from_file = cc.counterfactual(panel=erewhon, bad_loans=BAD_LOANS, **NEW)
+    assert cc.counterfactual(panel=panel, **NEW).system.equals(from_file.system)
+    older = cc.counterfactual(panel=panel, economy="estimated-0.2", **QUICK)
+    assert any("bad loans are not used" in note for note in older.manifest["notes"])
+
+
+@pytest.mark.parametrize(
+    ("file", "country", "period", "percent"),
+    [
+        ("world_bank_npl_ratio.csv", "Canada", "2016Q4", 0.6),  # always under 1.3
+        ("world_bank_npl_ratio.csv", "UK", "2011Q4", 4.0),  # and not Ukraine
+        ("world_bank_npl_ratio_2013_vintage.csv", "USA", "2009Q4", 5.4),
+    ],
+)
+def test_the_world_banks_bad_loans_are_read_as_downloaded(shared, file, country, period, percent):
+    panel = {"panel": shared / "credit_cycles_18_countries.csv", "years": "2000:2016"}
+    results = cc.counterfactual(**panel, select=country, bad_loans=shared / file, **NEW)
+    record = results.answers["record"].set_index("period")
+    assert 100 * record.at[period, "bad_loans"] == pytest.approx(percent, abs=0.05)
 
 
 def test_the_outlook_branches_from_the_record_and_takes_events(erewhon):
@@ -164,6 +228,14 @@ def test_credit_as_a_share_of_gdp_gives_the_same_credit_growth(erewhon):
         (lambda e: {"panel": pd.concat([e, e.assign(country="Oz")])}, "--select: Erewhon, Oz"),
         (lambda e: {"panel": e, "actual": "basel3@1980"}, "what was in force from 1971Q1"),
         (lambda e: {"panel": e, "actual": "basel1,basel3"}, "a later date"),
+        (lambda e: {"panel": e, "bad_loans": BAD_LOANS, "defaults": BAD_LOANS}, "only one"),
+        (lambda e: {"panel": e, "bad_loans": BAD_LOANS, "economy": "stylised"}, "no loan stays"),
+        (lambda e: {"panel": e, "bad_loans": BAD_LOANS / 30}, "could be in either unit"),
+        (lambda e: {"panel": e, "bad_loans": BAD_LOANS * 1000}, "not as an amount"),
+        (
+            lambda e: {"panel": e, "bad_loans": BAD_LOANS.set_axis(BAD_LOANS.index + 30)},
+            "do not overlap: the record covers 1970Q4 to 1991Q4",
+        ),
         (lambda e: {"panel": e, "regimes": "basel3@now"}, "--quarters"),
         (lambda e: {"panel": e, "regimes": "basel3@soon"}, "'soon' is not a date"),
     ],

@@ -10,7 +10,7 @@ from ....core.arrays import ratio
 from ....runs.store.tables import Tables
 from ...studies.counterfactual import SHOCKS, past_of
 from ...studies.outlook import joined
-from ..canvas import COLOURS, GREY, answer_of, legend, panels, start, styles
+from ..canvas import COLOURS, GREY, NothingToDrawError, answer_of, legend, panels, start, styles
 from ..marks import lines
 
 _BACK = 20  # quarters shown before an outlook
@@ -141,7 +141,8 @@ def recorded_capital(results: Tables, ax: Axes | None = None) -> Axes:
 def recorded_losses(results: Tables, ax: Axes | None = None) -> Axes:
     """Losses on loans over the past four quarters, under each regime.
 
-    They are the model's own unless default rates were given. Bands or bars hold nine paths in ten.
+    They are the model's own unless default rates or bad loans were given.
+    Bands or bars hold nine paths in ten.
 
     Parameters
     ----------
@@ -167,6 +168,39 @@ def recorded_losses(results: Tables, ax: Axes | None = None) -> Axes:
     rate = pd.Series(ratio(past["losses"].to_numpy(), past["credit"].to_numpy()), past.index)
     annual = rate.groupby([past["regime"], past["path"]]).transform(lambda r: r.rolling(4).sum())
     return _banded(results, ax, past, annual, "Losses on loans", "% of loans")
+
+
+def recorded_bad_loans(results: Tables, ax: Axes | None = None) -> Axes:
+    """Non-performing loans under each regime, with the country's own where they were given.
+
+    Bands or bars hold nine paths in ten.
+
+    Parameters
+    ----------
+    results : Results
+        The results of `creditcycle.counterfactual`.
+    ax : Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import creditcycle as cc
+    >>> country = {"panel": "samples/panel.csv", "select": "Alpha", "economy": "estimated-0.3"}
+    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
+    >>> cc.figures.recorded_bad_loans(results).get_title("left")
+    'Bad loans under each regime'
+    """
+    record = answer_of(results, "record").set_index("quarter")
+    past = past_of(results, record)
+    if "bad_loans" not in past or not past["bad_loans"].any():
+        raise NothingToDrawError("No loan stays bad in this economy. Use estimated-0.3.")
+    observed = record["bad_loans"].astype(float).dropna() if "bad_loans" in record else None
+    return _banded(results, ax, past, past["bad_loans"], "Bad loans", "% of all loans", observed)
 
 
 def solved_shocks(results: Tables, ax: Axes | None = None) -> Axes:
@@ -196,7 +230,7 @@ def solved_shocks(results: Tables, ax: Axes | None = None) -> Axes:
     'The solved shocks'
     """
     names = SHOCKS | {
-        "default_shock": "Defaults, where given",
+        "default_shock": "Defaults, where data decide",
         "equity_shock": "Equity that was raised",
         "repaid_early": "Loans that ended early",
     }

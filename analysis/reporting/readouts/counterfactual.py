@@ -15,6 +15,7 @@ _EFFECTS = {
     "bust": Measure("Bust in credit", "%", "", decimals=1),
     "gdp_fall": Measure("Fall in GDP", "%", "", decimals=1),
     "bust_losses": Measure("Losses in the bust", "% of loans", "", decimals=1),
+    "peak_bad_loans": Measure("Peak of bad loans", "% of loans", "", decimals=1),
     "failures": Measure("Recapitalisations", "", "", decimals=1),
     "capital_held": Measure("Capital held", "% of loans", "", decimals=1),
     "spread": Measure("Loan spread", "%", ""),
@@ -48,11 +49,12 @@ def counterfactual_sentences(results: Tables) -> list[str]:
 
 
 def fit_sentences(results: Tables) -> list[str]:
-    error = results.answers["fit"].set_index("series").at["credit", "error"]
+    errors = 100 * results.answers["fit"].set_index("series")["error"]
+    also = f", and its bad loans within {errors['bad_loans']:.2f}" if "bad_loans" in errors else ""
     sentences = [
         f"Under {results.regimes[0]}, the model gives the record's annual credit growth within "
-        f"{100 * error:.2f} points (root mean square). The fit is by construction, and is no "
-        "evidence for the model."
+        f"{errors['credit']:.2f} points{also} (root mean square). The fit is by construction, "
+        "and is no evidence for the model."
     ]
     for flag, runs in results.answers["flags"].groupby("flag", sort=False):
         spans = [
@@ -82,6 +84,8 @@ def counterfactual_tables(results: Tables) -> dict[str, pd.DataFrame]:
     columns = {}
     for name, measure in _EFFECTS.items():
         rows = effects[effects["measure"] == name]
+        if name == "peak_bad_loans" and not rows["value"].any():
+            continue  # the economy has none
         changes = measure.show_all(rows["change"], rows["high"], "+")
         columns[measure.heading] = [measure.show(rows["value"].iloc[0]), *changes[1:]]
     caption = "The actual regime, then each other's change from it. Booms and busts are in logs"
