@@ -73,12 +73,7 @@ class RunSettings(Group):
         "choice",
     )
     pilot_paths: int = setting(
-        0,
-        "Paths for seeking equal capital, and for tradeoff's check on firms; 0 for the usual",
-        "count",
-        0,
-        100_000,
-        "choice",
+        0, "Paths for seeking equal capital; 0 for all of them", "count", 0, 100_000, "choice"
     )
     quarters: int = setting(
         160, "Simulated quarters; in a replay, those that follow it", "quarters", 0, 1000, "choice"

@@ -1,19 +1,21 @@
 """The net benefit of capital as the minimum rises, in the manner of the Basel Committee (2010).
 
-The cost is the output lost against the twin, as the model gives it. The benefit is fewer bank
-failures, each counted once however many rescues it takes. The model attaches no cost to a failure
-beyond the lending that is lost, so the failure of every bank is valued from outside, as one crisis.
+The first answer is the change in simulated output. It holds both the cost of dearer credit and what
+the model's bank failures and bad loans do to GDP. The model has no runs on banks, so the other
+answers add a value from outside: the failure of every bank counts as one crisis.
 """
 
 import numpy as np
 import pandas as pd
 
 from ..measures.bootstrap import bootstrap_draws
-from ..measures.intervals import mean_interval
+from ..measures.intervals import interval, mean_interval
 
 MINIMUM = "regulator.minimum"
 # Of a year's GDP: the Committee's medians with no, moderate and large lasting effects.
 CRISIS_COSTS = {"no lasting effect": 0.19, "moderate": 0.63, "large": 1.58}
+SIMULATED = "simulated output alone"
+_VALUATIONS = CRISIS_COSTS | {SIMULATED: 0.0}
 _RESAMPLES = 400
 
 
@@ -31,7 +33,7 @@ def curve_table(values: pd.DataFrame) -> pd.DataFrame:
     """Net benefit by crisis cost and minimum, as a mean over economies, with its 95% interval."""
     ratios = values.groupby(MINIMUM)["capital_ratio"].mean()
     curves = {}
-    for name, cost in CRISIS_COSTS.items():
+    for name, cost in _VALUATIONS.items():
         by_path = net_benefits(values, cost).groupby("path").mean().stack()
         curves[name] = mean_interval(by_path.groupby(MINIMUM)).join(ratios)
     return pd.concat(curves, names=["crisis_cost"]).reset_index()
@@ -43,7 +45,7 @@ def peak_table(values: pd.DataFrame) -> pd.DataFrame:
     paths = values["path"].nunique()
     draws = bootstrap_draws(paths, _RESAMPLES)
     rows = []
-    for name, cost in CRISIS_COSTS.items():
+    for name, cost in _VALUATIONS.items():
         benefits = net_benefits(values, cost)
         peaks = [
             ratios.loc[economy].to_numpy()[
@@ -57,6 +59,22 @@ def peak_table(values: pd.DataFrame) -> pd.DataFrame:
             [name, cost, best, ratios[best].mean(), *np.quantile(peaks, [0.05, 0.95]), at_end]
         )
     columns = ["crisis_cost", "cost", "minimum", "capital_ratio", "low", "high", "at_end"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def firms_table(values: pd.DataFrame, with_fewer: pd.DataFrame) -> pd.DataFrame:
+    """The best minimum in one economy, and again on the same paths with fewer firms.
+
+    `gain` is the net benefit, with fewer firms, of moving from the first to the second. The answer
+    hinges on the number of firms if that is clearly above zero.
+    """
+    rows = []
+    for name, cost in _VALUATIONS.items():
+        best = net_benefits(values, cost).mean().idxmax()
+        benefits = net_benefits(with_fewer, cost)
+        other = benefits.mean().idxmax()
+        rows.append([name, cost, best, other, *interval(benefits[other] - benefits[best])])
+    columns = ["crisis_cost", "cost", "minimum", "with_fewer_firms", "gain", "low", "high"]
     return pd.DataFrame(rows, columns=columns)
 
 

@@ -24,7 +24,7 @@ def test_estimated_settings_are_not_called_judgement(small):
 def test_a_minimum_keeps_its_digits(small):
     results = cc.tradeoff("basel1", [0.085, 0.1025, 0.125], **small)
     shown = ["8.5%", "10.25%", "12.5%"]
-    assert tradeoff_sentences(results)[0].split("a minimum of ")[1].startswith(tuple(shown))
+    assert tradeoff_sentences(results)[1].split("a minimum of ")[1].startswith(tuple(shown))
     assert tradeoff_tables(results)["Where net benefit peaks"]["Best minimum"].isin(shown).all()
 
 

@@ -10,7 +10,7 @@ import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
 from creditcycle.analysis.estimation import plausible
 from creditcycle.analysis.studies.robustness import robustness
-from creditcycle.analysis.studies.tradeoff import MINIMUM, peak_table
+from creditcycle.analysis.studies.tradeoff import MINIMUM, SIMULATED, firms_table, peak_table
 
 SHORT = {"run.warmup": 8}
 
@@ -108,7 +108,27 @@ def test_the_peak_is_where_one_more_point_stops_paying():
         {MINIMUM: minimums, "capital_ratio": minimums, "output_lost": 0.02 * minimums}
     ).assign(failure_episode_rate=failures, economy=0, path=0)
     peaks = peak_table(values)
-    assert peaks["minimum"].to_numpy() == pytest.approx(np.log(100 * peaks["cost"]) / 40, abs=0.005)
+    valued = peaks[peaks["cost"] > 0]
+    best = np.log(100 * valued["cost"]) / 40
+    assert valued["minimum"].to_numpy() == pytest.approx(best, abs=0.005)
+    assert peaks.set_index("crisis_cost").loc[SIMULATED, ["minimum", "at_end"]].tolist() == [
+        0.04,
+        True,
+    ]
+
+
+def test_a_peak_that_moves_with_the_number_of_firms_is_found():
+    def peaking_at(best):
+        values = pd.DataFrame(
+            [(m, path) for m in (0.04, 0.08, 0.12) for path in range(4)], columns=[MINIMUM, "path"]
+        )
+        lost = (values[MINIMUM] - best).abs() * (1 + values["path"] / 10)
+        return values.assign(output_lost=lost, failure_episode_rate=0.0, economy=0)
+
+    moved = firms_table(peaking_at(0.08), peaking_at(0.12)).iloc[-1]
+    assert (moved["minimum"], moved["with_fewer_firms"]) == (0.08, 0.12)
+    assert 0 < moved["low"] < moved["gain"] == pytest.approx(0.04 * 1.15)
+    assert not firms_table(peaking_at(0.08), peaking_at(0.08))["gain"].any()
 
 
 def test_more_capital_costs_spreads_and_saves_failures(cli):
@@ -123,6 +143,9 @@ def test_more_capital_costs_spreads_and_saves_failures(cli):
         > costs[0.16, "failure_episode_rate"]
         > costs[0.16, "failure_rate"]
     )
+    curve = cc.load("tradeoff").answers["tradeoff"].set_index(["crisis_cost", MINIMUM])["mean"]
+    assert curve[SIMULATED, 0.16] == pytest.approx(costs[0.16, "gdp_effect"])
+    assert "75 firms in place of 300" in Path("tradeoff/report.html").read_text(encoding="utf-8")
     assert "The net benefit of capital" in Path("tradeoff/report.html").read_text(encoding="utf-8")
 
 

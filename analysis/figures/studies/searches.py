@@ -189,8 +189,8 @@ def search_curve(results: Tables, ax: Axes | None = None, setting: str | None = 
 def net_benefit(results: Tables, ax: Axes | None = None) -> Axes:
     """The net benefit of capital, against the lowest minimum ratio.
 
-    It is output saved by fewer bank failures, less output lost to dearer credit. Each line values a
-    crisis differently, and bars are 95% intervals.
+    One line is the change in simulated output. The others add a value for the bank failures that
+    are avoided, each at a different cost of a crisis. Bars are 95% intervals.
 
     Parameters
     ----------
