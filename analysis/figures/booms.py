@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from ...runs.store.tables import Tables
 from ..measures.intervals import mean_interval
-from .canvas import GREY, NothingToDrawError, legend, quarters_of, start, styles
+from .canvas import GREY, NothingToDrawError, beside, legend, quarters_of, start, styles
 from .marks import lines
 
 _EACH_SIDE = 24  # quarters
@@ -16,7 +16,8 @@ def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
     """Credit in each path's largest boom and bust, averaged over paths.
 
     The dates are those of an economy with unlimited capital, so every regime is seen in the same
-    episodes. Bands or bars are 95% intervals.
+    episodes. Bands or bars are 95% intervals. In a report, a second panel shows each regime's
+    distance from the first, and has the intervals.
 
     Parameters
     ----------
@@ -54,9 +55,18 @@ def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
     values = credit - credit.groupby([regime, path]).transform("first", skipna=False)
     years = (from_peak[credit.index] / 4).rename("years")
     table = mean_interval(values.groupby([regime, years], sort=False)).reset_index()
+    first = results.regimes[0]
+    under_first = values.where(regime == first).groupby([path, years]).transform("first")
+    changes = mean_interval((values - under_first).groupby([regime, years], sort=False))
+    table = table.join(changes.add_prefix("change_"), on=["regime", "years"])
     ax = start(
         ax, table, "Credit in a typical boom and bust", "Years from the peak", "Against trend, %"
     )
     ax.axhline(0, color=GREY, linewidth=0.8)
-    legend(ax, lines(ax, table, "years", styles(results.regimes)))
+    looks = styles(results.regimes)
+    if len(looks) > 1 and (right := beside(ax)):
+        start(right, table, f"Against {first}", "Years from the peak", "Difference, points")
+        lines(right, changes.reset_index(), "years", looks)
+        table = table.drop(columns=["low", "high"])
+    legend(ax, lines(ax, table, "years", looks))
     return ax

@@ -7,7 +7,7 @@ from itertools import cycle
 from pathlib import Path
 from textwrap import TextWrapper
 from typing import Any
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 import matplotlib as mpl
 import pandas as pd
@@ -37,6 +37,7 @@ _DASHES = (
 )  # fmt: skip
 
 _data: WeakKeyDictionary[Axes, pd.DataFrame] = WeakKeyDictionary()
+_with_a_panel: WeakSet[Axes] = WeakSet()
 captions: WeakKeyDictionary[Axes, str] = WeakKeyDictionary()  # where a docstring cannot say it
 
 
@@ -111,23 +112,34 @@ def legend(ax: Axes, handles: dict[str, Any]) -> None:
     """Below the plot, where it hides nothing."""
     longest = max(len(in_words(label)) for label in handles)
     columns = 2 if longest > 22 else 3 if longest > 12 else 4
-    columns += figure_of(ax).get_figwidth() >= PAGE_SIZE[0]
-    below = mpl.transforms.offset_copy(
-        ax.transAxes, ax.get_figure(root=True), y=-34, units="points"
-    )
+    figure = figure_of(ax)
+    columns += figure.get_figwidth() >= PAGE_SIZE[0]
+    look: dict[str, Any] = {"ncols": columns, "frameon": False, "fontsize": 9, "handlelength": 3}
+    if ax in _with_a_panel:
+        figure.legend(handles.values(), map(plain, handles), loc="outside lower center", **look)
+        return
+    below = mpl.transforms.offset_copy(ax.transAxes, figure, y=-34, units="points")
     ax.legend(
         handles.values(),
         map(plain, handles),
-        ncols=columns,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=below,
-        frameon=False,
-        fontsize=9,
         columnspacing=1.2,
-        handlelength=3,
+        **look,
     )
     make_room(ax, 0.19 * (-(-len(handles) // columns) - 2))
+
+
+def beside(ax: Axes) -> Axes | None:
+    """Give the right half of a report's figure to new axes. A user's figure is left as it is."""
+    figure, place = figure_of(ax), ax.get_subplotspec()
+    if tuple(figure.get_size_inches()) != PAGE_SIZE or len(figure.axes) > 1 or place is None:
+        return None
+    halves = place.subgridspec(1, 2)
+    ax.set_subplotspec(halves[0])
+    _with_a_panel.add(ax)
+    return figure.add_subplot(halves[1])
 
 
 def panels(ax: Axes, names: Sequence[str]) -> dict[str, Axes]:

@@ -49,6 +49,7 @@ def _in_state(state: str, when: str) -> dict[str, Measure]:
         "gdp": ("GDP", "% due to credit"),
         "spread": ("Spread", "%"),
         "buffer": ("Required buffers", "% of RWA"),
+        "allowance": ("Provisions on performing loans", "% of loans"),
     }
     return {
         f"{state}_{name}": Measure(f"{label} {when}", unit, f"{state}_{name}", state)

@@ -26,12 +26,14 @@ def run_outcomes(
     crises = crisis_starts(annual_loss_rates(column["losses"][None], column["credit"][None]))
     buffer = column["capital_ratio"] - ratio(requirement * column["credit"], column["rwa"])
     credit_against_trend = _credit_against_trend(model, off_trend / 4)
+    allowance = ratio(column["allowance"], column["credit"])
     by_state = {
         "credit_growth": off_trend,
         "credit": credit_against_trend,
         "gdp": column["credit_effect"],
         "spread": column["spread"],
         "buffer": column["buffer"],
+        "allowance": allowance,
     }
     states = _calm_and_crisis(dated_by) if dated_by else {}
     return {
@@ -58,7 +60,7 @@ def run_outcomes(
         "failure_episode_rate": 4 * _failure_episodes(model, column) / len(downturn) / banks,
         "credit_against_trend": credit_against_trend.mean(),
         "gdp_effect": column["credit_effect"].mean(),
-        "allowance_held": ratio(column["allowance"], column["credit"]).mean(),
+        "allowance_held": allowance.mean(),
         **{state: quarters.mean() for state, quarters in states.items()},
         **{
             f"{state}_{name}": (quarters * series).mean()

@@ -76,7 +76,10 @@ def test_the_first_screen_and_page_hold_the_answer_and_the_rest_prints_on_reques
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", laptop)
     browser.get((hostile.folder / "report.html").as_uri())
     front = browser.find_element(By.CLASS_NAME, "front")
-    assert front.rect["y"] + front.rect["height"] <= 720
+    lead = front.find_element(By.TAG_NAME, "img").rect  # the answer and its warnings are above it
+    assert lead["y"] + lead["height"] <= 720
+    assert lead["width"] == front.rect["width"]
+    assert front.find_element(By.CLASS_NAME, "warning").rect["y"] < lead["y"]
     assert len(front.find_elements(By.CSS_SELECTOR, "tbody tr")) == len(hostile.regimes)
     assert 3 <= len(browser.find_elements(By.CSS_SELECTOR, "section img")) <= 8
     short = pages()

@@ -69,8 +69,12 @@ def verdict(results: Tables) -> list[str]:
         return sentences
     tied = list(behind.index[~(behind[f"{VOLATILITY}_low"] > 0)])
     if len(tied) == len(behind):
+        paired = differences(results)
+        some_differ = (paired[f"{VOLATILITY}_low"] * paired[f"{VOLATILITY}_high"] > 0).any()
         return [
-            "There is no clear difference between these rules in how volatile credit is.",
+            "None of these rules clearly makes credit the least volatile."
+            if some_differ
+            else "There is no clear difference between these rules in how volatile credit is.",
             f"Its annual growth has a standard deviation of {_ONE.show(volatility[best])} to "
             f"{_ONE.show(volatility[worst])} points.",
             *_lasting_losses(results, values),

@@ -1,0 +1,107 @@
+"""What a report says first: regimes in words, the cost beside the benefit, and warnings."""
+
+import re
+from html import unescape
+
+import pandas as pd
+import pytest
+
+import creditcycle as cc
+from creditcycle.analysis.figures.canvas import blank
+from creditcycle.analysis.reporting import report
+from creditcycle.analysis.reporting.readouts.costs import costs
+from creditcycle.analysis.reporting.readouts.verdict import verdict
+from creditcycle.analysis.reporting.studies import STUDIES
+from creditcycle.analysis.reporting.warnings import extreme_pds, unequal_capital
+from creditcycle.policies.catalogue import BASES, MIXES, MODIFIERS, TITLES, in_words
+
+REMEDIES = ["basel1", "basel2-irb", "basel2-irb+ttc", "basel2-irb+multiplier"]
+
+
+@pytest.fixture(scope="module")
+def remedies(small):
+    return cc.compare(REMEDIES, **small | {"paths": 8, "quarters": 60})
+
+
+def test_every_base_and_modifier_has_a_name_in_words():
+    assert TITLES.keys() == {*BASES, *MIXES, *MODIFIERS}
+
+
+@pytest.mark.parametrize(
+    ("text", "spelt_out"),
+    [
+        ("Under basel2-irb+dynamic.", "Under Basel II IRB + dynamic provisions."),
+        ("basel3-sa/basel3+ifrs9", "Basel III standardised / Basel III IRB + IFRS 9"),
+        *((same, same) for same in ("`basel3`", "basel3.conservation", "basel1.csv", "mybasel1")),
+    ],
+)
+def test_codes_are_spelt_out_but_settings_and_files_are_not(text, spelt_out):
+    assert in_words(text) == spelt_out
+
+
+def test_the_first_screen_gives_each_code_once(remedies, tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "pictures", lambda *_: [])
+    cc.report(remedies, tmp_path / "report.html")
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    front = unescape(re.search('<section class="front">(.*?)</section>', html, re.S)[1])
+    assert re.findall(r"basel[\w+-]*", front) == REMEDIES
+    assert "Basel II IRB + multiplier" in front
+    assert 'class="warning">PDs are fully point-in-time under Basel II IRB.' in front
+
+
+def test_the_share_taken_back_is_a_ratio_of_changes_in_volatility(remedies):
+    flat, irb, *others = cc.summarise(remedies)["credit_growth_sd"]
+    shares = re.findall(r"(\d+) ± \d+% by", verdict(remedies)[1])
+    assert list(map(int, shares)) == [round(100 * (irb - other) / (irb - flat)) for other in others]
+
+
+def test_the_boom_and_bust_shows_differences_on_the_same_paths(remedies):
+    ax = cc.figures.boom_and_bust(remedies, blank())
+    table = cc.figures.data(ax).set_index(["regime", "years"])
+    expected = table["mean"]["basel2-irb"] - table["mean"]["basel1"]
+    assert table["change_mean"]["basel2-irb"].tolist() == pytest.approx(expected.tolist())
+    assert len(ax.figure.axes) == 2
+
+
+def test_a_cost_is_named_only_if_it_is_beyond_chance():
+    changes = pd.DataFrame(
+        {
+            "spread": [-0.0004] * 3,
+            "credit_against_trend": [-0.1, 0.1, -0.1],
+            "gdp_effect": [-0.008, -0.009, -0.010],
+            "capital_held": 0.0,
+        }
+    )
+    assert costs(changes) == "loans are 0.04 points cheaper and GDP is 0.90% lower for good"
+
+
+def test_the_verdict_on_a_cap_gives_its_lasting_loss_of_credit_and_gdp(small):
+    sizes = small | {"paths": 6, "quarters": 40}
+    said = " ".join(verdict(cc.compare(["basel1", "basel1+ltv"], economy="estimated-0.2", **sizes)))
+    assert re.search(r"credit is [\d.]+% lower for good.* GDP is [\d.]+% lower for good", said)
+
+
+@pytest.mark.parametrize(
+    ("regime", "warned"),
+    [
+        ("basel3", True),
+        ("basel3-sa/basel2-irb", True),
+        (cc.Regime("basel3+ttc", settings={"ttc.weight": 0}), True),
+        ("basel3+hybrid-pd", False),
+        ("basel3+average-pd", False),
+        ("basel3-sa", False),
+    ],
+    ids=str,
+)
+def test_point_in_time_pds_bring_a_warning(regime, warned, small):
+    assert bool(extreme_pds(cc.compare(regime, **small | {"paths": 1, "quarters": 4}))) == warned
+
+
+def test_capital_that_differs_by_over_a_point_brings_a_warning(small):
+    def warnings(minimum):
+        higher = cc.Regime("basel1", name="higher", settings={"regulator.minimum": minimum})
+        return unequal_capital(cc.compare(["basel1", higher], **small | {"paths": 1}))
+
+    assert not warnings(0.085)
+    assert warnings(0.1)[0].startswith("Capital differs.")
+    assert {unequal_capital, extreme_pds} <= set(STUDIES["counterfactual"].own_warnings)
