@@ -14,6 +14,7 @@ from ..core.files import FilePath, write_bytes, write_text
 from .parsing.numbers import is_number
 
 _LONG = 50_000
+_WIDEST = 120  # a column of a workbook, in characters
 _LATEX = str.maketrans(
     {mark: "\\" + mark for mark in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -44,7 +45,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], file: FilePath) -> None:
     """Write tables as the sheets of an Excel workbook, in which no text becomes a formula."""
     from openpyxl import Workbook  # only a stress test needs it
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
 
     book = Workbook()
@@ -63,7 +64,9 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], file: FilePath) -> None:
             sheet.cell(1, n).font = Font(bold=True)
             texts = [heading, *(value for value in column if isinstance(value, str))]
             width = max(12, *(len(str(text)) + 2 for text in texts))
-            sheet.column_dimensions[get_column_letter(n)].width = min(width, 200)
+            sheet.column_dimensions[get_column_letter(n)].width = min(width, _WIDEST)
+            for cell in sheet[get_column_letter(n)] if width > _WIDEST else ():
+                cell.alignment = Alignment(wrap_text=True, vertical="top")
     book.save(buffer := io.BytesIO())
     write_bytes(file, buffer.getvalue())
 

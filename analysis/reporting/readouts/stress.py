@@ -176,7 +176,13 @@ def _limits(results: Tables) -> list[str]:
 def workbook_sheets(results: Tables) -> dict[str, pd.DataFrame]:
     """The answer in words, and then every table. Rates are fractions."""
     lines = [stress_subtitle(results), *stress_sentences(results), stress_closing(results)]
-    lines += ["In the other sheets, ratios and rates are fractions.", *results.manifest["notes"]]
+    lines += [
+        "In the other sheets, ratios and rates are fractions. Columns that end in _fixed have "
+        "balance sheets fixed, and those in _baseline are for the baseline. The others have banks' "
+        "reaction.",
+        STRESS_TERMS,
+        *results.manifest["notes"],
+    ]
     tables = {title: results.answers[name] for title, name in _SHEETS.items()}
     banks = tables["Banks"]
     tables["Banks"] = banks.drop(columns=banks.filter(like="_margin").columns)
