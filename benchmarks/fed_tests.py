@@ -7,7 +7,7 @@ The first two are the files that the classes are estimated on. SCENARIOS.csv has
 by bank. Nothing is fitted to those two.
 
 Every bank gets its classes' mean charge-offs of 1994-2007 as its baseline, and no loan-to-value
-ratio. The simple rival says that each class loses what it lost in 2008-10, at the same pace.
+ratio. The simple benchmark says that each class loses what it lost in 2008-10, at the same pace.
 """
 
 import sys
@@ -68,7 +68,7 @@ def portfolios(banks):
     return pd.concat(rows).query("exposure > 0")
 
 
-def capital_falls(banks, loans, paths, calm, rival):
+def capital_falls(banks, loans, paths, calm, simple):
     """Each bank's fall in its CET1 ratio, with the income that the Federal Reserve projects."""
     banks = banks.loc[loans["bank"].unique()]
     rwa, income = banks["rwa_standardized_appr_actual_amt"], banks["revenue_preprovision_net_amt"]
@@ -84,8 +84,8 @@ def capital_falls(banks, loans, paths, calm, rival):
         )
         table = results.answers["stress"].set_index("bank")
         falls[regime] = table["capital_ratio_start"] - table["capital_ratio_lowest_fixed"]
-    repeat = loans["exposure"] * loans["class"].map(rival).fillna(rival["corporate"])
-    falls["rival"] = ((repeat.groupby(loans["bank"]).sum() - income) / rwa).clip(lower=0)
+    repeat = loans["exposure"] * loans["class"].map(simple).fillna(simple["corporate"])
+    falls["simple"] = ((repeat.groupby(loans["bank"]).sum() - income) / rwa).clip(lower=0)
     return pd.DataFrame(falls)
 
 
@@ -106,13 +106,15 @@ if __name__ == "__main__":
     rates = pd.read_csv(charge_offs, index_col=0, parse_dates=True) / 100
     rates = pd.DataFrame({name: rates[code] for name, (code, _) in CLASSES.items()})
     calm, crisis = rates.loc["1994":"2007"].mean(), rates.loc["2008":"2010"].sum() / 4
-    rival = crisis * QUARTERS / 12
+    simple = crisis * QUARTERS / 12
 
     in_sample = {"actual": crisis}
     for economy in ("estimated-0.3", "estimated-0.2"):
         in_sample[economy] = by_class(history, calm, select="2008Q1:2010Q4", economy=economy)
     blind = {"columns": {"unemployment": "", "price": ""}}
     in_sample["GDP alone"] = by_class(history, calm, select="2008Q1:2010Q4", hints=blind)
+    early = cc.calibrate(losses=charge_offs, gdp=history, years="1991:2006").settings
+    in_sample["fitted to 2006"] = by_class(history, calm, select="2008Q1:2010Q4", settings=early)
     print(
         "2008-10, which is in the fit, % of loans",
         (100 * pd.DataFrame(in_sample)).round(1),
@@ -133,9 +135,14 @@ if __name__ == "__main__":
         banks, whole = rows[rows["id_rssd"].notna()], rows[rows["id_rssd"].isna()]
         total = portfolios(whole).set_index("class").loc[list(CLASSES)]
         fed = total["fed"] / total["exposure"]
-        totals[year] = pd.DataFrame({"Fed": fed, "model": ours, "rival": rival})
+        totals[year] = pd.DataFrame({"Fed": fed, "model": ours, "simple": simple})
         ltv = mortgage_ltv(history, paths["scenario"]["Date"].iloc[0])
         informed = by_class(paths["scenario"], calm, ltv, baseline=paths["baseline"])
+        if year == 2025:
+            ltvs = 0.5, 0.6, np.nan, 0.8
+            by_ltv = [by_class(calm=calm, ltv=x, **paths)["mortgage"] for x in ltvs]
+            print(f"\nMortgages in {year}, % of loans. The Fed: {100 * fed['mortgage']:.1f}")
+            print((100 * pd.Series(by_ltv, ltvs)).round(1).rename({np.nan: "none"}).to_string())
         mortgages = totals[year].loc["mortgage"].to_dict()
         first_liens = whole["loss_dom_first_mtg_rate"].item() / 100
         totals[year].loc["mortgage, against first liens alone"] = mortgages | {"Fed": first_liens}
@@ -145,12 +152,12 @@ if __name__ == "__main__":
         scored = loans[loans["class"].isin(CLASSES)].set_index("bank")
         amounts = {"Fed": scored["fed"]} | {
             name: scored["exposure"] * scored["class"].map(shares)
-            for name, shares in (("model", ours), ("rival", rival))
+            for name, shares in (("model", ours), ("simple", simple))
         }
         sizes = scored["exposure"].groupby("bank").sum()
         bank_losses[year] = pd.DataFrame(amounts).groupby("bank").sum().div(sizes, axis=0)
         if banks["rwa_standardized_appr_actual_amt"].notna().all():
-            falls[year] = capital_falls(banks, loans, paths, calm, rival)
+            falls[year] = capital_falls(banks, loans, paths, calm, simple)
 
     for name, table in pd.concat(totals).groupby(level=1, sort=False):
         print(f"\n{name}, {len(table)} tests, % of loans", scores(table), sep="\n")
