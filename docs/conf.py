@@ -1,7 +1,7 @@
 """Sphinx's settings for the manual. `make docs` builds it in `docs/_build`.
 
 The pages are plain Markdown. What only the site has is added here: a page for each public name,
-links to those pages, and typeset equations.
+and links to those pages.
 """
 
 import inspect
@@ -9,7 +9,6 @@ import re
 from pathlib import Path
 
 from docutils import nodes
-from latex2mathml.converter import convert
 from sphinx.addnodes import pending_xref
 
 import creditcycle as cc
@@ -18,7 +17,9 @@ project = "creditcycle"
 version = release = cc.__version__
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions += ["sphinx-mathjax-offline"]  # equations are typeset with no network
 exclude_patterns = ["_build"]
+smartquotes = False  # they would turn the hyphens of --paths into a dash
 
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_allow_digits = False  # so that sums of money are not equations
@@ -30,13 +31,12 @@ autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 add_module_names = False
 napoleon_use_ivar = True
-napoleon_use_rtype = False
+napoleon_use_param = napoleon_use_rtype = False
 
 html_theme = "furo"
 html_title = f"creditcycle {version}"
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
-html_math_renderer = "mathml"
 html_show_copyright = False
 html_copy_source = False
 html_show_search_summary = False  # a browser may not fetch other pages from a local folder
@@ -83,19 +83,7 @@ def start_with_the_readme(app, page, source):
     source[0] = source[0].replace("](../README.md", "](index.md")
 
 
-def inline_equation(writer, node):
-    writer.body.append(convert(node.astext()))
-    raise nodes.SkipNode
-
-
-def displayed_equation(writer, node):
-    writer.body.append(f'<div class="math">{convert(node.astext(), display="block")}</div>')
-    raise nodes.SkipNode
-
-
 def setup(app):
     app.connect("builder-inited", write_reference)
     app.connect("source-read", start_with_the_readme)
     app.connect("doctree-read", link_public_names)
-    # Browsers typeset MathML themselves, so equations need no script and no network.
-    app.add_html_math_renderer("mathml", (inline_equation, None), (displayed_equation, None))
