@@ -255,6 +255,7 @@ class BankingModel(mesa.Model):
             non_performing,
             losses,
         )
+        self.shocks.restate(self)
         self.overhang.update(statistics.credit_against_trend, self.cycle.output_gap)
         self.scars.update(statistics.actual.bad_loans)
         self.appetite.scar = self.scars.appetite

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource
+from ..abm.settings import Settings
 from ..abm.shocks.target_path import TargetPath
 from ..analysis.measures.definitions import MEASURES
 from ..analysis.measures.summary import by_path
@@ -137,6 +138,8 @@ def counterfactual(
         *(regime for regime in others if regime.name != actual_regime.name),
     ]
     experiment, job = prepare(all_regimes, options | {"economy": economy, "settings": settings})
+    if country.credit_to_gdp:
+        experiment = experiment.with_defaults({"history.real_time": True})
     country = _if_loans_stay_bad(country, experiment)
     experiment = _on_the_record(experiment, Past(country, target, actual_regime), observed_defaults)
     experiment, robust = read_robust(experiment, robust)
@@ -265,5 +268,22 @@ def _on_the_record(experiment: Experiment, past: Past, defaults: Defaults | None
             raise InputError(f"Regime '{regime.name}' sets {shared.pop()}, which all must share.")
     sources = {name: s for name, s in experiment.inputs.sources.items() if name != "gdp"}
     notes = [*past.country.notes, *(defaults.notes if defaults else ())]
+    notes.append(_gap_note(past.country, experiment.settings))
     inputs = Inputs(experiment.inputs.model, past.country.sources | sources, notes, past)
     return replace(experiment, inputs=inputs)
+
+
+def _gap_note(country: Country, settings: Settings) -> str:
+    if not settings.history.real_time:
+        return (
+            "Rules see credit and GDP against trends that are fitted to the whole record, and so "
+            "have hindsight. Add --set history.real_time=true to take it away."
+        )
+    note = f"Rules see the real-time credit gap, from data that start in {country.ratios.index[0]}."
+    if country.credit_to_gdp:
+        return note
+    return (
+        f"{note} The data do not give the level of credit over GDP, so it is taken to be "
+        f"{settings.macro.credit_to_gdp:.0%} as the record starts. Set macro.credit_to_gdp, since "
+        "the gap is in proportion to it."
+    )

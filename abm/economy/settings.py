@@ -131,13 +131,16 @@ class MacroSettings(Group):
 
 
 class HistorySettings(Group):
-    """How observed GDP growth enters a replay."""
+    """How observed data enter a replay or a counterfactual."""
 
     growth_limit: float = setting(
         0.03, "Largest distance of growth from trend that firms feel", "a quarter", 0.001, 1
     )
     trend_memory: float = setting(0.98, "Persistence of trend growth", "a quarter", 0.8, 1)
     settle: int = setting(24, "Calm quarters between warm-up and history", "quarters", 0, 100)
+    real_time: bool = setting(
+        False, "Rules in a counterfactual see statistics without hindsight", source="choice"
+    )
 
 
 class FeedbackSettings(Group):

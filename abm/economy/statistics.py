@@ -130,6 +130,14 @@ class Statistics:
         self._releases.append(first_estimate)
         self._publish()
 
+    def restate(self, credit_to_gdp: float, credit_gap: float, **published: float) -> None:
+        """Replace the latest quarter's ratio and gap, and other figures as they are published."""
+        self.actual = replace(self.actual, credit_to_gdp=credit_to_gdp, credit_gap=credit_gap)
+        self._releases[-1] = replace(
+            self._releases[-1], credit_to_gdp=credit_to_gdp, credit_gap=credit_gap, **published
+        )
+        self._publish()
+
     def reseed(self, streams: Streams) -> None:
         self._random = streams.normals("statistics", 2)
 

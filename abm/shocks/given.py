@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import nan
 
 from ..economy.cycle import Cycle, Growth
+from .real_time import RealTime
 from .source import Actors, Shocks, boom_factor
 from .target_path import TargetPath
 
@@ -19,20 +21,25 @@ class Shock:
     repaid: float = 0.0  # share of all loans that ended early: repaid, sold or inflated away
     sold: float = 0.0  # share of bad loans resolved early, or late if it is negative
     equity: Sequence[float] = ()  # by bank
+    ratio: float = nan  # the country's credit over GDP, as a multiple of the model's
 
 
 class GivenShocks(Shocks):
     """A list of quarterly shocks, around the trend of a target path.
 
     The warm-up has none. After the last one, shocks are random, from stream number `future`.
+    With `real_time`, rules see the country's statistics in place of the model's.
     """
 
-    def __init__(self, target: TargetPath, shocks: list[Shock]) -> None:
+    def __init__(
+        self, target: TargetPath, shocks: list[Shock], real_time: RealTime | None = None
+    ) -> None:
+        self.real_time = real_time
         self.target = target
         self.shocks = shocks
         self.future = 0
         self.shock: Shock | None = None  # this quarter's, until the list runs out
-        self._gdp_trend = target.trend["gdp"].tolist()
+        self._gdp_trend = target.trend_over("gdp", len(shocks) + 1).tolist()
         self._default_shock = 0.0
 
     def start(self, cycle: Cycle) -> None:
@@ -56,7 +63,7 @@ class GivenShocks(Shocks):
     def growth(self, cycle: Cycle) -> Growth:
         """Random growth, around the target path's trend in place of the economy's."""
         surprise = cycle.draw_growth().surprise
-        cycle.trend = self._gdp_trend[min(max(cycle.quarter, 0), len(self.shocks) - 1)]
+        cycle.trend = self._gdp_trend[min(max(cycle.quarter, 0), len(self.shocks))]
         return Growth(cycle.trend + surprise, surprise)
 
     def set_factor(self, cycle: Cycle, boom: float) -> None:
@@ -75,6 +82,14 @@ class GivenShocks(Shocks):
                 bank.receive_equity(amount)
             model.appetite.impose(model.prices.average_growth, self.shock.appetite)
 
+    def restate(self, model: Actors) -> None:
+        if self.real_time:
+            scale = self.ratio_shock(model, self.shock) if self.shock else nan
+            cycle = model.cycle
+            self.real_time.restate(
+                model.statistics, cycle.quarter, cycle.growth, model.prices.growth, scale
+            )
+
     # Each of these is asked for just as it is needed, so that it can be solved for instead.
 
     def growth_shock(self, model: Actors, shock: Shock) -> float:
@@ -85,6 +100,9 @@ class GivenShocks(Shocks):
 
     def default_shock(self, model: Actors, shock: Shock) -> float:
         return shock.defaults
+
+    def ratio_shock(self, model: Actors, shock: Shock) -> float:
+        return shock.ratio
 
     def faded_default_shock(self, cycle: Cycle) -> float:
         """What remains of last quarter's shock to defaults: other_memory · last shock."""

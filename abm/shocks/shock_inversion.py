@@ -6,6 +6,7 @@ from math import exp, isnan, nan
 from .bad_loan_solver import bad_loan_target, factor_and_sales
 from .credit_solver import appetite_and_equity, early_repayment
 from .given import GivenShocks, Shock, expected_price_growth
+from .real_time import RealTime
 from .source import Actors, boom_factor
 from .target_path import TargetPath
 
@@ -19,9 +20,13 @@ class ShockInversion(GivenShocks):
     """
 
     def __init__(
-        self, target: TargetPath, factors: Sequence[float] = (), bad_loans: Sequence[float] = ()
+        self,
+        target: TargetPath,
+        factors: Sequence[float] = (),
+        bad_loans: Sequence[float] = (),
+        real_time: RealTime | None = None,
     ) -> None:
-        super().__init__(target, [Shock() for _ in range(target.quarters)])
+        super().__init__(target, [Shock() for _ in range(target.quarters)], real_time)
         self.factors = factors
         self.bad_loans = list(bad_loans)
         self.against_trend = (target.growth - target.trend).to_dict("list")
@@ -56,6 +61,12 @@ class ShockInversion(GivenShocks):
             model.cycle.set_factor(boom_factor(model))
             shock.defaults = factor - model.cycle.unbounded_factor
         return shock.defaults
+
+    def ratio_shock(self, model: Actors, shock: Shock) -> float:
+        assert self.real_time
+        observed = self.real_time.observed(model.cycle.quarter)
+        shock.ratio = observed / model.statistics.actual.credit_to_gdp
+        return shock.ratio
 
     def move_loans(self, model: Actors) -> None:
         if self.shock and self._follows_credit(model):

@@ -62,6 +62,9 @@ class Shocks:
     def move_lenders(self, model: Actors) -> None:
         """Change banks' equity or appetite before they plan. Random shocks do nothing here."""
 
+    def restate(self, model: Actors) -> None:
+        """Change the quarter's statistics, once measured. Random shocks do nothing here."""
+
 
 def boom_factor(model: Actors) -> float:
     """What property prices and debt overhang add to the credit factor."""

@@ -18,7 +18,7 @@ from .gdp import MAX_QUARTERS, History, read_history, selected
 from .levels import check_real_levels
 from .panel import LEAST_YEARS, Panel
 from .quarters import Note, flow_by_quarter, ratio_by_quarter, stock_by_quarter
-from .series import choose, parse_series
+from .series import choose, frequency, parse_series
 from .units import NOMINAL, REAL, is_share_of_gdp
 
 # The numbers are the BIS's codes for these units, which FRED's names for its series keep.
@@ -32,7 +32,8 @@ class Country:
 
     name: str
     levels: pd.DataFrame  # real gdp, credit and price; only price may have gaps, at its ends
-    credit_to_gdp: float | None  # its mean, where known
+    ratios: pd.Series  # credit over GDP, from as early as it is known
+    credit_to_gdp: float | None  # its mean. If its level is unknown, None, and `ratios` start at 1
     sources: dict[str, Source]  # by flag
     notes: list[str]
     bad_loans: pd.Series | None = None  # as a share of all loans, and NaN where unknown
@@ -73,8 +74,14 @@ def country_of_panel(panel: Panel) -> Country:
         for column, by_quarter in ways.items()
         if column in table
     }
-    ratio = table["credit_to_gdp"].mean() if "credit_to_gdp" in table else np.nan
-    return _country(name, series, ratio, {"panel": panel.source}, notes)
+    rows = pd.concat([panel.earlier[name], table]) if name in panel.earlier else table
+    is_share = "credit_to_gdp" in table and table["credit_to_gdp"].gt(0).sum() > 1
+    if is_share:
+        ratios = rows["credit_to_gdp"]
+    else:
+        is_annual = frequency(table["gdp"]) == "annual"
+        ratios = rows["credit"] / (rows["gdp"] if is_annual else _year_of(rows["gdp"]))
+    return _country(name, series, ratios, is_share, {"panel": panel.source}, notes)
 
 
 class CountryFiles:
@@ -91,6 +98,7 @@ class CountryFiles:
         self.gdp = np.exp(pd.concat([pd.Series(0.0, growth.index[:1] - 1), growth]).cumsum())
         self.sources = {"gdp": self.history.source}
         self.notes = list(self.history.notes)
+        self._annual = {"gdp"} if self.history.interpolated else set()
 
     @cached_property
     def deflator(self) -> pd.Series | None:
@@ -136,6 +144,15 @@ class CountryFiles:
         )
         return credit
 
+    def credit_ratios(self) -> pd.Series:
+        """Credit over GDP, without the quarters that a smooth curve drew from later years."""
+        ratios, used = self.reported_credit, {"credit"}
+        if not self.credit_is_share:
+            nominal = self.deflator is not None
+            ratios = ratios / _year_of(self.gdp * self.deflator if nominal else self.gdp)
+            used.add("nominal_gdp" if nominal else "gdp")
+        return ratios[ratios.index.quarter == 4] if used & self._annual else ratios
+
     def real_prices(self, prices_are: str | None) -> pd.Series:
         deflator, prices = self.deflator, self._read("prices", flow_by_quarter)
         label = f"Prices ('{prices.name}')"
@@ -165,6 +182,8 @@ class CountryFiles:
                 f"{grid.name}, {bad.idxmax()}: '{levels.name}' is {levels[bad.idxmax()]:g}. "
                 "Give levels above 0, not growth rates or gaps."
             )
+        if frequency(levels) == "annual":
+            self._annual.add(name)
         quarterly = by_quarter(levels, grid.note)
         self.sources[name.replace("_", "-")] = selected(grid.source, self._picks[name])
         self.notes.extend(grid.notes)
@@ -184,8 +203,8 @@ def country_of_files(
         )
     if "prices" in files:
         series["price"] = reader.real_prices(prices_are)
-    ratio = credit.mean() if reader.credit_is_share else np.nan
-    country = _country("this credit cycle", series, ratio, reader.sources, reader.notes)
+    ratios = reader.credit_ratios(), reader.credit_is_share
+    country = _country("this credit cycle", series, *ratios, reader.sources, reader.notes)
     check_real_levels(country.levels.dropna(axis=1, how="all"), "The files given", hints)
     return country
 
@@ -193,7 +212,8 @@ def country_of_files(
 def _country(
     name: str,
     series: dict[str, pd.Series],
-    ratio: float,
+    ratios: pd.Series,
+    is_share: bool,
     sources: dict[str, Source],
     notes: list[str],
 ) -> Country:
@@ -215,9 +235,24 @@ def _country(
             f"Property prices are known from {known[0]} to {known[-1]}. Outside that, they move "
             "with GDP and credit alone."
         )
-    in_percent = ratio > 10  # no country's credit is ten times its GDP
-    known_ratio = None if np.isnan(ratio) else float(ratio / 100 if in_percent else ratio)
-    return Country(name, levels, known_ratio, sources, notes)
+    ratios = ratio_by_quarter(_since_last_hole(ratios.where(ratios > 0), quarters[0]))
+    ratios = ratios[: quarters[-1]]
+    if not is_share:
+        return Country(name, levels, ratios / ratios[quarters[0] :].iloc[0], None, sources, notes)
+    if ratios.mean() > 10:  # in percent, as no country's credit is ten times its GDP
+        ratios = ratios / 100
+    return Country(name, levels, ratios, float(ratios[quarters[0] :].mean()), sources, notes)
+
+
+def _year_of(gdp: pd.Series) -> pd.Series:
+    """The geometric mean of the last four quarters."""
+    return np.exp(np.log(gdp.where(gdp > 0)).rolling(4).mean())
+
+
+def _since_last_hole(series: pd.Series, start: pd.Period) -> pd.Series:
+    """A series without what precedes its last hole before `start`, such as a war."""
+    holes = series.index[series.isna() & (series.index.asfreq("Q", "end") < start)]
+    return series[series.index > holes[-1]] if len(holes) else series
 
 
 def _shared_quarters(series: dict[str, pd.Series]) -> pd.PeriodIndex:

@@ -70,9 +70,9 @@ class Experiment:
 
     def describe(self) -> dict[str, Any]:
         """What decides the results, as plain values."""
-        no_effect = no_effect_notes(
-            self.given, self.regimes, self.settings, self.points, self.history
-        )
+        # The trial runs behind these notes are never counterfactuals.
+        keys = [key for key in self.given if not (self.inputs.past and key == "history.real_time")]
+        no_effect = no_effect_notes(keys, self.regimes, self.settings, self.points, self.history)
         return {
             "regimes": [regime.describe() for regime in self.regimes],
             "seed": self.settings.run.seed,

@@ -11,6 +11,7 @@ from ...abm.series import RecordedSeries
 from ...abm.settings import Settings
 from ...abm.shocks.given import GivenShocks, Shock
 from ...abm.shocks.implied_factor import pinned_for
+from ...abm.shocks.real_time import RealTime
 from ...abm.shocks.shock_inversion import ShockInversion
 from ...core.arrays import Array
 from ...policies.regimes import Regime
@@ -46,6 +47,7 @@ class Solved:
     """The shocks under which one path reproduces a country's data, with the trends taken out."""
 
     past: Past
+    settings: Settings
     shocks: list[Shock]
     credit_trend: float  # the model's, in logs
     first_credit: float
@@ -53,7 +55,7 @@ class Solved:
     twins: dict[Any, Any] = field(default_factory=dict)  # cached, as they depend on the shocks
 
     def model(self, regime: Regime, **options: Any) -> BankingModel:
-        shocks = GivenShocks(self.past.target, self.shocks)
+        shocks = GivenShocks(self.past.target, self.shocks, _real_time(self.past, self.settings))
         return BankingModel(regime, shocks=shocks, gdp=self.past.country.history, **options)
 
     def outlook(self, model: BankingModel) -> Columns:
@@ -110,10 +112,19 @@ def solved_path(experiment: Experiment, settings: Settings, path: int) -> Solved
     defaults = experiment.inputs.model.get("defaults")
     factors = [] if defaults is None else pinned_for(without_events, history, defaults).tolist()
     bad_loans = [] if past.country.bad_loans is None else past.country.bad_loans.tolist()[1:]
-    inversion = ShockInversion(past.target, factors, bad_loans)
+    inversion = ShockInversion(past.target, factors, bad_loans, _real_time(past, settings))
     model = BankingModel(
         past.actual, shocks=inversion, settings=without_events, path=path, gdp=history
     )
     model.run_to(past.target.quarters)
     trend = float(np.log1p(model.settings.firms.trend_growth))
-    return Solved(past, inversion.shocks, trend, inversion.first_credit, inversion.first_price)
+    first = inversion.first_credit, inversion.first_price
+    return Solved(past, settings, inversion.shocks, trend, *first)
+
+
+def _real_time(past: Past, settings: Settings) -> RealTime | None:
+    if not settings.history.real_time:
+        return None
+    country = past.country
+    level = 1.0 if country.credit_to_gdp else settings.macro.credit_to_gdp
+    return RealTime(past.target, level * country.ratios, settings)
