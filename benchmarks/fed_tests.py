@@ -116,8 +116,8 @@ if __name__ == "__main__":
     early = cc.calibrate(losses=charge_offs, gdp=history, years="1991:2006").settings
     in_sample["fitted to 2006"] = by_class(history, calm, select="2008Q1:2010Q4", settings=early)
     print(
-        "2008-10, which is in the fit, % of loans",
-        (100 * pd.DataFrame(in_sample)).round(1),
+        "2008-10, % of loans",
+        (100 * pd.DataFrame(in_sample)).round(1).to_string(),
         sep="\n",
     )
 
