@@ -11,7 +11,7 @@ GENERATED := columns commands functions parameters settings
 # Many containers set this. Every process would then compile the libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint benchmark docs guides
+.PHONY: demo test test-long lint benchmark docs guides findings
 
 demo: $(CORE)
 	$(BIN)/creditcycle demo --paths 32
@@ -43,6 +43,9 @@ docs: $(SPHINX)
 
 guides: $(READY)
 	$(BIN)/python docs/make_guides.py
+
+findings: $(CORE)
+	$(BIN)/python docs/make_findings.py
 
 # The demo needs no extras. Python compiles the few files that it uses when it first imports them.
 $(CORE): pyproject.toml constraints.txt

@@ -34,8 +34,8 @@ def demo(
     experiment, cycles = run_comparison(experiment, job, robust=False, equal_capital=True)
     # The bundled history ends in 2009, so simulated quarters carry the crunch on. Its paths share
     # that history, so a few are enough.
-    sizes = {"quarters": 12, "paths": max(paths // 8, 2)}
-    replay = plan(experiment.regimes, SETTINGS, economy=economy, gdp="us", **sizes)
+    few = max(paths // 8, 2)
+    replay = plan(experiment.regimes, SETTINGS, economy=economy, gdp="us", quarters=12, paths=few)
     history = Job(replace(execution, bank_paths=2), out / "replay", report=False).run(replay)
     rewrite_report(cycles, process_count(jobs))
     return cycles, history

@@ -40,6 +40,7 @@ _COSTS = ("capital_held", "spread")
 _THROUGH_TIME = (figures.credit_path, figures.requirement_path, figures.rationing_path)
 _WHO = [partial(figures.cut_off, by=by) for by in ("rating", "segment", "bank")]
 _MOST_ROWS = 200
+_FEW_CRISES = 10  # paths
 _MOST_IN_VIEW = 8
 _ROWS_IN_FRONT = 12
 
@@ -169,6 +170,8 @@ def _calm_and_crisis(results: Tables, folder: Path | None) -> list[Section]:
         "crisis is a year with losses above 2.4%, and the year after. Here "
         f"{calm:.0%} of years are calm, and {crisis:.0%} are in a crisis."
     )
+    if 0 < (seen := results.runs.query("crisis > 0")["path"].nunique()) < _FEW_CRISES:
+        text += f" A crisis comes on only {seen} of the paths, so those intervals are too narrow."
     table = Table(_UNITS, card, name="calm_and_crisis")
     drawn = pictures(results, [figures.calm_and_crisis], folder)
     return [Section("In calm times and in crises", [text], tables=[table], pictures=drawn)]

@@ -44,7 +44,7 @@ def test_the_first_screen_gives_each_code_once(remedies, tmp_path, monkeypatch):
     cc.report(remedies, tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     front = unescape(re.search('<section class="front">(.*?)</section>', html, re.S)[1])
-    assert re.findall(r"basel[\w+-]*", front) == REMEDIES
+    assert re.findall(r"basel\d[\w+-]*", front) == REMEDIES
     assert "Basel II IRB + multiplier" in front
     assert 'class="warning">PDs are fully point-in-time under Basel II IRB.' in front
 
