@@ -124,8 +124,9 @@ def stress(
 
     inputs = experiment.inputs
     matrix = {name: source for name, source in inputs.sources.items() if name == "matrix"}
+    minimum_is_set = "regulator.minimum" in experiment.given
     notes = [
-        *books.notes,
+        *(note for note in books.notes if not (minimum_is_set and "regulator.minimum" in note)),
         *(note for path in paths.values() for note in path.notes),
         *(note for note in inputs.notes for s in matrix.values() if note.startswith(s.name)),
         *chosen.notes,

@@ -14,7 +14,7 @@ from pytest import approx
 
 import creditcycle as cc
 from creditcycle.analysis.reporting.assumptions import reproduction
-from creditcycle.analysis.reporting.readouts.stress import stress_sentences
+from creditcycle.analysis.reporting.readouts.stress import stress_sentences, stress_tables
 from creditcycle.analysis.studies.stress import by_quarter, split_table
 
 POOLS = pd.DataFrame(
@@ -409,6 +409,15 @@ def test_at_its_breaking_scale_a_bank_just_meets_its_minimum(results):
 def test_odd_files_are_refused_with_the_bank_and_the_fix(given, says):
     with pytest.raises(cc.InputError, match=says):
         stress(**given)
+
+
+def test_the_verdict_puts_the_weakest_first_and_says_who_fails_without_any_stress():
+    cet1 = CAPITAL[["bank"]].assign(cet1_ratio=[0.04, 0.3])
+    run = stress(capital=cet1, settings={"regulator.minimum": 0.045})
+    assert "1 of 2 banks go below the minimum, 1 of them even in the" in stress_sentences(run)[0]
+    assert next(iter(stress_tables(run).values())).index.tolist() == ["South", "North"]
+    advised = ["CET1" in str(r.manifest["notes"]) for r in (run, stress(capital=cet1))]
+    assert advised == [False, True]
 
 
 def test_a_setting_that_the_test_does_not_read_gets_a_note():

@@ -191,6 +191,7 @@ def workbook_sheets(results: Tables) -> dict[str, pd.DataFrame]:
 
 def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
     table = results.answers["stress"].set_index("bank").rename_axis("Bank")
+    table = table.sort_values("capital_ratio_lowest_fixed")  # the first page shows only the top
 
     def card(suffix: str) -> pd.DataFrame:
         def percent(name: str, sign: str = "") -> list[str]:
@@ -286,7 +287,10 @@ def _banks_below(table: pd.DataFrame) -> str:
     on_average = table["capital_ratio_lowest_fixed"] < table["minimum"]
     at_times = ~on_average & (table["shortfall_fixed"] > 0)
     if not at_times.any():
-        return f"{on_average.sum()} of {len(table)} banks go below the minimum"
+        anyway = (on_average & (table["capital_ratio_lowest_baseline"] < table["minimum"])).sum()
+        return f"{on_average.sum()} of {len(table)} banks go below the minimum" + (
+            f", {anyway} of them even in the baseline" if anyway else ""
+        )
     return (
         f"{(on_average | at_times).sum()} of {len(table)} banks go below the minimum, "
         f"{at_times.sum()} of them only on some paths"
