@@ -68,6 +68,7 @@ class Regulator(mesa.Agent):
         # Set by policy events.
         self.add_ons = [0.0] * len(self.banks)
         self.released = 0.0
+        self.ccyb_released = False
         self.dividends_banned = False
         self.groups: list[Supervised] = []
         self.regime = regime
@@ -171,7 +172,8 @@ class Regulator(mesa.Agent):
         assessment = group.rulebook.assess(self._book(group))
         self.risk_weights[group.numbers] = assessment.risk_weights
         self._deductible_loss[group.numbers] = assessment.deductible_loss
-        buffer = max(assessment.buffer - self.released, 0.0)
+        released = self.released + (group.rulebook.ccyb if self.ccyb_released else 0.0)
+        buffer = max(assessment.buffer - released, 0.0)
         leverage = group.rulebook.leverage
         provision_cap = (
             group.rulebook.capital.provision_cap if self.settings.counts_provisions else 0.0

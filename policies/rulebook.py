@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import Array, Numbers
 from ..core.errors import InputError
 from .book import Book
-from .macroprudential.buffers import Conservation
+from .macroprudential.buffers import Conservation, Countercyclical
 from .provisions import IncurredLoss
 from .rules import (
     Buffer,
@@ -66,6 +66,11 @@ class Rulebook:
     def fixed_buffer(self) -> float:
         """The sum of the buffers that do not move with the cycle."""
         return sum(buffer.size for buffer in self.buffers if isinstance(buffer, Conservation))
+
+    @property
+    def ccyb(self) -> float:
+        """The countercyclical buffer's rate, as last assessed."""
+        return sum(rule.in_force for rule in self.buffers if isinstance(rule, Countercyclical))
 
     def assess(self, book: Book) -> Assessment:
         """Apply the rules to this quarter's loans.

@@ -69,6 +69,7 @@ class Events:
                 for bank in set(event.banks) or range(len(regulator.banks)):
                     regulator.add_ons[bank] += phased_in
         regulator.released = sum(event.size for event in running if event.action == "release")
+        regulator.ccyb_released = any(event.action == "release-ccyb" for event in running)
         regulator.dividends_banned = any(event.action == "dividend-ban" for event in running)
         self.cycle.imposed_recession = any(event.action == "recession" for event in running)
         self.appetite.push = sum(event.size for event in running if event.action == "boom")

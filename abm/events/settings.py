@@ -35,10 +35,12 @@ def number_or_date(value: Any) -> int | str | None:
 class Event(Group):
     """One policy event: its action, its size, and the date or trigger on which it starts."""
 
-    action: Literal["requirement", "release", "dividend-ban", "switch", "recession", "boom"] = (
-        setting(
-            ..., "requirement, release, dividend-ban, switch, recession or boom", source="choice"
-        )
+    action: Literal[
+        "requirement", "release", "release-ccyb", "dividend-ban", "switch", "recession", "boom"
+    ] = setting(
+        ...,
+        "requirement, release, release-ccyb, dividend-ban, switch, recession or boom",
+        source="choice",
     )
     at: int | str = setting(1, "Quarter number, or date in a replay", source="choice")
     when: str = setting("", "Wait from then for a trigger, such as gdp_growth<0", source="choice")

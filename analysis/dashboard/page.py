@@ -27,6 +27,7 @@ REGIMES = [
 SLIDERS = {
     "regulator.minimum": ("Minimum capital ratio", 0.04, 0.16, 0.005),
     "banks.buffer": ("Banks' own buffer", 0, 0.08, 0.005),
+    "ccyb.neutral": ("Neutral rate of +ccyb", 0, 0.025, 0.0025),
     "multiplier.alpha": ("Strength of +multiplier", 0, 0.4, 0.001),
     "feedback.output": ("Effect of credit on output", 0, 0.3, 0.01),
     "run.seed": ("Seed of the shocks", 1, 50, 1),
@@ -38,7 +39,9 @@ BANK_FIGURES = {
     "profit": "Profit this quarter",
     "dividends": "Dividends this quarter",
     "capital_ratio": "Capital ratio",
+    "headroom": "Headroom",
     "requirement": "Required, of loans",
+    "bad_loans": "Bad loans",
     "rationing": "Requests refused",
 }
 ECONOMY = os.environ.get(ECONOMY_VARIABLE, "estimated")
@@ -62,7 +65,7 @@ class Shown(Pair):
 
     def __init__(self, quarter: int | None = None) -> None:
         if quarter is None:
-            setup.set(replace(setup.peek(), recessions=(), booms=()))
+            setup.set(replace(setup.peek(), recessions=(), booms=(), releases=()))
         super().__init__(setup.peek(), quarter or FIRST_QUARTER)
 
 
@@ -76,6 +79,8 @@ def Page() -> None:
     components = [
         credit_gap,
         buffer,
+        headroom,
+        bad_loans,
         property_prices,
         standards,
         supply,
@@ -145,6 +150,18 @@ def Controls(model: solara.Reactive[Shown]) -> None:
         )
         for quarter in now.recessions[-1:]:
             solara.Text(f"A recession of six quarters starts in quarter {quarter}.")
+        has_buffer = any("ccyb" in name for name in now.regimes)
+        solara.Button(
+            "Release the buffer",
+            lambda: change(releases=(*now.releases, model.value.quarter + 1)),
+            disabled=not has_buffer,
+        )
+        if not has_buffer:
+            solara.Text("Choose a regime with +ccyb to have a buffer to release.")
+        for quarter in now.releases[-1:] if has_buffer else ():
+            solara.Text(
+                f"The countercyclical buffer is zero for three years from quarter {quarter}."
+            )
         solara.FileDownload(now.experiment_file, "experiment.toml", "Save as an experiment file")
     if problem.value:
         solara.Error(problem.value)
@@ -158,6 +175,15 @@ def buffer(pair: Pair) -> Any:
     return _chart(
         pair, pair.system(), "buffer", "The regulator's buffers", "% of risk-weighted assets"
     )
+
+
+def headroom(pair: Pair) -> Any:
+    title = "Headroom over the minimum and buffers"
+    return _chart(pair, pair.system(), "headroom", title, "% of risk-weighted assets")
+
+
+def bad_loans(pair: Pair) -> Any:
+    return _chart(pair, pair.system(), "bad_loans", "Bad loans", "% of all loans")
 
 
 def property_prices(pair: Pair) -> Any:

@@ -10,6 +10,7 @@ import pandas as pd
 from ...abm.economy.economies import read_economy
 from ...abm.model import BankingModel
 from ...abm.settings import Settings
+from ...core.schema import flatten
 from ...policies.regimes import Regime
 from ...runs.experiment_file import experiment_text
 from ...runs.simulate.twin import without_capital_rules
@@ -20,28 +21,22 @@ class Setup:
     """The choices made on the dashboard."""
 
     regimes: tuple[str, str] = ("basel3", "basel3+ccyb")
-    settings: dict[str, Any] = field(default_factory=lambda: {"run.seed": 2})  # starts calm
+    # It starts calm, and with a buffer to release.
+    settings: dict[str, Any] = field(default_factory=lambda: {"run.seed": 2, "ccyb.neutral": 0.01})
     economy: str = "estimated"
     recessions: tuple[int, ...] = ()  # the quarters in which they were set off
     booms: tuple[tuple[int, float], ...] = ()  # each one's quarter and size; a bust is negative
+    releases: tuple[int, ...] = ()  # the quarters in which the countercyclical buffer was released
 
     def changes(self) -> dict[str, Any]:
-        events = {
-            f"events.recession-{quarter}.{key}": value
-            for quarter in self.recessions
-            for key, value in {"action": "recession", "at": quarter, "quarters": 6}.items()
-        }
-        events |= {
-            f"events.boom-{number}.{key}": value
-            for number, (quarter, size) in enumerate(self.booms, 1)
-            for key, value in {
-                "action": "boom",
-                "at": quarter,
-                "size": size,
-                "quarters": 12,
-            }.items()
-        }
-        return self.settings | events
+        events: dict[str, dict[str, Any]] = {}
+        for at in self.recessions:
+            events[f"recession-{at}"] = {"action": "recession", "at": at, "quarters": 6}
+        for number, (at, size) in enumerate(self.booms, 1):
+            events[f"boom-{number}"] = {"action": "boom", "at": at, "size": size, "quarters": 12}
+        for at in self.releases:
+            events[f"release-{at}"] = {"action": "release-ccyb", "at": at, "quarters": 12}
+        return self.settings | flatten({"events": events})
 
     def experiment_file(self) -> str:
         """An experiment file for these choices, whose first path is the one on the screen."""
@@ -93,13 +88,19 @@ class Pair(mesa.Model):
                 system["supply"] = system["credit"] / twins["credit"] - 1
                 banks = _stacked({name: recorder.banks() for name, recorder in records.items()})
                 banks["recession"] = twin["recession"][banks["quarter"] - 1]
-                self._tables = system, banks
+                self._tables = _with_headroom(system), _with_headroom(banks)
             return self._tables
 
 
 def _twin(regime: Regime, shared: Settings) -> BankingModel:
     rules, settings = without_capital_rules(regime, shared)
     return BankingModel(rules, settings=settings, unconstrained=True)
+
+
+def _with_headroom(table: pd.DataFrame) -> pd.DataFrame:
+    """Headroom is capital above the minimum and the regulator's buffers, as a share of RWA."""
+    required = table["requirement"] * table["credit"]
+    return table.assign(headroom=(table["capital"] - required) / table["rwa"])
 
 
 def _stacked(tables: dict[str, dict[str, Any]]) -> pd.DataFrame:

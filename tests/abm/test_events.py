@@ -42,6 +42,12 @@ def test_the_paths_without_the_event_are_the_plain_ones(small):
     np.testing.assert_allclose(treated["requirement"][3:9], [0.08, 0.085, 0.09, 0.095, 0.1, 0.1])
 
 
+def test_releasing_the_countercyclical_buffer_leaves_the_conservation_buffer(run_path):
+    steady = {"ccyb.neutral": 0.01, "ccyb.maximum": 0.01, "ccyb.release_below": -1}
+    path = run_path("basel3+ccyb", steady | event(action="release-ccyb", at=3, quarters=2))
+    np.testing.assert_allclose(path["buffer"][:6], [0.035, 0.035, 0.025, 0.025, 0.035, 0.035])
+
+
 def test_a_ban_stops_dividends_for_its_length(run_path):
     dividends = run_path("basel1", event(action="dividend-ban", at=3, quarters=4))["dividends"]
     assert (dividends[:7] == 0).tolist() == [False, False, True, True, True, True, False]

@@ -135,9 +135,10 @@ def test_the_dashboards_controls_change_its_charts(browser, dashboard, tmp_path)
     wait(lambda: shows("starts in quarter 10"))
     press("Start a boom")
     wait(lambda: shows("A boom of three years starts in quarter 10"))
-    assert (
-        browser.execute_script("return document.querySelectorAll('.vue-grid-item img').length") == 9
-    )
+    press("Release the buffer")
+    wait(lambda: shows("is zero for three years from quarter 10"))
+    charts = browser.execute_script("return document.querySelectorAll('.vue-grid-item img').length")
+    assert charts == 11
     press("Save as an experiment file")
     wait((tmp_path / "experiment.toml").exists)
     assert hosts_asked(browser) == {"127.0.0.1"}
@@ -149,3 +150,6 @@ def test_the_dashboards_controls_change_its_charts(browser, dashboard, tmp_path)
     calm = saved.query("regime == 'basel3'").set_index("quarter")
     assert shown.at[21, "standards"] > calm.at[21, "standards"] + 0.3
     assert shown["recession"].loc[10:15].all()
+    buffers = saved.query("regime == 'basel3+ccyb+events'").set_index("quarter")["buffer"]
+    assert buffers[9] > 0.034
+    assert buffers.loc[10:21].to_numpy() == pytest.approx(0.025)
