@@ -135,19 +135,19 @@ def _optional_flags(tape: Columns, name: str) -> pd.Series | None:
 
 def _flag_corporate_kinds(tape: Columns, loans: pd.DataFrame) -> None:
     """A label such as 'Corporates: specialised lending' sets the flag that it names."""
-    labels = tape.text("class")[loans["class"] == "corporate"].astype(object)
-    kinds = labels.map({label: corporate_kind(label) for label in labels.unique()})
-    for kind in kinds.dropna().unique():
-        named = pd.Series(loans.index.isin(kinds.index[kinds == kind]), loans.index, "boolean")
-        loans[kind] = named | loans.get(kind, False)
+    labels = tape.text("class")
+    corporate = [label for label in labels.unique() if exposure_class(label) == "corporate"]
+    for kind in dict.fromkeys(filter(None, map(corporate_kind, corporate))):
+        named = labels.isin([label for label in corporate if corporate_kind(label) == kind])
+        loans[kind] = named.astype("boolean") | loans.get(kind, False)
 
 
 def _in_exposure_unit(tape: Columns, role: str) -> pd.Series:
     heading, exposure = tape.heading(role), tape.heading("exposure")
-    share = tape.text(role).str.endswith("%") | bool(
-        re.search(r"[(\[](in )?(%|per ?cent)", heading)
-    )
-    tape.refuse(role, share & ~is_missing(tape.text(role)), "is a share, and not an amount.")
+    cells = tape.text(role)
+    in_percent = re.search(r"[(\[](in )?(%|per ?cent)", heading)
+    shares = ~is_missing(cells) if in_percent else cells.str.endswith("%")
+    tape.refuse(role, shares, "is a share, and not an amount.")
     if (ratio := unit_ratio(heading, exposure)) != 1:
         tape.grid.note(f"'{heading}' is turned into the unit of '{exposure}'.")
     return tape.amounts(role) * ratio
@@ -306,7 +306,11 @@ def _cells_or_missing(tape: Columns, name: str) -> pd.Series:
 def _translated(
     tape: Columns, name: str, translate: Callable[[str], object], wanted: str
 ) -> pd.Series:
-    cells = _cells_or_missing(tape, name)
-    values = cells.astype(object).map({text: translate(text) for text in cells.dropna().unique()})
-    tape.refuse(name, cells.notna() & values.isna(), f"is not {wanted}.")
-    return values
+    """A column's labels in our terms. Each distinct label is translated once."""
+    codes, distinct = tape.text(name).factorize()
+    labels = pd.Series(distinct)
+    filled = ~is_missing(labels)
+    values = labels.astype(object).map({text: translate(text) for text in labels[filled]})
+    rows = tape.body.index
+    tape.refuse(name, (filled & values.isna()).take(codes).set_axis(rows), f"is not {wanted}.")
+    return values.take(codes).set_axis(rows)

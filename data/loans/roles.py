@@ -82,7 +82,7 @@ _LOOSE_WORDS = _WORDS | {
 }
 # Brackets mostly hold a unit, but these make the column another measure.
 _OTHER_MEASURE = {"pd": "lifetime|([2-9]|10) ?(y|yrs?|years?)", "maturity": "original"}
-_TOTAL = r"(?i)(sub-? ?|grand )?totals?\b|.* total$"
+_TOTAL = r"(?i)\b(?:sub)?totals?\b"
 _BASELINE_LOSS = "^base(line)? (impairments?|loss(es)?)"
 
 
@@ -110,7 +110,7 @@ def find_loans(grid: Grid) -> Columns:
 def _without_sums(tape: Columns) -> Columns:
     """Drop each row that is called a total and is one: of all the loans, or of those just above."""
     labels = tape.body.iloc[:, 0]
-    if not (called := labels.str.match(_TOTAL).astype(bool)).any():
+    if not (called := labels.str.contains(_TOTAL).astype(bool)).any():
         return tape
     amounts = tape.amounts("exposure")
     loans = amounts.mask(called, 0)
