@@ -13,7 +13,7 @@ COMMANDS = get_command(app).commands
 
 def row(parameter):
     if parameter.param_type_name == "argument":
-        typed, default = parameter.metavar or parameter.name.upper(), None
+        typed, default = parameter.metavar or parameter.name.upper(), parameter.default
     elif parameter.is_flag:
         typed, default = " / ".join(parameter.opts + parameter.secondary_opts), None
     else:

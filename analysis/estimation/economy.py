@@ -125,7 +125,7 @@ def with_derived(emulator: Emulator, at: pd.Series) -> dict[str, float]:
 
 
 def _halves(panel: Panel, targets: Targets) -> list[tuple[list[str], pd.DataFrame, pd.DataFrame]]:
-    """Countries go to the two halves in turn. Each comes with its facts, and the other's."""
+    """Countries go to the two halves in turn. Each comes with its moments, and the other's."""
     if not targets.is_large or len(panel.countries) < _LEAST_FOR_HALVES:
         return []
     names = [list(panel.countries)[start::2] for start in (0, 1)]

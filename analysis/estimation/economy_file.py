@@ -59,7 +59,7 @@ def _source(fit: EconomyFit, key: str) -> str:
     row = fit.estimates.loc[key]
     if key not in fit.emulator.at.index:
         return "estimated: follows from the others"
-    doubt = "" if row["identified"] else "; not identified by the facts"
+    doubt = "" if row["identified"] else "; not identified by the moments"
     return f"estimated: {row['low']:.3g} to {row['high']:.3g}{doubt}"
 
 

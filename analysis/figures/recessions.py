@@ -73,7 +73,7 @@ def recession_requirement(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def recession_cushion(results: Tables, ax: Axes | None = None) -> Axes:
-    """Capital above the requirement and its buffers, in the average recession.
+    """Headroom, which is capital above the requirement, in the average recession.
 
     Below zero, banks fall short. Bands or bars are 95% intervals.
 
@@ -94,11 +94,11 @@ def recession_cushion(results: Tables, ax: Axes | None = None) -> Axes:
     >>> import creditcycle as cc
     >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
     >>> cc.figures.recession_cushion(results).get_title("left")
-    'Spare capital in the average recession'
+    'Headroom in the average recession'
     """
     system = quarters_of(results)
-    cushion = system["capital"] / system["credit"] - system["requirement"]
-    return _level(results, ax, cushion, "Spare capital in the average recession", "% of loans")
+    headroom = system["capital"] / system["credit"] - system["requirement"]
+    return _level(results, ax, headroom, "Headroom in the average recession", "% of loans")
 
 
 def recession_buffer(results: Tables, ax: Axes | None = None) -> Axes:

@@ -1,4 +1,4 @@
-"""What the data say: the facts with their errors, from a panel or as shipped."""
+"""What the data say: the moments with their errors, from a panel or as shipped."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -93,7 +93,7 @@ def shipped_targets() -> Targets:
 
 
 def scored(model: pd.Series, facts: pd.DataFrame) -> pd.Series:
-    """Each fact's distance from the data, in the data's standard errors."""
+    """Each moment's distance from the data, in the data's standard errors."""
     return (model[facts.index] - facts["value"]) / facts["error"]
 
 
