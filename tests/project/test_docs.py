@@ -96,7 +96,6 @@ def test_the_pages_code_runs_and_its_links_lead_somewhere(page, shrunk):
 @pytest.mark.parametrize(
     ("name", "writes", "says"),
     [
-        ("compare_regimes", ["recession.csv", "recession.pdf", "scorecard.tex"], "basel1"),
         ("sweep_and_plot", ["alpha.png"], None),
         ("stress_test", [], "North"),
     ],

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import nbclient
+import nbformat
 import pytest
 
 
@@ -22,3 +24,17 @@ def test_an_own_bank_runs_from_a_short_script_on_several_processes(root, tmp_pat
     assert len(script.read_text(encoding="utf-8").splitlines()) < 60
     extra = dict(line.split() for line in done.stdout.splitlines()[-3:-1])
     assert float(extra["True"]) > 0 > float(extra["False"])  # it pays on into a downturn
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["compare_rules", "stress_a_bank"])
+def test_a_notebook_runs_and_shows_its_tables_and_figures(root, tmp_path, monkeypatch, name):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(root / "examples" / f"{name}.ipynb", as_version=4)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace("paths=32", "paths=2, firms=300, jobs=1")
+    nbclient.execute(notebook, cwd=tmp_path)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert {"text/html", "image/png"} <= {kind for out in outputs for kind in out.get("data", {})}
+    assert not [output.text for output in outputs if output.get("name") == "stderr"]
+    assert "<img" in (tmp_path / "report.html").read_text(encoding="utf-8")
