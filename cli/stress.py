@@ -15,7 +15,9 @@ def stress(
     capital: Annotated[Path, file_option("Each bank's capital, and perhaps its rwa and income.")],
     scenario: Annotated[Path, file_option("GDP, and perhaps unemployment and property prices.")],
     options: SimulationOptions,
-    regime: Annotated[str, Argument(metavar="REGIME", help="The rules that the banks are under.")] = "basel3",
+    regime: Annotated[
+        str, Argument(metavar="REGIME", help="The rules that the banks are under.")
+    ] = "basel3",
     baseline: Annotated[Path | None, file_option("The same, without the stress.")] = None,
     out: Out = Path("stress"),
 ) -> None:

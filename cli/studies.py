@@ -114,7 +114,9 @@ def explain(
 @with_options
 def tradeoff(
     options: SimulationOptions,
-    regime: Annotated[str, Argument(metavar="REGIME", help="The regime whose minimum is varied.")] = "basel1",
+    regime: Annotated[
+        str, Argument(metavar="REGIME", help="The regime whose minimum is varied.")
+    ] = "basel1",
     minimums: Annotated[
         str, Option(metavar="VALUES", help="A,B,C or LOW:HIGH:COUNT.")
     ] = "0.04:0.18:8",

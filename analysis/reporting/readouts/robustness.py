@@ -26,8 +26,8 @@ def robust_tables(results: Tables) -> dict[str, pd.DataFrame]:
     if (ranges := results.answers.get("robustness")) is not None:
         caption = (
             f"Differences over {ranges['economies'].max()} plausible economies, in points. The "
-            "range runs from the 5th to the 95th percentile. Spread is their standard deviation "
-            "less noise, which is the part due to chance"
+            "range runs from the 5th to the 95th percentile. Their standard deviation (SD) leaves "
+            "out noise, which is the part due to chance"
         )
         tables[caption] = _range_card(ranges)
     return tables
@@ -42,13 +42,13 @@ def _range_card(ranges: pd.DataFrame) -> pd.DataFrame:
             rows.append(
                 {
                     "Regime": regime,
-                    "Against": baseline,
+                    "Baseline": baseline,
                     "Measure": m.label,
                     "Median": m.show(row["effect"], row["effect"] + row["margin"], "+"),
                     "Range": f"{m.show(row['low'], sign='+')} to {m.show(row['high'], sign='+')}",
                     "Same sign": f"{row['agree']:.0%}",
-                    "Spread": m.show(row["spread"]),
+                    "SD": m.show(row["spread"]),
                     "Noise": m.show(row["noise"]),
                 }
             )
-    return pd.DataFrame(rows).set_index(["Regime", "Against", "Measure"])
+    return pd.DataFrame(rows).set_index(["Regime", "Baseline", "Measure"])
