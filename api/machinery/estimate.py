@@ -20,7 +20,7 @@ from ...runs.execute.progress import progress_bar
 from ...runs.plan.experiment import plan
 
 PATHS = 384
-ROUNDS = 4
+ROUNDS = 3
 
 
 class Estimation(EconomyFit):
