@@ -16,8 +16,8 @@ def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
     """Credit in each path's largest boom and bust, averaged over paths.
 
     The dates are those of an economy with unlimited capital, so every regime is seen in the same
-    episodes. Bands or bars are 95% intervals. In a report, a second panel shows each regime's
-    distance from the first, and has the intervals.
+    episodes. Bands or bars are 95% intervals. A second panel, where there is one, shows each
+    regime less the first.
 
     Parameters
     ----------
