@@ -38,7 +38,7 @@ def test_a_minimum_keeps_its_digits(small):
 )
 def test_a_bank_with_a_shortfall_is_counted(lowest, shortfall, says):
     table = {"capital_ratio_lowest_fixed": lowest, "shortfall_fixed": shortfall, "minimum": 0.08}
-    assert _banks_below(pd.DataFrame(table)) == says
+    assert _banks_below(pd.DataFrame(table).assign(capital_ratio_lowest_baseline=0.1)) == says
 
 
 def test_a_small_shortfall_does_not_print_as_none():
