@@ -72,13 +72,15 @@ def test_a_cost_is_named_only_if_it_is_beyond_chance():
             "capital_held": 0.0,
         }
     )
-    assert costs(changes) == "loans are 0.04 points cheaper and GDP is 0.90% lower for good"
+    assert costs(changes) == (  # 4.30 · 0.1 / √3 = 0.25
+        "loans are 0.04 ± 0.00 points cheaper and GDP is 0.90 ± 0.25% lower in the long run"
+    )
 
 
 def test_the_verdict_on_a_cap_gives_its_lasting_loss_of_credit_and_gdp(small):
     sizes = small | {"paths": 6, "quarters": 40}
     said = " ".join(verdict(cc.compare(["basel1", "basel1+ltv"], economy="estimated-0.2", **sizes)))
-    assert re.search(r"credit is [\d.]+% lower for good.* GDP is [\d.]+% lower for good", said)
+    assert re.search(r"credit is [\d. ±]+% lower in the long run.* GDP is [\d. ±]+% lower", said)
 
 
 @pytest.mark.parametrize(

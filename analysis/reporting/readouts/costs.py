@@ -9,8 +9,8 @@ from ..findings import listed
 # Each measure's decimals, its phrase, and the words for a rise and for a fall.
 _PHRASES = {
     "spread": (2, "loans are {} points {}", "dearer", "cheaper"),
-    "credit_against_trend": (1, "credit is {}% {} for good", "higher", "lower"),
-    "gdp_effect": (2, "GDP is {}% {} for good", "higher", "lower"),
+    "credit_against_trend": (1, "credit is {}% {} in the long run", "higher", "lower"),
+    "gdp_effect": (2, "GDP is {}% {} in the long run", "higher", "lower"),
     "capital_held": (1, "banks hold {} points {} capital", "more", "less"),
 }
 
@@ -20,8 +20,9 @@ def costs(changes: pd.DataFrame) -> str:
     parts = []
     for name, (decimals, phrase, rise, fall) in _PHRASES.items():
         mean, low, high = interval(changes[name])
-        size = Measure("", "%", "", decimals=decimals).show(abs(mean))
-        if (low > 0 or high < 0) and float(size):
+        show = Measure("", "%", "", decimals=decimals).show
+        if (low > 0 or high < 0) and float(show(abs(mean))):
+            size = show(abs(mean), abs(mean) + high - mean)
             parts.append(phrase.format(size, rise if mean > 0 else fall))
     if parts:
         return listed(parts)

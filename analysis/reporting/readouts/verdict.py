@@ -146,7 +146,7 @@ def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
     equal = " at equal capital" if "minimums" in results.answers else ""
     return [
         f"Against {first}{equal}, {second} adds {_ONE.show(rise, high)} points to the volatility "
-        f"of credit growth, which was {_ONE.show(level)}, and "
+        f"of credit growth, which was {_ONE.show(level)}. Under it, "
         f"{costs(changes_between(values, second, first))}.",
         f"The share of that rise which is taken back is {listed(shown)}.",
         f"With {_addition(best, second)}, {costs(changes_between(values, best, second))}.",
@@ -155,8 +155,15 @@ def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
 
 
 def _addition(regime: str, baseline: str) -> str:
+    """What a regime adds to its baseline, such as "the multiplier with dynamic provisions"."""
+
+    def in_a_sentence(part: str) -> str:
+        title = TITLES.get(part, part)
+        is_one_thing = part in TITLES and title[0].islower() and not title.endswith("s")
+        return f"the {title}" if is_one_thing else title
+
     parts = [part for part in regime.split("+") if part not in baseline.split("+")]
-    return " with ".join(TITLES.get(part, part) for part in parts)
+    return " with ".join(map(in_a_sentence, parts))
 
 
 def _lasting_losses(
