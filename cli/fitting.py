@@ -74,7 +74,7 @@ def calibrate(
     out: Annotated[
         Path, Option(metavar="FILE", help="Economy or experiment file to write.")
     ] = Path("country.toml"),
-    paths: Annotated[int | None, Option(metavar="N", help="With --panel. [default: 768]")] = None,
+    paths: Annotated[int | None, Option(metavar="N", help="With --panel. [default: 384]")] = None,
     rounds: Annotated[int | None, Option(metavar="N", help="Of its search. [default: 4]")] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
