@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import nan
 
 from ..economy.cycle import Cycle, Growth
 from .real_time import RealTime
@@ -21,7 +20,6 @@ class Shock:
     repaid: float = 0.0  # share of all loans that ended early: repaid, sold or inflated away
     sold: float = 0.0  # share of bad loans resolved early, or late if it is negative
     equity: Sequence[float] = ()  # by bank
-    ratio: float = nan  # the country's credit over GDP, as a multiple of the model's
 
 
 class GivenShocks(Shocks):
@@ -84,10 +82,9 @@ class GivenShocks(Shocks):
 
     def restate(self, model: Actors) -> None:
         if self.real_time:
-            scale = self.ratio_shock(model, self.shock) if self.shock else nan
             cycle = model.cycle
             self.real_time.restate(
-                model.statistics, cycle.quarter, cycle.growth, model.prices.growth, scale
+                model.statistics, cycle.quarter, cycle.growth, model.prices.growth
             )
 
     # Each of these is asked for just as it is needed, so that it can be solved for instead.
@@ -100,9 +97,6 @@ class GivenShocks(Shocks):
 
     def default_shock(self, model: Actors, shock: Shock) -> float:
         return shock.defaults
-
-    def ratio_shock(self, model: Actors, shock: Shock) -> float:
-        return shock.ratio
 
     def faded_default_shock(self, cycle: Cycle) -> float:
         """What remains of last quarter's shock to defaults: other_memory · last shock."""

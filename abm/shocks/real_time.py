@@ -26,32 +26,32 @@ class RealTime:
         self._trends = [*target.trend.to_dict("records"), target.trend_ahead.to_dict()]
         self._least_weight = 1 - settings.history.trend_memory
         self._filter, self._next = OneSidedTrend(), first
-        self._scale = nan
+        self._scale = nan  # the country's ratio over the model's, which is against trend
         self._mean_gdp = self._mean_price = self._log_price = 0.0
         self._credit = deque([log(1 + settings.firms.trend_growth)] * 4, 4)
         self._prices = deque([0.0] * 4, 4)
 
-    def observed(self, quarter: int) -> float:
-        """The country's credit over GDP, or NaN where it is unknown."""
-        return self._ratios.get(quarter, nan)
-
     def restate(
-        self, statistics: Statistics, quarter: int, growth: float, price_growth: float, scale: float
+        self, statistics: Statistics, quarter: int, growth: float, price_growth: float
     ) -> None:
         """Replace each of the quarter's figures that was measured against a fitted trend.
 
-            credit to GDP = scale · the model's ratio, which is against trend
-            credit gap = credit to GDP − its one-sided Hodrick-Prescott trend
+            credit gap = the country's credit to GDP − its one-sided Hodrick-Prescott trend
             trend growth of GDP and prices = an exponential average of past growth
 
-        `scale` is the one that gives the country's own ratio under the actual regime. Where it is
-        NaN, the last one grows with the trends.
+        The ratio is the observed one under every regime, since a regime's effect on it would bring
+        the fitted trends back in. After its data end, it grows with the model's credit and GDP.
         """
+        observed = self._ratios.get(quarter, nan)
         if quarter <= 0:
-            statistics.restate(*self._gap(quarter, self.observed(quarter)))
+            statistics.restate(*self._gap(quarter, observed))
             return
         trend = self._trends[min(quarter, len(self._trends)) - 1]
-        self._scale = self._scale * exp(trend["credit"] - trend["gdp"]) if isnan(scale) else scale
+        against_trend = statistics.actual.credit_to_gdp
+        if isnan(observed):
+            self._scale *= exp(trend["credit"] - trend["gdp"])
+        else:
+            self._scale = observed / against_trend
         price_growth += trend["price"]
         weight = max(1 / quarter, self._least_weight)
         self._mean_gdp += weight * (growth - self._mean_gdp)
@@ -60,7 +60,7 @@ class RealTime:
         self._prices.append(price_growth - self._mean_price)
         self._log_price += self._prices[-1]
         statistics.restate(
-            *self._gap(quarter, self._scale * statistics.actual.credit_to_gdp),
+            *self._gap(quarter, self._scale * against_trend),
             gdp_growth_mean=4 * self._mean_gdp,
             credit_growth=sum(self._credit),
             property_price=exp(self._log_price),

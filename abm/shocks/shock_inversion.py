@@ -62,12 +62,6 @@ class ShockInversion(GivenShocks):
             shock.defaults = factor - model.cycle.unbounded_factor
         return shock.defaults
 
-    def ratio_shock(self, model: Actors, shock: Shock) -> float:
-        assert self.real_time
-        observed = self.real_time.observed(model.cycle.quarter)
-        shock.ratio = observed / model.statistics.actual.credit_to_gdp
-        return shock.ratio
-
     def move_loans(self, model: Actors) -> None:
         if self.shock and self._follows_credit(model):
             if model.cycle.quarter == 1:

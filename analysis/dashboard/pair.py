@@ -22,7 +22,7 @@ class Setup:
 
     regimes: tuple[str, str] = ("basel3", "basel3+ccyb")
     # It starts calm, and with a buffer to release.
-    settings: dict[str, Any] = field(default_factory=lambda: {"run.seed": 2, "ccyb.neutral": 0.01})
+    settings: dict[str, Any] = field(default_factory=lambda: {"run.seed": 5, "ccyb.neutral": 0.01})
     economy: str = "estimated"
     recessions: tuple[int, ...] = ()  # the quarters in which they were set off
     booms: tuple[tuple[int, float], ...] = ()  # each one's quarter and size; a bust is negative

@@ -26,10 +26,10 @@ def test_later_years_do_not_move_the_gap_or_the_buffer(erewhon, level_is_known):
         panel["credit_to_gdp"] = 1.5 * panel["credit"] / panel["gdp"]
     settings = SHORT | {"ccyb.release_below": -1}
     short, long = (
-        cc.counterfactual(actual="basel3+ccyb", panel=rows, settings=settings, **QUICK)
+        cc.counterfactual("basel3+ccyb", panel=rows, settings=settings, **QUICK)
         for rows in (panel[:17], panel)
     )
-    assert by_date(short, "buffer").std().iloc[0] > 0.003
+    assert by_date(short, "buffer")["basel3+ccyb"].std() > 0.003
     for column in ("credit_gap", "buffer"):
         earlier = by_date(short, column)
         assert by_date(long, column)[: len(earlier)].to_numpy() == pytest.approx(earlier, abs=1e-9)
@@ -76,7 +76,21 @@ def test_the_gap_is_the_one_that_the_bis_publishes(shared):
     gaps = by_date(results, "credit_gap").to_period("Q")
     expected = row[gaps.index.strftime("%Y-Q%q")].astype(float).to_numpy()
     assert 100 * gaps["basel1"].to_numpy() == pytest.approx(expected, abs=0.1)
-    assert not gaps["basel3+ccyb"].equals(gaps["basel1"])
+    assert 100 * gaps["basel3+ccyb"].to_numpy() == pytest.approx(expected, abs=0.1)
+
+
+def test_the_ratio_goes_on_with_each_regimes_credit_after_the_record(erewhon):
+    ratios = erewhon["credit"] / erewhon["gdp"]
+    results = cc.counterfactual(
+        "basel2-irb@now", panel=erewhon.assign(credit_to_gdp=ratios), quarters=4, **QUICK
+    )
+    gaps, credit = (by_date(results, column).iloc[-4] for column in ("credit_gap", "credit"))
+    more_credit = credit["basel2-irb@now"] / credit["basel1"] - 1
+    # The trend takes up about 5% of a quarter's change, and GDP has not yet answered.
+    assert gaps["basel2-irb@now"] - gaps["basel1"] == pytest.approx(
+        0.95 * ratios.iloc[-1] * more_credit, rel=0.1
+    )
+    assert more_credit
 
 
 def test_the_gap_starts_from_the_years_before_those_chosen(erewhon):
