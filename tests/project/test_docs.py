@@ -85,7 +85,7 @@ def test_the_pages_code_runs_and_its_links_lead_somewhere(page, shrunk):
             name, *words = shlex.split(line, comments=True)
             if (
                 name in PARSED
-                or page.stem in ("calibration", "findings", "trust", "validation")
+                or page.stem in ("calibration", "commands", "findings", "trust", "validation")
                 or {"--scheduler", "--robust", "GDPC1.csv"} & set(words)
             ):
                 typer.main.get_command(app).commands[name].make_context(name, words)
