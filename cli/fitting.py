@@ -75,7 +75,7 @@ def calibrate(
         Path, Option(metavar="FILE", help="Economy or experiment file to write.")
     ] = Path("country.toml"),
     paths: Annotated[int | None, Option(metavar="N", help="With --panel. [default: 384]")] = None,
-    rounds: Annotated[int | None, Option(metavar="N", help="Of its search. [default: 4]")] = None,
+    rounds: Annotated[int | None, Option(metavar="N", help="Of its search. [default: 3]")] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
