@@ -1,4 +1,4 @@
-"""Why the estimated economy misses published experiments: each again, with a suspected cause gone.
+"""Why the estimated economy misses published results: each again, with a suspected cause changed.
 
     python benchmarks/misses.py
 
@@ -9,62 +9,102 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import creditcycle as cc
-from creditcycle.analysis.evidence import experiments
+from creditcycle.analysis.evidence import fitted, held_out
+from creditcycle.analysis.evidence.treatments import run_with_trials
 from creditcycle.analysis.measures.intervals import ratio_interval
+from creditcycle.analysis.moments.annual_growth import Years, years_of_paths
+from creditcycle.analysis.moments.definitions import crises_after_booms, resampled
 
-PATHS = 64  # as in `evidence`, and on its seed
-
-
-def mobility(share):
-    return {f"segments.{name}.mobility": share for name in ("small", "medium", "large")}
-
-
-def forked(experiment):
-    return lambda model: experiment(experiments.Treatments(model))
+PATHS = 64  # the first of those in `evidence`
+QUARTERS = 204
 
 
-def tenth_of_all_banks(fork):
-    """What one bank in ten does to the system if banks' effects simply add up."""
-    rise = experiments.Event(action="requirement", size=experiments.POINT, quarters=1)
-    return {"tenth": (fork.run(4, rise).credit()[-1] - fork.run(4).credit()[-1]) / 10}
+def all_segments(setting, value):
+    return {f"segments.{name}.{setting}": value for name in ("small", "medium", "large")}
 
 
+# This is the nearest that the model comes to firms with several lenders, who can shift at any time.
+FREE_CHOICE = all_segments("mobility", 1.0) | all_segments("term", 2) | {"market.switching_gain": 0}
 NO_BOOMS = {"channels.overhang": False, "channels.prices": False}
-# For each result: its regime and experiment, then the changes to try.
-TRIALS = {
-    "one_bank_system": (
-        "basel1",
-        forked(experiments.higher_requirements),
-        [mobility(1.0) | {"firms.links": 10}],
-    ),
-    "tenth": ("basel1", forked(tenth_of_all_banks), []),
-    "irb_lending": (
-        "basel2-mixed",
-        forked(experiments.one_shock_two_rules),
-        [mobility(0.0), {"channels.losses": False}],
-    ),
-    "provisions_in_slump": (
-        "basel1",
-        forked(experiments.provisions_in_hand),
-        [{"banks.buffer": 0}],
-    ),
-    "release_gdp": ("basel3", forked(experiments.buffer_release), [{"channels.overhang": False}]),
-    "buffer_in_expansions": ("basel2-irb+best-buffer", experiments.chosen_buffers, [NO_BOOMS]),
-}
 
 
-def on_one_path(regime, experiment, changes, path):
-    settings = {"run.quarters": 80} | changes
-    model = cc.BankingModel(regime, rng=1, path=path, economy="estimated", settings=settings)
+def start(path, changes, regime="basel1"):
+    settings = {"run.quarters": QUARTERS} | changes
+    return cc.BankingModel(regime, rng=1, path=path, economy="estimated", settings=settings)
+
+
+def finished(path, changes, regime="basel1"):
+    model = start(path, changes, regime)
     model.run_model()
-    return experiment(model)
+    return model
+
+
+def with_trials(**trials):
+    return lambda path, changes: run_with_trials(start(path, changes), trials)
+
+
+def dearer_loan(path, changes):
+    return held_out.dearer_loan(finished(path, changes))
+
+
+def more_capital(path, changes):
+    return held_out.more_capital(finished(path, {}), finished(path, changes))
+
+
+def chosen_buffers(path, changes):
+    model = finished(path, {"run.quarters": 80} | changes, "basel2-irb+best-buffer")
+    return held_out.chosen_buffers(model)
+
+
+# The results that are missed, their experiment, and the change to try.
+DIAGNOSES = (
+    (
+        ["transition_gdp", "transition_credit"],
+        with_trials(any=[fitted.slow_rise]),
+        {"plan.horizon": 0},
+    ),
+    (["one_bank_credit"], with_trials(any=[held_out.sudden_rise]), all_segments("mobility", 0.0)),
+    (
+        [
+            "provisions_in_slump",
+            "provisions_in_slump_firms",
+            "provisions_in_good_times_bank",
+            "uneven_release",
+        ],
+        with_trials(
+            crisis=[held_out.provisions_in_crisis, held_out.uneven_release],
+            calm=[held_out.provisions_in_calm],
+        ),
+        FREE_CHOICE,
+    ),
+    (["one_loan"], dearer_loan, {"firms.rate_elasticity": 16}),
+    (["capital_and_recovery"], more_capital, {"banks.buffer": 0.072, "banks.usable_buffer": 1.0}),
+    (["buffer_in_expansions"], chosen_buffers, NO_BOOMS),
+)
+PRICES_MATTER_MORE = {"prices.factor": 18}
+
+
+def on_all_paths(experiment, changes):
+    return Parallel(n_jobs=-1)(delayed(experiment)(path, changes) for path in range(PATHS))
+
+
+def annual(path, changes):
+    return years_of_paths(finished(path, changes).records.system())
+
+
+def show(name, mean, margin, changes):
+    print(f"{name:32}{100 * mean:+7.2f} ± {100 * margin:.2f}  {changes}", flush=True)
 
 
 if __name__ == "__main__":
-    for name, (regime, experiment, trials) in TRIALS.items():
-        for changes in ({}, *trials):
-            runs = (delayed(on_one_path)(regime, experiment, changes, n) for n in range(PATHS))
-            found = pd.DataFrame(Parallel(n_jobs=-1)(runs))
-            per = found.get(f"{name}_per", pd.Series(1.0, found.index))
-            mean, _, high = 100 * ratio_interval(found[name], per)
-            print(f"{name:22}{mean:+7.2f} ± {high - mean:.2f}  {changes or 'as estimated'}")
+    for names, experiment, changes in DIAGNOSES:
+        by_path = pd.DataFrame(on_all_paths(experiment, changes)).fillna(0)
+        for name in names:
+            per = by_path.get(f"{name}_per", pd.Series(1.0, by_path.index))
+            mean, _, high = ratio_interval(by_path[name], per)
+            show(name, mean, high - mean, changes)
+
+    years = Years.joined(on_all_paths(annual, PRICES_MATTER_MORE))
+    margins = 1.96 * resampled(years, crises_after_booms, 100).std()
+    for name, chance in crises_after_booms(years).items():
+        show(name, chance, margins[name], PRICES_MATTER_MORE)

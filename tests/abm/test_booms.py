@@ -12,8 +12,9 @@ from creditcycle.policies.macroprudential.loan_to_value import share_within_cap
 
 
 def estimated(regime="basel1", settings=None, **more):
+    """A run with booms, and without the bad loans that would blur each mechanism."""
     settings = {"firms.count": 1000, "run.warmup": 20, "run.quarters": 60} | (settings or {})
-    model = cc.BankingModel(regime, rng=4, economy="estimated", settings=settings, **more)
+    model = cc.BankingModel(regime, rng=4, economy="estimated-0.2", settings=settings, **more)
     model.run_model()
     return model
 

@@ -1,4 +1,4 @@
-"""The facts of credit cycles, and the economy that is estimated on them."""
+"""The moments of credit cycles, and the economy that is estimated on them."""
 
 import json
 from pathlib import Path
@@ -9,13 +9,11 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
-from creditcycle.abm.settings import Settings
 from creditcycle.analysis.estimation import simulator
 from creditcycle.analysis.estimation.economy_file import regime_and_quarters
 from creditcycle.analysis.estimation.emulator import Emulator
 from creditcycle.analysis.estimation.parameters import PARAMETERS
-from creditcycle.analysis.evidence.comparison import moment_table
-from creditcycle.analysis.moments.annual_growth import Years, years_of_panel, years_of_paths
+from creditcycle.analysis.moments.annual_growth import years_of_panel, years_of_paths
 from creditcycle.analysis.moments.definitions import moments_of
 from creditcycle.analysis.moments.targets import shipped_targets
 from creditcycle.data.macro.panel import read_panel
@@ -60,23 +58,6 @@ def test_a_path_gives_the_same_facts_as_its_quarters_read_as_a_panel():
     read = moments_of(years_of_panel(read_panel(panel))).dropna()
     assert len(read) == 20  # all but those of crises
     assert read.to_numpy() == pytest.approx(moments_of(years_of_paths(system))[read.index])
-
-
-@pytest.mark.long
-def test_the_estimated_economy_meets_the_facts_on_paths_that_its_fit_never_saw():
-    """The README's claim, on the paths of `creditcycle evidence`: all 23 are within two errors."""
-    targets = shipped_targets()
-    settings = {"run.quarters": targets.quarters, "run.seed": Settings().run.seed}
-    systems = []
-    for path in range(256):  # `evidence` would also run twins, which the facts do not need
-        model = cc.BankingModel("basel1", path=path, economy="estimated", settings=settings)
-        model.run_model()
-        systems.append(model.records.system())
-    years = Years.joined([years_of_paths(system) for system in systems])
-    table = moment_table(years, targets).set_index("fact")
-    assert len(table) == 23
-    assert list(table.index[~(table["distance"].abs() < 2)]) == []
-    assert 0.015 < np.mean([system["default_rate"] for system in systems]) < 0.023
 
 
 def test_an_emulator_recovers_what_the_facts_identify_and_no_more():

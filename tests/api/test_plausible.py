@@ -17,10 +17,11 @@ from creditcycle.analysis.studies.ranges import JUDGEMENT, RULES, plausible_rang
 
 TINY = {"paths": 1, "firms": 50, "banks": 2, "jobs": 1, "progress": False, "report": False}
 FLAGS = "--paths 1 --firms 50 --banks 2 --jobs 1 --set run.warmup=0 --no-report".split()
-NOISES = [0.01406, 0.011, 0.017]  # the first is the shipped estimate's
-FILE = """\
+OWN = read_economy("estimated").changes["prices.noise"]
+NOISES = [OWN, 0.011, 0.017]
+FILE = f"""\
 prices.noise,banks.sizing,distance,kept
-0.01406,fixed,0.7,True
+{OWN},fixed,0.7,True
 0.011,ttc,1.0,True
 0.03,fixed,,False
 0.017,fixed,1.1,TRUE
@@ -113,7 +114,8 @@ def test_the_file_is_part_of_the_folders_identity_and_of_its_command(cli, file):
 
 
 def test_an_economy_edited_since_its_fit_keeps_its_neighbours_with_a_note(file):
-    Path("edited.toml").write_text('economy = "estimated"\nprices.noise = 0.02406\nrun.warmup = 0')
+    edits = f"prices.noise = {OWN + 0.01}\nrun.warmup = 0"
+    Path("edited.toml").write_text(f'economy = "estimated-0.3"\n{edits}')
     results = cc.compare(
         ["basel1", "basel3"], economy="edited.toml", robust=file, quarters=4, out="out", **TINY
     )
@@ -125,7 +127,7 @@ def test_an_economy_edited_since_its_fit_keeps_its_neighbours_with_a_note(file):
 @pytest.mark.parametrize(
     ("old", "new", "says"),
     [
-        ("0.01406", "0.02", "made for another economy: prices.noise is 0.02 in its first row"),
+        (str(OWN), "0.02", "made for another economy: prices.noise is 0.02 in its first row"),
         ("prices.noise", "price.noise", "Did you mean 'prices.noise'"),
         ("distance", "banks.sizing", "two columns headed 'banks.sizing'"),
         ("0.011", "much", "row 3, column 'prices.noise': 'much' is not a number"),
@@ -135,7 +137,7 @@ def test_an_economy_edited_since_its_fit_keeps_its_neighbours_with_a_note(file):
         ("TRUE", "perhaps", "row 5, column 'kept': 'perhaps' is not True or False"),
         ("0.7,True", "0.7,False", "the first row is the economy itself"),
         (FILE[FILE.index("0.011") :], "", "fewer than two"),
-        (FILE[FILE.index("0.01406") :], "", "fewer than two"),
+        (FILE[FILE.index(str(OWN)) :], "", "fewer than two"),
     ],
 )
 def test_a_bad_file_is_refused_by_name(file, old, new, says):
@@ -170,7 +172,10 @@ def test_the_shipped_economies_lie_within_the_estimates_ranges():
 def test_sensitivity_takes_an_estimates_interval_and_keeps_the_stylised_ranges():
     others = {key: ends[0] for key, ends in JUDGEMENT.items() if key != "firms.output_elasticity"}
     options = TINY | {"quarters": 8, "samples": 4, "settings": others | {"run.warmup": 0}}
-    for economy, expected in {"stylised": (0.75, 1.5, 3), "estimated": (0.2, 0.279, 0.693)}.items():
+    for economy, expected in {
+        "stylised": (0.75, 1.5, 3),
+        "estimated-0.2": (0.2, 0.279, 0.693),
+    }.items():
         ranges = cc.sensitivity("basel1", economy=economy, **options).answers["ranges"]
         assert ranges[["low", "usual", "high"]].squeeze().tolist() == pytest.approx(
             expected, abs=5e-4
