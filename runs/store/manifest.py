@@ -66,6 +66,8 @@ def obstacles(stored: Manifest, wanted: Manifest) -> list[str]:
         return ["the model's source code has been edited since they were run"]
     if new["run.paths"] > old["run.paths"]:
         old["run.paths"] = new["run.paths"]
+    for key in ("run.robust_paths", "run.pilot_paths"):  # these size other steps, and not this one
+        old[key] = new[key]
     lines = [
         f"{key}: {old.get(key, 'none')} there, {new.get(key, 'none')} now"
         for key in old | new

@@ -50,6 +50,8 @@ def test_a_file_names_regimes_with_settings_and_asks_for_equal_capital_and_a_ran
     assert results.regime_settings("more")["regulator.minimum"] < 0.075
     steps = [cc.load(f"results/steps/{name}") for name in ("capital-1", "economies")]
     assert [each.runs["path"].nunique() for each in (results, *steps)] == [3, 2, 1]
+    cli("run", "e.toml", "--no-report", "--jobs", 1, "--set", "run.robust_paths=2")  # goes on
+    assert cc.load("results/steps/economies").runs["path"].nunique() == 2
     swept = cli("sweep", "e.toml", "--vary", "banks.buffer=0.02", "--no-report", "--jobs", 1)
     assert "robust in e.toml is not used" in swept.out
 
