@@ -93,7 +93,7 @@ def effects(
     """Each regime's means, with no baseline, then each pair's changes and their range.
 
     `margin` is half the 95% Monte Carlo interval, and `low` and `high` are the 5th and 95th
-    percentiles over economies.
+    percentiles over economies. `sd` is the standard deviation over economies, net of their `noise`.
     """
     values = central.set_index(["regime", "path"])[list(MEASURES)]
     samples = {(regime, ""): values.loc[regime] for regime in central["regime"].unique()}
@@ -114,8 +114,8 @@ def effects(
     if economies is None:
         return table
     ranges = pd.concat(robustness(economies, {one: other}) for one, other in pairs)
-    ranges = ranges.rename(columns={"effect": "median", "margin": "median_margin"})
-    return table.merge(ranges.drop(columns=["spread", "noise"]), how="left")
+    ranges = ranges.rename(columns={"effect": "median", "margin": "median_margin", "spread": "sd"})
+    return table.merge(ranges, how="left")
 
 
 def pairs_of(name: str, regimes: list[str]) -> list[tuple[str, str]]:
