@@ -12,6 +12,7 @@ from ..parsing.columns import Columns
 from ..parsing.hints import NO_HINTS, Hints, column_flag
 from ..parsing.numbers import (
     is_missing,
+    is_number,
     marked_unit,
     parse_numbers,
     parse_rates,
@@ -20,13 +21,21 @@ from ..parsing.numbers import (
     unit_ratio,
 )
 from ..parsing.tables import Table, read_grid
-from ..parsing.words import name_key, says
+from ..parsing.words import name_key, says, words
 from .classes import collateral_type, corporate_kind, exposure_class
 from .ratings import DEFAULTED, UNRATED, letter_grade
 from .roles import baseline_loss_headings, find_loans, note_doubtful_columns
 
 DEFAULTS = {"lgd": 0.45, "maturity": 2.5, "turnover": 50.0, "class": "corporate"}
-_IN_A_YEAR = {r"\w*months?|mths?|mos": 12, "quarters?": 4, "weeks?": 52, "days?": 365}
+_IN_A_YEAR = {
+    r"\w*months?|mn?ths?|mos?|mon": 12,
+    "quarters?|qtrs?": 4,
+    "weeks?|wks?": 52,
+    "days?": 365,
+}
+_BY_LETTER = {"m": 12, "q": 4, "w": 52, "d": 365}
+_SIGNS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY"}
+_CURRENCY = "currency|ccy|curr?|denomination"
 _FLAGS = dict.fromkeys(
     ("1", "1.0", "true", "yes", "y", "t", "x", "d", "default", "defaulted"), True
 )
@@ -90,6 +99,7 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
     if "rating" in tape:
         loans["rating"], loans["grade"] = _ratings(tape, loans.reindex(columns=["pd"])["pd"])
     _check_sense(tape, loans)
+    _note_currencies(tape)
     return loans
 
 
@@ -156,12 +166,57 @@ def _in_exposure_unit(tape: Columns, role: str) -> pd.Series:
 def _maturities(tape: Columns, role: str = "maturity") -> pd.Series:
     """Residual maturities in years, from the unit that the role or the heading gives."""
     values, heading = tape.amounts(role), tape.heading(role)
-    if periods := next((n for unit, n in _IN_A_YEAR.items() if says(f"{role} {heading}", unit)), 0):
+    periods = next((n for unit, n in _IN_A_YEAR.items() if says(f"{role} {heading}", unit)), 0)
+    if periods := periods or _by_letter(tape, values):
         tape.grid.note(f"'{heading}' is turned into years.")
         values = values / periods
     months = f" If it is in months, add {column_flag('maturity_months', heading)}."
     tape.refuse(role, values > 50, f"is over 50 years.{'' if periods else months}")
     return values
+
+
+def _by_letter(tape: Columns, values: pd.Series) -> int:
+    """The periods in a year of a maturity whose heading ends in a letter, such as '(m)', or 0.
+
+    A capital M is also Basel's symbol for the maturity in years, which is at most 5.
+    """
+    heading = tape.heading("maturity")
+    letter = re.search(r"[\W_]([mqwd])\W*$", heading, re.I)
+    if not letter or says(heading, "years?|yrs?") or tape.grid.hints.heading("maturity"):
+        return 0
+    if letter[1] != "M":
+        return _BY_LETTER[letter[1].lower()]
+    months = column_flag("maturity_months", heading)
+    if values.max() > 5:
+        raise InputError(
+            f"{tape.grid.name}: '{heading}' may be in months or in years. For months, add "
+            f"{months}. For years, add {column_flag('maturity', heading)}"
+        )
+    tape.grid.note(f"'{heading}' is read as years. If it is in months, add {months}")
+    return 0
+
+
+def _note_currencies(tape: Columns) -> None:
+    """Say so if a column of currencies, the amounts' signs or their headings name several."""
+    amounts = list(filter(tape.__contains__, ("exposure", "undrawn", "collateral", "provisions")))
+    codes = {code: code for code in (*_SIGNS.values(), "CHF")} | _SIGNS
+    headings = words(" ".join(map(tape.heading, amounts))).upper().split()
+    signs = [s for s in _SIGNS for r in amounts if tape.text(r).str.contains(s, regex=False).any()]
+    named = {
+        "the amounts' headings name": {codes[word] for word in headings if word in codes},
+        "the amounts are marked with": set(signs),
+    }
+    for number, heading in tape.unused().items():
+        if says(heading, _CURRENCY):
+            cells = tape.body[number].drop_duplicates()
+            labels = cells[~is_missing(cells) & ~is_number(cells)].str.upper()
+            named[f"column '{heading}' has"] = {codes.get(label, label) for label in labels}
+    for where, currencies in named.items():
+        if len(currencies) > 1:
+            tape.grid.note(
+                f"{where} several currencies ({', '.join(sorted(currencies)[:5])}), and amounts "
+                "are added up as they stand. Convert them to one, unless that has been done."
+            )
 
 
 def _turnover(tape: Columns) -> pd.Series:

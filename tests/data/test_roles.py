@@ -75,6 +75,31 @@ def test_a_class_is_matched_on_whole_words_that_are_not_denied(label, expected):
     assert exposure_class(label) == expected
 
 
+def test_a_capital_m_may_be_months_or_basels_maturity():
+    short, long = (tape(**{"Maturity (M)": [3, most]}) for most in (5, 36))
+    assert list(cc.read_loans(short)["maturity"]) == [3, 5]
+    assert any("'Maturity (M)' is read as years" in note for note in cc.capital(short).notes)
+    with pytest.raises(cc.InputError, match="months or in years"):
+        cc.read_loans(long)
+    for role, years in {"maturity": [3, 36], "maturity_months": [0.25, 3]}.items():
+        assert list(cc.read_loans(long, columns={role: "Maturity (M)"})["maturity"]) == years
+
+
+@pytest.mark.parametrize(
+    ("more", "mixed"),
+    [
+        ({"Currency": ["EUR", "USD"]}, True),
+        ({"loan_ccy": ["PLN", "CHF"]}, True),
+        ({"exposure": ["$100", "€200"]}, True),
+        ({"Undrawn (EUR)": [1, 2], "Provisions ($)": [1, 2]}, True),
+        ({"Currency": ["EUR", "eur"], "Undrawn (EUR)": [1, 2], "Provisions (€)": [1, 2]}, False),
+        ({"Currency": ["EUR", None], "Amount in local currency": [1, 2]}, False),
+    ],
+)
+def test_amounts_in_several_currencies_get_a_note(more, mixed):
+    assert any("several currencies" in note for note in cc.capital(tape(**more)).notes) == mixed
+
+
 def test_a_word_inside_another_is_not_collateral():
     labels = "Debt securities", "Security interest", "Goldsmith's tools", "Non-cash"
     assert list(map(collateral_type, labels)) == ["financial", None, None, None]
@@ -91,6 +116,12 @@ def test_a_word_inside_another_is_not_collateral():
         ("revenue_per_employee", "turnover", None),
         ("Tenor (months)", "maturity", 2),
         ("TENORMONTHS", "maturity", 2),
+        ("Maturity (m)", "maturity", 2),
+        ("maturity_m", "maturity", 2),
+        ("Residual maturity [mo]", "maturity", 2),
+        ("Tenor (qtrs)", "maturity", 6),
+        ("Maturity (d)", "maturity", 24 / 365),
+        ("Maturity in years (M)", "maturity", 24),
         ("REMAININGMATURITY", "maturity", 24),
         ("ANNUALTURNOVER", "turnover", 24),
         ("UNDRAWNAMT", "undrawn", 24),
