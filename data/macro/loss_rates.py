@@ -9,7 +9,7 @@ from ..loans.classes import exposure_class
 from ..parsing.grid import Source
 from ..parsing.hints import ROLES, Hints, column_flag
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import marked_unit, says_percent
+from ..parsing.numbers import SMALL_UNITS, marked_unit, says_percent
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import says
 from .gdp import selected
@@ -60,9 +60,9 @@ def read_loss_rates(file: Table, select: list[str], hints: Hints) -> LossRates:
             f"It has:{listing(candidates)}"
         )
     rates = {name: rate_by_period(parse_series(c), grid.note) for name, c in chosen.items()}
-    largest = max(series.max() for series in rates.values())
+    sizes = pd.DataFrame({name: series.agg(["max", "median"]) for name, series in rates.items()})
     for name, candidate in chosen.items():
-        rates[name] = rates[name] / (100 if _in_percent(candidate, largest) else 1)
+        rates[name] = rates[name] / _in_a_whole(candidate, sizes)
         if (odd := ~rates[name].between(-0.05, 0.5)).any():
             raise InputError(
                 f"{grid.name}: '{candidate.name}' is {rates[name][odd].iloc[0]:.0%} of loans in "
@@ -85,18 +85,26 @@ def _first_word(label: str) -> str:
     return label.replace("_", " ").replace(",", " ").partition(" ")[0]
 
 
-def _in_percent(candidate: Candidate, largest: float) -> bool:
-    """`largest` is over all classes, since a safe one can stay under 0.5% for decades."""
-    grid = candidate.grid
+def _in_a_whole(candidate: Candidate, sizes: pd.DataFrame) -> float:
+    """What 100% is in a series' unit.
+
+    `sizes` has every class's `max` and `median`, since a safe one can stay under 0.5% for decades.
+    Only consumer loans lose over 2% in a typical year.
+    """
+    grid, largest = candidate.grid, sizes.loc["max"].max()
+    for name, (pattern, in_a_percent) in SMALL_UNITS.items():
+        if says(candidate.name, pattern):
+            grid.note(f"'{candidate.name}' is read as {name}.")
+            return 100 * in_a_percent
     if unit := marked_unit(grid, candidate.values):
-        return unit == "percent"
+        return 100 if unit == "percent" else 1
     if candidate.heading in _FRED or says_percent(candidate.name) or largest > 0.5:
         grid.note("loss rates are read as percent a year.")
-        return True
-    if largest > 0.15:
+        return 100
+    if largest > 0.15 or sizes.loc["median"].drop("consumer", errors="ignore").max() > 0.02:
         raise InputError(
             f"{grid.name} has loss rates in an unclear unit. Pass --rates percent or --rates "
             "fraction."
         )
     grid.note("loss rates are read as fractions a year.")
-    return False
+    return 1

@@ -24,7 +24,7 @@ _STYLES = {  # decimal mark: the numbers that can be read with it
     ".": _PLAIN + r"|[-+]?[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3}(\.[0-9]*)?",
     ",": _PLAIN.replace(r"\.", ",") + r"|[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?",
 }
-_SMALL_UNITS = {
+SMALL_UNITS = {
     "basis points": ("bps?|basis points", 100),
     "a rate per thousand": ("per (1 ?000|thousand|mille)", 10),
 }
@@ -99,7 +99,7 @@ def parse_rates(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
     numbers = parse_numbers(grid, cells, column)
     signed = cells.str.endswith("%").astype(bool)
     unit = marked_unit(grid, cells)
-    for name, (pattern, in_a_percent) in _SMALL_UNITS.items():
+    for name, (pattern, in_a_percent) in SMALL_UNITS.items():
         if says(column, pattern) and not signed.any():
             grid.note(f"'{column}' is read as {name}.")
             numbers, unit = numbers / in_a_percent, "percent"

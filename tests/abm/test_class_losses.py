@@ -76,6 +76,13 @@ def test_a_countrys_curve_is_recovered_and_its_file_is_an_economy(cli):
     assert s.classes["mortgage"] == Settings().classes["mortgage"]
 
 
+def test_loss_rates_in_basis_points_give_the_same_curve():
+    country = made_up_country()
+    country["Business loans (bp)"] = 100 * country.pop("Business loans, losses %")
+    fit = cc.calibrate(losses=country, years="1993:2019")
+    assert fit.settings["classes.business.level"] == approx(-2.5, abs=1e-3)
+
+
 def test_yearly_loss_rates_give_the_same_curve():
     country = made_up_country()
     yearly = country.iloc[1:, 3].groupby(country["date"].str[:4].astype(int)).mean() / 100
@@ -90,6 +97,7 @@ def test_yearly_loss_rates_give_the_same_curve():
     [
         (made_up_country().iloc[:, :3], "--column business=HEADING"),
         (made_up_country()[:20], "the fit needs 8"),
+        (made_up_country().iloc[:, :3].assign(Mortgages=0.03 + np.arange(121) / 2e3), "--rates"),
         (made_up_country().iloc[:, [0, 1, 2]].assign(Mortgages=np.arange(121) / 9), "no property"),
     ],
 )
