@@ -18,6 +18,8 @@ MEMBERS = {
     "commercial_property": ("commercial_property",),
 }
 LESS_CYCLICAL = ("sovereign", "bank")  # these follow a share of the curve for business loans
+# Far above this most loans default in the baseline too, and the stress would seem to shrink.
+_HIGHEST_LTV = 2.0
 
 
 def market_of(curve: str) -> str:
@@ -32,6 +34,7 @@ class Pool(NamedTuple):
     default_rate: Array  # in a quarter
     lgd: Array
     ltv: Array  # NaN where it is not known
+    own_ltv: Array | bool = False  # whether that is one loan's, and not a pool's mean
 
 
 class ClassLosses:
@@ -54,15 +57,20 @@ class ClassLosses:
         self.pool = pool
         self._threshold = ndtri(pool.default_rate)
         self._slopes = np.zeros(len(pool.lgd))
-        self._secured: dict[str, tuple[Array, Array, SecuredBook, SecuredBook]] = {}
+        self._secured: list[tuple[str, Array, Array, SecuredBook, SecuredBook]] = []
+        # A loan's own LTV already holds how far it was from the mean when it was made.
+        exact = settings.collateral.model_copy(update={"dispersion": 0.0})
         for name, curve in settings.classes.items():
-            rows = np.flatnonzero(np.isin(pool.exposure_class, MEMBERS[name]))
+            members = np.isin(pool.exposure_class, MEMBERS[name])
             if not curve.ltv:
-                self._slopes[rows] = curve.slump
-            elif len(rows):
-                ltvs, book = np.unique(pool.ltv[rows].clip(0.01).round(2), return_inverse=True)
-                actual, baseline = (SecuredBook(curve, settings.collateral, ltvs) for _ in "12")
-                self._secured[name] = rows, book, actual, baseline
+                self._slopes[members] = curve.slump
+                continue
+            for own, collateral in ((False, settings.collateral), (True, exact)):
+                if len(rows := np.flatnonzero(members & (pool.own_ltv == own))):
+                    rounded = pool.ltv[rows].clip(0.01, _HIGHEST_LTV).round(2)
+                    ltvs, book = np.unique(rounded, return_inverse=True)
+                    actual, baseline = (SecuredBook(curve, collateral, ltvs) for _ in "12")
+                    self._secured.append((name, rows, book, actual, baseline))
         share = settings.losses.sovereign_share
         self._slopes[np.isin(pool.exposure_class, LESS_CYCLICAL)] = (
             share * settings.classes["business"].slump
@@ -79,7 +87,7 @@ class ClassLosses:
         shifts = self._slopes * slump
         defaults = np.where(shifts == 0, pool.default_rate, ndtr(self._threshold + shifts))
         lgd = pool.lgd.copy()
-        for name, (rows, book, actual, calm) in self._secured.items():
+        for name, rows, book, actual, calm in self._secured:
             actual.advance(prices[market_of(name)])
             calm.advance(baseline[market_of(name)])
             now, usual = np.array(actual.rates(slump))[:, book], np.array(calm.rates(0))[:, book]

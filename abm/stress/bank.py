@@ -7,7 +7,7 @@ import mesa
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
+from ...core.arrays import Array, ratio
 from ...core.errors import InputError
 from ...policies.book import Book
 from ...policies.rules import Rule
@@ -52,6 +52,8 @@ class StressedBank(Bank):
         self.all_settings = settings
         self.exposure = self.requests = self.demand = self.size  # by row
         self.row_losses = np.zeros(len(loans))  # by row, so far
+        self._usual_lgd = loans["loss_given_default"].to_numpy()
+        self._most_losses = self.size  # by row: its size, and its baseline's losses so far
         self.quarter = 0
         self._opening_bad_loans = 0.0
         self.history: list[Baseline] = []
@@ -65,7 +67,7 @@ class StressedBank(Bank):
         self.forecast = OwnForecast(risk.pd, Moments(settings.cycle).factor_persistence)
         self.published = OwnStatistics(statistics, risk.pd, self.size)
         self.default_rates = loans["default_rate"].to_numpy()
-        self.lgd = loans["loss_given_default"].to_numpy()
+        self.lgd = self._usual_lgd
         usual_defaults = 4 * np.average(self.default_rates, weights=self.size)
         self.bad.riskiness = riskiness_of(float(usual_defaults), settings.bad_loans)
         self.risk_weights = self._deductions = np.zeros(len(loans))
@@ -113,11 +115,15 @@ class StressedBank(Bank):
             income = baseline income · min(loans / starting loans, 1) − funding of extra bad loans
 
         So income is never above the baseline's. `defaults` and `baseline` are each row's default
-        rate in this economy and in the baseline.
+        rate in this economy and in the baseline. Replaced loans can default in their turn, but the
+        stress adds no more to a row's losses than its whole exposure.
         """
         self.quarter += 1
-        self.default_rates, self.lgd = defaults, lgd
-        defaulted = self.exposure * defaults
+        self._most_losses = self._most_losses + self.size * baseline * self._usual_lgd
+        room = np.maximum(self._most_losses - self.row_losses, 0)
+        self.default_rates = np.minimum(defaults, ratio(room, self.exposure * lgd, 1.0))
+        self.lgd = lgd
+        defaulted = self.exposure * self.default_rates
         self.row_losses = self.row_losses + defaulted * lgd
         funding = self.settings.funding_cost / 4
         income -= max(income, 0) * max(1 - self.loans / self.start["exposure"], 0)
@@ -177,12 +183,12 @@ class StressedBank(Bank):
         A bank defends no more than its plan would show in the baseline. What it would do without
         the stress is part of that baseline.
         """
-        ratio = self._target_ratio()
+        target = self._target_ratio()
         leverage = self.leverage + self.settings.leverage_buffer if self.leverage else 0.0
         leverage = min(leverage, self.starting_leverage, self.baseline.leverage_ratio)
-        if leverage > 0 and leverage * self.net_loans + self.tier2 > ratio * self.rwa:
+        if leverage > 0 and leverage * self.net_loans + self.tier2 > target * self.rwa:
             return leverage, self.net_loans, True
-        return ratio, self.rwa, False
+        return target, self.rwa, False
 
     def _target_ratio(self) -> float:
         wanted = self.minimum + self.buffer + self.all_settings.stress.buffer

@@ -18,6 +18,8 @@ from ...policies.capital.tape import WITHOUT_PD, at_default, loan_book, risk_inp
 from ..firms.migration import annual_pds
 from ..firms.settings import RatingSettings
 
+_MOST_POOLS = 20  # of one bank and class, with different LTVs and no count of their borrowers
+
 
 @dataclass(frozen=True, eq=False)
 class Books:
@@ -26,7 +28,8 @@ class Books:
     `loans` has every column that `capital` reads, and besides them:
 
     * `size`, the exposure with its undrawn part converted, on which losses arise;
-    * `default_rate` and `loss_given_default`, a quarter's in the baseline.
+    * `default_rate` and `loss_given_default`, a quarter's in the baseline;
+    * `own_ltv`, whether its `ltv` is one loan's, and not a pool's mean.
     """
 
     loans: pd.DataFrame  # those that perform
@@ -64,6 +67,12 @@ def read_books(loans: Table, capital: Table, hints: Hints, ratings: RatingSettin
     if in_default.any():
         grid.note(f"{in_default.sum():,} loans are in default. They stay so, and lose no more.")
     performing = book[~in_default & (book["size"] > 0)]
+    performing = performing.assign(own_ltv=_has_own_ltv(performing))
+    if count := performing["own_ltv"].sum():
+        grid.note(
+            f"{count:,} rows are taken as single loans, each with its own ltv. If they are pools, "
+            "give their `obligors`."
+        )
     sizes = book.groupby("bank", sort=False)["size"].sum()
     if lacking := list(sizes.index.difference(performing["bank"].unique())):
         raise InputError(
@@ -81,3 +90,11 @@ def read_books(loans: Table, capital: Table, hints: Hints, ratings: RatingSettin
         Source.of(grid.source.name, both, *arguments),
         [*grid.notes, *second.notes],
     )
+
+
+def _has_own_ltv(loans: pd.DataFrame) -> pd.Series:
+    """A bank lists a class loan by loan if it gives many different LTVs, each for one borrower."""
+    single = ~(loans.reindex(columns=["obligors"])["obligors"] > 1)
+    ltv = loans["ltv"].where(single & loans["class"].isin(["mortgage", "commercial_property"]))
+    different = ltv.groupby([loans["bank"], loans["class"]]).transform("nunique")
+    return ltv.notna() & (different > _MOST_POOLS)

@@ -28,7 +28,7 @@ class ByClass:
     """Each class of loan has its own response to unemployment and property prices."""
 
     def __init__(self, loans: pd.DataFrame, settings: Settings) -> None:
-        columns = "class", "default_rate", "loss_given_default", "ltv"
+        columns = "class", "default_rate", "loss_given_default", "ltv", "own_ltv"
         self.losses = ClassLosses(Pool(*(loans[name].to_numpy() for name in columns)), settings)
 
     def advance(self, economy: ScenarioEconomy) -> tuple[Array, Array]:

@@ -72,6 +72,9 @@ def styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     return {name: {"color": c, "linestyle": d} for name, (c, d) in zip(names, looks, strict=False)}
 
 
+_CONTROL = re.compile("[\\x00-\\x1f\\x7f-\\x9f]")  # no font draws these, and SVG forbids most
+
+
 class _Wrapper(TextWrapper):
     wordsep_re = re.compile(r"(\s+|(?=\+))")  # a regime's name breaks before a modifier
 
@@ -79,7 +82,7 @@ class _Wrapper(TextWrapper):
 def plain(text: object, width: int = 38, lines: int = 3) -> str:
     """A user's text with regimes in words, wrapped, and not read as mathematics."""
     wrapper = _Wrapper(width, max_lines=lines, placeholder=" …")
-    return wrapper.fill(in_words(str(text))).replace("$", r"\$")
+    return wrapper.fill(in_words(_CONTROL.sub(" ", str(text)))).replace("$", r"\$")
 
 
 def blank() -> Axes:

@@ -128,7 +128,13 @@ def split_table(quarters: pd.DataFrame, start: pd.DataFrame) -> pd.DataFrame:
 
 
 def path_table(runs: dict[str, pd.DataFrame], start: pd.DataFrame) -> pd.DataFrame:
-    """Each bank's figures by variant and quarter, from quarter 0. Flows are summed so far."""
+    """Each bank's figures by variant and quarter, from quarter 0. Flows are summed so far.
+
+        capital = starting capital + income − losses − provisions − dividends
+
+    `provisions` is what capital has lost to provisions on performing loans, and to the deduction of
+    expected losses that they do not cover.
+    """
     first = start.assign(quarter=0, capital_ratio=start["capital"] / start["rwa"], losses=0.0)
     first = first.assign(income=0.0, dividends=0.0, credit=start["exposure"], bank=start.index)
     columns = ["bank", "quarter", "capital_ratio", "capital", "rwa", "credit", "losses", "income"]
@@ -138,7 +144,13 @@ def path_table(runs: dict[str, pd.DataFrame], start: pd.DataFrame) -> pd.DataFra
         for variant, q in runs.items()
     }
     table = pd.concat(paths, names=["variant", None]).reset_index("variant")
-    return table.assign(bank=table["bank"].map(start["bank"]))
+    table = table.reset_index(drop=True)
+    retained = table["income"] - table["losses"] - table["dividends"]
+    provisions = table["bank"].map(start["capital"]) + retained - table["capital"]
+    rounding = provisions.abs() < 1e-11 * table["bank"].map(start["exposure"])
+    return table.assign(
+        bank=table["bank"].map(start["bank"]), provisions=provisions.mask(rounding, 0.0)
+    )
 
 
 def class_table(runs: dict[str, Projection]) -> pd.DataFrame:

@@ -238,6 +238,55 @@ def test_losses_of_over_half_a_book_come_with_a_warning(results):
     assert "far beyond" not in warned[1]
 
 
+@ECONOMIES
+def test_a_stress_costs_no_more_than_the_exposure(economy):
+    ruin = growth(*[-15] * 6, **{"House price growth, %": [-30] * 6})
+    loans = pd.DataFrame({"bank": "North", "class": ["corporate", "mortgage"], "exposure": 4e9})
+    loans = loans.assign(pd=0.1, lgd=0.9)
+    run = stress(loans, CAPITAL[1:], ruin, baseline=growth(*[2] * 6), economy=economy)
+    classes = run.answers["classes"]
+    added = classes["losses_fixed"] - classes["losses_baseline"]
+    assert added.tolist() == approx([4e9, 4e9])
+    assert classes["losses_fixed"].sum() == approx(run.answers["stress"]["losses_fixed"].item())
+
+
+def test_a_higher_ltv_never_loses_less():
+    ltvs = ["1%", "50%", "100%", "150%", "200%", "300%", "500%"]
+    loans = pd.DataFrame({"bank": ltvs, "class": "mortgage", "exposure": 100, "pd": 0.01})
+    capital = loans[["bank"]].assign(capital=50)
+    table = banks(loans.assign(ltv=ltvs), capital, growth(-2, **{"House price growth, %": [-10]}))
+    assert table["losses_fixed"].is_monotonic_increasing
+
+
+def test_a_pool_loses_what_its_loans_do_when_they_are_listed_one_by_one():
+    """Their LTVs have the standard deviation of 0.2 that a pool's are taken to be made with."""
+    bust = growth(-3, -2, **{"House price growth, %": [-15, -15]})
+    ltvs = np.exp([0.2 * NORMAL.inv_cdf((n + 0.5) / 500) for n in range(500)])
+    loans = {"class": "mortgage", "pd": 0.0, "ltv": 0.7 * ltvs / ltvs.mean()}
+    pool = losses(loans | {"ltv": [0.7]}, bust).item()
+    assert losses(loans, bust).item() == approx(pool, rel=0.01)
+    assert losses(loans | {"obligors": 50}, bust).item() > 1.1 * pool
+
+
+@pytest.mark.parametrize("regime", ["basel3-sa", "basel3+ifrs9"])
+def test_the_paths_account_for_all_of_the_change_in_capital(regime):
+    run = stress(regime=regime)
+    paths = run.answers["paths"]
+    start = paths["bank"].map(CAPITAL.set_index("bank")["capital"])
+    spent = paths[["losses", "provisions", "dividends"]].sum(axis=1)
+    assert paths["capital"].to_numpy() == approx(start + paths["income"] - spent)
+    last = paths.query("variant == 'fixed' and quarter == 8")["provisions"]
+    assert (last > 0).all() if "ifrs9" in regime else (paths["provisions"] == 0).all()
+
+
+def test_control_characters_in_a_name_are_not_drawn():
+    names = {"North": "North \x96 group", "South": "So\x01uth"}
+    run = stress(POOLS.replace(names), CAPITAL.replace(names))
+    assert run.answers["stress"]["bank"].tolist() == list(names.values())
+    labels = [label.get_text() for label in cc.figures.lowest_ratios(run).get_yticklabels()]
+    assert sorted(map(str.split, labels)) == [["North", "group"], ["So", "uth"]]
+
+
 def test_what_a_scenario_lacks_is_derived_from_gdp_with_a_note(results):
     met = results.answers["scenario"].iloc[-1]
     assert met["gdp"] == approx(0.96 * 0.98 / 1.02**2 - 1)

@@ -146,7 +146,8 @@ def _limits(results: Tables) -> list[str]:
         notes.append(
             f"{worst['bank']} loses {worst['loss_share_fixed']:.0%} of its "
             f"{worst['class'].replace('_', ' ')} exposure, far beyond the data behind the model. "
-            "Each default is replaced by a loan that is as risky, so losses can pass the exposure."
+            "Each default is replaced by a loan that is as risky, until the stress has cost the "
+            "whole exposure."
         )
     if len(unknown := loans[loans["ltv_used"].notna() & loans["ltv_given"].isna()]):
         usual = unknown.groupby("class")["ltv_used"].first()
