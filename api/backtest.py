@@ -125,6 +125,7 @@ def backtest(
     simulated = pd.DataFrame({index: checkpoint[key] for index, key in keys.items()}).T
     simulated = simulated.rename_axis(["method", "country", "year"])
     forecasts = {method: simulated.loc[method] for method in simulated.index.unique("method")}
+    table.update(forecasts[MODEL].filter(like="_trend"))  # to the digit, as it is fitted by quarter
     forecasts |= rival_forecasts(table, starts)
     span = starts.get_level_values("year")
     about = (

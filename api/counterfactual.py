@@ -13,6 +13,7 @@ from ..analysis.measures.definitions import MEASURES
 from ..analysis.measures.summary import by_path
 from ..analysis.studies.counterfactual import (
     cycle_measures,
+    cycle_table,
     effect_table,
     fit_table,
     flag_table,
@@ -20,7 +21,7 @@ from ..analysis.studies.counterfactual import (
     record_table,
     shock_table,
 )
-from ..analysis.studies.outlook import outlook_table
+from ..analysis.studies.outlook import outlook_table, trend_table
 from ..core.errors import InputError
 from ..core.schema import flatten
 from ..data.macro.bad_loans import read_bad_loans
@@ -165,15 +166,20 @@ def counterfactual(
         past = past_of(results, record)
         actual_past = past[past["regime"] == actual_regime.name]
         solved_at = experiment.settings.changed(actual_regime.settings)
+        outlook = {}
+        if outlook_quarters:
+            outlook["outlook"] = outlook_table(results, actual_regime.name)
+            outlook["trends"] = trend_table(target)
         return (
             {
                 "record": record,
+                "cycle": cycle_table(record),
                 "fit": fit_table(actual_past, record),
                 "effects": effect_table(cycle_measures(past, record), actual_regime.name),
                 "shocks": shock_table(actual_past, solved_at),
                 "flags": flag_table(actual_past, record, solved_at),
             }
-            | ({"outlook": outlook_table(results, actual_regime.name)} if outlook_quarters else {})
+            | outlook
             | ranges
         )
 

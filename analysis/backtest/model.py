@@ -11,8 +11,7 @@ from ...data.macro.country import country_of_panel
 from ...data.macro.panel import Panel
 from ...data.parsing.grid import Source
 from ...runs.plan.experiment import Experiment
-from ...runs.simulate.crises import QUIET_YEARS
-from ..studies.outlook import crisis_ahead
+from ...runs.simulate.crises import QUIET_YEARS, annual_loss_rates, crisis_starts
 from .outcomes import FIGURES, HORIZONS, QUANTILES
 
 
@@ -26,7 +25,7 @@ class Origin(NamedTuple):
 
 
 def forecast(experiment: Experiment, origin: Origin) -> dict[str, float]:
-    """The mean and quantiles of future GDP and credit growth, and the probability of a crisis."""
+    """The trend, mean and quantiles of GDP and credit growth, and the probability of a crisis."""
     from ...abm.model import BankingModel  # the engine is slow to import
     from ...abm.shocks.shock_inversion import ShockInversion
     from ...runs.simulate.futures import branch
@@ -52,14 +51,17 @@ def forecast(experiment: Experiment, origin: Origin) -> dict[str, float]:
 
     # As in the data, a year's GDP is its mean, and its credit the last.
     gdp = since("gdp_growth", 4).cumsum(axis=1).reshape(origin.futures, -1, 4).mean(axis=2)
-    extra = target.trend["credit"].iloc[-1] - np.log1p(settings.firms.trend_growth)
+    extra = target.trend_ahead["credit"] - np.log1p(settings.firms.trend_growth)
     credit = np.log(since("credit", 1)[:, ::4]) + 4 * extra * np.arange(max(HORIZONS) + 1)
     back = 4 * QUIET_YEARS
-    numbers = {"crisis": float(crisis_ahead(since("losses", back), since("credit", back)).mean())}
+    starts = crisis_starts(annual_loss_rates(since("losses", back), since("credit", back)))
+    numbers = {"crisis": float(starts[:, QUIET_YEARS:].max(axis=1).mean())}
     for series, logs in {"gdp": gdp, "credit": credit}.items():
+        numbers[f"{series}_trend"] = 4 * float(target.trend_ahead[series])
         for years in HORIZONS:
             growth = (logs[:, years] - logs[:, 0]) / years
-            figures = [growth.mean(), *np.quantile(growth, QUANTILES)]
+            # By the default method, the quantiles of a few futures would lie too close together.
+            figures = [growth.mean(), *np.quantile(growth, QUANTILES, method="weibull")]
             numbers |= {
                 f"{series}_{years}_{f}": float(v) for f, v in zip(FIGURES, figures, strict=True)
             }

@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from ...abm.shocks.target_path import trend_of
 from ...data.macro.panel import LEAST_YEARS, Panel
 from ...policies.macroprudential.credit_gap import SMOOTHING, credit_gap
 from ..moments.annual_growth import by_calendar_year
 
 HORIZONS = (1, 3)
 SERIES = ("gdp", "credit")
+TARGETS = tuple(f"{series}_{horizon}" for series in SERIES for horizon in HORIZONS)
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 FIGURES = ("mean", *(f"q{100 * q:.0f}" for q in QUANTILES))
 _ANNUAL_SMOOTHING = SMOOTHING / 4**4  # Ravn and Uhlig (2002)
@@ -34,17 +36,26 @@ def origins(table: pd.DataFrame, first: int, last: int) -> pd.MultiIndex:
     return table.index[usable & (year >= first) & (year + max(HORIZONS) <= last)]
 
 
+def _trend_ahead(growth: pd.Series) -> pd.Series:
+    """The trend that the outlook would hold from each year, on the data up to that year."""
+    ends = {
+        year: max(trend_of(growth.loc[:year], periods_a_year=1).iloc[-1], 0.0)
+        for year in growth.dropna().index
+    }
+    return pd.Series(ends, growth.index, float)
+
+
 def _one_country(table: pd.DataFrame) -> pd.DataFrame:
     logs = np.log(table.reindex(columns=[*SERIES, "price"]))
     growth = logs.diff()
     known = {"age": np.arange(1, len(table) + 1)}
     for series in logs:
-        past_mean = growth[series].expanding().mean()
+        trend = _trend_ahead(growth[series])
         known |= {
-            f"{series}_past_mean": past_mean,
-            f"{series}_now": growth[series] - past_mean,
-            f"{series}_before": growth[series].shift() - past_mean,
-            f"{series}_three_years": logs[series].diff(3) / 3 - past_mean,
+            f"{series}_trend": trend,
+            f"{series}_now": growth[series] - trend,
+            f"{series}_before": growth[series].shift() - trend,
+            f"{series}_three_years": logs[series].diff(3) / 3 - trend,
         }
     for series in SERIES:
         known |= {f"{series}_{h}_ahead": -logs[series].diff(-h) / h for h in HORIZONS}

@@ -1,4 +1,7 @@
-"""The benchmark forecasts. Each pools the countries, and is refitted at every origin."""
+"""The benchmark forecasts. Each pools the countries, and is refitted at every origin.
+
+Each forecasts growth around the same trend as the model.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -20,6 +23,7 @@ def rival_forecasts(table: pd.DataFrame, origins: pd.MultiIndex) -> dict[str, pd
     with warnings.catch_warnings(record=True):
         warnings.simplefilter("ignore")
         return {
+            "trend alone": _growth(table, origins, _trend_alone),
             "autoregression": _growth(table, origins, _autoregression),
             "quantile regression": _growth(table, origins, _quantile_regression),
             "credit-to-GDP gap": table.loc[origins, ["gap"]].set_axis(["crisis"], axis=1),
@@ -45,12 +49,19 @@ def _growth(
         for horizon in HORIZONS:
             parts = []
             for before, now in _samples(table, origins, horizon):
-                past_mean = f"{series}_past_mean"
-                outcome = before[f"{series}_{horizon}_ahead"] - before[past_mean]
-                figures = method(series, outcome, before, now) + now[[past_mean]].to_numpy()
+                trend = f"{series}_trend"
+                outcome = before[f"{series}_{horizon}_ahead"] - before[trend]
+                figures = method(series, outcome, before, now) + now[[trend]].to_numpy()
                 parts.append(pd.DataFrame(figures, now.index, list(FIGURES)))
             columns.append(pd.concat(parts).add_prefix(f"{series}_{horizon}_"))
     return pd.concat(columns, axis=1)
+
+
+def _trend_alone(
+    series: str, outcome: pd.Series, before: pd.DataFrame, now: pd.DataFrame
+) -> np.ndarray:
+    """Forecast the trend itself, with normal errors of the size that it has made before."""
+    return np.tile(np.sqrt((outcome**2).mean()) * np.append(0, ndtri(QUANTILES)), (len(now), 1))
 
 
 def _autoregression(

@@ -164,8 +164,9 @@ STUDIES = {
         readout=readouts.counterfactual,
         figures=lambda results: [
             *_figures("recorded_credit", "recorded_gdp", "recorded_prices", "recorded_capital"),
-            *_figures("recorded_bad_loans", "recorded_losses", "solved_shocks"),
+            *_figures("recorded_bad_loans", "recorded_losses"),
             *(_figure("outlook_fan", series=series) for series in ("credit", "gdp")),
+            _figure("solved_shocks"),
         ],
         own_cautions=(),
         appendix=_outlook_record,

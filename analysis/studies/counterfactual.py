@@ -15,6 +15,7 @@ from ..measures.intervals import mean_interval
 LONGEST_PHASE = 40  # quarters, of a boom or of a bust
 BEYOND_BELIEF = 4  # standard deviations, for a year's shocks together
 UNSOLVED = 0.005  # of the level
+_RECESSION = 0.005  # the least fall in GDP that ends a boom
 _BAD_LOANS_MISSED = 0.01  # of loans, in the mean over paths
 _MANY_SOLD = 0.15  # of bad loans, in a year
 _MUCH_EQUITY = 0.001  # of loans, in a quarter
@@ -26,6 +27,8 @@ def record_table(country: Country, target: TargetPath) -> pd.DataFrame:
     levels = country.levels
     if country.bad_loans is not None:
         levels = levels.assign(bad_loans=country.bad_loans)
+    if country.crises:
+        levels = levels.assign(crisis=levels.index.isin(country.crises) * 1)
     logs = target.trend.cumsum().reindex(levels.index, fill_value=0.0)
     table = levels.join(logs.add_suffix("_trend")).reset_index(names="period")
     return table.assign(period=table["period"].astype(str)).reset_index(names="quarter")
@@ -52,18 +55,45 @@ def fit_table(actual: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["series", "error"])
 
 
+def in_recession(record: pd.DataFrame) -> pd.Series:
+    """The quarters in which GDP falls, where the unbroken fall comes to at least 0.5%."""
+    growth = np.log(record["gdp"]).diff()
+    falling = growth < 0
+    whole_fall = growth.groupby((falling != falling.shift()).cumsum()).transform("sum")
+    return falling & (whole_fall < -_RECESSION)
+
+
 def largest_cycle(record: pd.DataFrame) -> tuple[int, int, int]:
-    """The start, peak and end of the largest rise and fall of credit against trend."""
+    """The start, peak and end of the largest rise and fall of credit against trend.
+
+    The rise lies within one expansion. Credit that is drawn in a recession is no boom.
+    """
     credit = (np.log(record["credit"]) - record["credit_trend"]).iloc[1:]
-    rise = credit - credit.rolling(LONGEST_PHASE + 1, 1).min()
+    recession = in_recession(record).iloc[1:]
+    expansions = credit.groupby(recession.cumsum())  # each starts with a recession's last quarter
+    rise = credit - expansions.transform(lambda part: part.rolling(LONGEST_PHASE + 1, 1).min())
     fall = credit - credit[::-1].rolling(LONGEST_PHASE + 1, 1).min()
     peak = int((rise * fall).idxmax())
-    start = credit.loc[peak - LONGEST_PHASE : peak].idxmin()
+    expansion = expansions.get_group(recession.loc[:peak].sum())
+    start = expansion.loc[peak - LONGEST_PHASE : peak].idxmin()
     return int(start), peak, int(credit.loc[peak : peak + LONGEST_PHASE].idxmin())
 
 
+def cycle_table(record: pd.DataFrame) -> pd.DataFrame:
+    """The first and last quarter of the largest boom, and of its bust."""
+    start, peak, end = record["period"][list(largest_cycle(record))]
+    return pd.DataFrame({"phase": ["boom", "bust"], "first": [start, peak], "last": [peak, end]})
+
+
 def cycle_measures(past: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
-    """The size of the largest boom and bust, and other outcomes, by regime and path."""
+    """The size of the largest boom and bust, and other outcomes, by regime and path.
+
+        boom = a run's highest credit before the next recession − its credit at the start
+        bust = its largest fall from that top
+        fall in GDP = the largest fall of its level from an earlier peak
+
+    So credit that a rule cuts in a recession can only deepen the bust, and never shrinks the boom.
+    """
     start, peak, end = largest_cycle(record)
     trends = record.set_index("quarter")
 
@@ -73,26 +103,29 @@ def cycle_measures(past: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
         )
 
     credit = wide(np.log(past["credit"].clip(lower=1e-300))).sub(trends["credit_trend"], axis=0)
-    gdp = wide(np.log(past["gdp"])).sub(trends["gdp_trend"], axis=0)
+    gdp = wide(np.log(past["gdp"]))
     losses = wide(
         pd.Series(ratio(past["losses"].to_numpy(), past["credit"].to_numpy()), past.index)
     )
     capital = wide(
         pd.Series(ratio(past["capital"].to_numpy(), past["credit"].to_numpy()), past.index)
     )
-    top = credit.loc[start:end].max()  # each run's own, or a later peak would count as a lower one
+    after_boom = in_recession(record).loc[start + 1 : end].cummax()
+    # Each run has its own top, or a later peak would count as a lower one.
+    top = credit.loc[start:end].drop(after_boom.index[after_boom]).cummax()
+    top = top.reindex(range(start, end + 1)).ffill()
     return pd.DataFrame(
         {
-            "boom": top - credit.loc[start],
-            "bust": top - credit.loc[end],
-            "gdp_fall": gdp.loc[peak] - gdp.loc[peak:end].min(),
+            "boom": top.loc[end] - credit.loc[start],
+            "bust": (top - credit).loc[peak:end].max(),
+            "gdp_fall": (gdp.loc[start:end].cummax() - gdp).max(),
             "bust_losses": losses.loc[peak + 1 : end].sum(),
-            "peak_bad_loans": wide(past["bad_loans"]).loc[peak:end].max(),
+            "peak_bad_loans": wide(past.get("bad_loans", 0.0)).loc[peak:end].max(),
             "failures": wide(past["failures"]).sum(),
             "capital_held": capital.mean(),
             "spread": wide(past["spread"]).mean(),
             "credit_level": credit.mean(),
-            "gdp_level": gdp.mean(),
+            "gdp_level": gdp.sub(trends["gdp_trend"], axis=0).mean(),
         }
     ).rename_axis(columns="measure")
 

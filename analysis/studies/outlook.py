@@ -3,19 +3,22 @@
 import numpy as np
 import pandas as pd
 
+from ...abm.shocks.target_path import TargetPath
 from ...core.arrays import Array
-from ...runs.simulate.crises import QUIET_YEARS, annual_loss_rates, crisis_starts
+from ...runs.simulate.crises import SEVERE_LOSS, annual_loss_rates
 from ...runs.store.tables import Tables
+from ..backtest.scores import shipped_widening
 from ..measures.bootstrap import bootstrap_draws
 
 YEARS_AHEAD = (1, 2, 3)
 _RESAMPLES = 400
-_RECENT = 4 * QUIET_YEARS
+_RECENT = 8  # quarters: a year of severe losses and the next one are a crisis
 
 
-def crisis_ahead(losses: Array, credit: Array) -> Array:
-    """Whether a crisis starts within three years. Rows run from five years back to three ahead."""
-    return crisis_starts(annual_loss_rates(losses, credit))[:, -3:].max(axis=1)
+def trend_table(target: TargetPath) -> pd.DataFrame:
+    """Each series' trend growth a year as the record ends, and in the outlook."""
+    trends = {"last": 4 * target.trend.iloc[-1], "ahead": 4 * target.trend_ahead}
+    return pd.DataFrame(trends)[target.growth.notna().any()].reset_index(names="series")
 
 
 def joined(results: Tables, regime: str, column: str, back: int) -> Array:
@@ -30,6 +33,27 @@ def joined(results: Tables, regime: str, column: str, back: int) -> Array:
     )
 
 
+def widened_logs(results: Tables, regime: str, series: str, back: int) -> Array:
+    """The log level of "gdp" or "credit", as in `joined`, with the futures drawn further apart.
+
+        level = median + widening · (simulated level − median)
+
+    The widening is the one that the backtest found for one year and for three. It lies on a line
+    between those horizons, and is constant outside them.
+    """
+    if series == "gdp":
+        logs = joined(results, regime, "gdp_growth", back).cumsum(axis=2)
+    else:
+        logs = np.log(joined(results, regime, "credit", back).clip(1e-300))
+    logs -= logs[..., back - 1 : back]
+    ahead = logs[..., back:]
+    by_horizon = shipped_widening()[series]
+    widening = np.interp(np.arange(1, ahead.shape[2] + 1) / 4, by_horizon.index, by_horizon)
+    median = np.median(ahead, axis=(0, 1))
+    logs[..., back:] = median + widening * (ahead - median)
+    return logs
+
+
 def outlook_table(results: Tables, actual: str) -> pd.DataFrame:
     """Each figure, and its change from the actual regime's, with 95% intervals.
 
@@ -41,7 +65,7 @@ def outlook_table(results: Tables, actual: str) -> pd.DataFrame:
 
     def figure(values: Array, statistic: str) -> Array:
         drawn = values[draws].reshape(_RESAMPLES, -1)
-        if statistic == "chance":
+        if statistic in ("chance", "under way"):
             return drawn.mean(axis=1)
         return np.quantile(drawn, 0.5 if statistic == "median" else 0.05, axis=1)
 
@@ -52,7 +76,8 @@ def outlook_table(results: Tables, actual: str) -> pd.DataFrame:
     rows = []
     for regime, by_series in outcomes.items():
         for (series, years), values in by_series.items():
-            for statistic in ["chance"] if series == "crisis" else ["median", "5th percentile"]:
+            for_crises = ["chance" if years else "under way"]
+            for statistic in for_crises if series == "crisis" else ["median", "5th percentile"]:
                 resampled = figure(values, statistic)
                 change = resampled - figure(outcomes[actual][series, years], statistic)
                 rows.append(
@@ -72,17 +97,20 @@ def outlook_table(results: Tables, actual: str) -> pd.DataFrame:
 
 
 def _outcomes(results: Tables, regime: str) -> dict[tuple[str, int], Array]:
-    """Tables of path × future. Growth is the mean a year, from the last observation."""
-    end = _RECENT + 12
-    credit, losses = (joined(results, regime, c, _RECENT)[..., :end] for c in ("credit", "losses"))
-    logs = {
-        "gdp": joined(results, regime, "gdp_growth", _RECENT).cumsum(axis=2),
-        "credit": np.log(credit.clip(1e-300)),
-    }
+    """Tables of path × future. Growth is the mean a year, from the last observation.
+
+    A crisis ahead is a year of severe losses, whether it starts one or continues one.
+    """
+    logs = {series: widened_logs(results, regime, series, 1) for series in ("gdp", "credit")}
     outcomes = {
-        (series, years): (level[..., _RECENT - 1 + 4 * years] - level[..., _RECENT - 1]) / years
+        (series, years): level[..., 4 * years] / years
         for series, level in logs.items()
         for years in YEARS_AHEAD
     }
-    crisis = crisis_ahead(losses.reshape(-1, end), credit.reshape(-1, end))
-    return outcomes | {("crisis", 3): crisis.reshape(credit.shape[:2])}
+    end = _RECENT + 12
+    credit, losses = (joined(results, regime, c, _RECENT)[..., :end] for c in ("credit", "losses"))
+    rates = annual_loss_rates(losses.reshape(-1, end), credit.reshape(-1, end))
+    severe = rates.reshape(*credit.shape[:2], -1) > SEVERE_LOSS
+    outcomes["crisis", 0] = severe[..., :-3].max(axis=2)
+    outcomes["crisis", 3] = severe[..., -3:].max(axis=2)
+    return outcomes

@@ -37,6 +37,7 @@ class Country:
     sources: dict[str, Source]  # by flag
     notes: list[str]
     bad_loans: pd.Series | None = None  # as a share of all loans, and NaN where unknown
+    crises: tuple[pd.Period, ...] = ()  # the quarters in which the data say that one started
 
     def with_bad_loans(self, ratios: pd.Series, file: str) -> "Country":
         """The same country with a series of bad loans, which may cover only part of its record."""
@@ -81,7 +82,9 @@ def country_of_panel(panel: Panel) -> Country:
     else:
         is_annual = frequency(table["gdp"]) == "annual"
         ratios = rows["credit"] / (rows["gdp"] if is_annual else _year_of(rows["gdp"]))
-    return _country(name, series, ratios, is_share, {"panel": panel.source}, notes)
+    country = _country(name, series, ratios, is_share, {"panel": panel.source}, notes)
+    crises = table.index[table["crisis"] == 1].asfreq("Q", "end") if "crisis" in table else ()
+    return replace(country, crises=tuple(crises))
 
 
 class CountryFiles:

@@ -1,5 +1,6 @@
 """A country's own cycle under other regimes, the outlook from its end, and its scores."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +8,19 @@ import pandas as pd
 import pytest
 
 import creditcycle as cc
-from creditcycle.analysis.backtest.outcomes import annual_tables, origin_table, origins
-from creditcycle.analysis.backtest.scores import area_under_roc, quantile_loss
+from creditcycle.analysis.backtest.outcomes import (
+    FIGURES,
+    TARGETS,
+    annual_tables,
+    origin_table,
+    origins,
+)
+from creditcycle.analysis.backtest.scores import area_under_roc, quantile_loss, shipped_widening
+from creditcycle.analysis.backtest.widening import widened_on_others
+from creditcycle.analysis.reporting.readouts.counterfactual import (
+    counterfactual_sentences,
+    outlook_sentences,
+)
 from creditcycle.analysis.studies.counterfactual import cycle_measures
 from creditcycle.data.macro.panel import read_panel
 from creditcycle.data.macro.quarters import flow_by_quarter
@@ -63,6 +75,14 @@ def test_a_violent_crisis_is_matched_and_flagged(erewhon, actual, economy):
     assert assets == pytest.approx(last["deposits"] + last["equity"])
 
 
+def test_a_sentence_that_rests_on_flagged_quarters_says_so(erewhon):
+    results = cc.counterfactual("basel3", panel=erewhon, **QUICK)
+    _, last = results.answers["cycle"].set_index("phase").loc["bust"]
+    for quarter, doubtful in ((last, True), (str(pd.Period(last) + 1), False)):
+        results.answers["flags"] = pd.DataFrame({"flag": ["x"], "first": quarter, "last": quarter})
+        assert ("1 of the bust's quarters" in counterfactual_sentences(results)[1]) == doubtful
+
+
 def test_other_regimes_meet_the_same_shocks_and_differ_only_from_their_date(erewhon):
     twin = cc.Regime("basel1", name="again")
     results = cc.counterfactual([twin, "basel2-irb@1980"], panel=erewhon, **QUICK)
@@ -75,20 +95,46 @@ def test_other_regimes_meet_the_same_shocks_and_differ_only_from_their_date(erew
     assert not results.answers["effects"].query("regime == 'again'")["change"].any()
 
 
-def test_a_boom_that_only_peaks_later_is_no_smaller():
+def measured(gdp, **credit):
+    """The measures of runs whose log credit joins these points. The first run is the record."""
     quarters = np.arange(41)
-    record = pd.DataFrame({"quarter": quarters, "credit_trend": 0.0, "gdp_trend": 0.0})
-    shapes = {
-        name: np.exp(np.interp(quarters, [1, peak, 40], [0, 0.3, 0]))
-        for name, peak in (("actual", 20), ("later", 28))
-    }
-    flat = dict.fromkeys(["gdp", "bad_loans", "losses", "capital", "failures", "spread"], 1.0)
-    past = pd.concat(
-        [record[1:].assign(regime=n, path=0, credit=c[1:], **flat) for n, c in shapes.items()],
-        ignore_index=True,
-    )
-    found = cycle_measures(past, record.assign(credit=shapes["actual"]))
+
+    def joining(points):
+        return np.exp(np.interp(quarters, list(points), list(points.values())))
+
+    trends = {"credit_trend": 0.0, "gdp_trend": 0.0}
+    record = pd.DataFrame({"quarter": quarters, "gdp": joining(gdp)} | trends)
+    flat = dict.fromkeys(["bad_loans", "losses", "capital", "failures", "spread"], 1.0)
+    runs = [record.assign(regime=n, path=0, credit=joining(c), **flat) for n, c in credit.items()]
+    past = pd.concat([run[1:] for run in runs], ignore_index=True)
+    return cycle_measures(past, runs[0]).droplevel("path")
+
+
+def test_a_boom_that_only_peaks_later_is_no_smaller():
+    found = measured({0: 0}, actual={1: 0, 20: 0.3, 40: 0}, later={1: 0, 28: 0.3, 40: 0})
     assert found[["boom", "bust"]].to_numpy() == pytest.approx(0.3)
+
+
+def test_a_crunch_in_a_recession_tames_neither_the_boom_nor_the_bust():
+    """As in 2020, firms draw their credit lines once GDP has begun to fall."""
+    found = measured(
+        {0: 0, 20: 0.1, 22: 0, 40: 0.2},
+        actual={1: 0, 20: 0.2, 22: 0.35, 40: 0},
+        refused={1: 0, 20: 0.2, 22: 0.2, 40: 0},
+        crunched={1: 0, 20: 0.2, 22: -0.1, 40: 0},
+        tamed={1: 0, 20: 0.1, 22: 0.25, 40: 0},
+    )
+    assert found["boom"].to_dict() == pytest.approx(
+        {"actual": 0.2, "refused": 0.2, "crunched": 0.2, "tamed": 0.1}
+    )
+    assert found["bust"].to_dict() == pytest.approx(
+        {"actual": 0.2, "refused": 0.2, "crunched": 0.3, "tamed": 0.1}
+    )
+
+
+def test_gdps_fall_is_from_its_own_peak_whenever_credit_peaks():
+    found = measured({0: 0, 24: 0.12, 30: 0.04, 40: 0.1}, actual={1: 0, 20: 0.3, 40: 0})
+    assert found.at["actual", "gdp_fall"] == pytest.approx(0.08)
 
 
 def test_default_rates_pin_defaults(erewhon):
@@ -168,9 +214,31 @@ def test_the_outlook_branches_from_the_record_and_takes_events(erewhon):
     table = results.answers["outlook"].set_index(["regime", "series", "years", "statistic"])
     assert table.at[("basel1+events", "credit", 2, "median"), "change"] < 0
     ahead = outlook[outlook["date"] == "1992-10-01"].query("regime == 'basel1'")["credit"]
+    median, low = np.log(ahead / erewhon["credit"].iloc[-1]).quantile([0.5, 0.05])
     assert table.at[("basel1", "credit", 1, "5th percentile"), "value"] == pytest.approx(
-        np.log(ahead / erewhon["credit"].iloc[-1]).quantile(0.05), abs=0.001
+        median + shipped_widening()["credit", 1] * (low - median), abs=0.001
     )
+
+
+def test_a_negative_trend_is_noted_and_not_carried_on(erewhon):
+    shrinking = erewhon.assign(gdp=erewhon["gdp"] * np.exp(-0.04 * np.arange(22)))
+    results = cc.counterfactual(panel=shrinking, quarters=40, **QUICK | {"paths": 2})
+    assert abs(4 * results.outlook["gdp_growth"].mean()) < 0.01
+    said = " ".join(outlook_sentences(results))
+    assert "0.0% a year for GDP" in said
+    assert re.search(r"ends at −[23]\.\d% for GDP", said)
+
+
+@pytest.mark.parametrize(("rate", "under_way"), [(0.01, False), (0.1, True)])
+def test_a_crisis_that_is_under_way_is_named_and_can_go_on(erewhon, rate, under_way):
+    rates = pd.Series(0.01, pd.period_range("1971", "1991", freq="Y"), name="default_rate")
+    rates["1990":] = rate
+    panel = erewhon.assign(crisis=(erewhon["year"] == 1990) * 1)
+    results = cc.counterfactual(panel=panel, defaults=rates, quarters=12, **NEW)
+    crises = results.answers["outlook"].query("series == 'crisis'").set_index("statistic")
+    assert crises.at["under way", "value"] == under_way
+    assert crises.at["chance", "value"] > 0 or not under_way
+    assert ("under way" if under_way else "date one in 1990") in outlook_sentences(results)[0]
 
 
 @pytest.mark.long
@@ -250,6 +318,17 @@ def test_scores_by_hand():
     assert quantile_loss(np.array([0.0, 2.0]), np.ones(2), 0.05).tolist() == [0.95, 0.05]
 
 
+def test_fans_are_widened_by_what_the_other_countries_needed():
+    """Erewhon's outcomes lie twice as far out as its fans reach, and Oz's three times."""
+    index = pd.MultiIndex.from_product([["Erewhon", "Oz"], [1, 2]], names=["country", "year"])
+    outcomes = pd.DataFrame({f"{t}_ahead": [5, -1, 7, -2] for t in TARGETS}, index)
+    fan = dict(zip(FIGURES, [1, 0, 0.5, 1, 2, 3], strict=True))
+    forecast = {f"{t}_{figure}": value for t in TARGETS for figure, value in fan.items()}
+    widened = widened_on_others(outcomes, pd.DataFrame(forecast | {"crisis": 0}, index))
+    assert widened["credit_3_q95"].tolist() == [7, 7, 5, 5]
+    assert widened["credit_3_q5"].tolist() == [-2, -2, -1, -1]
+
+
 def test_no_forecast_uses_what_came_later(made_up_panel):
     panel = made_up_panel(["Erewhon", "Oz"], 24).assign(crisis=lambda p: (p["year"] % 9 == 0) * 1)
     later = panel["year"] > 1990
@@ -257,7 +336,8 @@ def test_no_forecast_uses_what_came_later(made_up_panel):
     altered["crisis"] = panel["crisis"].mask(later, 1)
     options = {"years": "1990:1993", "futures": 8, "jobs": 1, "progress": False}
     one, other = (cc.backtest(table, **options) for table in (panel, altered))
-    assert one.forecasts["method"].nunique() == 6
+    by_method = one.forecasts.set_index(["method", "country"])
+    assert by_method.loc["trend alone", "gdp_3_mean"].equals(by_method.loc["model", "gdp_trend"])
     assert one.forecasts.equals(other.forecasts)
     assert not one.scores["value"].equals(other.scores["value"])
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ....core.arrays import ratio
 from ....runs.store.tables import Tables
 from ...studies.counterfactual import SHOCKS, past_of
-from ...studies.outlook import joined
+from ...studies.outlook import widened_logs
 from ..canvas import COLOURS, GREY, NothingToDrawError, answer_of, legend, panels, start, styles
 from ..marks import lines
 
@@ -247,7 +247,8 @@ def solved_shocks(results: Tables, ax: Axes | None = None) -> Axes:
 def outlook_fan(results: Tables, ax: Axes | None = None, series: str = "credit") -> Axes:
     """A fan chart of annual growth after the end of the data.
 
-    The line is the median, and the bands hold half of the futures and nine in ten.
+    The line is the median, and the bands hold half of the futures and nine in ten, once they
+    are widened by as much as the backtest found necessary.
 
     Parameters
     ----------
@@ -274,10 +275,7 @@ def outlook_fan(results: Tables, ax: Axes | None = None, series: str = "credit")
     answer_of(results, "outlook")
     parts = []
     for regime in results.regimes:
-        values = joined(
-            results, regime, "credit" if series == "credit" else "gdp_growth", _BACK + 3
-        )
-        logs = np.log(values.clip(1e-300)) if series == "credit" else values.cumsum(axis=2)
+        logs = widened_logs(results, regime, series, _BACK + 3)
         growth = (logs[..., 4:] - logs[..., :-4]).reshape(-1, logs.shape[2] - 4)
         bands = np.quantile(growth, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0).T
         last = results.answers["record"]["quarter"].max()

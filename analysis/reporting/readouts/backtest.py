@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from ....core.files import FilePath
-from ...backtest.scores import MODEL
+from ...backtest.scores import MODEL, WIDENED
 from ..findings import listed
 
 UNSEEN = "model, fitted on other countries"
@@ -18,12 +18,13 @@ _TARGETS = {
 }
 SCORES = (
     "Error is the root mean square, and quantile loss the mean over five quantiles, both in points "
-    "a year: lower is better. Area is under the ROC curve: higher is better. Brackets hold 95% "
-    "intervals, from resampling countries"
+    "a year: lower is better. Coverage is the percentage of outcomes inside the 90% fan, and "
+    "widening is the factor that would bring it to 90. Area is under the ROC curve: higher is "
+    "better. Brackets hold 95% intervals, from resampling countries"
 )
 HINDSIGHT = (
-    "Each forecast used only the data up to its year, trends included. But the model's parameters "
-    "were estimated on the whole period, and the data are as since revised."
+    "Each forecast used only the data up to its year, and all methods had the same trend. But the "
+    "model's parameters were estimated on the whole period, and the data are as since revised."
 )
 
 
@@ -36,8 +37,8 @@ def backtest_page(scores: pd.DataFrame, about: str, file: FilePath) -> Path:
 
 
 def verdicts(scores: pd.DataFrame) -> list[str]:
-    """The model against the better rival, on quantile loss and on warning of crises."""
-    rivals = scores[~scores["method"].isin([MODEL, UNSEEN])]
+    """The model against the best rival, on quantile loss and on crises, and its coverage."""
+    rivals = scores[~scores["method"].isin([MODEL, UNSEEN, WIDENED])]
     rivals = rivals[rivals["score"].isin(["quantile loss", "area"])]
     best = rivals.loc[rivals.groupby("target", sort=False)["lead"].idxmin()]
     groups = {
@@ -51,12 +52,28 @@ def verdicts(scores: pd.DataFrame) -> list[str]:
         f"{start} {listed(list(phrases[members]))}."
         for start, members in groups.items()
         if members.any()
-    ]
+    ] + [_coverage(scores)]
+
+
+def _coverage(scores: pd.DataFrame) -> str:
+    def held(method: str) -> str:
+        shares = scores.query("score == 'coverage' and method == @method")["value"]
+        return " to ".join(dict.fromkeys(f"{share:.0%}" for share in (shares.min(), shares.max())))
+
+    sentence = f"As simulated, its 90% fans held {held(MODEL)} of outcomes."
+    if WIDENED in set(scores["method"]):
+        sentence += f" Widened by what other countries needed, they held {held(WIDENED)}."
+    return sentence
 
 
 def score_card(scores: pd.DataFrame) -> pd.DataFrame:
-    scale = scores["target"].map(lambda target: 1 if target == "crisis" else 100)
-    value, low, high = ((scale * scores[c]).map("{:.2f}".format) for c in ("value", "low", "high"))
+    def shown(column: str) -> pd.Series:
+        scale = scores["score"].map({"area": 1, "widening": 1}).fillna(100)
+        points = scale * scores[column]
+        whole = scores["score"] == "coverage"
+        return points.map("{:.2f}".format).mask(whole, points.map("{:.0f}".format))
+
+    value, low, high = map(shown, ("value", "low", "high"))
     text = value + (" (" + low + "–" + high + ")").where(scores["low"].notna(), "")
     card = scores.assign(text=text).pivot_table(
         "text", ["target", "score"], "method", "first", sort=False
