@@ -1,5 +1,6 @@
 """Each quarter's credit risk, by bank, segment and rating."""
 
+from copy import copy, deepcopy
 from math import sqrt
 
 import numpy as np
@@ -39,6 +40,13 @@ class CreditRisk:
             persistence = self.settings.bank_memory
             shocks = np.array(self._random.draw())
             self.bank_factors = persistence * self.bank_factors + sqrt(1 - persistence**2) * shocks
+
+    def foreseen(self, exposure: Array) -> "CreditRisk":
+        """A copy that has advanced to the coming quarter, with the draws that this one will get."""
+        ahead = copy(self)
+        ahead._random, ahead.overreach = deepcopy((self._random, self.overreach))
+        ahead.advance(exposure)
+        return ahead
 
     def reseed(self, streams: Streams) -> None:
         self._random = streams.normals("bank factors", len(self.bank_factors))

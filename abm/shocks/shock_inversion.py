@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from math import exp, isnan, nan
 
-from .bad_loan_solver import bad_loan_target, factor_and_sales
 from .credit_solver import appetite_and_equity, early_repayment
+from .default_solver import bad_loan_target, factor_and_sales, net_of_bank_factors
 from .given import GivenShocks, Shock, expected_price_growth
 from .real_time import RealTime
 from .source import Actors, boom_factor
@@ -53,6 +53,8 @@ class ShockInversion(GivenShocks):
         if row < 0:
             return shock.defaults
         factor = self.factors[row] if row < len(self.factors) else nan
+        if not isnan(factor):
+            factor = net_of_bank_factors(model, factor)
         ratio = bad_loan_target(self.bad_loans, row, model.statistics.actual.bad_loans)
         if not isnan(ratio):
             performing = model.market.credit * self._credit_step(model)

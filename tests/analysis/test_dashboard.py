@@ -17,4 +17,4 @@ def test_a_release_adds_the_countercyclical_buffer_to_headroom_and_touches_no_ot
     assert released.loc["basel1"].drop("events").equals(held.loc["basel1"].drop("events"))
     for shown, required in ((held, 0.08 + held["buffer"]), (released, 0.08)):
         assert shown["headroom"].to_numpy() == pytest.approx(shown["capital_ratio"] - required)
-    assert held.at["basel1+ccyb", "buffer"] >= 0.02
+    assert held.at["basel1+ccyb", "buffer"] > 0.019

@@ -1,6 +1,7 @@
-"""The shocks that bring one quarter's bad loans to a target.
+"""The shocks that bring one quarter's defaults or bad loans to a target.
 
-The credit factor does most of it. Beyond a plausible range, the pace of resolution takes over.
+The credit factor does most of it. For bad loans, the pace of resolution takes over beyond a
+plausible range.
 """
 
 from copy import copy
@@ -16,6 +17,28 @@ from .source import Actors
 CALMEST, HARSHEST = 2.0, -2.5  # the credit factors beyond which resolution adjusts instead
 LEAD_IN = 12  # quarters before a series starts, in which the model moves to its first value
 _CORRECTED = 0.3  # of last quarter's miss. Correcting all of it would chase single defaults.
+
+
+def net_of_bank_factors(model: Actors, factor: float) -> float:
+    """The credit factor that gives, with banks' own factors, the defaults of `factor` without them.
+
+    With a few banks, their own factors do not average out within a path.
+    """
+    s, cycle, exposure = model.settings.losses, copy(model.cycle), model.firms.sums.exposure
+    if not (s.bank_correlation or s.overreach):
+        return factor
+    risk = model.firms.risk.foreseen(exposure)
+    cycle.factor = factor
+    target = (exposure * ndtr(risk.common_thresholds(cycle)[..., -1])).sum()
+
+    def excess(z: float) -> float:
+        cycle.factor = z
+        return float((exposure * ndtr(risk.thresholds(cycle)[..., -1])).sum() - target)
+
+    limit = cycle.settings.factor_limit
+    if excess(-limit) <= 0 or excess(limit) >= 0:
+        return -limit if excess(-limit) <= 0 else limit
+    return scipy.optimize.brentq(excess, -limit, limit, xtol=1e-3)
 
 
 def bad_loan_target(observed: list[float], row: int, last_ratio: float) -> float:
@@ -42,12 +65,13 @@ def factor_and_sales(model: Actors, target: float) -> tuple[float, float]:
     banks = model.market.banks
     last = np.array([bank.bad.gross for bank in banks])
     unresolved = np.array([1 - bank.bad.usual_resolution(bank.loans) for bank in banks])
-    cycle = copy(model.cycle)
+    cycle, exposure = copy(model.cycle), model.firms.sums.exposure
+    risk = model.firms.risk.foreseen(exposure)
 
     def expected(factor: float, stay: Array = unresolved) -> float:
         cycle.factor = factor
-        pds = ndtr(model.firms.risk.thresholds(cycle)[..., -1])
-        return float(stay @ (last + (model.firms.sums.exposure * pds).sum(axis=(1, 2))))
+        pds = ndtr(risk.thresholds(cycle)[..., -1])
+        return float(stay @ (last + (exposure * pds).sum(axis=(1, 2))))
 
     def factor_for(stay: Array, low: float, high: float) -> float:
         return scipy.optimize.brentq(lambda z: expected(z, stay) - target, low, high, xtol=1e-3)
