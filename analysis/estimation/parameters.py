@@ -90,6 +90,7 @@ JUDGEMENT: dict[str, Any] = {
     "regulator.counts_provisions": True,
     "ifrs9.staging": "outlook",
     "losses.by_class": True,  # acts only on a loan tape
+    "history.real_time": True,  # acts only in a counterfactual
     "prices.recovery": 1.0,
     "standards.own_spread": 0.15,
     "standards.laxity": 0.8,
