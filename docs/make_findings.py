@@ -193,7 +193,7 @@ def run_tradeoff(name: str) -> None:
     )
     write_table(f"{name}_peaks", peaks.sort_values("cost"))
     write_table(f"{name}_curves", results.answers["tradeoff"])
-    write_figure(name, figure_of(cc.figures.net_benefit(results, blank())))
+    write_figure(name, range_figure(table, ["calm_gdp", "crisis_gdp", "gdp_effect"]))
 
 
 def floor_by_year(system: pd.DataFrame, pairs: list[tuple[str, str]]) -> pd.DataFrame:
@@ -273,14 +273,33 @@ def write_figure(name: str, figure: Figure) -> None:
 
 
 def markdown(name: str) -> str:
-    """A finding's table of changes, from its file."""
-    table = pd.read_csv(OUT / f"{name}.csv").dropna(subset="baseline")
-    rows = [["Regime", "Against", *(COLUMNS[measure][0] for measure in SHOWN[name])]]
-    rows.append(["---"] * len(rows[0]))
+    """A table of changes, or of the best minimums, from its file."""
+    table = pd.read_csv(OUT / f"{name}.csv")
+    rows = _changes(table, SHOWN[name]) if name in SHOWN else _peaks(table)
+    rows.insert(1, ["---"] * len(rows[0]))
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _changes(table: pd.DataFrame, measures: list[str]) -> list[list[str]]:
+    rows = [["Regime", "Against", *(COLUMNS[measure][0] for measure in measures)]]
     for pair, changes in table.groupby(["regime", "baseline"], sort=False):
         cells = {row["measure"]: _cell(row) for row in changes.to_dict("records")}
-        rows.append([*map(named, pair), *(cells.get(measure, "") for measure in SHOWN[name])])
-    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+        rows.append([*map(named, pair), *(cells.get(measure, "") for measure in measures)])
+    return rows
+
+
+def _peaks(table: pd.DataFrame) -> list[list[str]]:
+    headings = "Added cost of a crisis", "Best minimum", "Capital held there, and its 90% interval"
+    return [[*headings, "Best minimum over economies", "With a quarter of the firms"]] + [
+        [
+            f"{row.cost:.0%} of a year's GDP" if row.cost else "None",
+            percent(row.minimum),
+            f"{row.capital_ratio:.1%} ({row.low:.1%} to {row.high:.1%})",
+            f"{percent(row.lowest)} to {percent(row.highest)}, median {percent(row.median)}",
+            percent(row.with_fewer_firms),
+        ]
+        for row in table.itertuples()
+    ]
 
 
 def _cell(row: dict) -> str:
