@@ -6,6 +6,7 @@ import shlex
 import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer
 
@@ -145,6 +146,23 @@ def test_the_table_of_sources_says_where_each_published_result_was_read():
             studies = result["study"].lower().removeprefix("after ").removesuffix(", a model")
             cited = [row for row in rows if row.startswith(f"| {studies.split('; ')[-1]}")]
             assert [row for row in cited if result["seen"] in row.split("|")[-2]], studies
+
+
+def test_the_readmes_figures_are_those_of_the_shipped_demo():
+    demo = pd.read_csv(ROOT / "docs/findings/demo.csv").fillna({"baseline": ""})
+    percent = 100 * demo.set_index(["regime", "baseline", "measure"])[["mean", "margin"]]
+    irb = "basel2-irb"
+    claims = {
+        ("basel1", "", "credit_growth_sd"): "standard deviation of {:.1f} ± {:.1f} points",
+        (irb, "basel1", "credit_growth_sd"): "weights add {:.1f} ± {:.1f} points",
+        (f"{irb}+multiplier", irb, "taken_back"): "GDP growth takes back {:.0f} ± {:.0f}%",
+        (f"{irb}+dynamic", irb, "taken_back"): "dynamic provisions {:.0f} ± {:.0f}%",
+        (f"{irb}+ccyb", irb, "taken_back"): "countercyclical buffer {:.0f} ± {:.0f}%",
+    }
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    for row, claim in claims.items():
+        assert claim.format(*percent.loc[row]) in readme
+    assert len(re.findall(r"\d ± \d", readme)) == len(claims)  # so none goes unchecked
 
 
 def test_the_citation_names_this_version():
