@@ -1,10 +1,11 @@
 """Run the demo and the experiments behind findings.md, and write their tables and figures.
 
-    python docs/make_findings.py [NAME ...]
+    python docs/make_findings.py [--no-ranges] [NAME ...]
 
 All of them take about 25 minutes of processor time. The runs are kept in findings-results/, so a
 second call goes on from where the first stopped. The tables and figures go to docs/findings/, and
-the tables in findings.md are then filled from those files.
+the tables in findings.md are then filled from those files. --no-ranges leaves out the plausible
+economies, which take most of the time.
 """
 
 import re
@@ -131,7 +132,7 @@ def with_sum(values: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([values, (singly - 2 * each.loc[IRB]).reset_index().assign(regime=SUM)])
 
 
-def run_demo(name: str) -> None:
+def run_demo(name: str, ranges: bool) -> None:
     results, _ = demo(
         DEMO_REGIMES,
         economy="estimated",
@@ -144,12 +145,14 @@ def run_demo(name: str) -> None:
     write_figure(name, figure_of(cc.figures.boom_and_bust(results, blank())))
 
 
-def run_comparison(name: str) -> None:
-    results = cc.compare(**experiment(name), out=RUNS / name)
-    robust = cc.load(RUNS / name / "steps" / "economies")
-    central, economies = by_path(results), numbered(robust, by_path(robust))
+def run_comparison(name: str, ranges: bool) -> None:
+    results = cc.compare(**experiment(name) | {"robust": ranges}, out=RUNS / name, report=False)
+    central, economies = by_path(results), None
+    if ranges:
+        robust = cc.load(RUNS / name / "steps" / "economies")
+        economies = numbered(robust, by_path(robust))
     if name == "remedies":
-        central, economies = with_sum(central), with_sum(economies)
+        central, economies = with_sum(central), with_sum(economies) if ranges else None
         write_table("remedies_minimums", results.answers["minimums"])
     pairs = pairs_of(name, results.regimes)
     write_table(name, table := effects(central, economies, pairs))
@@ -169,28 +172,27 @@ def run_comparison(name: str) -> None:
         )
 
 
-def run_tradeoff(name: str) -> None:
-    arguments = experiment(name)
-    (regime,) = arguments.pop("regimes")
-    results = cc.tradeoff(regime, **arguments, out=RUNS / name)
-    robust = cc.tradeoff(regime, **arguments, robust=True, out=RUNS / f"{name}_robust")
-    economies = numbered(robust, by_path(robust), MINIMUM)
-
+def run_tradeoff(name: str, ranges: bool) -> None:
     def by_minimum(values: pd.DataFrame) -> pd.DataFrame:
         names = "Minimum " + values[MINIMUM].map(percent)
         return values.assign(regime=names).drop(columns=MINIMUM)
 
-    central = by_minimum(by_path(results))
+    arguments = experiment(name) | {"report": False}
+    (regime,) = arguments.pop("regimes")
+    results = cc.tradeoff(regime, **arguments, out=RUNS / name)
+    central, economies = by_minimum(by_path(results)), None
+    fewer = results.answers["firms"].drop(columns=["cost", "minimum"])
+    fewer = fewer.rename(columns={"low": "gain_low", "high": "gain_high"})
+    peaks = results.answers["peak"].merge(fewer)
+    if ranges:
+        robust = cc.tradeoff(regime, **arguments, robust=True, out=RUNS / f"{name}_robust")
+        values = numbered(robust, by_path(robust), MINIMUM)
+        best = pd.concat(peak_table(rows) for _, rows in values.groupby("economy"))
+        best = best.groupby("crisis_cost")["minimum"]
+        peaks = peaks.join(best.agg(lowest="min", median="median", highest="max"), "crisis_cost")
+        economies = by_minimum(values)
     lowest, *others = central["regime"].unique()
-    table = effects(central, by_minimum(economies), [(other, lowest) for other in others])
-    write_table(name, table)
-    best = pd.concat(peak_table(rows) for _, rows in economies.groupby("economy"))
-    ends = best.groupby("crisis_cost")["minimum"].agg(lowest="min", median="median", highest="max")
-    fewer = results.answers["firms"].set_index("crisis_cost").drop(columns=["cost", "minimum"])
-    peaks = results.answers["peak"].join(ends, on="crisis_cost")
-    peaks = peaks.join(
-        fewer.rename(columns={"low": "gain_low", "high": "gain_high"}), "crisis_cost"
-    )
+    write_table(name, table := effects(central, economies, [(other, lowest) for other in others]))
     write_table(f"{name}_peaks", peaks.sort_values("cost"))
     write_table(f"{name}_curves", results.answers["tradeoff"])
     write_figure(name, range_figure(table, ["calm_gdp", "crisis_gdp", "gdp_effect"]))
@@ -241,15 +243,17 @@ def range_figure(table: pd.DataFrame, measures: list[str]) -> Figure:
     for ax, measure in zip(figure.subplots(1, len(measures), sharey=True), measures, strict=True):
         rows = changes[changes["measure"] == measure]
         y = range(count)
-        span = ax.hlines(y, 100 * rows["low"], 100 * rows["high"], "#CCCCCC", linewidth=9)
         dot = ax.errorbar(100 * rows["mean"], y, xerr=100 * rows["margin"], fmt="o", c=COLOURS[0])
+        marks = {"Estimated economy, with its 95% interval": dot}
+        if "low" in rows:
+            ends = 100 * rows["low"], 100 * rows["high"]
+            marks["Range over plausible economies"] = ax.hlines(y, *ends, "#CCC", lw=9, zorder=1)
         labels = [f"{named(r.regime)}\nagainst {named(r.baseline)}" for r in rows.itertuples()]
         ax.set_yticks(y, labels, fontsize=8.5)
         ax.set_ylim(count - 0.5, -0.5)
         ax.axvline(0, color=GREY, linewidth=0.8)
         _finish(ax, COLUMNS[measure][0])
-    meanings = "Estimated economy, with its 95% interval", "Range over plausible economies"
-    figure.legend([dot, span], meanings, loc="outside lower center", ncols=2, frameon=False)
+    figure.legend(marks.values(), marks, loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
@@ -295,7 +299,7 @@ def _peaks(table: pd.DataFrame) -> list[list[str]]:
             f"{row.cost:.0%} of a year's GDP" if row.cost else "None",
             percent(row.minimum),
             f"{row.capital_ratio:.1%} ({row.low:.1%} to {row.high:.1%})",
-            f"{percent(row.lowest)} to {percent(row.highest)}, median {percent(row.median)}",
+            f"{percent(row.lowest)} to {percent(row.highest)}" if "lowest" in table else "Not run",
             percent(row.with_fewer_firms),
         ]
         for row in table.itertuples()
@@ -317,12 +321,14 @@ def filled(page: str) -> str:
 
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - SHOWN.keys():
+    names = [word for word in sys.argv[1:] if word != "--no-ranges"]
+    if unknown := set(names) - SHOWN.keys():
         sys.exit(f"There is no finding called {unknown.pop()}. Choose from: {', '.join(SHOWN)}.")
     OUT.mkdir(exist_ok=True)
-    for name in sys.argv[1:] or SHOWN:
+    for name in names or SHOWN:
         try:
-            {"demo": run_demo, "capital_worth": run_tradeoff}.get(name, run_comparison)(name)
+            run = {"demo": run_demo, "capital_worth": run_tradeoff}.get(name, run_comparison)
+            run(name, "--no-ranges" not in sys.argv)
         except cc.InputError as error:
             sys.exit(f"{error}\nTo start again, delete {RUNS}.")
     page = DOCS / "findings.md"
