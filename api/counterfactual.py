@@ -251,11 +251,12 @@ def _read(
 
 def _if_loans_stay_bad(country: Country, experiment: Experiment) -> Country:
     """An economy that resolves defaults at once has no bad loans with which to follow a series."""
-    if country.bad_loans is None or experiment.settings.with_channels_cut().bad_loans.workout:
+    s = experiment.settings.with_channels_cut().bad_loans
+    if country.bad_loans is None or (s.workout and s.longest):
         return country
     reason = (
         f"no loan stays bad in the economy '{experiment.economy.name}' as it is set. Use "
-        "--economy estimated-0.3, with bad_loans.workout above 0."
+        "--economy estimated-0.3, with bad_loans.workout and bad_loans.longest above 0."
     )
     if "bad-loans" in country.sources:
         raise InputError(f"--bad-loans cannot be followed, since {reason}")

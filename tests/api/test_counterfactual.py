@@ -188,6 +188,12 @@ def test_a_panels_column_of_bad_loans_is_the_same_as_a_file(erewhon):
     assert any("bad loans are not used" in note for note in older.manifest["notes"])
 
 
+def test_bad_loans_cannot_be_followed_if_the_longest_wait_is_zero(erewhon):
+    options = NEW | {"settings": NEW["settings"] | {"bad_loans.longest": 0}}
+    with pytest.raises(cc.InputError, match="no loan stays bad"):
+        cc.counterfactual(panel=erewhon, bad_loans=BAD_LOANS, **options)
+
+
 @pytest.mark.parametrize(
     ("file", "country", "period", "percent"),
     [
