@@ -83,6 +83,18 @@ def test_a_sentence_that_rests_on_flagged_quarters_says_so(erewhon):
         assert ("1 of the bust's quarters" in counterfactual_sentences(results)[1]) == doubtful
 
 
+def test_a_run_of_flags_is_counted_in_quarters(erewhon):
+    results = cc.counterfactual("basel3", panel=erewhon, quarters=12, **QUICK)
+    results.answers["cycle"] = pd.DataFrame(
+        {"phase": ["boom", "bust"], "first": ["1980Q1", "1985Q1"], "last": ["1985Q1", "1990Q4"]}
+    )
+    results.answers["flags"] = pd.DataFrame(
+        {"flag": "x", "first": ["1984Q3", "1984Q4", "1991Q2"], "last": ["1985Q3"] * 2 + ["1991Q4"]}
+    )
+    assert "3 of the boom's quarters and 2 of the bust's" in counterfactual_sentences(results)[1]
+    assert "3 of the last 8 quarters" in outlook_sentences(results)[0]
+
+
 def test_other_regimes_meet_the_same_shocks_and_differ_only_from_their_date(erewhon):
     twin = cc.Regime("basel1", name="again")
     results = cc.counterfactual([twin, "basel2-irb@1980"], panel=erewhon, **QUICK)

@@ -38,7 +38,7 @@ def counterfactual_sentences(results: Tables) -> list[str]:
     doubts = [
         f"{count} of the {phase}'s quarters"
         for phase, (first, last) in cycle.iterrows()
-        if (count := _flagged(results, pd.period_range(first, last)[1:]))
+        if (count := _flagged(results, pd.period_range(first, last, freq="Q")[1:]))
     ]
     doubt = f" This is doubtful, since the flags below fall on {listed(doubts)}." if doubts else ""
     sentences = [
@@ -133,8 +133,7 @@ def _outlook(results: Tables) -> pd.DataFrame:
 def _flagged(results: Tables, quarters: pd.PeriodIndex) -> int:
     """How many of these quarters have a flag."""
     flags = results.answers["flags"]
-    spans = zip(flags["first"], flags["last"], strict=True)
-    return len({quarter for span in spans for quarter in pd.period_range(*span)} & set(quarters))
+    return sum(((flags["first"] <= q) & (q <= flags["last"])).any() for q in quarters.astype(str))
 
 
 def _crisis_sentence(results: Tables) -> str:
