@@ -238,6 +238,13 @@ def test_the_outlook_branches_from_the_record_and_takes_events(erewhon):
     )
 
 
+def test_a_chance_that_is_the_same_on_every_path_claims_no_interval(erewhon):
+    results = cc.counterfactual(panel=erewhon, quarters=12, **QUICK)
+    table = results.answers["outlook"]
+    table.loc[table["statistic"] == "chance", ["value", "low", "high"]] = 5 / 8
+    assert "in 5 of 8 futures" in outlook_sentences(results)[0]
+
+
 def test_a_negative_trend_is_noted_and_not_carried_on(erewhon):
     shrinking = erewhon.assign(gdp=erewhon["gdp"] * np.exp(-0.04 * np.arange(22)))
     results = cc.counterfactual(panel=shrinking, quarters=40, **QUICK | {"paths": 2})

@@ -143,6 +143,8 @@ def _crisis_sentence(results: Tables) -> str:
     def chance(value: float, high: float) -> str:
         if value in (0, 1):  # which would have an interval of zero
             return f"{'all' if value else 'none'} of {futures} futures"
+        if np.isclose(high, value):  # as would a share that is the same on each of a few paths
+            return f"{round(value * futures)} of {futures} futures"
         return f"{Measure('', '%', '', decimals=0).show(value, high)}% of futures"
 
     ahead = crises.query("statistic == 'chance'").itertuples()
