@@ -172,7 +172,7 @@ class Regulator(mesa.Agent):
         assessment = group.rulebook.assess(self._book(group))
         self.risk_weights[group.numbers] = assessment.risk_weights
         self._deductible_loss[group.numbers] = assessment.deductible_loss
-        released = self.released + (group.rulebook.ccyb if self.ccyb_released else 0.0)
+        released = self.released + (group.rulebook.release_ccyb() if self.ccyb_released else 0.0)
         buffer = max(assessment.buffer - released, 0.0)
         leverage = group.rulebook.leverage
         provision_cap = (

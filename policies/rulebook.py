@@ -67,10 +67,9 @@ class Rulebook:
         """The sum of the buffers that do not move with the cycle."""
         return sum(buffer.size for buffer in self.buffers if isinstance(buffer, Conservation))
 
-    @property
-    def ccyb(self) -> float:
-        """The countercyclical buffer's rate, as last assessed."""
-        return sum(rule.in_force for rule in self.buffers if isinstance(rule, Countercyclical))
+    def release_ccyb(self) -> float:
+        """Cut the countercyclical buffer, as last assessed, to zero. Return the size of the cut."""
+        return sum(rule.release() for rule in self.buffers if isinstance(rule, Countercyclical))
 
     def assess(self, book: Book) -> Assessment:
         """Apply the rules to this quarter's loans.

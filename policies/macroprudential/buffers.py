@@ -110,6 +110,11 @@ class Countercyclical(Buffer):
         self.in_force = min(*self.announced, self.in_force + s.speed / 4)
         return self.in_force
 
+    def release(self) -> float:
+        """Cut the rate to zero, from where it is rebuilt at its speed. Return what it was."""
+        cut, self.in_force = self.in_force, 0.0
+        return cut
+
     def bans_dividends(self, book: Book) -> bool:
         return self.settings.bans_dividends and self._is_released(book.published)
 

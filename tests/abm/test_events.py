@@ -48,6 +48,13 @@ def test_releasing_the_countercyclical_buffer_leaves_the_conservation_buffer(run
     np.testing.assert_allclose(path["buffer"][:6], [0.035, 0.035, 0.025, 0.025, 0.035, 0.035])
 
 
+def test_a_released_buffer_is_rebuilt_no_faster_than_its_speed(run_path):
+    steady = {"ccyb.neutral": 0.01, "ccyb.maximum": 0.01, "ccyb.release_below": -1}
+    release = event(action="release-ccyb", at=3, quarters=2)
+    path = run_path("basel1+ccyb", steady | {"ccyb.speed": 0.02} | release)
+    np.testing.assert_allclose(path["buffer"][:7], [0.01, 0.01, 0, 0, 0.005, 0.01, 0.01])
+
+
 def test_a_ban_stops_dividends_for_its_length(run_path):
     dividends = run_path("basel1", event(action="dividend-ban", at=3, quarters=4))["dividends"]
     assert (dividends[:7] == 0).tolist() == [False, False, True, True, True, True, False]
