@@ -1,6 +1,9 @@
 """What a reader must know before quoting a result, which goes on a report's first screen."""
 
+from itertools import combinations
 from typing import Any
+
+import pandas as pd
 
 from ...abm.settings import Settings
 from ...policies.capital.inputs import ThroughTheCycle
@@ -24,8 +27,7 @@ def unequal_capital(results: Tables) -> list[str]:
             f"{row.capital_held:.1%}."
             for row in minimums[~minimums["equal"]].itertuples()
         ]
-    runs = results.runs[~results.runs["regime"].str.endswith(WITH_EVENTS)]
-    held = runs.groupby("regime")["capital_held"].mean()
+    held = _capital_held(results)
     if not held.max() - held.min() > _SAME_CAPITAL:
         return []
     remedy = "--equal-capital separates the two."
@@ -53,6 +55,22 @@ def extreme_pds(results: Tables) -> list[str]:
         f"PDs are fully point-in-time under {listed(named)}. That is the extreme case, which "
         "overstates how far real risk weights move. Add `+hybrid-pd` for a realistic one."
     ]
+
+
+def _capital_held(results: Tables) -> pd.Series:
+    """Mean capital over loans, by regime.
+
+    A counterfactual's rule may come in late, and the years before would hide what it asks. So
+    there it is that of the two regimes that are furthest apart, over the quarters when they differ.
+    """
+    regimes = [name for name in results.regimes if not name.endswith(WITH_EVENTS)]
+    if results.command != "counterfactual":
+        return results.runs.groupby("regime")["capital_held"].mean().reindex(regimes)
+    past = results.system.query("observed and credit > 0")
+    held = (past["capital"] / past["credit"]).groupby([past["quarter"], past["regime"]]).mean()
+    wide = held.unstack().reindex(columns=regimes)
+    pairs = [wide.loc[wide[a] != wide[b], [a, b]].mean() for a, b in combinations(regimes, 2)]
+    return max(pairs, key=lambda pair: pair.fillna(0).std(), default=wide.mean())
 
 
 def _adds_to(name: str, other: str) -> bool:

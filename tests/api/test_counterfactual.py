@@ -21,6 +21,7 @@ from creditcycle.analysis.reporting.readouts.counterfactual import (
     counterfactual_sentences,
     outlook_sentences,
 )
+from creditcycle.analysis.reporting.warnings import unequal_capital
 from creditcycle.analysis.studies.counterfactual import cycle_measures
 from creditcycle.data.macro.panel import read_panel
 from creditcycle.data.macro.quarters import flow_by_quarter
@@ -105,6 +106,14 @@ def test_other_regimes_meet_the_same_shocks_and_differ_only_from_their_date(erew
     assert (credit["basel2-irb@1980"]["1980":] != credit["basel1"]["1980":]).all()
     assert (wide["price_shock"].nunique(axis=1) == 1).all()
     assert not results.answers["effects"].query("regime == 'again'")["change"].any()
+
+
+def test_capital_that_differs_only_from_a_late_date_brings_a_warning(erewhon):
+    # Four points more in 3 years of 21 are at most 0.6 point over the whole record.
+    higher = cc.Regime("basel1", name="higher", settings={"regulator.minimum": 0.12})
+    results = cc.counterfactual([{1989: higher}, "basel1@1980"], panel=erewhon, **QUICK)
+    assert unequal_capital(results)[0].startswith("Capital differs.")
+    assert not unequal_capital(cc.counterfactual("basel1@1980", panel=erewhon, **QUICK))
 
 
 def measured(gdp, **credit):
