@@ -164,7 +164,8 @@ TITLES = {
 }
 _BASE = "|".join([*BASES, *MIXES])
 _KIND = rf"(?:{_BASE})(?![\w-])(?:\+[\w-]+)*"
-_CODE = re.compile(rf"(?<![\w`./\\=+-]){_KIND}(?:/{_KIND})*(?![\w`-]|[./\\]\w)")
+_STAGE = rf"{_KIND}(?:/{_KIND})*(?:@(?:\d{{4}}(?:Q\d)?|now))?"
+_CODE = re.compile(rf"(?<![\w`./\\=+-]){_STAGE}(?:,{_STAGE})*(?![\w`-]|[./\\]\w)")
 
 
 def in_words(text: str) -> str:
@@ -173,11 +174,13 @@ def in_words(text: str) -> str:
     A code that is part of a file's name, or that stands in `backticks`, is left as it is.
     """
 
-    def spelt_out(code: re.Match[str]) -> str:
-        kinds = [kind.split("+") for kind in code[0].split("/")]
-        return " / ".join(" + ".join(TITLES.get(part, part) for part in kind) for kind in kinds)
+    def spelt_out(stage: str) -> str:
+        spec, _, date = stage.partition("@")
+        kinds = [kind.split("+") for kind in spec.split("/")]
+        name = " / ".join(" + ".join(TITLES.get(part, part) for part in kind) for kind in kinds)
+        return f"{name} from {date}" if date else name
 
-    return _CODE.sub(spelt_out, text)
+    return _CODE.sub(lambda code: ", then ".join(map(spelt_out, code[0].split(","))), text)
 
 
 def base_meanings() -> dict[str, str]:

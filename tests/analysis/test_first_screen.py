@@ -32,6 +32,7 @@ def test_every_base_and_modifier_has_a_name_in_words():
     [
         ("Under basel2-irb+dynamic.", "Under Basel II IRB + dynamic provisions."),
         ("basel3-sa/basel3+ifrs9", "Basel III standardised / Basel III IRB + IFRS 9"),
+        ("basel1,basel3@2014Q2.", "Basel I, then Basel III IRB from 2014Q2."),
         *((same, same) for same in ("`basel3`", "basel3.conservation", "basel1.csv", "mybasel1")),
     ],
 )
