@@ -33,13 +33,16 @@ def glossary(results: Tables) -> Table:
 
 
 def regime_codes(results: Tables) -> dict[str, str]:
-    """Each regime's code, by its name in words. One that the user named shows its settings too."""
+    """Each regime's code, by its name in words, with its own settings and its modifiers'."""
     codes = {}
+    shared = {key: results.settings[key] for key in changed_settings(results)}
     for regime in results.manifest["regimes"]:
         spec, name = regime["spec"], regime["name"].removesuffix(WITH_EVENTS)
+        modifiers = spec.split("+")[1:]
+        settings = {key: value for key, value in shared.items() if key.split(".")[0] in modifiers}
         own = [
             f"{key}={short(value)}"
-            for key, value in regime.get("settings", {}).items()
+            for key, value in (settings | regime.get("settings", {})).items()
             if key not in _set_by_command(results)
         ]
         if name.startswith(spec) and not own:

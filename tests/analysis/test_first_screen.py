@@ -9,6 +9,7 @@ import pytest
 import creditcycle as cc
 from creditcycle.analysis.figures.canvas import blank
 from creditcycle.analysis.reporting import report
+from creditcycle.analysis.reporting.assumptions import regime_codes
 from creditcycle.analysis.reporting.readouts.costs import costs
 from creditcycle.analysis.reporting.readouts.verdict import verdict
 from creditcycle.analysis.reporting.studies import STUDIES
@@ -48,6 +49,12 @@ def test_the_first_screen_gives_each_code_once(remedies, tmp_path, monkeypatch):
     assert re.findall(r"basel\d[\w+-]*", front) == REMEDIES
     assert "Basel II IRB + multiplier" in front
     assert 'class="warning">PDs are fully point-in-time under Basel II IRB.' in front
+
+
+def test_a_code_comes_with_the_changed_settings_of_its_modifiers(small):
+    options = small | {"paths": 1, "quarters": 4, "settings": {"ccyb.neutral": 0.02}}
+    codes = regime_codes(cc.compare(["basel1", "basel1+ccyb"], **options))
+    assert list(codes.values()) == ["basel1", "basel1+ccyb ccyb.neutral=0.02"]
 
 
 def test_the_share_taken_back_is_a_ratio_of_changes_in_volatility(remedies):
