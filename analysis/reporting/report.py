@@ -29,6 +29,7 @@ _TERMS = (
     "same failure until it has met the minimum for a year."
 )
 _UNITS = "Differences are in percentage points, and ± gives the 95% interval."
+_AGAINST = "Each lasting change is against the regime that the last column names"
 _BENEFITS = (
     "amplification",
     "downturn_rationing",
@@ -214,7 +215,8 @@ def _findings(study: StudyRecord, results: Tables, folder: Path | None) -> list[
 
 def _lead_table(study: StudyRecord, results: Tables, first: Table) -> Table:
     if study.lead_table:
-        return Table("", study.lead_table(results).reset_index(), name="verdict")
+        caption = _AGAINST if len(results.regimes) > 2 else ""
+        return Table(caption, study.lead_table(results).reset_index(), name="verdict")
     if len(first.frame) > _ROWS_IN_FRONT:
         caption = f"{first.caption}. The first {_ROWS_IN_FRONT} rows: all are under Tables"
         return Table(caption, first.frame.head(_ROWS_IN_FRONT))

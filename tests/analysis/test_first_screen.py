@@ -48,6 +48,7 @@ def test_the_first_screen_gives_each_code_once(remedies, tmp_path, monkeypatch):
     front = unescape(re.search('<section class="front">(.*?)</section>', html, re.S)[1])
     assert re.findall(r"basel\d[\w+-]*", front) == REMEDIES
     assert "Basel II IRB + multiplier" in front
+    assert "Each lasting change is against the regime that the last column names" in front
     assert 'class="warning">PDs are fully point-in-time under Basel II IRB.' in front
 
 
