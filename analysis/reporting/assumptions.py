@@ -37,8 +37,9 @@ def regime_codes(results: Tables) -> dict[str, str]:
     codes = {}
     shared = {key: results.settings[key] for key in changed_settings(results)}
     for regime in results.manifest["regimes"]:
-        spec, name = regime["spec"], regime["name"].removesuffix(WITH_EVENTS)
-        modifiers = spec.split("+")[1:]
+        name = regime["name"].removesuffix(WITH_EVENTS)
+        spec = name if regime.get("later") else regime["spec"]  # which would be its first stage's
+        modifiers = re.findall(r"\+([\w-]+)", spec)
         settings = {key: value for key, value in shared.items() if key.split(".")[0] in modifiers}
         own = [
             f"{key}={short(value)}"

@@ -17,6 +17,7 @@ from creditcycle.analysis.backtest.outcomes import (
 )
 from creditcycle.analysis.backtest.scores import area_under_roc, quantile_loss, shipped_widening
 from creditcycle.analysis.backtest.widening import widened_on_others
+from creditcycle.analysis.reporting.assumptions import regime_codes
 from creditcycle.analysis.reporting.readouts.counterfactual import (
     counterfactual_sentences,
     outlook_sentences,
@@ -114,6 +115,11 @@ def test_capital_that_differs_only_from_a_late_date_brings_a_warning(erewhon):
     results = cc.counterfactual([{1989: higher}, "basel1@1980"], panel=erewhon, **QUICK)
     assert unequal_capital(results)[0].startswith("Capital differs.")
     assert not unequal_capital(cc.counterfactual("basel1@1980", panel=erewhon, **QUICK))
+
+
+def test_a_dated_regime_is_given_its_own_code(erewhon):
+    codes = regime_codes(cc.counterfactual("basel3@1980", panel=erewhon, **QUICK))
+    assert codes == {"Basel I": "basel1", "Basel III IRB from 1980": "basel3@1980"}
 
 
 def measured(gdp, **credit):
