@@ -68,10 +68,11 @@ class Bank(BalanceSheet, mesa.Agent):
             trust = max(1 − distrust · excess of bad loans, 0)
 
         `expected_losses` are a year's, by bank. What the regulator has already deducted from
-        capital counts as provided for, so that no provision is counted twice.
+        capital counts as provided for, and an allowance that is in Tier 2 capital does not, so that
+        no provision is counted twice.
         """
         s = self.plan_settings
-        provided = max(self.allowance, self.deductible_loss)
+        provided = max(self.allowance - self.tier2, self.deductible_loss)
         unprovided = max(s.horizon / 4 * expected_losses[self.number] - provided, 0.0)
         earnings = s.horizon * self.margin - unprovided
         trust = max(1 - s.distrust * self.bad.excess, 0.0) if earnings > 0 else 1.0

@@ -64,6 +64,7 @@ def test_bad_loans_are_weighted_net_of_their_provisions(regime):
 def test_a_bank_counts_on_earnings_only_while_its_loans_are_sound():
     bank = started(settings={"plan.distrust": 40}).banks[0]
     bank.margin, bank.allowance, bank.deductible_loss = 1.0, 0.5, 0.0
+    bank.provision_cap = 0.0
 
     def projected(expected_losses, excess):
         bank.bad.excess = excess
@@ -155,3 +156,19 @@ def test_a_risky_book_is_not_in_a_crisis_for_ever():
     assert system["bad_loans"].min() > model.settings.bad_loans.usual
     assert system["standards"].median() > -0.7
     assert started().scars.riskiness == 1
+
+
+class SmallAllowance(cc.ProvisionRule):
+    def allowance(self, book):
+        return book.total(0.005)
+
+
+def test_an_allowance_that_counts_as_capital_changes_no_lending():
+    """Below the cap on Tier 2 it only relabels equity, so the plan must not count it again."""
+    plain, provided = (
+        finished(cc.Regime("basel1", *rules), settings=HARSH).to_frame()
+        for rules in ([], [SmallAllowance()])
+    )
+    assert provided["allowance"].min() > 0
+    for column in ("credit", "capital"):
+        assert provided[column].to_numpy() == pytest.approx(plain[column], rel=1e-6)
