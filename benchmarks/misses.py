@@ -9,6 +9,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import creditcycle as cc
+from creditcycle.abm.economy.economies import read_economy
+from creditcycle.analysis.estimation.plausible import SHORT_PLAN, shipped_economies
 from creditcycle.analysis.evidence import fitted, held_out
 from creditcycle.analysis.evidence.treatments import run_with_trials
 from creditcycle.analysis.measures.intervals import ratio_interval
@@ -43,6 +45,9 @@ def with_trials(**trials):
     return lambda path, changes: run_with_trials(start(path, changes), trials)
 
 
+cost_of_capital = with_trials(any=[fitted.slow_rise], calm=[fitted.rise_in_calm])
+
+
 def dearer_loan(path, changes):
     return held_out.dearer_loan(finished(path, changes))
 
@@ -58,11 +63,7 @@ def chosen_buffers(path, changes):
 
 # The results that are missed, their experiment, and the change to try.
 DIAGNOSES = (
-    (
-        ["transition_gdp", "transition_credit"],
-        with_trials(any=[fitted.slow_rise]),
-        {"plan.horizon": 0},
-    ),
+    (["transition_gdp", "transition_credit"], cost_of_capital, {"plan.horizon": 0}),
     (["one_bank_credit"], with_trials(any=[held_out.sudden_rise]), all_segments("mobility", 0.0)),
     (
         [
@@ -96,13 +97,26 @@ def show(name, mean, margin, changes):
     print(f"{name:32}{100 * mean:+7.2f} ± {100 * margin:.2f}  {changes}", flush=True)
 
 
+def diagnose(names, experiment, changes, label):
+    by_path = pd.DataFrame(on_all_paths(experiment, changes)).fillna(0)
+    for name in names:
+        per = by_path.get(f"{name}_per", pd.Series(1.0, by_path.index))
+        mean, _, high = ratio_interval(by_path[name], per)
+        show(name, mean, high - mean, label)
+
+
+def short_plans():
+    """The plausible economies that were fitted to the older, dearer estimates of capital's cost."""
+    economies = shipped_economies(read_economy("estimated"))
+    for number, economy in economies[economies["plan.horizon"] < SHORT_PLAN].iterrows():
+        names = ["calm_credit", "transition_gdp", "transition_credit"]
+        diagnose(names, cost_of_capital, economy.to_dict(), f"plausible economy {number}")
+
+
 if __name__ == "__main__":
     for names, experiment, changes in DIAGNOSES:
-        by_path = pd.DataFrame(on_all_paths(experiment, changes)).fillna(0)
-        for name in names:
-            per = by_path.get(f"{name}_per", pd.Series(1.0, by_path.index))
-            mean, _, high = ratio_interval(by_path[name], per)
-            show(name, mean, high - mean, changes)
+        diagnose(names, experiment, changes, changes)
+    short_plans()
 
     years = Years.joined(on_all_paths(annual, PRICES_MATTER_MORE))
     margins = 1.96 * resampled(years, crises_after_booms, 100).std()

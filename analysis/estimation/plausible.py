@@ -34,7 +34,7 @@ BEHAVIOURS = (
 )
 # Older studies find capital dear to build, and newer ones cheap in calm times. No economy meets
 # both, so those whose banks count on less than this many quarters' earnings answer to the older.
-_SHORT_PLAN = 2.0
+SHORT_PLAN = 2.0
 _NEWER, _OLDER = ["calm_credit"], ["transition_gdp", "transition_credit"]
 # To be kept, an economy's distances from the data must be within these, in standard errors.
 MOST_DISTANCE = 1.5  # root mean square
@@ -138,7 +138,7 @@ def _targets(economy: Economy, emulator: Emulator, behaviour: Mapping[str, Any])
     of_panel = pd.DataFrame({name: economy.record["facts"][name] for name in ("value", "error")})
     targets = moments_to_match(of_panel.set_axis(economy.record["facts"]["fact"]))
     targets = targets[targets.index.isin(emulator.slopes.index)].copy()
-    if behaviour.get("plan.horizon", 0.0) < _SHORT_PLAN:
+    if behaviour.get("plan.horizon", 0.0) < SHORT_PLAN:
         targets = targets.drop(_NEWER, errors="ignore")
         targets.loc[targets.index.isin(_OLDER), "error"] /= 2
     return targets
