@@ -265,5 +265,6 @@ def _shared_quarters(series: dict[str, pd.Series]) -> pd.PeriodIndex:
             f"{name} covers {s.index[0]} to {s.index[-1]}" if len(s) else f"{name} has no quarters"
             for name, s in series.items()
         ]
-        raise InputError(f"The series do not overlap: {', and '.join(spans)}. Give the same years.")
+        fault = "share only one quarter" if len(both) else "do not overlap"
+        raise InputError(f"The series {fault}: {', and '.join(spans)}. Give the same years.")
     return both

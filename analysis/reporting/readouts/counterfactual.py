@@ -199,6 +199,8 @@ def _outlook_card(results: Tables) -> pd.DataFrame:
 def _size(effect: pd.Series) -> str:
     margin = effect["high"] - effect["change"]
     size = _PERCENT.show(abs(effect["change"]), abs(effect["change"]) + margin)
-    if effect["low"] <= 0 <= effect["high"] or np.isclose(effect["change"], 0):
-        return "about the same"
+    if np.isclose(effect["change"], 0):
+        return "the same"
+    if effect["low"] <= 0 <= effect["high"]:
+        return f"not clearly different ({_PERCENT.show_change(effect)} points)"
     return f"{size} points {'smaller' if effect['change'] < 0 else 'larger'}"

@@ -84,7 +84,7 @@ def verdict(results: Tables) -> list[str]:
         f"Credit is least volatile under {best}: its annual growth has a standard deviation of "
         f"{_ONE.show(volatility[best])} points, against {_ONE.show(volatility[worst])} under "
         f"{worst}.",
-        f"Against that regime, {costs(changes_between(values, best, worst))}.",
+        f"Under {best} rather than {worst}, {costs(changes_between(values, best, worst))}.",
     ]
     if tied:
         sentences.append(f"There is no clear difference between {best} and {listed(tied)}.")
