@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...abm.events.settings import Event
-from ...abm.firms.kernels.borrowing import amounts_asked
 from ...core.arrays import Array, ratio
 from ...runs.simulate.crises import annual_loss_rates, by_year, crisis_starts
 from .treatments import POINT, Numbers, Run, Treatments, requirement
@@ -94,6 +93,8 @@ def buffer_release(fork: Treatments) -> Numbers:
 
 def dearer_loan(model: "BankingModel") -> Numbers:
     """The amount of a new loan whose required capital is higher by a point of its size."""
+    from ...abm.firms.kernels.borrowing import amounts_asked  # numba is slow to import
+
     weights = model.regulator.risk_weights
     before, after = (
         amounts_asked(model.market.terms(model.cycle, model.prices.level, weights + rise))
