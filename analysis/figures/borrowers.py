@@ -75,7 +75,7 @@ def network(results: Tables, ax: Axes | None = None, regime: str | None = None) 
     >>> import creditcycle as cc
     >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
     >>> cc.figures.network(results, regime="basel1").get_title("left")
-    'Banks and firms under basel1'
+    'Banks and firms under Basel I'
     """
     refuse_sweep(results)
     if not (results.runs["path"] == 0).any():

@@ -17,7 +17,7 @@ def test_estimated_settings_are_not_called_judgement(small):
     for section in (plain, changed):
         sources = section.tables[-1].frame.set_index("Setting")["Source"]
         assert f" {(sources == 'estimated').sum()} settings are estimated" in section.points[0]
-        assert "groups banks, " in section.points[0]
+        assert "groups bad_loans, banks, " in section.points[0]
         assert "judgement" not in section.points[0]
 
 

@@ -13,7 +13,12 @@ from creditcycle.analysis.estimation.economy_file import regime_and_quarters
 from creditcycle.analysis.estimation.plausible import BEHAVIOURS, shipped_economies
 from creditcycle.analysis.measures.estimates import limits
 from creditcycle.analysis.reporting.assumptions import reproduction
-from creditcycle.analysis.studies.ranges import JUDGEMENT, RULES, plausible_ranges
+from creditcycle.analysis.studies.ranges import (
+    JUDGEMENT,
+    OF_PLANNING_BANKS,
+    RULES,
+    plausible_ranges,
+)
 
 TINY = {"paths": 1, "firms": 50, "banks": 2, "jobs": 1, "progress": False, "report": False}
 FLAGS = "--paths 1 --firms 50 --banks 2 --jobs 1 --set run.warmup=0 --no-report".split()
@@ -161,12 +166,21 @@ def test_every_default_range_holds_the_economys_own_value(name, end):
         assert low < high, key
 
 
-def test_the_shipped_economies_lie_within_the_estimates_ranges():
-    members = shipped_economies(read_economy("estimated"))
-    ranges = plausible_ranges(read_economy("estimated"), JUDGEMENT)
+def test_the_earlier_estimates_neighbours_lie_within_its_ranges():
+    members = shipped_economies(read_economy("estimated-0.2"))
+    ranges = plausible_ranges(read_economy("estimated-0.2"), JUDGEMENT)
     shared = ranges.keys() & set(members)
     assert shared > set(BEHAVIOURS)
     assert not [key for key in shared if not members[key].between(*ranges[key]).all()]
+
+
+@pytest.mark.parametrize("key", [*BEHAVIOURS, *OF_PLANNING_BANKS])
+def test_the_shipped_economies_cover_the_range_of_each_judgement_setting(key):
+    economy = read_economy("estimated")
+    values = shipped_economies(economy)[key]
+    low, high = plausible_ranges(economy, JUDGEMENT | OF_PLANNING_BANKS)[key]
+    assert values.between(low, high).all()
+    assert values.max() - values.min() > 0.75 * (high - low)
 
 
 def test_sensitivity_takes_an_estimates_interval_and_keeps_the_stylised_ranges():

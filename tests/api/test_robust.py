@@ -149,9 +149,9 @@ def test_more_capital_costs_spreads_and_saves_failures(cli):
     assert "The net benefit of capital" in Path("tradeoff/report.html").read_text(encoding="utf-8")
 
 
-def buffers(regime, **settings):
+def buffers(regime, economy="estimated", **settings):
     model = cc.BankingModel(
-        regime, rng=2, economy="estimated", settings={"firms.count": 1000} | settings
+        regime, rng=2, economy=economy, settings={"firms.count": 1000} | settings
     )
     model.run_model()
     return model.to_frame()
@@ -183,12 +183,12 @@ def test_banks_that_choose_allow_for_provisions(kind):
 
 
 def test_a_planner_does_not_expect_pds_to_move_when_that_channel_is_cut():
-    cut, ttc = (
-        buffers("basel2-irb+var-buffer", **{"channels.pd": False}),
-        buffers("basel2-irb+ttc+var-buffer"),
-    )
-    assert cut["own_buffer"].mean() == pytest.approx(ttc["own_buffer"].mean(), rel=0.1)
-    assert cut["own_buffer"].mean() < 0.7 * buffers("basel2-irb+var-buffer")["own_buffer"].mean()
+    def mean(regime, **settings):
+        return buffers(regime, "estimated-0.2", **settings)["own_buffer"].mean()
+
+    cut = mean("basel2-irb+var-buffer", **{"channels.pd": False})
+    assert cut == pytest.approx(mean("basel2-irb+ttc+var-buffer"), rel=0.1)
+    assert cut < 0.7 * mean("basel2-irb+var-buffer")
 
 
 def test_a_requirement_can_rise_for_some_banks_only():

@@ -68,7 +68,7 @@ def test_a_folder_of_the_users_own_files_is_left_alone(cli):
 
 def test_an_experiment_file_and_flags_give_the_same_results(cli):
     cli("init", "e.toml")
-    text = Path("e.toml").read_text().replace("# buffer = 0.035", "buffer = 0.02")
+    text = Path("e.toml").read_text().replace("# buffer = 0.032", "buffer = 0.02")
     Path("e.toml").write_text(text, encoding="utf-16", newline="\r\n")
     assert "already exists" in cli("init", "e.toml", status=2).err
     cli("run", "e.toml", *QUICK, "--out", "a")
@@ -93,7 +93,7 @@ def test_the_template_shows_every_default(cli):
     body = Path("experiment.toml").read_text().split("\n[", 1)[1].replace("\n# ", "\n")
     shown = tomllib.loads("[" + body)
     assert Settings.resolve(shown) == read_economy("estimated").settings
-    assert shown["banks"]["buffer"] == 0.035
+    assert shown["banks"]["buffer"] == 0.032
 
 
 @pytest.mark.parametrize(

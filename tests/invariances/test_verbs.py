@@ -53,8 +53,8 @@ def test_a_rule_of_no_strength_changes_nothing(alone, modifier, settings):
 
 def test_the_studies_agree_with_compare_at_the_same_settings(alone):
     options = SMALL | {"settings": SHORT}
-    swept = cc.sweep("basel2-irb", {"banks.buffer": [0.02, 0.035]}, **options).runs
-    same(swept[swept["banks.buffer"] == 0.035][RATIOS], alone)
+    swept = cc.sweep("basel2-irb", {"banks.buffer": [0.02, 0.032]}, **options).runs
+    same(swept[swept["banks.buffer"] == 0.032][RATIOS], alone)
     weighed = cc.tradeoff("basel2-irb", [0.06, 0.08, 0.1], **options).runs
     same(weighed[weighed["regulator.minimum"] == 0.08][RATIOS], alone)
 

@@ -70,7 +70,7 @@ def index_bars(results: Tables, ax: Axes | None = None, of: str | None = None) -
     >>> vary = {"banks.buffer": (0.01, 0.05), "banks.payout": (0.1, 0.5)}
     >>> results = cc.sensitivity("basel3", vary, samples=4, paths=1, quarters=12, firms=100)
     >>> cc.figures.index_bars(results).get_title("left")
-    'Credit volatility: basel3'
+    'Credit volatility: Basel III IRB'
     """
     table = answer_of(results, "indices")
     m = MEASURES[results.study["outcome"]]

@@ -104,7 +104,7 @@ def heat_map(
     >>> vary = {"banks.buffer": [0.02, 0.04], "banks.payout": [0.1, 0.5]}
     >>> results = cc.sweep("basel3", vary, paths=2, quarters=12, firms=100)
     >>> cc.figures.heat_map(results).get_title("left")
-    'Credit volatility under basel3'
+    'Credit volatility under Basel III IRB'
     """
     check_results(results)
     x, y = _varied(results, [x, y])
