@@ -23,7 +23,7 @@ from .readouts.stress import (
     stress_warnings,
 )
 from .readouts.verdict import question, trust, verdict_card
-from .warnings import extreme_pds, unequal_capital
+from .warnings import extreme_pds, thin_headroom, unequal_capital
 
 Figure = Callable[..., Any]  # takes results and an Axes, and returns the Axes
 
@@ -38,7 +38,11 @@ class StudyRecord(NamedTuple):
     readout: Callable[[Tables], Readout]  # the answer, in sentences and tables
     figures: Callable[[Tables], list[Figure]]  # the first one leads
     own_cautions: tuple[Callable[[Tables], list[str]], ...] = (replay_caution,)
-    own_warnings: tuple[Callable[[Tables], list[str]], ...] = (unequal_capital, extreme_pds)
+    own_warnings: tuple[Callable[[Tables], list[str]], ...] = (
+        unequal_capital,
+        thin_headroom,
+        extreme_pds,
+    )
     # The table that leads, if that is not the readout's first.
     lead_table: Callable[[Tables], pd.DataFrame] | None = None
     appendix: Callable[[Tables], dict[str, pd.DataFrame]] = lambda results: {}  # for the report

@@ -14,6 +14,7 @@ from ...runs.store.tables import Tables
 from .findings import listed
 
 _SAME_CAPITAL = 0.01  # of loans
+_OFTEN_IN_BREACH = 0.1  # of banks' quarters
 
 
 def unequal_capital(results: Tables) -> list[str]:
@@ -37,6 +38,22 @@ def unequal_capital(results: Tables) -> list[str]:
         f"Capital differs. Banks hold {held.max():.1%} of loans under {held.idxmax()}, and "
         f"{held.min():.1%} under {held.idxmin()}, so the results mix how a rule moves with how "
         f"much it asks.{f' {remedy}' if results.command == 'compare' else ''}"
+    ]
+
+
+def thin_headroom(results: Tables) -> list[str]:
+    """A minimum that was raised to give equal capital swings more, and banks' buffers do not."""
+    if (minimums := results.answers.get("minimums")) is None:
+        return []
+    breaches = results.runs.groupby("regime")["breach_rate"].mean()
+    worst, first = breaches.idxmax(), results.regimes[0]
+    if breaches[worst] - breaches[first] <= _OFTEN_IN_BREACH:
+        return []
+    minimum = minimums.set_index("regime")["minimum"][worst]
+    return [
+        f"Equal capital takes a minimum of {minimum:.1%} under {worst}. Banks keep their usual "
+        f"buffer above it, and breach it {breaches[worst]:.0%} of the time, against "
+        f"{breaches[first]:.0%} under {first}. That adds to the volatility of credit."
     ]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from html import unescape
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -13,7 +14,7 @@ from creditcycle.analysis.reporting.assumptions import regime_codes
 from creditcycle.analysis.reporting.readouts.costs import costs
 from creditcycle.analysis.reporting.readouts.verdict import verdict
 from creditcycle.analysis.reporting.studies import STUDIES
-from creditcycle.analysis.reporting.warnings import extreme_pds, unequal_capital
+from creditcycle.analysis.reporting.warnings import extreme_pds, thin_headroom, unequal_capital
 from creditcycle.policies.catalogue import BASES, MIXES, MODIFIERS, TITLES, in_words
 
 REMEDIES = ["basel1", "basel2-irb", "basel2-irb+ttc", "basel2-irb+multiplier"]
@@ -106,6 +107,17 @@ def test_the_verdict_on_a_cap_gives_its_lasting_loss_of_credit_and_gdp(small):
 )
 def test_point_in_time_pds_bring_a_warning(regime, warned, small):
     assert bool(extreme_pds(cc.compare(regime, **small | {"paths": 1, "quarters": 4}))) == warned
+
+
+@pytest.mark.parametrize(("breaches", "warned"), [([0.1, 0.3], True), ([0.1, 0.1], False)])
+def test_a_raised_minimum_that_banks_often_breach_brings_a_warning(breaches, warned):
+    results = SimpleNamespace(
+        regimes=["a", "b"],
+        runs=pd.DataFrame({"regime": list("aabb"), "breach_rate": [0.0, 0.02, *breaches]}),
+        answers={"minimums": pd.DataFrame({"regime": ["a", "b"], "minimum": [0.08, 0.18]})},
+    )
+    said = " ".join(thin_headroom(results))
+    assert ("minimum of 18.0% under b" in said and "20% of the time, against 1%" in said) == warned
 
 
 def test_capital_that_differs_by_over_a_point_brings_a_warning(small):
