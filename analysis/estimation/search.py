@@ -21,7 +21,8 @@ class Search:
     """Least squares on the misses, in standard errors, and on the distances from the prior.
 
     Every candidate is judged on the same paths. Slopes only steer the search, so each round takes
-    them on a few further paths, and pools them with those of earlier rounds.
+    them on a few further paths, and pools them with those of earlier rounds. Those few may hold no
+    crisis, say, so a statistic's slope is the mean over the rounds that gave it, or else zero.
     """
 
     simulator: Simulator
@@ -62,7 +63,8 @@ class Search:
         return Emulator(best, self.statistics(best), self._pooled_slopes(best))
 
     def statistics(self, at: pd.Series) -> pd.Series:
-        return self.simulator.statistics([changes_at(at)], range(self.paths)).iloc[0]
+        found = self.simulator.statistics([changes_at(at)], range(self.paths)).iloc[0]
+        return found.reindex(found.index.union(self.targets.index, sort=False))
 
     def _pooled_slopes(self, at: pd.Series) -> pd.DataFrame:
         step = _STEP * PARAMETERS["spread"]
@@ -78,4 +80,5 @@ class Search:
         rise = found[: len(at)].to_numpy() - found[len(at) :].to_numpy()
         slopes = pd.DataFrame(rise.T, found.columns, at.index) / (higher - lower)
         self._slopes.append(slopes.fillna(0))
-        return sum(self._slopes) / len(self._slopes)
+        pooled = pd.concat(self._slopes).groupby(level=0, sort=False).mean()
+        return pooled.reindex(pooled.index.union(self.targets.index, sort=False), fill_value=0.0)

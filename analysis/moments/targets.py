@@ -94,7 +94,7 @@ def shipped_targets() -> Targets:
 
 def scored(model: pd.Series, facts: pd.DataFrame) -> pd.Series:
     """Each moment's distance from the data, in the data's standard errors."""
-    return (model[facts.index] - facts["value"]) / facts["error"]
+    return (model.reindex(facts.index) - facts["value"]) / facts["error"]
 
 
 def country_years(years: Years) -> int:

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from creditcycle.analysis.estimation import simulator
 from creditcycle.analysis.estimation.economy_file import regime_and_quarters
 from creditcycle.analysis.estimation.emulator import Emulator
 from creditcycle.analysis.estimation.parameters import PARAMETERS
+from creditcycle.analysis.estimation.search import Search
 from creditcycle.analysis.moments.annual_growth import years_of_panel, years_of_paths
 from creditcycle.analysis.moments.definitions import moments_of
 from creditcycle.analysis.moments.targets import shipped_targets
@@ -58,6 +60,21 @@ def test_a_path_gives_the_same_facts_as_its_quarters_read_as_a_panel():
     read = moments_of(years_of_panel(read_panel(panel))).dropna()
     assert len(read) == 20  # all but those of crises
     assert read.to_numpy() == pytest.approx(moments_of(years_of_paths(system))[read.index])
+
+
+def test_a_search_takes_slopes_only_from_the_paths_that_give_a_statistic():
+    def statistics(candidates, paths, dated_by=None):
+        noise = pd.DataFrame(candidates)["cycle.noise"]
+        found = pd.DataFrame(dict.fromkeys([*simulator.SMOOTH, *simulator.SMOOTH.values()], noise))
+        return found.assign(rare=3 * noise) if any(path % 4 == 0 for path in paths) else found
+
+    start = PARAMETERS.at["cycle.noise", "start"]
+    targets = pd.DataFrame({"value": 3.3 * start, "error": 1e-5}, ["rare", "never"])
+    search = Search(SimpleNamespace(statistics=statistics), targets, PARAMETERS, 8, lambda _: None)
+    emulator = search.run(3)
+    assert emulator.slopes.at["rare", "cycle.noise"] == pytest.approx(3, rel=0.01)
+    assert not emulator.slopes.loc["never"].any()
+    assert emulator.at["cycle.noise"] == pytest.approx(1.1 * start, rel=0.01)
 
 
 def test_an_emulator_recovers_what_the_facts_identify_and_no_more():
