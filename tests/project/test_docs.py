@@ -87,7 +87,7 @@ def test_the_pages_code_runs_and_its_links_lead_somewhere(page, shrunk):
             if (
                 name in PARSED
                 or page.stem in ("calibration", "commands", "findings", "trust", "validation")
-                or {"--scheduler", "--robust", "GDPC1.csv"} & set(words)
+                or {"--scheduler", "--robust", "GDPC1.csv", "npl.csv"} & set(words)
             ):
                 typer.main.get_command(app).commands[name].make_context(name, words)
             else:

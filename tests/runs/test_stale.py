@@ -113,7 +113,7 @@ def test_a_folder_notices_an_edited_model_and_says_when_nothing_ran(root, tmp_pa
 
     assert "Nothing was run" not in run().stderr
     assert "Nothing was run: all 1 runs" in run().stderr
-    (bank,) = package.rglob("abm/**/bank.py")
+    bank = package / "abm" / "banks" / "bank.py"
     bank.write_bytes(bank.read_bytes() + b"LARGEST_SURPLUS = 0.1\n")
     refused = run()
     assert refused.returncode == 2
