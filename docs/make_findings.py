@@ -158,12 +158,15 @@ def run_comparison(name: str, ranges: bool) -> None:
     write_table(name, table := effects(central, economies, pairs))
     if name == "output_floor":
         write_table("output_floor_by_year", years := floor_by_year(results.system, pairs))
-        titles = {"requirement": "Required capital per unit lent, %", "credit": "Credit, %"}
+        titles = {"requirement": "Change in required capital, %", "credit": "Change in credit, %"}
         write_figure(name, time_figure(years, "year", "Years from the start of the floor", titles))
     elif name == "provisions":
         quarters = provisions_in_recessions(results.system, pairs)
         write_table("provisions_by_quarter", quarters)
-        titles = {"allowance": "Provisions on performing loans, % of loans", "credit": "Credit, %"}
+        titles = {
+            "allowance": "Provisions on performing loans, % of loans",
+            "credit": "Change in credit that they bring, %",
+        }
         label = "Quarters from the start of a recession"
         write_figure(name, time_figure(quarters, "quarter", label, titles))
     else:
