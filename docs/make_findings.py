@@ -2,7 +2,7 @@
 
     python docs/make_findings.py [--no-ranges] [NAME ...]
 
-All of them take about 25 minutes of processor time. The runs are kept in findings-results/, so a
+All of them take about half an hour on two cores. The runs are kept in findings-results/, so a
 second call goes on from where the first stopped. The tables and figures go to docs/findings/, and
 the tables in findings.md are then filled from those files. --no-ranges leaves out the plausible
 economies, which take most of the time.
@@ -296,12 +296,12 @@ def _changes(table: pd.DataFrame, measures: list[str]) -> list[list[str]]:
 
 
 def _peaks(table: pd.DataFrame) -> list[list[str]]:
-    headings = "Added cost of a crisis", "Best minimum", "Capital held there, and its 90% interval"
+    headings = "Added cost of a crisis", "Best minimum", "Capital held there"
     return [[*headings, "Best minimum over economies", "With a quarter of the firms"]] + [
         [
             f"{row.cost:.0%} of a year's GDP" if row.cost else "None",
             percent(row.minimum),
-            f"{row.capital_ratio:.1%} ({row.low:.1%} to {row.high:.1%})",
+            f"{row.capital_ratio:.1%}",
             f"{percent(row.lowest)} to {percent(row.highest)}" if "lowest" in table else "Not run",
             percent(row.with_fewer_firms),
         ]
