@@ -13,7 +13,7 @@ from ..firms.firms import Firms
 from ..firms.forecast import Forecast
 from ..firms.kernels.borrowing import Terms
 from ..firms.kernels.lend import clear_market
-from ..firms.kernels.tables import Sums, weigh
+from ..firms.kernels.tables import FirmTable, Sums, weigh
 from ..firms.population import smallest_amount
 from ..settings import Settings
 from ..streams import Streams
@@ -93,7 +93,7 @@ class Market:
         terms = self.terms(cycle, log_price, risk_weights)
         if not limited:
             terms = terms._replace(limits=np.full(len(self.banks), np.inf))
-        table = firms.table._replace(rows=firms.table.rows.copy(), due=firms.table.due.copy())
+        table = FirmTable(*(column.copy() for column in firms.table))
         sums = Sums(*(amounts.copy() for amounts in firms.sums))
         clear_market(table, sums, firms.scratch, self._key, cycle.quarter, terms)
         return Trial(credit=sums.exposure.sum(), use=weigh(sums.exposure, terms.weights))

@@ -171,9 +171,9 @@ class Firms:
     @property
     def columns(self) -> SimpleNamespace:
         """Each column of the table by name. They are views, so they stay up to date."""
-        rows, rating, due, links = self.table
+        rows, bank, rating, due, links = self.table
         in_rows = {name: rows[name] for name in rows.dtype.names or ()}
-        return SimpleNamespace(**in_rows, rating=rating, due=due, links=links)
+        return SimpleNamespace(**in_rows, bank=bank, rating=rating, due=due, links=links)
 
     def __len__(self) -> int:
         return len(self.table.rows)
@@ -186,7 +186,7 @@ class Firms:
             size=float(row["size"]),
             rating=scale[self.table.rating[firm]],
             original_rating=scale[row["original_rating"]],
-            bank=int(row["bank"]),
+            bank=int(self.table.bank[firm]),
             loan=float(row["loan"]),
             rate=float(row["rate"]),
             due=int(self.table.due[firm]),

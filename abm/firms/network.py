@@ -70,7 +70,7 @@ def link_table(firms: FirmTable, quarter: int, sample: int = 150) -> dict[str, A
     pairs = [(firm, bank) for firm in chosen for bank in dict.fromkeys(firms.links[firm].tolist())]
     firm, bank = np.array(pairs).T
     rows = firms.rows[firm]
-    house = rows["bank"] == bank
+    house = firms.bank[firm] == bank
     return {
         "quarter": np.full(len(firm), quarter, np.int32),
         "firm": firm,

@@ -52,10 +52,11 @@ def first_firms(
     rows["size"] = size
     rows["loan"] = rows["asked"] = rows["demand"] = np.floor(size / cent) * cent
     rows["rate"] = rates.astype(np.float32)[segment, rating]
-    rows["bank"] = links[:, 0]
     rows["segment"] = segment
     rows["original_rating"] = rating
-    return FirmTable(rows=rows, rating=rating, due=quarter + remaining, links=links)
+    return FirmTable(
+        rows=rows, bank=links[:, 0].copy(), rating=rating, due=quarter + remaining, links=links
+    )
 
 
 def _at_random(

@@ -43,14 +43,14 @@ def amounts_asked(terms: Terms) -> Array:
 
 @inlined
 def chosen_bank(
-    firm: Any, rating: int, links: Array, terms: Terms, load: Array, room: Array
+    firm: Any, house: np.uint16, rating: int, links: Array, terms: Terms, load: Array, room: Array
 ) -> np.uint16:
     """The cheapest of a firm's linked banks that has room for it.
 
     A firm stays with its house bank unless that is full, or dearer by more than `switching_gain`.
     It would take up its size × `load` of a bank's `room`.
     """
-    house = best = firm.bank
+    best = house
     to_beat = terms.offers[house, firm.segment, rating] - terms.switching_gain
     if room[house] < 0:
         to_beat = np.inf

@@ -78,7 +78,7 @@ def queue(
     for turn, number in enumerate(applicants):
         fetch_ahead(firms.rows, applicants, turn)
         firm = firms.rows[number]
-        bank, segment = firm.bank, firm.segment
+        bank, segment = firms.bank[number], firm.segment
         cell = cell_of(sizes, bank, segment, firms.rating[number])
         loan = np.float64(firm.loan)
         sizes.flat[cell] += firm.size
@@ -100,15 +100,15 @@ def switch_banks(
     for turn, number in enumerate(mobile):
         fetch_ahead(firms.rows, mobile, turn)
         firm = firms.rows[number]
-        house, segment, rating = firm.bank, firm.segment, firms.rating[number]
-        best = chosen_bank(firm, rating, firms.links[number], terms, load, room)
+        house, segment, rating = firms.bank[number], firm.segment, firms.rating[number]
+        best = chosen_bank(firm, house, rating, firms.links[number], terms, load, room)
         if best != house:
             size = np.float64(firm.size)
             sizes[house, segment, rating] -= size
             sizes[best, segment, rating] += size
             room[house] += size * load[house, segment, rating]
             room[best] -= size * load[best, segment, rating]
-            firm.bank = best
+            firms.bank[number] = best
 
 
 @compiled
@@ -127,7 +127,7 @@ def lend(
     for turn, number in enumerate(applicants):
         fetch_ahead(firms.rows, applicants, turn)
         firm = firms.rows[number]
-        bank, segment, rating = firm.bank, firm.segment, firms.rating[number]
+        bank, segment, rating = firms.bank[number], firm.segment, firms.rating[number]
         cell = cell_of(shares, bank, segment, rating)
         share = shares.flat[cell]
         rate = np.float32(terms.offers.flat[cell])

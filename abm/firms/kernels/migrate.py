@@ -28,7 +28,7 @@ def migrate(
     """Migrate every firm by one quarter. Returns the amounts of `Outcomes`, and its counts."""
     chances = chances_of(odds)
     low, span = draws_that_change_nothing(odds, chances)
-    count = find_movers(firms.rating, keys[0], quarter, low, span, odds.exit_rate, scratch)
+    count = find_movers(firms, keys[0], quarter, low, span, odds.exit_rate, scratch)
 
     amounts = np.zeros((4, len(sums.interest)))
     outcomes = Outcomes(
@@ -36,7 +36,7 @@ def migrate(
         repaid=amounts[1],
         defaulted=amounts[2],
         losses=amounts[3],
-        defaults=np.zeros(len(low), np.int64),
+        defaults=np.zeros(len(sums.firms), np.int64),
     )
     for bank, interest in enumerate(sums.interest):
         outcomes.interest[bank] = interest / 4
@@ -46,31 +46,31 @@ def migrate(
 
 @allocating
 def draws_that_change_nothing(odds: Odds, chances: Chances) -> tuple[Array, Array]:
-    """The range of random draws, by rating, for which a firm keeps its rating.
+    """The range of random draws, by bank and rating, for which a firm keeps its rating.
 
-    A firm keeps it if its draw lies in [low, low + span), whatever its bank, segment and penalties.
-    Only the others need the full calculation.
+    A firm keeps it if its draw lies in [low, low + span), whatever its segment and penalties. Only
+    the others need the full calculation.
     """
     banks, segments, ratings, _ = chances.usual.shape
-    low = np.empty(ratings, np.int64)
-    span = np.empty(ratings, np.uint64)
-    for rating in range(ratings):
-        worse, not_better = 0.0, 1.0
-        for bank in range(banks):
+    low = np.empty((banks, 1, ratings), np.int64)
+    span = np.empty((banks, 1, ratings), np.uint64)
+    for bank in range(banks):
+        for rating in range(ratings):
+            worse, not_better = 0.0, 1.0
             for segment in range(segments):
                 downgrade = odds.thresholds[bank, segment, rating, rating] + odds.refusal_penalty
                 worse = max(worse, normal_cdf(downgrade))
                 worse = max(worse, chances.laxest[bank, segment, rating])
                 if rating:
                     not_better = min(not_better, chances.usual[bank, segment, rating, rating - 1])
-        low[rating] = in_steps(worse)
-        span[rating] = max(in_steps(not_better) - low[rating], 0)
+            low[bank, 0, rating] = in_steps(worse)
+            span[bank, 0, rating] = max(in_steps(not_better) - in_steps(worse), 0)
     return low, span
 
 
 @compiled
 def find_movers(
-    ratings: Array,
+    firms: FirmTable,
     key: np.uint64,
     quarter: int,
     low: Array,
@@ -81,11 +81,11 @@ def find_movers(
     """List in `movers` the firms that may change rating or leave, and count them."""
     count = np.uint64(0)
     leaves_below = in_steps(exit_rate)
-    for number in range(len(ratings)):
+    for number in range(len(firms.rating)):
         rating_draw, exit_draw = draw_whole(key, quarter, number)
-        rating = ratings[number]
+        cell = shared_cell_of(low, firms.bank[number], 0, firms.rating[number])
         # Below `low`, the difference wraps round to be huge.
-        moves = np.uint64(rating_draw - low[rating]) >= span[rating]
+        moves = np.uint64(rating_draw - low.flat[cell]) >= span.flat[cell]
         movers[count] = number  # kept only if the count moves on, which saves a branch
         count += np.uint64(moves | (exit_draw < leaves_below))
     return int(count)
@@ -107,7 +107,7 @@ def move(
     for turn, number in enumerate(movers):
         fetch_ahead(firms.rows, movers, turn)
         firm = firms.rows[number]
-        bank, segment, old = firm.bank, firm.segment, firms.rating[number]
+        bank, segment, old = firms.bank[number], firm.segment, firms.rating[number]
         loan, asked = np.float64(firm.loan), np.float64(firm.asked)
         rating_draw, exit_draw = draw(keys[0], quarter, number)
         refused = 1 - loan / asked if loan < asked else 0.0
@@ -140,7 +140,7 @@ def move(
         sums.interest[bank] -= interest
 
         firm.loan = firm.asked = 0.0
-        firm.bank = firms.links[number, 0]
+        firms.bank[number] = firms.links[number, 0]
         firms.due[number] = quarter
         rating = first_rating(draw(keys[1], quarter, number)[0], segment, odds)
         sums.firms[rating] += 1

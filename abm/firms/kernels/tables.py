@@ -16,7 +16,6 @@ ROW = np.dtype(
         ("rate", np.float32),
         ("asked", np.float32),  # at its last application
         ("demand", np.float32),  # what it would have asked at the reference rate
-        ("bank", np.uint16),  # the house bank, which holds its loan
         ("segment", np.uint8),
         ("original_rating", np.uint8),  # when its loan was made
         ("fate", np.uint8),  # how the first firm to end in this place did so, since last zeroed
@@ -36,6 +35,7 @@ class FirmTable(NamedTuple):
     """The state of all firms, as arrays with one entry for each firm."""
 
     rows: Array
+    bank: Array  # the house bank, which holds its loan
     rating: Array
     due: Array  # the quarter in which it next applies
     links: Array
@@ -81,16 +81,17 @@ def fetch_ahead(rows: Array, listed: Array, turn: int) -> None:
 @compiled
 def sum_by_origin(firms: FirmTable, exposure: Array) -> None:
     for number, firm in enumerate(firms.rows):
-        exposure[firm.bank, firm.segment, firms.rating[number], firm.original_rating] += firm.loan
+        bank, rating = firms.bank[number], firms.rating[number]
+        exposure[bank, firm.segment, rating, firm.original_rating] += firm.loan
 
 
 @compiled
 def sum_afresh(firms: FirmTable, sums: Sums) -> None:
     for number, firm in enumerate(firms.rows):
-        rating = firms.rating[number]
-        sums.exposure[firm.bank, firm.segment, rating] += firm.loan
-        sums.asked[firm.bank, firm.segment, rating] += firm.asked
-        sums.interest[firm.bank] += np.float64(firm.loan) * firm.rate
+        bank, rating = firms.bank[number], firms.rating[number]
+        sums.exposure[bank, firm.segment, rating] += firm.loan
+        sums.asked[bank, firm.segment, rating] += firm.asked
+        sums.interest[bank] += np.float64(firm.loan) * firm.rate
         sums.demand[0] += firm.demand
         sums.firms[rating] += 1
 
