@@ -26,7 +26,7 @@ class Economy:
 
     name: str = "stylised"
     changes: Mapping[str, Any] = field(default_factory=dict)  # from the stylised defaults
-    record: Mapping[str, Any] = field(default_factory=dict)  # of its estimation, if it had one
+    record: Mapping[str, Any] = field(default_factory=dict, repr=False)  # of any estimation
     notes: tuple[str, ...] = ()  # on how its name was read
 
     @property

@@ -1,4 +1,4 @@
-"""The typical boom and bust."""
+"""The largest boom and bust."""
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,8 @@ def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
     """Credit in each path's largest boom and bust, averaged over paths.
 
     The dates are those of an economy with unlimited capital, so every regime is seen in the same
-    episodes. Bands or bars are 95% intervals. A second panel, where there is one, shows each
-    regime less the first.
+    episodes. Each line starts at zero, which hides any lasting gap between regimes' levels. Bands
+    or bars are 95% intervals. A second panel, where there is one, shows each regime less the first.
 
     Parameters
     ----------
@@ -36,7 +36,7 @@ def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
     >>> import creditcycle as cc
     >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
     >>> cc.figures.boom_and_bust(results).get_title("left")
-    'Credit in a typical boom and bust'
+    'Credit in the largest boom and bust'
     """
     system = quarters_of(results)
     if (side := min(_EACH_SIDE, (system["quarter"].max() - 1) // 3)) < 2:
@@ -59,9 +59,8 @@ def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
     under_first = values.where(regime == first).groupby([path, years]).transform("first")
     changes = mean_interval((values - under_first).groupby([regime, years], sort=False))
     table = table.join(changes.add_prefix("change_"), on=["regime", "years"])
-    ax = start(
-        ax, table, "Credit in a typical boom and bust", "Years from the peak", "Against trend, %"
-    )
+    title = "Credit in the largest boom and bust"
+    ax = start(ax, table, title, "Years from the peak", "Change against trend, %")
     ax.axhline(0, color=GREY, linewidth=0.8)
     looks = styles(results.regimes)
     if len(looks) > 1 and (right := beside(ax)):

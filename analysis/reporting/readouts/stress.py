@@ -226,7 +226,7 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
         ["Balance sheet", "Bank"]
     )
     return {
-        "With balance sheets fixed. Amounts are in the files' units": card("_fixed").assign(
+        "With balance sheets fixed": card("_fixed").assign(
             **{"Scenario's scale that breaks it": scales}
         ),
         "With banks' reaction and its feedback": card(""),

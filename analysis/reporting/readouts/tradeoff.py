@@ -30,8 +30,8 @@ def tradeoff_sentences(results: Tables) -> list[str]:
     return [
         *sentences,
         "The Basel Committee's long-term assessment (2010) put the peak at about 13%, for the same "
-        "cost. Its crises include runs and contagion, which this model lacks, so read our peak as "
-        "a lower bound.",
+        "cost. Runs on banks, which this model lacks, would move our peak up. A higher cost of "
+        "capital, which most published estimates give, would move it down.",
         *([] if "failure_episode_rate" in results.runs else [_COUNTED_RESCUES]),
     ]
 
