@@ -180,7 +180,7 @@ def run_tradeoff(name: str, ranges: bool) -> None:
         names = "Minimum " + values[MINIMUM].map(percent)
         return values.assign(regime=names).drop(columns=MINIMUM)
 
-    arguments = experiment(name) | {"report": False}
+    arguments = experiment(name) | {"report": False, "robust": False}
     (regime,) = arguments.pop("regimes")
     results = cc.tradeoff(regime, **arguments, out=RUNS / name)
     central, economies = by_minimum(by_path(results)), None
@@ -188,14 +188,23 @@ def run_tradeoff(name: str, ranges: bool) -> None:
     fewer = fewer.rename(columns={"low": "gain_low", "high": "gain_high"})
     peaks = results.answers["peak"].merge(fewer)
     if ranges:
-        robust = cc.tradeoff(regime, **arguments, robust=True, out=RUNS / f"{name}_robust")
+        robust = cc.tradeoff(regime, **arguments | {"robust": True}, out=RUNS / f"{name}_robust")
         values = numbered(robust, by_path(robust), MINIMUM)
         best = pd.concat(peak_table(rows) for _, rows in values.groupby("economy"))
         best = best.groupby("crisis_cost")["minimum"]
         peaks = peaks.join(best.agg(lowest="min", median="median", highest="max"), "crisis_cost")
         economies = by_minimum(values)
     lowest, *others = central["regime"].unique()
-    write_table(name, table := effects(central, economies, [(other, lowest) for other in others]))
+    table = effects(central, economies, [(other, lowest) for other in others])
+
+    # What a failure does to lending is judgement, so the gain is also measured without it.
+    arguments["minimums"] = [0.04, 0.08, 0.14]
+    arguments["settings"] = arguments["settings"] | {"failures.tightening": 0.0}
+    mild = by_minimum(by_path(cc.tradeoff(regime, **arguments, out=RUNS / f"{name}_undisrupted")))
+    mild["regime"] += ", no disruption"
+    lowest, *others = mild["regime"].unique()
+    undisrupted = effects(mild, None, [(other, lowest) for other in others])
+    write_table(name, table := pd.concat([table, undisrupted[undisrupted["baseline"] != ""]]))
     write_table(f"{name}_peaks", peaks.sort_values("cost"))
     write_table(f"{name}_curves", results.answers["tradeoff"])
     write_figure(name, range_figure(table, ["calm_gdp", "crisis_gdp", "gdp_effect"]))
@@ -296,7 +305,7 @@ def _changes(table: pd.DataFrame, measures: list[str]) -> list[list[str]]:
 
 
 def _peaks(table: pd.DataFrame) -> list[list[str]]:
-    headings = "Added cost of a crisis", "Best minimum", "Capital held there"
+    headings = "Added cost of a crisis", "Best minimum", "Capital ratio there"
     return [[*headings, "Best minimum over economies", "With a quarter of the firms"]] + [
         [
             f"{row.cost:.0%} of a year's GDP" if row.cost else "None",
@@ -319,8 +328,8 @@ def _cell(row: dict) -> str:
 
 def filled(page: str) -> str:
     """The page, with a table after each comment that names one."""
-    marker = r"(<!-- table: (\w+) -->\n\n)(?:\|.*\n)*"
-    return re.sub(marker, lambda found: found[1] + markdown(found[2]), page)
+    marker = r"(<!-- table: (\w+) -->\n\n)(?:\|.*\n)*\n?"
+    return re.sub(marker, lambda found: found[1] + markdown(found[2]) + "\n", page)
 
 
 if __name__ == "__main__":
