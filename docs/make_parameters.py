@@ -31,8 +31,8 @@ SECTIONS = {
     "Capital and failure": r"""
         regulator.minimum=\tau_{\min} banks.buffer=\tau_o bad_loans.capital=\tau_e plan.horizon=H
         plan.distrust=\delta standards.capital=k plan.loosening banks.issuance banks.rescue
-        banks.usable_buffer banks.adjustment banks.payout regulator.failure failures.tightening
-        failures.memory""",
+        banks.usable_buffer banks.adjustment banks.breach_adjustment banks.payout regulator.failure
+        failures.tightening failures.memory""",
     "Loan rates and demand": r"""
         banks.funding_cost=r_f banks.margin=m banks.cost_of_equity=r_e banks.scarcity=S_0
         firms.output_elasticity=\eta_y prices.demand=\eta_p firms.rate_elasticity=\eta_r
