@@ -1,9 +1,13 @@
 """Monte Carlo uncertainty: 95% intervals for means over independent paths."""
 
+from typing import TypeVar
+
 import numpy as np
 import pandas as pd
 from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 from scipy.special import stdtrit
+
+Values = TypeVar("Values", pd.Series, pd.DataFrame)
 
 
 def margin_of(groups: SeriesGroupBy | DataFrameGroupBy) -> pd.Series | pd.DataFrame:
@@ -18,7 +22,7 @@ def mean_interval(groups: SeriesGroupBy) -> pd.DataFrame:
     return pd.DataFrame({"mean": mean, "low": mean - margin, "high": mean + margin})
 
 
-def linearised_ratio(top: pd.Series, bottom: pd.Series, groups: list[pd.Series]) -> pd.Series:
+def linearised_ratio(top: Values, bottom: Values, groups: list[pd.Series]) -> Values:
     """A value for each path, whose mean and standard error are those of the ratio of means.
 
     This is the delta method: R + (y − R·x)/x̄, where R = ȳ/x̄ within each group.

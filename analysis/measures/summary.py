@@ -112,11 +112,10 @@ def by_path(results: Tables) -> pd.DataFrame:
     needed = [name for m in MEASURES.values() for name in (m.column, m.per) if name]
     runs = results.runs.assign(**{name: np.nan for name in needed if name not in results.runs})
     groups = [runs[key] for key in ("regime", *results.varied)]
-    values = {
-        name: linearised_ratio(runs[m.column], runs[m.per], groups) if m.per else runs[m.column]
-        for name, m in MEASURES.items()
-    }
-    return runs[["regime", *results.varied, "path"]].join(pd.DataFrame(values))
+    values = pd.DataFrame({name: runs[m.column] for name, m in MEASURES.items()})
+    per = pd.DataFrame({name: runs[m.per] for name, m in MEASURES.items() if m.per})
+    values[per.columns] = linearised_ratio(values[per.columns], per, groups)
+    return runs[["regime", *results.varied, "path"]].join(values)
 
 
 def _with_intervals(values: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
