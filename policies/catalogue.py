@@ -31,9 +31,10 @@ class Modifier(NamedTuple):
 
 def _basel3(capital: CapitalRule, settings: PolicySettings) -> list[Rule]:
     s = settings.basel3
-    floor = OutputFloor(s.floor, Standardised(basel=3), s.floor_start, s.floor_step)
     rules = [capital, Conservation(s.conservation), LeverageRatio(s.leverage)]
-    return [*rules, floor] if capital.inputs else rules
+    if capital.inputs:  # only a bank's own estimates are floored
+        rules.append(OutputFloor(s.floor, Standardised(basel=3), s.floor_start, s.floor_step))
+    return rules
 
 
 BASES = {
