@@ -107,18 +107,21 @@ def test_a_users_rule_keeps_its_state():
 
 
 @pytest.mark.parametrize(
-    ("key", "column", "default"),
-    [("regulator.minimum", "requirement", 0.08), ("banks.buffer", "own_buffer", 0.035)],
+    ("key", "ratio", "default"),
+    [
+        ("regulator.minimum", "requirement * credit / rwa", 0.08),
+        ("banks.buffer", "own_buffer", 0.035),
+    ],
 )
-def test_a_regimes_settings_start_and_end_with_it(key, column, default):
+def test_a_regimes_settings_start_and_end_with_it(key, ratio, default):
     own = cc.Regime("basel1", settings={key: 0.12})
     for regime, ends in (
         (dated("basel1", own), [default, 0.12]),
         (dated(own, "basel1"), [0.12, default]),
     ):
-        table = banks(regime)
+        table = banks(regime, **{key: default})
         expected = np.where(table["quarter"] < DATE, *ends)
-        assert table[column].to_numpy() == pytest.approx(expected)
+        assert table.eval(ratio).to_numpy() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("key", ["firms.count", "banks.funding_cost", "cycle.noise"])
