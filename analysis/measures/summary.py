@@ -42,8 +42,9 @@ def summarise(results: Tables) -> pd.DataFrame:
         summary = results.in_order(summary.fillna({"paths": 0}).astype({"paths": int}))
     failed = results.failures.groupby(keys).size().rename("failed")
     counts = summary.join(failed, on=keys)["failed"].fillna(0) if len(failed) else 0
+    summary = summary.copy()  # in one piece, or pandas warns on adding to it
     summary.insert(len(keys) + 1, "failed", counts)
-    return summary.astype({"failed": int}).copy()  # in one piece, or pandas warns on adding to it
+    return summary.astype({"failed": int}).copy()
 
 
 def differences(results: Tables, baseline: str | None = None) -> pd.DataFrame:
