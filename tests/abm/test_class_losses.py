@@ -106,6 +106,7 @@ def test_losses_that_cannot_be_fitted_are_refused(table, says):
         cc.calibrate(losses=table)
 
 
+@pytest.mark.long
 def test_the_shipped_estimate_is_what_its_command_gives(cli, root, shared):
     shipped = tomllib.loads((root / "data/shipped/economies/class_losses.toml").read_text("utf-8"))
     words = shlex.split(shipped["record"]["made"]["command"])[1:]

@@ -93,6 +93,7 @@ def test_accounts_close_through_the_wildest_booms(changes):
 BANKS = [key for key in OTHERS if key.startswith(("plan.", "bad_loans.", "failures.", "losses."))]
 
 
+@pytest.mark.long
 @settings(max_examples=60)
 @given(
     st.sampled_from(["basel1+dynamic", "basel2-sa", "basel2-irb+el", "basel3+ifrs9"]),
@@ -108,6 +109,7 @@ def test_accounts_close_however_banks_plan_fail_and_work_out_loans(regime, chang
     assert system["specific_provisions"].to_numpy() == pytest.approx(held, abs=1e-6)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("base", [*BASES, *MIXES])
 def test_every_base_runs_with_every_modifier(base):
     changes = {"firms.count": 300, "run.warmup": 14, "run.quarters": 12}

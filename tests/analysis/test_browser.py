@@ -56,6 +56,7 @@ def errors(browser):
     return [entry["message"] for entry in browser.get_log("browser") if entry["level"] == "SEVERE"]
 
 
+@pytest.mark.long
 def test_the_report_opens_on_a_phone(browser, hostile):
     phone = {"width": 400, "height": 800, "deviceScaleFactor": 1, "mobile": False}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
@@ -68,6 +69,7 @@ def test_the_report_opens_on_a_phone(browser, hostile):
     assert not hosts_asked(browser)
 
 
+@pytest.mark.long
 def test_the_first_screen_and_page_hold_the_answer_and_the_rest_prints_on_request(browser, hostile):
     def pages():
         return len(re.findall(rb"/Type /Page\b", b64decode(browser.print_page())))

@@ -72,6 +72,7 @@ def test_us_recessions_line_up_with_the_nbers(shared):
     assert {1980, 1982, 1990, 2008, 2020} <= set(fitted.index[fitted].year)
 
 
+@pytest.mark.long
 def test_calibrate_then_run(cli, shared):
     files = (
         "--gdp",
@@ -85,6 +86,7 @@ def test_calibrate_then_run(cli, shared):
     assert cc.load("results").settings["cycle.noise"] != 0.005
 
 
+@pytest.mark.long
 def test_validation_is_blind_to_the_later_years(tmp_path):
     data = own_data(2)
     run = {"gdp": data["gdp"], "split": 2000, "paths": 2, "jobs": 1}

@@ -39,6 +39,7 @@ def test_a_file_of_version_0_2_or_a_damaged_one_is_set_aside(tmp_path, capsys, c
     assert "is set aside" in capsys.readouterr().err
 
 
+@pytest.mark.long
 def test_a_backtest_says_when_it_ran_nothing_and_runs_again_after_an_edit(
     made_up_panel, tmp_path, monkeypatch, capsys
 ):

@@ -132,6 +132,7 @@ def test_one_country_leans_on_the_shipped_estimate_and_a_stopped_fit_resumes(
     )
 
 
+@pytest.mark.long
 def test_evidence_recomputes_the_facts_from_a_panel(cli, made_up_panel):
     made_up_panel(["Erewhon", "Oz"], 30).to_csv("panel.csv", index=False)
     small = "--paths 3 --firms 200 --jobs 1".split()

@@ -42,6 +42,7 @@ def test_codes_are_spelt_out_but_settings_and_files_are_not(text, spelt_out):
     assert in_words(text) == spelt_out
 
 
+@pytest.mark.long
 def test_the_first_screen_gives_each_code_once(remedies, tmp_path, monkeypatch):
     monkeypatch.setattr(report, "pictures", lambda *_: [])
     cc.report(remedies, tmp_path / "report.html")

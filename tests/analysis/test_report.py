@@ -14,6 +14,7 @@ from creditcycle.analysis.reporting.readouts.verdict import verdict
 from creditcycle.analysis.reporting.studies import STUDIES
 
 
+@pytest.mark.long
 def test_users_text_stays_text(hostile):
     folder = hostile.folder
     html = (folder / "report.html").read_text(encoding="utf-8")
@@ -51,6 +52,7 @@ def test_a_difference_within_monte_carlo_error_is_called_that(small):
     assert "banks hold more capital" in said[3]
 
 
+@pytest.mark.long
 def test_the_verdict_names_a_winner_only_beyond_chance(small):
     options = small | {"paths": 8, "quarters": 60}
     same = cc.compare(["basel2-irb", cc.Regime("basel2-irb", name="same")], **options)

@@ -56,6 +56,7 @@ def test_the_actual_regime_gives_each_of_the_18_countries_record(shared, actual)
         assert results.answers["fit"].set_index("series").at["gdp", "error"] < 1e-9, country
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("actual", ["basel1", "basel1,basel2-irb@1978,basel3+ltv+ifrs9@1986Q3"])
 @pytest.mark.parametrize("economy", ["estimated-0.2", "estimated-0.3"])
 def test_a_violent_crisis_is_matched_and_flagged(erewhon, actual, economy):
@@ -221,6 +222,7 @@ def test_bad_loans_cannot_be_followed_if_the_longest_wait_is_zero(erewhon):
         cc.counterfactual(panel=erewhon, bad_loans=BAD_LOANS, **options)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("file", "country", "period", "percent"),
     [
@@ -236,6 +238,7 @@ def test_the_world_banks_bad_loans_are_read_as_downloaded(shared, file, country,
     assert 100 * record.at[period, "bad_loans"] == pytest.approx(percent, abs=0.05)
 
 
+@pytest.mark.long
 def test_the_outlook_branches_from_the_record_and_takes_events(erewhon):
     rise = {"events.up.action": "requirement", "events.up.size": 0.03, "events.up.at": "1992Q1"}
     options = QUICK | {"paths": 2, "settings": rise}
@@ -369,6 +372,7 @@ def test_fans_are_widened_by_what_the_other_countries_needed():
     assert widened["credit_3_q5"].tolist() == [-2, -2, -1, -1]
 
 
+@pytest.mark.long
 def test_no_forecast_uses_what_came_later(made_up_panel):
     panel = made_up_panel(["Erewhon", "Oz"], 24).assign(crisis=lambda p: (p["year"] % 9 == 0) * 1)
     later = panel["year"] > 1990

@@ -83,6 +83,7 @@ def test_the_shipped_estimate_was_fitted_to_51_years_under_basel_1():
         regime_and_quarters(Economy("bare", record={"made": {"command": ""}}))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("words", "folder"),
     [

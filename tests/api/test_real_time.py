@@ -61,6 +61,7 @@ def test_later_quarters_move_no_published_figure_that_has_a_trend(erewhon):
     assert seen[1] == pytest.approx(steps[56:60, 1].sum(), abs=1e-4)
 
 
+@pytest.mark.long
 def test_the_gap_is_the_one_that_the_bis_publishes(shared):
     file = shared / "bis_credit_gap_us_es.csv"
     published = pd.read_csv(file, dtype=str)

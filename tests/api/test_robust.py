@@ -46,6 +46,7 @@ def test_the_range_is_told_apart_from_noise():
     assert row.agree == pytest.approx(0.76, abs=0.05)  # N(1 / √2)
 
 
+@pytest.mark.long
 def test_compare_writes_its_ranges_and_resumes(cli, three_economies):
     words = "compare basel1 basel2-irb --robust --paths 2 --quarters 12 --firms 200".split()
     words += ["--set", "banks.payout=0.3", "--no-report"]
@@ -62,6 +63,7 @@ def test_compare_writes_its_ranges_and_resumes(cli, three_economies):
     assert written == {f: f.stat().st_mtime_ns for f in Path("results/steps").rglob("*.parquet")}
 
 
+@pytest.mark.long
 def test_a_users_economy_is_varied_around_itself_and_the_stylised_one_cannot_be(
     cli, three_economies
 ):
@@ -85,6 +87,7 @@ def test_counterfactual_and_optimise_take_robust(small, three_economies, made_up
     assert {"boom", "bust", "credit_growth_sd"} <= set(ranges.answers["robustness"]["measure"])
 
 
+@pytest.mark.long
 def test_equal_capital_brings_regimes_within_a_fifth_of_a_point(small):
     regimes = ["basel1", "basel2-irb", "basel3+ccyb"]
     options = small | {"paths": 10, "economy": "estimated", "settings": SHORT}
@@ -131,6 +134,7 @@ def test_a_peak_that_moves_with_the_number_of_firms_is_found():
     assert not firms_table(peaking_at(0.08), peaking_at(0.08))["gain"].any()
 
 
+@pytest.mark.long
 def test_more_capital_costs_spreads_and_saves_failures(cli):
     words = (
         "tradeoff --minimums 0.04,0.08,0.16 --paths 4 --firms 300 --set banks.buffer=0.005".split()

@@ -69,6 +69,7 @@ def results():
 # The checks that need no data.
 
 
+@pytest.mark.long
 @ECONOMIES
 def test_a_fixed_banks_result_does_not_depend_on_who_else_is_in_the_file(economy):
     others = POOLS.assign(lgd=[0.4, 0.15, 0.49, 0.05])[::-1]
@@ -80,6 +81,7 @@ def test_a_fixed_banks_result_does_not_depend_on_who_else_is_in_the_file(economy
     )
 
 
+@pytest.mark.long
 @ECONOMIES
 def test_splitting_a_pool_into_two_rows_changes_nothing(economy):
     parts = pd.concat([POOLS.assign(exposure=share * POOLS["exposure"]) for share in (0.3, 0.7)])
@@ -87,6 +89,7 @@ def test_splitting_a_pool_into_two_rows_changes_nothing(economy):
     pd.testing.assert_frame_equal(whole, split, rtol=1e-7)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "regime",
     ["basel1", "basel2-sa", "basel2-irb", "basel2-firb", "basel3", "basel3-firb", "basel3-sa"],
@@ -126,6 +129,7 @@ def test_a_bank_with_ample_capital_goes_on_lending(economy):
     assert system["output_lost"].abs().max() < 1e-12
 
 
+@pytest.mark.long
 @ECONOMIES
 def test_price_indices_on_different_bases_give_the_same_result(economy):
     def path(gdp, prices, base):
@@ -159,6 +163,7 @@ def test_banks_raise_no_equity_and_lend_on_none(economy):
     assert changes == approx((south["profit"] - south["dividends"])[1:])
 
 
+@pytest.mark.long
 @ECONOMIES
 @pytest.mark.parametrize("path", [growth(0, 0), growth(3, -2, HPI_growth=[4, -9], Unemployment=7)])
 def test_a_scenario_equal_to_its_baseline_has_no_effect(economy, path):
@@ -220,6 +225,7 @@ def test_each_secured_class_follows_its_own_prices():
     assert [*houses.iloc[1:], *offices.iloc[::2]] == approx([0.001] * 4)
 
 
+@pytest.mark.long
 def test_a_secured_books_stress_is_set_by_its_ltv_and_not_by_its_calm_losses():
     bust = growth(-3, -2, **{"House price growth, %": [-15, -15]})
 
@@ -258,6 +264,7 @@ def test_a_higher_ltv_never_loses_less():
     assert table["losses_fixed"].is_monotonic_increasing
 
 
+@pytest.mark.long
 def test_a_pool_loses_what_its_loans_do_when_they_are_listed_one_by_one():
     """Their LTVs have the standard deviation of 0.2 that a pool's are taken to be made with."""
     bust = growth(-3, -2, **{"House price growth, %": [-15, -15]})
@@ -297,6 +304,7 @@ def test_what_a_scenario_lacks_is_derived_from_gdp_with_a_note(results):
     assert "property prices, so they follow GDP" in notes
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("scenario", "baseline"),
     [
@@ -479,6 +487,7 @@ def test_a_setting_that_the_test_does_not_read_gets_a_note():
     assert idle == ["--paths", "Setting firms.links"]
 
 
+@pytest.mark.long
 def test_the_workbook_holds_every_table_and_keeps_text_as_text(cli):
     names = {"North": '=HYPERLINK("x")', "South": "007"}
     for name, table in {"pools": POOLS, "capital": CAPITAL, "adverse": growth(-4, -2)}.items():

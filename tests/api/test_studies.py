@@ -62,6 +62,7 @@ def test_the_search_finds_the_bottom_of_a_bowl(best):
     assert tried.iloc[0][list(best)].to_dict() == pytest.approx(best, abs=0.005)
 
 
+@pytest.mark.long
 def test_the_optimiser_stops_at_a_limit_and_can_be_run_again(cli):
     """Under Basel I the requirement is the minimum, and return on equity falls as that rises."""
     words = "optimise basel1 --outcome return_on_equity --vary regulator.minimum=0.05:0.21"
@@ -93,6 +94,7 @@ def test_shapley_values_of_the_glove_game():
     assert shapley(pairs)[0].tolist() == pytest.approx([2 / 3, 1 / 6, 1 / 6, 0, 1])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("regime", ["basel1", "basel2-irb+multiplier"])
 def test_attribution_sums_to_the_total(regime):
     settings = {

@@ -66,6 +66,7 @@ def test_a_folder_of_the_users_own_files_is_left_alone(cli):
     assert [path.name for path in Path("paper").iterdir()] == ["figures"]
 
 
+@pytest.mark.long
 def test_an_experiment_file_and_flags_give_the_same_results(cli):
     cli("init", "e.toml")
     text = Path("e.toml").read_text().replace("# buffer = 0.032", "buffer = 0.02")

@@ -62,6 +62,7 @@ def test_a_calibration_finds_each_years_credit_growth_in_its_last_quarter(annual
     assert growth[growth.index.quarter == 4].to_numpy() == pytest.approx(expected.to_numpy())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("form", ["real", "nominal", "share", "monthly"])
 def test_a_calibration_and_a_counterfactual_read_the_same_credit(annual, form):
     gdp, credit = annual["gdp"], annual["credit"]

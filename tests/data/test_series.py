@@ -196,6 +196,7 @@ def test_public_files_have_their_printed_values(shared):
     assert read("sp_annual_1981_2016_with_nr").loc["B", "D"] == pytest.approx(3.76 / (100 - 12.06))
 
 
+@pytest.mark.long
 def test_the_gap_command_takes_the_actual_ratio(cli, shared):
     cli("gap", shared / "bis_credit_gap_us_es.csv", "--select", "ES", "--out", "gap.csv")
     table, published = (

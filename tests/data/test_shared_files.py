@@ -241,6 +241,7 @@ def test_every_file_has_a_check(shared):
     assert names == set(CHECKS)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", CHECKS)
 def test_a_value_from_each_file(shared, name):
     read, expected = CHECKS[name]

@@ -59,6 +59,7 @@ def test_the_studies_agree_with_compare_at_the_same_settings(alone):
     same(weighed[weighed["regulator.minimum"] == 0.08][RATIOS], alone)
 
 
+@pytest.mark.long
 def test_the_same_regime_needs_the_same_minimum_and_has_no_effect_in_any_economy():
     regimes = ["basel1", cc.Regime("basel1", name="again")]
     results = cc.compare(regimes, settings=SHORT, robust=True, equal_capital=True, **SMALL)

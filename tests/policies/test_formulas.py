@@ -78,6 +78,7 @@ def test_the_gap_is_the_last_point_of_a_two_sided_filter():
     np.testing.assert_allclose(p.credit_gap(ratios, 1600)[2:], expected, atol=1e-8)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("country", ["US", "ES"])
 def test_the_gap_matches_the_bis(shared, country):
     file = shared / "bis_credit_gap_us_es.csv"

@@ -203,6 +203,7 @@ def test_the_model_banks_have_the_papers_basel_1_shares():
     assert rwa / rwa.sum() == pytest.approx(np.array([25.2, 12.9, 4.4]) / 42.5, rel=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("modifier", "indicator"),
     [(m, "gdp") for m in MODIFIERS] + [("multiplier", i) for i in INDICATORS[1:]],

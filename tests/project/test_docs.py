@@ -108,6 +108,7 @@ def test_examples(shrunk, capsys, name, writes, says):
     assert says in printed if says else not printed
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "command", [c for group in TASKS.values() for c in group], ids=lambda c: c.__name__
 )
@@ -169,6 +170,7 @@ def test_the_citation_names_this_version():
     assert f"version: {cc.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
+@pytest.mark.long
 def test_the_demo_reports_on_cycles_and_on_history(shrunk):
     assert "US real GDP" in shrunk("demo").out
     page = Path("demo-results/report.html").read_text(encoding="utf-8")

@@ -64,6 +64,7 @@ def test_a_public_name_gives_its_parameters_result_and_example(name):
         assert sorted(described) == sorted(inspect.signature(member).parameters)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", public_names(LONG))
 def test_the_example_runs(name, remembering_verbs, root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -51,6 +51,7 @@ def test_each_figure_in_the_prose_is_in_its_sections_files(script, page):
         assert quoted <= known, name[1]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
 def test_an_experiment_file_runs_and_has_the_regimes_of_its_table(file, script, cli):
     sizes = (

@@ -34,6 +34,7 @@ def test_flag_file_and_python_give_the_same_run(cli):
     assert flag["property_price"].nunique() == 16
 
 
+@pytest.mark.long
 def test_results_depend_neither_on_other_regimes_nor_on_processes(small):
     options = small | {"economy": "estimated"}
     alone = cc.compare("basel3+ccyb", **options).system
@@ -65,6 +66,7 @@ def test_a_bad_economy_is_refused(cli, economy, text, says):
     assert says in cli("compare", "basel1", "--economy", economy, status=2).err
 
 
+@pytest.mark.long
 def test_explain_attributes_to_the_channels_of_booms(small):
     off = {f"channels.{name}": False for name in ("losses", "migration", "pd", "lgd", "feedback")}
     options = small | {"economy": "estimated-0.2", "settings": off | {"run.warmup": 20}}

@@ -45,6 +45,7 @@ def edited(tmp_path, monkeypatch, request):
     return write
 
 
+@pytest.mark.long
 def test_workers_run_the_rule_as_it_now_stands(edited, small):
     for edit, expected in (({}, 0.08), ({"own": 2}, 0.16), ({"own": 2, "size": 1.5}, 0.24)):
         results = cc.compare(edited(**edit), **small | {"jobs": 2})

@@ -33,6 +33,7 @@ def test_every_regime_has_the_calm_years_and_crises_of_the_unconstrained_economy
     assert cc.summarise(results)["crisis_gdp"].tolist() == pytest.approx(expected)
 
 
+@pytest.mark.long
 def test_a_file_names_regimes_with_settings_and_asks_for_equal_capital_and_a_range(cli):
     Path("e.toml").write_text(
         """
