@@ -7,6 +7,7 @@ if dates repeat: then the key columns, such as a country, say which rows belong 
 
 import re
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import pandas as pd
 
@@ -98,12 +99,14 @@ def _series_in(grid: Grid) -> list[Candidate]:
     if len(names) < len(values):
         spanning = spanning.mask(spanning == "").ffill(axis=1).fillna("")
     groups = body.groupby(list(keys.values()), sort=False) if keys else [((), body)]
+    has_value = filled[values]
+    over = {c: [t for t in spanning[c] if t and t not in labels[c]] for c in values}
     return [
         Candidate(
             grid,
             tuple(filter(None, key)),
             () if keys and _VALUE_HEADING.fullmatch(headings[column]) else labels[column],
-            (*titles, *(t for t in spanning[column] if t and t not in labels[column])),
+            (*titles, *over[column]),
             headings[column],
             headings[dates],
             rows[dates],
@@ -111,8 +114,7 @@ def _series_in(grid: Grid) -> list[Candidate]:
             sections,
         )
         for key, rows in groups
-        for column in values
-        if filled.loc[rows.index, column].any()
+        for column in compress(values, has_value.loc[rows.index].to_numpy().any(axis=0))
     ]
 
 
