@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ..abm.economy.economies import EconomySource
 from ..runs.execute.execution import Execution
-from ..runs.execute.executors import process_count
 from ..runs.plan.experiment import plan
 from .compare import run_comparison
 from .machinery.job import Job
@@ -28,8 +27,10 @@ def demo(
     jobs: int | None,
 ) -> tuple[Results, Results]:
     """Return the results on cycles and on history, which share one report in `out`."""
-    execution = Execution(jobs, bank_paths=BANK_PATHS)
     experiment = plan(regimes, SETTINGS, economy=economy, paths=paths)
+    # The small steps would not repay workers of their own, so they share the comparison's.
+    jobs = Execution(jobs).processes(experiment, experiment.run_count)
+    execution = Execution(jobs, bank_paths=BANK_PATHS)
     job = Job(execution, out, overwrite, report=False)
     experiment, cycles = run_comparison(experiment, job, robust=False, equal_capital=True)
     # The bundled history ends in 2009, so simulated quarters carry the crunch on. Its paths share
@@ -37,5 +38,5 @@ def demo(
     few = max(paths // 8, 2)
     replay = plan(experiment.regimes, SETTINGS, economy=economy, gdp="us", quarters=12, paths=few)
     history = Job(replace(execution, bank_paths=2), out / "replay", report=False).run(replay)
-    rewrite_report(cycles, process_count(jobs))
+    rewrite_report(cycles, jobs)
     return cycles, history
