@@ -41,10 +41,10 @@ def summarise(results: Tables) -> pd.DataFrame:
         summary = summary.merge(results.failures[keys].drop_duplicates(), how="outer")
         summary = results.in_order(summary.fillna({"paths": 0}).astype({"paths": int}))
     failed = results.failures.groupby(keys).size().rename("failed")
-    counts = summary.join(failed, on=keys)["failed"].fillna(0) if len(failed) else 0
+    counts = summary.join(failed, on=keys)["failed"].fillna(0).astype(int) if len(failed) else 0
     summary = summary.copy()  # in one piece, or pandas warns on adding to it
     summary.insert(len(keys) + 1, "failed", counts)
-    return summary.astype({"failed": int}).copy()
+    return summary
 
 
 def differences(results: Tables, baseline: str | None = None) -> pd.DataFrame:
