@@ -180,30 +180,34 @@ def run_tradeoff(name: str, ranges: bool) -> None:
         names = "Minimum " + values[MINIMUM].map(percent)
         return values.assign(regime=names).drop(columns=MINIMUM)
 
+    def against_lowest(values: pd.DataFrame, economies: pd.DataFrame | None) -> pd.DataFrame:
+        lowest, *others = values["regime"].unique()
+        return effects(values, economies, [(other, lowest) for other in others])
+
+    def study(suffix: str, **changes: object) -> cc.Results:
+        return cc.tradeoff(regime, **arguments | changes, out=RUNS / f"{name}{suffix}")
+
     arguments = experiment(name) | {"report": False, "robust": False}
     (regime,) = arguments.pop("regimes")
-    results = cc.tradeoff(regime, **arguments, out=RUNS / name)
+    results = study("")
     central, economies = by_minimum(by_path(results)), None
     fewer = results.answers["firms"].drop(columns=["cost", "minimum"])
     fewer = fewer.rename(columns={"low": "gain_low", "high": "gain_high"})
     peaks = results.answers["peak"].merge(fewer)
     if ranges:
-        robust = cc.tradeoff(regime, **arguments | {"robust": True}, out=RUNS / f"{name}_robust")
+        robust = study("_robust", robust=True)
         values = numbered(robust, by_path(robust), MINIMUM)
         best = pd.concat(peak_table(rows) for _, rows in values.groupby("economy"))
         best = best.groupby("crisis_cost")["minimum"]
         peaks = peaks.join(best.agg(lowest="min", median="median", highest="max"), "crisis_cost")
         economies = by_minimum(values)
-    lowest, *others = central["regime"].unique()
-    table = effects(central, economies, [(other, lowest) for other in others])
+    table = against_lowest(central, economies)
 
     # What a failure does to lending is judgement, so the gain is also measured without it.
-    arguments["minimums"] = [0.04, 0.08, 0.14]
-    arguments["settings"] = arguments["settings"] | {"failures.tightening": 0.0}
-    mild = by_minimum(by_path(cc.tradeoff(regime, **arguments, out=RUNS / f"{name}_undisrupted")))
-    mild["regime"] += ", no disruption"
-    lowest, *others = mild["regime"].unique()
-    undisrupted = effects(mild, None, [(other, lowest) for other in others])
+    settings = arguments["settings"] | {"failures.tightening": 0.0}
+    mild = study("_undisrupted", minimums=[0.04, 0.08, 0.14], settings=settings)
+    values = by_minimum(by_path(mild))
+    undisrupted = against_lowest(values.assign(regime=values["regime"] + ", no disruption"), None)
     write_table(name, table := pd.concat([table, undisrupted[undisrupted["baseline"] != ""]]))
     write_table(f"{name}_peaks", peaks.sort_values("cost"))
     write_table(f"{name}_curves", results.answers["tradeoff"])
