@@ -12,18 +12,14 @@ from matplotlib import pyplot
 import creditcycle as cc
 
 VERBS = "compare sweep counterfactual evidence explain sensitivity optimise tradeoff stress".split()
-LONG = "backtest explain report reproduce stress validate attribution outlook_fan".split()
-LONG += ["capital_paths", "class_losses", "lowest_ratios", "ratio_split"]
 
 
-def public_names(long=()):
-    cases = []
+def public_names():
+    names = []
     for top in cc.__all__:
         member = getattr(cc, top)
-        for name in member.__all__ if inspect.ismodule(member) else [top]:
-            marks = [pytest.mark.long] * (name in long)
-            cases.append(pytest.param(name if name == top else f"{top}.{name}", marks=marks))
-    return cases
+        names += [f"{top}.{name}" for name in member.__all__] if inspect.ismodule(member) else [top]
+    return names
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +61,7 @@ def test_a_public_name_gives_its_parameters_result_and_example(name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", public_names(LONG))
+@pytest.mark.parametrize("name", public_names())
 def test_the_example_runs(name, remembering_verbs, root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(root / "data" / "shipped" / "samples", "samples")
