@@ -1,5 +1,6 @@
 """A loan tape as the start of a simulation."""
 
+import re
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -9,6 +10,7 @@ from ...core.errors import InputError
 from ..parsing.grid import Source
 from ..parsing.hints import NO_HINTS, Hints
 from ..parsing.tables import Table, read_grid
+from ..parsing.words import name_key
 from .bank_capital import parse_capital
 from .pools import spread_out
 from .ratings import DEFAULTED, UNRATED
@@ -45,8 +47,12 @@ def read_tape(
     file: TapeSource,
     capital: Table | None = None,
     hints: Hints = NO_HINTS,
+    keep_order: bool = False,
 ) -> Tape:
-    """Read a loan tape, and the capital of its banks if that is given."""
+    """Read a loan tape, and the capital of its banks if that is given.
+
+    The loans are sorted, unless `keep_order` is set because a network refers to them by number.
+    """
     if isinstance(file, Tape):
         return file
     tape = find_loans(grid := read_grid(file, hints, "loans"))
@@ -66,14 +72,33 @@ def read_tape(
     loans = (
         loans[~excluded].drop(columns="grade").astype({"rating": "category", "class": "category"})
     )
-    loans = spread_out(loans, grid, "loss_rate" in stated)
-    numbers, banks = pd.factorize(loans["bank"])
+    banks = list(loans["bank"].unique())
+    if not keep_order and banks != (banks := sorted(banks, key=_natural_order)):
+        names = ", ".join(banks[:5]) + ", ..." * (len(banks) > 5)
+        grid.note(f"banks are numbered, and take regimes and settings in turn, by name: {names}")
+    loans["bank"] = pd.Index(banks).get_indexer(loans["bank"])
+    loans = spread_out(loans if keep_order else _sorted(loans), grid, "loss_rate" in stated)
     source = grid.source
     table = None
     if capital is not None:
-        exposures = loans.groupby("bank", sort=False)["exposure"].sum()
+        exposures = loans.groupby("bank")["exposure"].sum().set_axis(banks)
         table = parse_capital(second := read_grid(capital, hints, "capital"), exposures)
         arguments = *source.arguments, "--capital", second.source.name
         source = Source.of(source.name, (source.sha256 + second.source.sha256).encode(), *arguments)
         grid.notes.extend(second.notes)
-    return Tape(loans.assign(bank=numbers), list(banks), table, source, tuple(grid.notes))
+    return Tape(loans, banks, table, source, tuple(grid.notes))
+
+
+def _natural_order(name: str) -> str:
+    """A key that puts 'Bank 2' before 'Bank 10'."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), name_key(name))
+
+
+def _sorted(loans: pd.DataFrame) -> pd.DataFrame:
+    """Pools bank by bank, and then single loans. Each go by class, PD, size and the other columns.
+
+    Random draws go to loans by position, so the order of the file's rows would change the result.
+    """
+    pools_bank = loans["bank"].where(loans.reindex(columns=["obligors"])["obligors"] > 1)
+    keys = list(dict.fromkeys(["first", "class", "pd", "exposure", *loans]))
+    return loans.assign(first=pools_bank).sort_values(keys, ignore_index=True)[loans.columns]
