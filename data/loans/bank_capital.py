@@ -8,7 +8,7 @@ from ..parsing.columns import Columns, find_columns
 from ..parsing.grid import Grid
 from ..parsing.hints import column_flag
 from ..parsing.numbers import parse_numbers
-from ..parsing.words import name_key, simplify
+from ..parsing.words import name_key, says, simplify
 from .roles import BANK
 
 _NAMES = {
@@ -48,6 +48,7 @@ def parse_capital(grid: Grid, exposures: pd.Series, own_figures: bool = False) -
     """`capital` or `capital_ratio`, with a row for each bank in `exposures`.
 
     With `own_figures` there are also its `rwa` and `income`, which are NaN where it gives none.
+    `attrs["counts_tier2"]` is false if the capital is CET1 or Tier 1.
     """
     table = find_capital(grid, own_figures)
     table.require("capital", "capital_ratio")
@@ -80,6 +81,7 @@ def parse_capital(grid: Grid, exposures: pd.Series, own_figures: bool = False) -
         grid.note(
             "capital is CET1, whose minimum is 4.5%. To use that, set regulator.minimum=0.045."
         )
+    figures.attrs["counts_tier2"] = not says(table.heading(name), "c?et ?1|t(ier)? ?(1|i|one)")
     return figures
 
 
