@@ -63,7 +63,7 @@ CARRIERS = {
 class RunSettings(Group):
     """The size of a simulation: its paths, its length and its seed."""
 
-    paths: int = setting(64, "Paths for each regime", "count", 1, 100_000, "choice")
+    paths: int = setting(64, "Paths for each regime", "count", 1, 100_000, "choice", twin=False)
     robust_paths: int = setting(
         0,
         "Paths in each plausible economy; 0 for the study's usual number",
@@ -71,9 +71,16 @@ class RunSettings(Group):
         0,
         100_000,
         "choice",
+        twin=False,
     )
     pilot_paths: int = setting(
-        0, "Paths for seeking equal capital; 0 for all of them", "count", 0, 100_000, "choice"
+        0,
+        "Paths for seeking equal capital; 0 for all of them",
+        "count",
+        0,
+        100_000,
+        "choice",
+        twin=False,
     )
     quarters: int = setting(
         160, "Simulated quarters; in a replay, those that follow it", "quarters", 0, 1000, "choice"

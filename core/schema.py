@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, Self, get_args, get_origin
+from typing import Any, ClassVar, Self, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
@@ -23,6 +23,7 @@ class About:
     low: float | None
     high: float | None
     source: str
+    twin: bool = True  # whether it bears on the unconstrained economy
 
     @property
     def heading(self) -> str:
@@ -40,10 +41,16 @@ def setting(
     low: float | None = None,
     high: float | None = None,
     source: str = "judgement",
+    *,
+    twin: bool = True,
 ) -> Any:
-    """Declare a setting. `source` starts with 'published', 'fitted', 'judgement' or 'choice'."""
+    """Declare a setting. `source` starts with 'published', 'fitted', 'judgement' or 'choice'.
+
+    Give `twin=False` if the unconstrained economy is the same whatever the setting's value. One run
+    of that economy then serves all of its values.
+    """
     field: Any = Field(default)
-    field.metadata.append(About(meaning, unit, low, high, source))
+    field.metadata.append(About(meaning, unit, low, high, source, twin))
     return field
 
 
@@ -51,6 +58,7 @@ class Group(BaseModel):
     """Settings that share a prefix. A field is a setting, a group, or a dict of named groups."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    twin: ClassVar[bool] = True  # False stands for `twin=False` in each of its settings
 
     @classmethod
     def resolve(cls, changes: Mapping[str, Any] | None = None) -> Self:
@@ -87,7 +95,8 @@ class Group(BaseModel):
                 for label, member in value.items():
                     yield from member.describe(f"{prefix}{name}.{label}.")
             else:
-                yield prefix + name, value, _about(field)
+                about = _about(field)
+                yield prefix + name, value, about if self.twin else replace(about, twin=False)
 
     def flat(self) -> dict[str, Any]:
         """Every setting by dotted name, as plain values."""

@@ -16,12 +16,17 @@ FLOOR_PHASE_IN = {2023: 0.5, 2024: 0.55, 2025: 0.6, 2026: 0.65, 2027: 0.7}  # RB
 class RegulatorSettings(Group):
     """The minimum capital ratio, the point of failure, and the data that the regulator sees."""
 
-    minimum: float = setting(0.08, "Minimum capital ratio", "share of RWA", 0.01, 0.5, BASEL2)
-    failure: float = setting(0.04, "Capital ratio at which a bank fails", "share of RWA", 0, 0.5)
+    minimum: float = setting(
+        0.08, "Minimum capital ratio", "share of RWA", 0.01, 0.5, BASEL2, twin=False
+    )
+    failure: float = setting(
+        0.04, "Capital ratio at which a bank fails", "share of RWA", 0, 0.5, twin=False
+    )
     counts_provisions: bool = setting(
         False,
         "Count provisions above expected loss as capital, up to Basel's caps",
         source="choice",
+        twin=False,
     )
     lag: int = setting(1, "Delay before data are published", "quarters", 1, 12)
     revision_noise: float = setting(
@@ -29,7 +34,13 @@ class RegulatorSettings(Group):
     )
 
 
-class IrbSettings(Group):
+class RuleSettings(Group):
+    """The settings of a rule. The twin has no rule but a cap, which its own regime carries."""
+
+    twin = False
+
+
+class IrbSettings(RuleSettings):
     """The settings of the internal ratings-based (IRB) formula."""
 
     confidence: float = setting(
@@ -37,7 +48,7 @@ class IrbSettings(Group):
     )
 
 
-class Basel3Settings(Group):
+class Basel3Settings(RuleSettings):
     """Basel III's conservation buffer, leverage ratio and output floor."""
 
     conservation: float = setting(0.025, "Conservation buffer", "share of RWA", 0, 0.2, BASEL3)
@@ -85,7 +96,7 @@ class Basel3Settings(Group):
         return self
 
 
-class TtcSettings(Group):
+class TtcSettings(RuleSettings):
     """The weights of the long-run PD under `ttc` and `hybrid-pd`."""
 
     weight: float = setting(
@@ -94,13 +105,13 @@ class TtcSettings(Group):
     hybrid: float = setting(0.7, "The same weight under hybrid-pd", "share", 0, 1)
 
 
-class AveragePdSettings(Group):
+class AveragePdSettings(RuleSettings):
     """The window of the moving average under `average-pd`."""
 
     quarters: int = setting(20, "Window of realised defaults", "quarters", 1, 120, BASEL2)
 
 
-class LgdSettings(Group):
+class LgdSettings(RuleSettings):
     """The settings of `cyclical-lgd` and `downturn-lgd`."""
 
     form: Literal["repullo", "zsamboki", "resti"] = setting(
@@ -109,7 +120,7 @@ class LgdSettings(Group):
     downturn: float = setting(0.08, "What downturn-lgd adds to normal LGD", "share of loan", 0, 1)
 
 
-class MultiplierSettings(Group):
+class MultiplierSettings(RuleSettings):
     """The settings of the business-cycle multiplier on risk weights."""
 
     indicator: Literal[
@@ -134,7 +145,7 @@ class MultiplierSettings(Group):
     )
 
 
-class ArSettings(Group):
+class ArSettings(RuleSettings):
     """The speed of the autoregressive filter on risk weights."""
 
     speed: float = setting(
@@ -147,7 +158,7 @@ class ArSettings(Group):
     )
 
 
-class ConfidenceSettings(Group):
+class ConfidenceSettings(RuleSettings):
     """The response of the IRB confidence level to GDP growth, under `confidence`."""
 
     slope: float = setting(
@@ -159,7 +170,7 @@ class ConfidenceSettings(Group):
     )
 
 
-class CcybSettings(Group):
+class CcybSettings(RuleSettings):
     """The settings of the countercyclical capital buffer."""
 
     trigger: Literal["gap", "growth"] = setting(
@@ -187,13 +198,13 @@ class CcybSettings(Group):
     )
 
 
-class LtvSettings(Group):
+class LtvSettings(RuleSettings):
     """The level of the loan-to-value cap."""
 
     cap: float = setting(0.8, "Largest new loan over its collateral", "ratio", 0.1, 2, "choice")
 
 
-class ReserveSettings(Group):
+class ReserveSettings(RuleSettings):
     """The settings of the economic cycle reserve."""
 
     alpha: float = setting(
@@ -204,7 +215,7 @@ class ReserveSettings(Group):
     )
 
 
-class Ifrs9Settings(Group):
+class Ifrs9Settings(RuleSettings):
     """The test that moves a loan to IFRS 9's stage 2."""
 
     staging: Literal["long-run", "outlook"] = setting(
@@ -216,7 +227,7 @@ class Ifrs9Settings(Group):
     low_risk: float = setting(0.003, "PD under which a loan stays in stage 1", "a year", 0, 1)
 
 
-class DynamicSettings(Group):
+class DynamicSettings(RuleSettings):
     """The size and limits of the dynamic provisioning fund."""
 
     years: float = setting(2.0, "Expected loss set aside on a new loan (α)", "years", 0, 10)
@@ -233,7 +244,7 @@ class DynamicSettings(Group):
     )
 
 
-class VarBufferSettings(Group):
+class VarBufferSettings(RuleSettings):
     """The confidence level and horizon with which banks size their own buffer."""
 
     confidence: float = setting(
@@ -249,10 +260,12 @@ class ChannelSettings(Group):
     losses: bool = setting(
         True, "Banks bear actual defaults, not their long-run mean", source="choice"
     )
-    migration: bool = setting(True, "The drift of ratings moves risk weights", source="choice")
+    migration: bool = setting(
+        True, "The drift of ratings moves risk weights", source="choice", twin=False
+    )
     pd: bool = setting(True, "PDs in rules and prices follow the cycle", source="choice")
     lgd: bool = setting(True, "LGD follows the cycle", source="choice")
-    provisions: bool = setting(True, "The provisioning rule applies", source="choice")
+    provisions: bool = setting(True, "The provisioning rule applies", source="choice", twin=False)
     countercyclical: bool = setting(
         True, "Multipliers, cyclical buffers and caps apply", source="choice"
     )
@@ -262,11 +275,15 @@ class ChannelSettings(Group):
     overhang: bool = setting(
         True, "Debt overhang raises defaults and lowers output", source="choice"
     )
-    plan: bool = setting(True, "Banks count on earnings to reach their target", source="choice")
+    plan: bool = setting(
+        True, "Banks count on earnings to reach their target", source="choice", twin=False
+    )
     bad_loans: bool = setting(True, "Defaulted loans stay on banks' books", source="choice")
     scars: bool = setting(True, "Bad loans weigh on appetite, prices and output", source="choice")
     bank_risk: bool = setting(True, "Each bank's borrowers share a factor", source="choice")
-    failures: bool = setting(True, "A failed bank's borrowers lose credit", source="choice")
+    failures: bool = setting(
+        True, "A failed bank's borrowers lose credit", source="choice", twin=False
+    )
 
 
 class PolicySettings(Group):

@@ -1,6 +1,7 @@
 import contextlib
 import gc
 import io
+import re
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -79,6 +80,31 @@ def run_path():
         return model.to_frame()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def other_values():
+    """Another valid value for each of these settings."""
+
+    def candidates(value, about):
+        if isinstance(value, bool):
+            return [not value]
+        if isinstance(value, str):
+            return re.findall(r"[\w-]+", about.meaning)  # it lists the choices
+        middle = type(value or about.high)((about.low + about.high) / 2)
+        return [type(middle)(0.8 * value or middle), middle, about.low, about.high / 10]
+
+    def change(settings, keys):
+        changes = {}
+        for key, value, about in settings.describe():
+            for other in candidates(value, about) if key in keys else ():
+                with contextlib.suppress(cc.InputError):
+                    if other != value and settings.changed(changes | {key: other}):
+                        changes[key] = other
+                        break
+        return changes
+
+    return change
 
 
 @pytest.fixture(scope="session")

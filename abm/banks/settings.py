@@ -12,12 +12,14 @@ class BankSettings(Group):
     """The number of banks, their capital targets, their payout and their loan pricing."""
 
     count: int = setting(10, "Banks", "count", 1, 1000, "choice")
-    buffer: float = setting(0.035, "Own buffer above the requirement", "share of RWA", 0, 0.5)
+    buffer: float = setting(
+        0.035, "Own buffer above the requirement", "share of RWA", 0, 0.5, twin=False
+    )
     buffers: tuple[float, ...] = setting(
-        (), "Own buffers that banks take in turn instead", "share of RWA", 0, 0.5
+        (), "Own buffers that banks take in turn instead", "share of RWA", 0, 0.5, twin=False
     )
     sizing: Literal["fixed", "ttc", "best", "var"] = setting(
-        "fixed", "How banks size it, unless a modifier says: fixed, ttc, best or var"
+        "fixed", "How banks size it, unless a modifier says: fixed, ttc, best or var", twin=False
     )
     cushion: float = setting(
         0.015, "What ttc and best add for risks outside the model", "share of RWA", 0, 0.2
@@ -38,9 +40,15 @@ class BankSettings(Group):
     starting_capital: float = setting(
         1.0, "Capital when the warm-up starts", "multiple of target", 0, 1e6
     )
-    adjustment: float = setting(0.15, "Share of excess loans that a bank sheds", "a quarter", 0, 1)
-    breach_adjustment: float = setting(0.30, "The same when below the minimum", "a quarter", 0, 1)
-    payout: float = setting(0.25, "Share of capital above target paid out", "a quarter", 0, 1)
+    adjustment: float = setting(
+        0.15, "Share of excess loans that a bank sheds", "a quarter", 0, 1, twin=False
+    )
+    breach_adjustment: float = setting(
+        0.30, "The same when below the minimum", "a quarter", 0, 1, twin=False
+    )
+    payout: float = setting(
+        0.25, "Share of capital above target paid out", "a quarter", 0, 1, twin=False
+    )
     usual_payout: float = setting(0.0, "Share of profit paid out even below target", "share", 0, 1)
     issuance: float = setting(
         0.0, "Share of missing capital raised from shareholders", "a quarter", 0, 1
@@ -56,6 +64,7 @@ class BankSettings(Group):
         "share of target",
         0.01,
         100,
+        twin=False,
     )
 
     def each(self, name: str, default: Any) -> list[Any]:
@@ -79,6 +88,8 @@ class BankSettings(Group):
 class PlanSettings(Group):
     """The capital plan: how far banks count on earnings to reach their target."""
 
+    twin = False
+
     horizon: float = setting(0.0, "Earnings that count towards the target", "quarters", 0, 12)
     distrust: float = setting(
         40.0, "Loss of trust in those earnings with excess bad loans", "multiple", 0, 200
@@ -90,6 +101,8 @@ class PlanSettings(Group):
 
 class FailureSettings(Group):
     """What becomes of a bank that fails, and of its borrowers."""
+
+    twin = False
 
     restored: float = setting(
         0.0, "Buffers that resolution restores, above the minimum", "share", 0, 1

@@ -110,9 +110,16 @@ class BadLoanSettings(Group):
     usual: float = setting(
         0.03, "Bad loans beyond which there is an excess", "share of loans", 0, 1
     )
-    capital: float = setting(0.0, "Rise in a bank's target ratio with its excess", "multiple", 0, 2)
+    capital: float = setting(
+        0.0, "Rise in a bank's target ratio with its excess", "multiple", 0, 2, twin=False
+    )
     contagion: float = setting(
-        0.0, "Least excess that investors suspect a bank of", "multiple of the system's", 0, 2
+        0.0,
+        "Least excess that investors suspect a bank of",
+        "multiple of the system's",
+        0,
+        2,
+        twin=False,
     )
     appetite: float = setting(0.0, "Fall in appetite with the system's excess", "a quarter", 0, 2)
     centre: float = setting(0.008, "Excess that leaves appetite as it is", "share of loans", 0, 0.1)

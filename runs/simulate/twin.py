@@ -15,30 +15,11 @@ from ...core.arrays import Array
 from ...policies.dated_regimes import Succession
 from ...policies.regimes import Regime
 from ...policies.rules import LoanToValueCap
-from ...policies.settings import PolicySettings
 from ..plan.experiment import Experiment
 from .solved import Solved
 
 _CACHE_SIZE = 1024
 _UNCAPPED = "basel1"
-# Banks' capital never limits the twin, so it is the same whatever these are.
-_IRRELEVANT: dict[str, Any] = dict.fromkeys(PolicySettings.model_fields, True) | {
-    "run": {"paths", "robust_paths", "pilot_paths"},
-    "regulator": {"minimum", "failure", "counts_provisions"},
-    "channels": {"migration", "provisions", "plan", "failures"},
-    "plan": True,
-    "failures": True,
-    "bad_loans": {"capital", "contagion"},
-    "banks": {
-        "buffer",
-        "buffers",
-        "adjustment",
-        "breach_adjustment",
-        "payout",
-        "scarcity",
-        "sizing",
-    },
-}
 
 # The columns that come from setting a run beside its twin.
 TWIN_SERIES = (
@@ -80,7 +61,7 @@ def twin_path(
 
     if any(stage.rules for stage in (rules, *rules.later.values())):
         return run()  # a user's cap may depend on anything
-    economy = settings.model_dump_json(exclude=_IRRELEVANT)
+    economy = tuple((key, value) for key, value, about in settings.describe() if about.twin)
     key = economy, str(rules.describe()), path, *experiment.inputs.sources.values()
     recent = solved.twins if solved else _recent
     if key not in recent:

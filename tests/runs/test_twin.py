@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import creditcycle as cc
+from creditcycle.abm.economy.economies import read_economy
 from creditcycle.policies.dated_regimes import Succession
 from creditcycle.runs.plan.experiment import plan
 from creditcycle.runs.simulate import twin
@@ -60,12 +61,11 @@ def test_the_twin_is_the_same_run_with_flat_weights_and_unlimited_capital(case):
     assert credit != pytest.approx(unconstrained("basel1", {})["credit"].to_numpy())
 
 
-def test_the_twin_ignores_what_only_limits_capital():
-    """One twin is kept for all values of these settings."""
-    other = {f"banks.{name}": 0.02 for name in twin._IRRELEVANT["banks"]}
-    other |= {f"channels.{name}": False for name in twin._IRRELEVANT["channels"]}
-    other |= {"regulator.minimum": 0.2, "regulator.failure": 0.1, "banks.sizing": "best"}
-    other |= {"regulator.counts_provisions": False}
+def test_the_twin_is_the_same_whatever_the_settings_that_it_is_declared_not_to_read(other_values):
+    settings = read_economy("estimated").settings
+    unread = {key for key, _, about in settings.describe() if not about.twin} - {"ltv.cap"}
+    other = other_values(settings, unread)
+    assert unread - other.keys() == {"basel3.floor_year"}  # it excludes `output_floor`
     assert unconstrained("basel1+ltv", other).equals(unconstrained("basel1+ltv", {}))
 
 
