@@ -59,6 +59,23 @@ CARRIERS = {
     "failures": ["failures.tightening"],
 }
 
+# The settings, or groups of them, of each mechanism that a run may lack. A mechanism that is named
+# by a setting runs when that is not zero. Rules list their settings in `policies/catalogue.py`.
+MECHANISMS = {
+    "a replay": ("history.growth_limit", "history.trend_memory", "history.settle"),
+    "a counterfactual": ("history.real_time",),
+    "a stress test": ("stress",),
+    "a loan tape": ("losses.by_class",),
+    "a tape's losses by class": ("losses.sovereign_share", "classes", "collateral", "unemployment"),
+    "a fixed own buffer": ("banks.buffers",),
+    "a regime that leaves the own buffer to banks": ("banks.sizing",),
+    "losses.bank_correlation": ("losses.bank_memory",),
+    "losses.overreach": ("losses.overreach_lag",),
+    "banks.issuance": ("banks.issuance_cost",),
+    "banks.rescue": ("banks.issuance_cost",),
+    "plan.horizon": ("plan.distrust",),
+}
+
 
 class RunSettings(Group):
     """The size of a simulation: its paths, its length and its seed."""

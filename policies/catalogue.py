@@ -16,17 +16,23 @@ from .settings import PolicySettings
 
 
 class Base(NamedTuple):
-    """A regime's base, such as `basel3`: its description, and how to build its rules."""
+    """A regime's base, such as `basel3`: its description, its rules and their settings.
+
+    `settings` holds dotted names, or the names of whole groups. A user who gives one of them is
+    told if no regime has this base, or anything else that lists it.
+    """
 
     about: str
     rules: Callable[[PolicySettings], list[Rule]]
+    settings: tuple[str, ...] = ()
 
 
 class Modifier(NamedTuple):
-    """An addition to a base, such as `ccyb`: its description, and how to build its rule."""
+    """An addition to a base, such as `ccyb`: its description, its rule and their settings."""
 
     about: str
     rule: Callable[[PolicySettings], Rule]
+    settings: tuple[str, ...] = ()
 
 
 def _basel3(capital: CapitalRule, settings: PolicySettings) -> list[Rule]:
@@ -37,27 +43,37 @@ def _basel3(capital: CapitalRule, settings: PolicySettings) -> list[Rule]:
     return rules
 
 
+_BASEL3 = ("basel3.conservation", "basel3.leverage", "banks.leverage_buffer")
+_CYCLICAL = "channels.countercyclical"
+_PROVISIONS = "channels.provisions"
+
 BASES = {
     "basel1": Base("Flat risk weights", lambda s: [Flat()]),
     "basel2-sa": Base("Standardised risk weights, by rating", lambda s: [Standardised()]),
     "basel2-irb": Base(
         "Advanced IRB at its extreme: fully point-in-time PDs, and mean LGD",
         lambda s: [InternalRatings()],
+        ("irb",),
     ),
     "basel2-firb": Base(
-        "Foundation IRB: supervisory LGD and maturity", lambda s: [InternalRatings(foundation=True)]
+        "Foundation IRB: supervisory LGD and maturity",
+        lambda s: [InternalRatings(foundation=True)],
+        ("irb",),
     ),
     "basel3": Base(
         "Advanced IRB, output floor, conservation buffer and leverage ratio",
         lambda s: _basel3(InternalRatings(basel=3), s),
+        ("irb", "basel3", *_BASEL3),
     ),
     "basel3-firb": Base(
         "The same with foundation IRB",
         lambda s: _basel3(InternalRatings(basel=3, foundation=True), s),
+        ("irb", "basel3", *_BASEL3),
     ),
     "basel3-sa": Base(
         "Revised standardised weights, conservation buffer and leverage ratio",
         lambda s: _basel3(Standardised(basel=3), s),
+        _BASEL3,
     ),
     "irb-2001-jan": Base(
         "Draft IRB curves of January 2001",
@@ -82,50 +98,84 @@ MIXES = {"basel2-mixed": ("basel2-sa", "basel2-irb")}
 
 # Modifiers apply in this order, however a regime lists them.
 MODIFIERS = {
-    "ttc": Modifier("Through-the-cycle PDs", lambda s: inputs.ThroughTheCycle(s.ttc.weight)),
+    "ttc": Modifier(
+        "Through-the-cycle PDs", lambda s: inputs.ThroughTheCycle(s.ttc.weight), ("ttc.weight",)
+    ),
     "hybrid-pd": Modifier(
-        "PDs that follow 30% of the cycle", lambda s: inputs.ThroughTheCycle(s.ttc.hybrid)
+        "PDs that follow 30% of the cycle",
+        lambda s: inputs.ThroughTheCycle(s.ttc.hybrid),
+        ("ttc.hybrid",),
     ),
     "average-pd": Modifier(
-        "Five-year average PDs", lambda s: inputs.AveragePd(s.average_pd.quarters)
+        "Five-year average PDs", lambda s: inputs.AveragePd(s.average_pd.quarters), ("average_pd",)
     ),
     "downturn-lgd": Modifier(
-        "A higher, constant LGD", lambda s: inputs.DownturnLgd(s.lgd.downturn)
+        "A higher, constant LGD", lambda s: inputs.DownturnLgd(s.lgd.downturn), ("lgd.downturn",)
     ),
     "cyclical-lgd": Modifier(
-        "LGD that rises with defaults", lambda s: inputs.CyclicalLgd(s.lgd.form)
+        "LGD that rises with defaults", lambda s: inputs.CyclicalLgd(s.lgd.form), ("lgd.form",)
     ),
     "confidence": Modifier(
         "An IRB confidence level that moves with growth",
         lambda s: inputs.CyclicalConfidence(s.confidence.slope),
+        ("confidence", _CYCLICAL),
     ),
     "ar": Modifier(
-        "Autoregressive filter on the requirement", lambda s: Autoregressive(s.ar.speed)
+        "Autoregressive filter on the requirement",
+        lambda s: Autoregressive(s.ar.speed),
+        ("ar", _CYCLICAL),
     ),
     "multiplier": Modifier(
         "Scales the requirement up in booms and down in slumps",
         lambda s: CycleMultiplier(s.multiplier),
+        ("multiplier", _CYCLICAL),
     ),
-    "ccyb": Modifier("Countercyclical buffer", lambda s: Countercyclical(s.ccyb)),
-    "ltv": Modifier("Loan-to-value cap on new secured loans", lambda s: FixedCap(s.ltv.cap)),
-    "el": Modifier("Provisions for a year's expected loss", lambda s: provisions.ExpectedLoss()),
+    "ccyb": Modifier(
+        "Countercyclical buffer", lambda s: Countercyclical(s.ccyb), ("ccyb", _CYCLICAL)
+    ),
+    "ltv": Modifier(
+        "Loan-to-value cap on new secured loans",
+        lambda s: FixedCap(s.ltv.cap),
+        ("ltv", "standards.usual_ltv", "standards.ltv_spread", "standards.ltv_response", _CYCLICAL),
+    ),
+    "el": Modifier(
+        "Provisions for a year's expected loss", lambda s: provisions.ExpectedLoss(), (_PROVISIONS,)
+    ),
     "dynamic": Modifier(
         "Dynamic provisions, on each rating's expected loss",
         lambda s: provisions.DynamicProvisions(s.dynamic),
+        ("dynamic.years", "dynamic.cap", _PROVISIONS),
     ),
     "dynamic-spain": Modifier(
         "Spain's dynamic provisions, as published",
         lambda s: provisions.SpanishProvisions(s.dynamic),
+        ("dynamic.floor", "dynamic.cap", _PROVISIONS),
     ),
     "cycle-reserve": Modifier(
-        "Economic cycle reserve", lambda s: provisions.CycleReserve(s.reserve)
+        "Economic cycle reserve",
+        lambda s: provisions.CycleReserve(s.reserve),
+        ("reserve", _PROVISIONS),
     ),
-    "ifrs9": Modifier("IFRS 9 provisions, with staging", lambda s: provisions.Ifrs9(s.ifrs9)),
-    "cecl": Modifier("Provisions for lifetime expected loss", lambda s: provisions.Cecl()),
-    "var-buffer": Modifier("Banks size their own buffer by value at risk", lambda s: SizedBuffer()),
-    "ttc-buffer": Modifier("Banks size it through the cycle", lambda s: SizedBuffer("ttc")),
+    "ifrs9": Modifier(
+        "IFRS 9 provisions, with staging",
+        lambda s: provisions.Ifrs9(s.ifrs9),
+        ("ifrs9", _PROVISIONS),
+    ),
+    "cecl": Modifier(
+        "Provisions for lifetime expected loss", lambda s: provisions.Cecl(), (_PROVISIONS,)
+    ),
+    "var-buffer": Modifier(
+        "Banks size their own buffer by value at risk", lambda s: SizedBuffer(), ("var_buffer",)
+    ),
+    "ttc-buffer": Modifier(
+        "Banks size it through the cycle",
+        lambda s: SizedBuffer("ttc"),
+        ("var_buffer", "banks.cushion"),
+    ),
     "best-buffer": Modifier(
-        "Banks weigh its cost against lost lending", lambda s: SizedBuffer("best")
+        "Banks weigh its cost against lost lending",
+        lambda s: SizedBuffer("best"),
+        ("var_buffer", "banks.cushion", "banks.lost_lending"),
     ),
 }
 

@@ -70,16 +70,14 @@ class Experiment:
 
     def describe(self) -> dict[str, Any]:
         """What decides the results, as plain values."""
-        # The trial runs behind these notes are never counterfactuals.
-        keys = [key for key in self.given if not (self.inputs.past and key == "history.real_time")]
-        no_effect = no_effect_notes(keys, self.regimes, self.settings, self.points, self.history)
+        idle = no_effect_notes(self.given, self.regimes, self.settings, self.inputs, self.points)
         return {
             "regimes": [regime.describe() for regime in self.regimes],
             "seed": self.settings.run.seed,
             "economy": self.economy.describe(),
             "settings": self.settings.flat(),
             "inputs": {name: asdict(source) for name, source in self.inputs.sources.items()},
-            "notes": self.inputs.notes + no_effect,
+            "notes": self.inputs.notes + idle,
             "points": list(self.points),
         }
 

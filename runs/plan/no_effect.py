@@ -1,25 +1,22 @@
 """Notes on settings and flags that were given but can have no effect.
 
-Short trial runs show which settings are read.
+Each rule and mechanism lists its settings. A setting has no effect if no run has any of the parts
+that list it.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
-from ...abm.settings import Settings
-from ...core.errors import InputError
-from ...core.schema import settings_read
-from ...data.macro.gdp import History
+from ...abm.settings import MECHANISMS, Settings
 from ...data.parsing.hints import Hints, flag
 from ...policies.catalogue import BASES, MODIFIERS
 from ...policies.regimes import Regime
+from .inputs import Inputs
 
-# These shape the experiment itself, before any run reads a setting.
-_ALWAYS_USED = ("run.", "events.", "segments.", "firms.count", "firms.portfolio", "banks.count")
-# Between them, thriving and ruined banks take every branch of their behaviour.
-_TRIALS = ({"banks.starting_capital": 3}, {"banks.starting_capital": 0, "ratings.shift": 1.0})
-_SMALL = {"firms.count": 200, "run.warmup": 0, "run.episode": "", "history.settle": 0}
-_QUARTERS = 20  # enough for the slowest indicator to be trusted
+_RULES = {name: entry.settings for name, entry in (BASES | MODIFIERS).items()}
+_PARTS = _RULES | MECHANISMS
+_OPEN_TO_USERS = ("irb", "banks", "var_buffer", "standards", "channels")  # their rules and banks
 _HINT_FILES = {"gdp_is": "gdp", "matrix_is": "matrix", "table": "matrix"}
 
 
@@ -37,49 +34,67 @@ def no_effect_notes(
     keys: Iterable[str],
     regimes: Sequence[Regime],
     settings: Settings,
+    inputs: Inputs,
     points: Sequence[Mapping[str, Any]] = ({},),
-    history: History | None = None,
 ) -> list[str]:
     """A note for each of these `keys`, and each of a regime's own settings, that no run reads."""
-
-    def unread(keys: Iterable[str], stages: Iterable[Regime]) -> list[str]:
-        left = {key for key in keys if not key.startswith(_ALWAYS_USED)}
-        trials = _trials(list(stages), settings, points, history)
-        while left and (read := next(trials, None)) is not None:
-            left -= read
-        return sorted(left)
-
+    varied = [settings.changed(point) for point in _kinds_of_point(points)]
     stages = [stage for regime in regimes for stage in (regime, *regime.later.values())]
+    read = {
+        stage: {name for shared in varied for name in _read_by(stage, shared, inputs)}
+        for stage in stages
+    }
     notes = [
-        f"Setting {key} has no effect, since {_reason(key, stages, settings)}."
-        for key in unread([*keys, *points[0]], stages)
+        f"Setting {key} has no effect, since {_reason(key)}."
+        for key in _unread([*keys, *points[0]], set().union(*read.values()))
     ]
     notes += [
         f"Setting {key} of '{stage.name}' has no effect, since that regime does not read it."
         for stage in stages
-        for key in unread(stage.settings, [stage])
+        for key in _unread(stage.settings, read[stage])
     ]
     return list(dict.fromkeys(notes))
 
 
-def _trials(
-    stages: list[Regime],
-    shared: Settings,
-    points: Sequence[Mapping[str, Any]],
-    history: History | None,
-) -> Iterator[set[str]]:
-    """What each trial run reads. Users' rules stay out of them, as calling one may be noticed."""
-    for point in _kinds_of_point(points):
-        for stage in stages:
-            settings = shared.changed(point).changed(stage.settings)
-            switches = [event.regime for event in settings.events.values() if event.regime]
-            if stage.bank:  # the user's banks may read any of these
-                yield {key for key in settings.flat() if key.startswith("banks.")}
-            if stage.rules:
-                yield {"irb.confidence"}  # the one setting that a user's rule is shown
-            for spec in (stage.spec, *switches):
-                for trial in _TRIALS:
-                    yield _read_by(spec, settings.changed(_SMALL | trial), history)
+def is_among(key: str, names: Iterable[str]) -> bool:
+    """Whether these names hold a setting, or its group."""
+    return any(name in (key, key.partition(".")[0]) for name in names)
+
+
+def read_by_rules(regime: Regime) -> set[str]:
+    """The settings and groups that a regime's rules read."""
+    words = {word for kind in regime.kind_names() for word in kind.split("+")}
+    own = _OPEN_TO_USERS if regime.rules or regime.bank else ()
+    return {name for word in words for name in _RULES[word]}.union(own)
+
+
+def _read_by(regime: Regime, shared: Settings, inputs: Inputs) -> set[str]:
+    """The settings and groups of all the rules and mechanisms in a run."""
+    s = shared.changed(regime.settings).with_channels_cut()
+    regimes = [regime, *(Regime(event.regime) for event in s.events.values() if event.regime)]
+    banks_choose = any("-buffer" not in kind for r in regimes for kind in r.kind_names())
+    present = {
+        "a replay": "gdp" in inputs.model or inputs.past,
+        "a counterfactual": inputs.past,
+        "a stress test": inputs.stress,
+        "a loan tape": "loans" in inputs.model,
+        "a tape's losses by class": "loans" in inputs.model and s.losses.by_class,
+        "a regime that leaves the own buffer to banks": banks_choose,
+        "a fixed own buffer": banks_choose and s.banks.sizing == "fixed",
+        f"{s.banks.sizing}-buffer": banks_choose,
+    } | {name: attrgetter(name)(s) for name in MECHANISMS if "." in name}
+    read = {name for part, names in _PARTS.items() if present.get(part) for name in names}
+    return read.union(*map(read_by_rules, regimes))
+
+
+def _unread(keys: Iterable[str], read: set[str]) -> list[str]:
+    optional = set().union(*_PARTS.values())
+    return sorted(key for key in keys if is_among(key, optional) and not is_among(key, read))
+
+
+def _reason(key: str) -> str:
+    owners = [part for part, names in _PARTS.items() if is_among(key, names)]
+    return f"{'no regime has' if owners[0] in _RULES else 'it needs'} {' or '.join(owners)}"
 
 
 def _kinds_of_point(points: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
@@ -89,34 +104,3 @@ def _kinds_of_point(points: Sequence[Mapping[str, Any]]) -> list[Mapping[str, An
         return tuple(value if isinstance(value, str) else bool(value) for value in point.values())
 
     return list({kind(point): point for point in points}.values())
-
-
-def _read_by(spec: str, settings: Settings, history: History | None) -> set[str]:
-    from ...abm.model import BankingModel
-
-    try:
-        regime = Regime(spec)
-    except InputError:  # it makes sense only with the user's rules, so nothing can be ruled out
-        return set(settings.flat())
-    settings = settings.model_copy(update={"events": {}}).with_channels_cut()
-    with settings_read(settings) as read:
-        model = BankingModel(regime, settings=settings, gdp=history)
-        for _ in range(_QUARTERS):
-            model.step()
-    return read
-
-
-def _reason(key: str, stages: list[Regime], settings: Settings) -> str:
-    """Name the bases and modifiers that are built from this setting, if no regime has one."""
-    builders = {name: base.rules for name, base in BASES.items()}
-    reads = {}
-    for name, build in (builders | {name: m.rule for name, m in MODIFIERS.items()}).items():
-        with settings_read(settings) as reads[name]:
-            build(settings)
-    owners = [name for name, read in reads.items() if key in read] or [
-        name for name, read in reads.items() if key.partition(".")[0] in read
-    ]
-    words = {word for stage in stages for kind in stage.kind_names() for word in kind.split("+")}
-    if owners and not words & set(owners):
-        return f"no regime has {' or '.join(owners)}"
-    return "no run of these regimes reads it"

@@ -1,18 +1,25 @@
 """A setting is said to have no effect only where it has none."""
 
+import pandas as pd
 import pytest
 
 import creditcycle as cc
 from creditcycle.abm.economy.economies import read_economy
-from creditcycle.core.schema import settings_read
+from creditcycle.policies.catalogue import BASES, MODIFIERS
+from creditcycle.runs.plan.inputs import Inputs
 from creditcycle.runs.plan.no_effect import no_effect_notes
 
 ESTIMATED = read_economy("estimated").settings
 HARSH = {"firms.count": 200, "banks.count": 3, "run.warmup": 8, "ratings.shift": 0.15}
+TAPE = pd.DataFrame(
+    {"exposure": range(1, 101), "pd": 0.02, "class": ["mortgage", "corporate"] * 50}
+)
+GROWTH = pd.Series([0.01, -0.05, 0.0, 0.02] * 3, pd.period_range("2000Q1", periods=12, freq="Q"))
 
 
-def idle(spec, keys, settings=ESTIMATED, **more):
-    return {note.split()[1] for note in no_effect_notes(keys, [cc.Regime(spec)], settings, **more)}
+def idle(spec, keys, settings=ESTIMATED, files=(), **more):
+    notes = no_effect_notes(keys, [cc.Regime(spec)], settings, Inputs(dict(files)), **more)
+    return {note.split()[1] for note in notes}
 
 
 @pytest.mark.parametrize(
@@ -33,15 +40,40 @@ def test_a_setting_that_no_run_reads_is_noted(key, without, with_effect):
     assert not idle(with_effect, [key])
 
 
-@pytest.mark.parametrize("spec", ["basel1", "basel3+multiplier+ccyb+ltv+ifrs9+best-buffer"])
-@pytest.mark.parametrize("economy", ["stylised", "estimated"])
-def test_what_is_noted_is_never_read_in_a_long_and_harsh_run(spec, economy):
-    settings = read_economy(economy).settings.changed(HARSH)
-    noted = idle(spec, settings.flat(), settings)
-    with settings_read(settings) as read:
-        cc.BankingModel(spec, rng=2, settings=settings).run_model()
-    assert len(noted) > 10
-    assert not noted & read
+@pytest.mark.parametrize(
+    ("spec", "economy", "changes", "files"),
+    [
+        *((base, "estimated", {}, {}) for base in BASES),
+        *((f"basel2-irb+{modifier}", "estimated", {}, {}) for modifier in MODIFIERS),
+        ("basel1", "stylised", {}, {}),
+        ("basel1", "estimated", {"banks.sizing": "best"}, {}),
+        ("basel1", "estimated", {"channels.plan": False, "channels.bank_risk": False}, {}),
+        ("basel1", "estimated", {}, {"gdp": (100 * (1 + GROWTH).cumprod()).rename("gdp")}),
+        ("basel1", "estimated", {"losses.by_class": False}, {"loans": TAPE}),
+        ("basel1", "estimated", {"losses.by_class": True}, {"loans": TAPE}),
+    ],
+)
+def test_changing_all_that_is_noted_changes_no_number(spec, economy, changes, files, other_values):
+    def run(settings):
+        model = cc.BankingModel(spec, rng=2, settings=settings, **files)
+        model.run_model()
+        return model.to_frame()
+
+    settings = read_economy(economy).settings.changed(HARSH | {"run.quarters": 24} | changes)
+    noted = idle(spec, settings.flat(), settings, files)
+    other = other_values(settings, noted)
+    assert len(other) >= len(noted) - 2 > 40  # the ways to set the floor exclude each other
+    assert run(settings.changed(other)).equals(run(settings))
+
+
+def test_a_users_cap_reads_the_settings_of_loan_to_value_ratios():
+    class Cap(cc.LoanToValueCap):
+        def cap(self, book):
+            return 0.6
+
+    keys = ["standards.usual_ltv", "ltv.cap"]
+    (note,) = no_effect_notes(keys, [cc.Regime("basel1", Cap())], ESTIMATED, Inputs())
+    assert note == "Setting ltv.cap has no effect, since no regime has ltv."
 
 
 def test_a_setting_that_one_point_of_a_sweep_reads_is_not_noted():
