@@ -98,7 +98,10 @@ class _Walk:
         enclosed = inspect.getclosurevars(function).nonlocals
         defaults = function.__defaults__, function.__kwdefaults__
         modules = [module for module in imported if self._is_users(module.__name__)]
-        return self.text([function.__code__, outside, modules, enclosed, defaults], names)
+        code = function.__code__
+        if function.__doc__ and code.co_consts[:1] == (function.__doc__,):
+            code = code.replace(co_consts=("", *code.co_consts[1:]))
+        return self.text([code, outside, modules, enclosed, defaults], names)
 
     def _is_users(self, module: str | None) -> bool:
         name = module or "__main__"

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import creditcycle as cc
+from creditcycle.core import source
 from creditcycle.core.commands import command_line
 from creditcycle.runs.execute import cluster, packing
 
@@ -68,6 +69,44 @@ def test_a_fingerprint_is_the_same_in_every_process(edited, tmp_path):
         assert here in subprocess.check_output(
             [sys.executable, "-c", code], cwd=tmp_path, env=environment, text=True
         )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "counts"),
+    [
+        ("the share", "a share", False),
+        ("# why", "", False),
+        ('"""Pay out."""', "", False),
+        ("(a, 0)", "(\n        a,\n        0,\n    )", False),
+        ("0.5", "0.6", True),
+        ("(a, 0)", "(a, 0.0)", True),
+        ("(a, 0)", "(0, a)", True),
+        ("'paid'", "'kept'", True),
+        ("    return", "        return", True),
+    ],
+)
+def test_only_an_edit_to_the_code_itself_counts(tmp_path, monkeypatch, old, new, counts):
+    def fingerprint(text):
+        (tmp_path / "abm" / "bank.py").write_text(text)
+        return source.code_fingerprint.__wrapped__("abm")
+
+    (tmp_path / "abm").mkdir()
+    monkeypatch.setattr(source, "_ROOT", tmp_path)
+    text = (
+        '"""Pay out."""\ndef f(a):\n    """Of the share."""\n    if a:  # why\n        a -= 1\n'
+        "    return 'paid', 0.5 * max(a, 0)\n"
+    )
+    assert (fingerprint(text) != fingerprint(text.replace(old, new))) == counts
+
+
+def test_a_rules_docstring_may_be_reworded():
+    def described(docstring, scale=1):
+        names = {"cc": cc, "__name__": "notebook"}
+        method = f"    def scale(self, book):\n        {docstring!r}\n        return {scale}"
+        exec(f"class Mine(cc.Multiplier):\n{method}", names)
+        return cc.Regime("basel1", names["Mine"]()).describe()
+
+    assert described("Scale it.") == described("Scale the weights.") != described("Scale it.", 2)
 
 
 @pytest.mark.parametrize("differing", ["creditcycle", "numpy"])
