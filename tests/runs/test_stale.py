@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import creditcycle as cc
+from creditcycle.abm.firms.kernels import compiler
 from creditcycle.core import source
 from creditcycle.core.commands import command_line
 from creditcycle.runs.execute import cluster, packing
@@ -160,26 +161,37 @@ def test_a_folder_notices_an_edited_model_and_says_when_nothing_ran(root, tmp_pa
     assert "source code has been edited" in refused.stderr
 
 
-@pytest.mark.parametrize("ending", ["nbi", "nbc"])
-def test_a_compiled_file_that_was_cut_short_is_made_again(tmp_path, ending):
+@pytest.fixture
+def answer_and_cache_hits(tmp_path, monkeypatch):
+    """Load a kernel afresh, as a new process would, and call it."""
     (tmp_path / "kernel.py").write_text(
         "from creditcycle.abm.firms.kernels.compiler import compiled\n"
         "@compiled\ndef double(x):\n    return 2 * x\n"
     )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
 
-    def answer_and_cache_hits():
+    def call():
         sys.modules.pop("kernel", None)
         double = importlib.import_module("kernel").double
         return double(21), sum(double.stats.cache_hits.values())
 
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(tmp_path)
-        patch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
-        assert answer_and_cache_hits() == (42, 0)
-        (file,) = tmp_path.rglob(f"*.{ending}")
-        file.write_bytes(file.read_bytes()[:40])
-        assert answer_and_cache_hits() == (42, 0)
-        assert answer_and_cache_hits() == (42, 1)
+    return call
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_a_compiled_file_that_was_cut_short_is_made_again(answer_and_cache_hits, tmp_path, ending):
+    assert answer_and_cache_hits() == (42, 0)
+    (file,) = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(file.read_bytes()[:40])
+    assert answer_and_cache_hits() == (42, 0)
+    assert answer_and_cache_hits() == (42, 1)
+
+
+def test_a_numba_that_is_newer_than_those_tested_still_caches(answer_and_cache_hits, monkeypatch):
+    monkeypatch.setattr(compiler, "_LAST_TESTED", (0, 0))
+    monkeypatch.delattr(compiler, "_mend_when_damaged")
+    assert [answer_and_cache_hits(), answer_and_cache_hits()] == [(42, 0), (42, 1)]
 
 
 @pytest.mark.long

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 from zlib import crc32
@@ -11,7 +12,6 @@ from zlib import crc32
 import numba as _numba
 from llvmlite import ir
 from numba.core import cgutils
-from numba.core.caching import FunctionCache
 from numba.extending import intrinsic as _intrinsic
 
 # Their type hints lack the options used here.
@@ -22,6 +22,7 @@ intrinsic: Any = _intrinsic
 # which in a loop over firms would cost several times the work itself.
 inlined = numba.njit(inline="always", error_model="numpy", _nrt=False)
 _SOURCES = crc32(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))))
+_LAST_TESTED = (0, 68)  # the last numba whose private cache is known to be as we use it
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -32,34 +33,40 @@ def allocating(function: Callable[..., Any]) -> Any:
     return _cached(function, _nrt=True)
 
 
-class _MendingCache(FunctionCache):
-    """Numba's cache on disk, in which a damaged file costs only a compilation."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # a pickle that was cut short can raise almost anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):  # the disk is full, or holds a file that could not be mended
-            super().save_overload(signature, compiled)
-
-
 def _cached(function: Callable[..., Any], **options: bool) -> Any:
     """Compile a kernel, cached in the package, the user's home or else a temporary folder."""
     # Numba's cache notices a change in a loop's own file only, so its name stands for all of them.
     function.__qualname__ += f"_{_SOURCES}"
-    kernel = numba.njit(error_model="numpy", **options)(function)
+    jit = partial(numba.njit, function, error_model="numpy", **options)
     try:
-        kernel._cache = _MendingCache(function)
+        kernel = jit(cache=True)
     except RuntimeError:
-        if folder := _private_folder():
-            numba.config.CACHE_DIR = folder
-            kernel._cache = _MendingCache(function)
+        if not (folder := _private_folder()):
+            return jit()
+        numba.config.CACHE_DIR = folder
+        kernel = jit(cache=True)
+    if numba.version_info.short <= _LAST_TESTED:
+        _mend_when_damaged(kernel._cache)
     return kernel
+
+
+def _mend_when_damaged(cache: Any) -> None:
+    """Make a damaged file or a full disk cost only a compilation. Numba itself would raise."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_or_discard(signature: Any, context: Any) -> Any:
+        try:
+            return load(signature, context)
+        except Exception:  # a pickle that was cut short can raise almost anything
+            with suppress(OSError):
+                cache.flush()
+            return None
+
+    def save_if_possible(signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            save(signature, compiled)
+
+    cache.load_overload, cache.save_overload = load_or_discard, save_if_possible
 
 
 def _private_folder() -> str:
