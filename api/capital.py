@@ -16,11 +16,13 @@ from ..data.loans.ratings import DEFAULTED, UNRATED
 from ..data.loans.read import parse_loans, require_pds
 from ..data.loans.roles import find_loans
 from ..data.parsing.columns import Columns
-from ..data.parsing.hints import Hints
+from ..data.parsing.hints import Hints, column_flag
+from ..data.parsing.numbers import is_missing
 from ..data.parsing.tables import Table, read_grid
+from ..data.parsing.words import name_key
 from ..policies.book import Loans
 from ..policies.capital.drafts import Draft
-from ..policies.capital.sme_factor import SME_CLASSES, sme_factor
+from ..policies.capital.sme_factor import SME_CLASSES, owed_by_borrower, sme_factor
 from ..policies.capital.standardised import Flat, is_small
 from ..policies.capital.tape import (
     WITHOUT_PD,
@@ -157,12 +159,20 @@ def _note_unused_columns(tape: Columns, book: pd.DataFrame, risk: Loans, rule: C
 
 
 def _sme_discount(tape: Columns, book: pd.DataFrame, risk: Loans, threshold: float) -> Array:
-    """Each row is taken as all that one firm owes, and a pool as equal debts of its obligors."""
+    """Without a borrower's id, a row is all that one firm owes, and a pool is equal debts."""
     small = risk.details.turnover_known & is_small(risk.turnover)
     eligible = small & np.isin(risk.exposure_class, SME_CLASSES) & (risk.grade != DEFAULTED)
-    tape.grid.note(f"the SME factor applies to {eligible.sum():,} loans, by their turnover.")
-    owed = book["exposure"].to_numpy() / np.maximum(amounts(book, "obligors"), 1)
-    return np.where(eligible, sme_factor(owed, threshold), 1.0)
+    obligors = np.maximum(amounts(book, "obligors"), 1)
+    owed = book["exposure"] / obligors
+    if "borrower" in tape:
+        ids = tape.text("borrower")
+        ids = ids.map(name_key).where(~is_missing(ids) & (obligors == 1))
+        owed = owed_by_borrower(book, ids).fillna(owed)
+        how = f"Debts are summed by '{tape.heading('borrower')}'."
+    else:
+        how = f"If a firm has several rows, name its id with {column_flag('borrower')}"
+    tape.grid.note(f"the SME factor applies to {eligible.sum():,} loans, by their turnover. {how}")
+    return np.where(eligible, sme_factor(owed.to_numpy(), threshold), 1.0)
 
 
 def _beside_the_tape(tape: Columns, stated: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:

@@ -41,7 +41,7 @@ _PLAUSIBLE = {"capital": (0.002, 1.0), "rwa": (0.005, 50.0), "income": (2e-5, 0.
 
 def find_capital(grid: Grid, own_figures: bool = True) -> Columns:
     """The columns of a table of banks' capital, by role."""
-    return find_columns(grid, _NAMES | (_OWN_FIGURES if own_figures else {}), "bank")
+    return find_columns(grid, {**_NAMES, **(_OWN_FIGURES if own_figures else {})}, "bank")
 
 
 def parse_capital(grid: Grid, exposures: pd.Series, own_figures: bool = False) -> pd.DataFrame:

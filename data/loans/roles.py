@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..parsing.columns import Columns, ask_which, find_columns
+from ..parsing.columns import Columns, Synonyms, ask_which, find_columns
 from ..parsing.grid import Grid
 from ..parsing.numbers import is_missing, is_number
 from ..parsing.words import says
 
 BANK = ("bank_id", "bank_name", "lender", "institution")
-_NAMES = {
+_ID = " ?(id|identifier|no|nr|number|code|ref|reference|key|name)"
+_NAMES: Synonyms = {
     "exposure": (
         "ead", "amount", "balance", "exposure_at_default", "exposure_amount", "exposure_value",
         "outstanding", "outstanding_amount", "outstanding_balance", "drawn", "drawn_amount",
@@ -49,6 +50,7 @@ _NAMES = {
         "cancelable", "is_cancellable", "is_cancelable", "unconditionally_cancellable",
         "unconditionally_cancelable", "ucc", "uncommitted", "revocable",
     ),
+    "borrower": f"^((borrower|obligor|debtor)({_ID})?|(customer|client|counterparty){_ID})$",
 }  # fmt: skip
 _SALES = "(annual|total|net|gross)?(turnover|revenues?)(eur|usd|gbp)?|sales"
 _OF_SALES = (  # all that may stand beside one of those words, if it is to mean a firm's sales
@@ -143,5 +145,5 @@ def baseline_loss_headings(tape: Columns) -> pd.Series:
 
 def note_doubtful_columns(tape: Columns) -> None:
     """Name each unused column that might take one of a tape's empty roles."""
-    roles = [role for role in _NAMES if role != "maturity_months"]
+    roles = [role for role in _NAMES if role not in ("maturity_months", "borrower")]
     tape.note_doubtful({role: _LOOSE_WORDS.get(role, f"^{role}$") for role in roles})

@@ -13,7 +13,8 @@ from .hints import column_flag
 from .numbers import parse_numbers, parse_rates
 from .words import name_key, says, simplify
 
-Synonyms = Mapping[str, tuple[str, ...]]
+# A pattern in place of synonyms marks a role that is never asked about: its first fit is taken.
+Synonyms = Mapping[str, tuple[str, ...] | str]
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,10 @@ def _roles_in(
     roles = {role: [column] for role, column in named.items() if column is not None}
     simple = {n: simplify(heading) for n, heading in headings.items() if n not in named.values()}
     for role, synonyms in names.items():
+        if isinstance(synonyms, str):
+            fits = [n for n in simple if role not in said and says(headings[n], synonyms)]
+            roles |= {role: fits[:1]} if fits else {}
+            continue
         for accepted in () if role in said else ((role,), synonyms, last.get(role, ())):
             if columns := [n for n, name in simple.items() if name in accepted]:
                 roles.setdefault(role, columns)

@@ -26,7 +26,7 @@ ROLES = {
         "exposure", "pd", "rating", "lgd", "maturity", "maturity_months", "turnover", "class",
         "bank", "defaulted", "loss_rate", "undrawn", "ccf", "collateral", "collateral_type", "ltv",
         "provisions", "transactor", "large_institution", "financial", "specialised_lending",
-        "cancellable",
+        "cancellable", "borrower",
     ),
     "capital": ("capital", "capital_ratio", "rwa", "income"),
     "requirements": ("requirement", "ttc", "id"),

@@ -1,6 +1,7 @@
 """The EU's supporting factor for small and medium-sized firms. It is not part of Basel."""
 
 import numpy as np
+import pandas as pd
 
 from ...core.arrays import Array, ratio
 
@@ -17,3 +18,13 @@ def sme_factor(owed: Array, threshold: float) -> Array:
     """
     below = ratio(np.minimum(owed, threshold), owed, 1.0)
     return 0.7619 * below + 0.85 * (1 - below)
+
+
+def owed_by_borrower(loans: pd.DataFrame, borrowers: pd.Series) -> pd.Series:
+    """For each loan, all that its borrower owes its bank: E* in article 501(1).
+
+    Defaulted loans count. Residential mortgages count only if the borrower owes nothing else.
+    """
+    exposure, keys = loans["exposure"], [loans["bank"], borrowers]
+    other = exposure.mask(loans["class"] == "mortgage", 0).groupby(keys).transform("sum")
+    return other.where(other > 0, exposure.groupby(keys).transform("sum"))

@@ -113,3 +113,22 @@ def test_commercial_property_is_corporate_under_irb_and_has_its_own_standardised
     assert weights("CRE", "basel2-sa") == weights("CRE", "basel1") == [1] * 4
     for regime in ("basel2-irb", "basel3", "basel3-firb", "irb-2001-nov"):
         assert weights("commercial_property", regime) == weights("corporate", regime)
+
+
+@pytest.mark.parametrize(
+    ("columns", "factors"),
+    [
+        ({}, [0.7619] * 4),
+        ({"Obligor ID": "A"}, [0.827975] * 4),
+        ({"borrower": ["A", "a", None, None]}, [0.80595] * 2 + [0.7619] * 2),
+        ({"customer_id": 7, "bank": ["N", "N", "S", "S"]}, [0.80595] * 4),
+        ({"borrower": "A", "defaulted": [0, 0, 0, 1]}, [0.827975] * 3 + [1]),
+        ({"borrower": "A", "class": ["corporate"] * 2 + ["mortgage"] * 2}, [0.80595] * 4),
+        ({"borrower": "A", "class": "mortgage"}, [0.827975] * 4),
+    ],
+)
+def test_the_sme_factor_goes_by_all_that_a_borrower_owes_its_bank(columns, factors):
+    """CRR 501: a debt of 5 gets (0.7619 + 0.85) / 2, and one of 10 gets (0.7619 + 3 · 0.85) / 4."""
+    tape = pd.DataFrame({"exposure": [2.5] * 4, "pd": 0.01, "turnover": 10} | columns)
+    lowered, plain = (cc.capital(tape, "basel2-sa", sme_threshold=t).loans for t in (2.5, None))
+    assert list(lowered["rwa"] / plain["rwa"]) == pytest.approx(factors)
