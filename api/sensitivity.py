@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..analysis.measures.baselines import baselines
 from ..analysis.measures.definitions import measure
-from ..analysis.measures.summary import baseline_of
 from ..analysis.studies.indices import Design
 from ..analysis.studies.ranges import sensitivity_ranges
 from ..analysis.studies.ranking import outcomes_at, ranking
@@ -74,8 +74,8 @@ def sensitivity(
 
     def answer(results: Results) -> Answers:
         values = outcomes_at(results, outcome, points)
-        pairs = {name: baseline_of(name, results.regimes) for name in results.regimes}
-        changes = {f"{a} against {b}": values[a] - values[b] for a, b in pairs.items() if a != b}
+        pairs = baselines(results)
+        changes = {f"{a} against {b}": values[a] - values[b] for a, b in pairs.items()}
         indices = {name: design.indices(table[1:]) for name, table in (changes or values).items()}
         ends = [(key, axis.low, baseline_point[key], axis.high) for key, axis in axes.items()]
         return {

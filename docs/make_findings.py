@@ -18,10 +18,11 @@ from matplotlib.figure import Figure
 import creditcycle as cc
 from creditcycle.analysis.figures.canvas import COLOURS, GREY, blank, figure_of, image, styles
 from creditcycle.analysis.figures.marks import lines
+from creditcycle.analysis.measures.baselines import baseline_of
 from creditcycle.analysis.measures.definitions import MEASURES, Measure, percent
 from creditcycle.analysis.measures.episodes import around_recessions
 from creditcycle.analysis.measures.intervals import interval, linearised_ratio, mean_interval
-from creditcycle.analysis.measures.summary import baseline_of, by_path
+from creditcycle.analysis.measures.summary import by_path
 from creditcycle.analysis.studies.robustness import numbered, robustness
 from creditcycle.analysis.studies.tradeoff import MINIMUM, peak_table
 from creditcycle.api.demo import demo

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...runs.store.tables import Tables, check_results
+from .baselines import baselines
 from .definitions import MEASURES, available
 from .intervals import linearised_ratio, margin_of
 
@@ -78,8 +79,9 @@ def differences(results: Tables, baseline: str | None = None) -> pd.DataFrame:
         results.check_regime(baseline)
     values = by_path(results)
     shared = [*results.varied, "path"]
-    baselines = {name: baseline or baseline_of(name, results.regimes) for name in results.regimes}
-    values["baseline"] = values["regime"].map(baselines)
+    values["baseline"] = baseline or values["regime"].map(baselines(results)).fillna(
+        values["regime"]
+    )
     others = values.drop(columns="baseline").rename(columns={"regime": "baseline"})
     pairs = values[values["regime"] != values["baseline"]].merge(
         others, on=["baseline", *shared], suffixes=("", "_baseline")
@@ -96,15 +98,6 @@ def measures_in(results: Tables, names: Iterable[str]) -> list[str]:
 def interval_of(row: pd.Series, name: str) -> np.ndarray:
     """A measure's mean, low and high, from a row of a summary."""
     return row[[name, f"{name}_low", f"{name}_high"]].to_numpy(float)
-
-
-def baseline_of(regime: str, regimes: list[str]) -> str:
-    """The regime with most of this one's parts and no others, or else the first."""
-    parts = set(regime.split("+"))
-    simpler = [other for other in regimes if set(other.split("+")) < parts]
-    return max(
-        simpler, key=lambda other: (other.count("+"), regime.startswith(other)), default=regimes[0]
-    )
 
 
 def by_path(results: Tables) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from ...policies.regimes import Regime
 from ...policies.rulebook import Rulebook
 from ...runs.plan.experiment import WITH_EVENTS
 from ...runs.store.tables import Tables
+from ..measures.baselines import baselines, code_of
 from .findings import listed
 
 _SAME_CAPITAL = 0.01  # of loans
@@ -59,13 +60,16 @@ def thin_headroom(results: Tables) -> list[str]:
 
 def extreme_pds(results: Tables) -> list[str]:
     """Risk weights on fully point-in-time PDs move more than any real bank's do."""
-    extreme = [
-        regime["name"]
+    extreme = {
+        regime["name"]: set(code_of(regime).split("+"))
         for regime in results.manifest["regimes"]
         if any(_is_extreme(stage, results) for stage in (regime, *regime.get("later", [])))
-    ]
+    }
     # A regime that only adds to one that is named already need not be named itself.
-    named = [name for name in extreme if not any(_adds_to(name, other) for other in extreme)]
+    against = baselines(results)
+    named = [
+        name for name in extreme if not extreme.get(against.get(name, ""), {""}) <= extreme[name]
+    ]
     if not named:
         return []
     return [
@@ -88,10 +92,6 @@ def _capital_held(results: Tables) -> pd.Series:
     wide = held.unstack().reindex(columns=regimes)
     pairs = [wide.loc[wide[a] != wide[b], [a, b]].mean() for a, b in combinations(regimes, 2)]
     return max(pairs, key=lambda pair: pair.fillna(0).std(), default=wide.mean())
-
-
-def _adds_to(name: str, other: str) -> bool:
-    return name.startswith((f"{other}+", f"{other} "))
 
 
 def _is_extreme(stage: dict[str, Any], results: Tables) -> bool:

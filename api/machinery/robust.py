@@ -10,7 +10,8 @@ import pandas as pd
 from ...abm.economy.economies import EconomySource
 from ...analysis.estimation.plausible import economies_around
 from ...analysis.estimation.plausible_file import with_plausible_file
-from ...analysis.measures.summary import baseline_of, by_path
+from ...analysis.measures.baselines import baselines
+from ...analysis.measures.summary import by_path
 from ...analysis.studies.robustness import numbered, robustness
 from ...core.errors import InputError
 from ...data.parsing.tables import Table
@@ -67,6 +68,5 @@ def robustness_of(
     `measures` gives a row for each point, regime and path.
     """
     results = replace(job, overwrite=False).step(name, experiment, keep)
-    baselines = {r: baseline or baseline_of(r, results.regimes) for r in results.regimes}
-    pairs = {regime: other for regime, other in baselines.items() if regime != other}
-    return robustness(numbered(results, measures(results)), pairs)
+    pairs = {r: baseline for r in results.regimes if r != baseline} if baseline else None
+    return robustness(numbered(results, measures(results)), pairs or baselines(results))

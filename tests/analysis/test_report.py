@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import creditcycle as cc
-from creditcycle.analysis.measures.summary import baseline_of
+from creditcycle.analysis.measures.baselines import baseline_of
 from creditcycle.analysis.reporting.findings import findings
 from creditcycle.analysis.reporting.readouts.verdict import verdict
 from creditcycle.analysis.reporting.studies import STUDIES

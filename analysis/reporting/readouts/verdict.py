@@ -7,9 +7,10 @@ import pandas as pd
 
 from ....policies.catalogue import TITLES
 from ....runs.store.tables import Tables
+from ...measures.baselines import baselines, code_of
 from ...measures.definitions import Measure
 from ...measures.intervals import interval, ratio_interval
-from ...measures.summary import baseline_of, by_path, differences, summarise
+from ...measures.summary import by_path, differences, summarise
 from ..findings import changed_settings, listed
 from .costs import changes_between, costs
 
@@ -127,7 +128,7 @@ def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
     if len(results.regimes) < 3:
         return []
     first, second, *remedies = results.regimes
-    if any(baseline_of(remedy, results.regimes) != second for remedy in remedies):
+    if any(baselines(results)[remedy] != second for remedy in remedies):
         return []
     added = changes_between(values, second, first)[VOLATILITY]
     rise, low, high = interval(added)
@@ -138,7 +139,7 @@ def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
         for remedy in remedies
     }
     shown = [
-        f"{_WHOLE.show(share, upper)}% by {_addition(remedy, second)}"
+        f"{_WHOLE.show(share, upper)}% by {_addition(results, remedy, second)}"
         for remedy, (share, _, upper) in shares.items()
     ]
     best = max(shares, key=lambda remedy: shares[remedy][0])
@@ -149,21 +150,26 @@ def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
         f"of credit growth, which was {_ONE.show(level)}. Under it, "
         f"{costs(changes_between(values, second, first))}.",
         f"The share of that rise which is taken back is {listed(shown)}.",
-        f"With {_addition(best, second)}, {costs(changes_between(values, best, second))}.",
+        f"With {_addition(results, best, second)}, {costs(changes_between(values, best, second))}.",
         *_lasting_losses(results, values, told={(second, first), (best, second)}),
     ]
 
 
-def _addition(regime: str, baseline: str) -> str:
+def _addition(results: Tables, regime: str, baseline: str) -> str:
     """What a regime adds to its baseline, such as "the multiplier with dynamic provisions"."""
+    own, others = (code_of(_described(results, name)).split("+") for name in (regime, baseline))
+    added = " with ".join(_in_a_sentence(part) for part in own if part not in others)
+    return added if added and regime == "+".join(own) else regime
 
-    def in_a_sentence(part: str) -> str:
-        title = TITLES.get(part, part)
-        is_one_thing = part in TITLES and title[0].islower() and not title.endswith("s")
-        return f"the {title}" if is_one_thing else title
 
-    parts = [part for part in regime.split("+") if part not in baseline.split("+")]
-    return " with ".join(map(in_a_sentence, parts))
+def _in_a_sentence(part: str) -> str:
+    title = TITLES.get(part, part)
+    is_one_thing = part in TITLES and title[0].islower() and not title.endswith("s")
+    return f"the {title}" if is_one_thing else title
+
+
+def _described(results: Tables, regime: str) -> dict[str, Any]:
+    return results.manifest["regimes"][results.regimes.index(regime)]
 
 
 def _lasting_losses(
@@ -171,8 +177,7 @@ def _lasting_losses(
 ) -> list[str]:
     """A sentence on each regime that clearly lowers credit or GDP, unless it is `told` already."""
     sentences = []
-    for regime in results.regimes:
-        baseline = baseline_of(regime, results.regimes)
+    for regime, baseline in baselines(results).items():
         changes = changes_between(values, regime, baseline)
         lower = any(interval(changes[name])[2] < 0 for name in _LASTING)
         if lower and (regime, baseline) not in told:
