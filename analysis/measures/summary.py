@@ -1,10 +1,16 @@
 """Means over paths, and differences between regimes taken path by path."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...abm.settings import Settings
+from ...core.errors import InputError
+from ...core.schema import flatten, short
+from ...runs.plan.designs import Point, as_stored
+from ...runs.plan.experiment import describe_point
 from ...runs.store.tables import Tables, check_results
 from .baselines import baselines
 from .definitions import MEASURES, available
@@ -48,7 +54,7 @@ def summarise(results: Tables) -> pd.DataFrame:
     return summary
 
 
-def differences(results: Tables, baseline: str | None = None) -> pd.DataFrame:
+def differences(results: Tables, baseline: str | Mapping[str, Any] | None = None) -> pd.DataFrame:
     """The difference between each regime and its baseline, paired path by path.
 
     Both meet the same shocks, so the intervals are narrower than those of `summarise`.
@@ -56,15 +62,17 @@ def differences(results: Tables, baseline: str | None = None) -> pd.DataFrame:
     Parameters
     ----------
     results : Results
-        An experiment with two or more regimes.
-    baseline : str, optional
+        An experiment with two or more regimes, or a sweep.
+    baseline : str or dict, optional
         The regime to compare with. By default it is the nearest regime that this one adds modifiers
-        to, or else the first.
+        to, or else the first. In a sweep, values such as {"ccyb.neutral": 0.01} choose a cell, and
+        each regime's other cells are compared with that one. A setting that is left out is the same
+        on both sides. A sweep of one regime is compared with its first cell by default.
 
     Returns
     -------
     DataFrame
-        A row for each regime and its `baseline`, with the measures of `summarise`.
+        A row for each regime or cell and its `baseline`, with the measures of `summarise`.
 
     Examples
     --------
@@ -75,19 +83,43 @@ def differences(results: Tables, baseline: str | None = None) -> pd.DataFrame:
     0  basel3   basel1
     """
     check_results(results)
-    if baseline is not None:
-        results.check_regime(baseline)
+    if baseline is None and len(results.regimes) == 1 and results.varied:
+        baseline = results.manifest["points"][0]
     values = by_path(results)
-    shared = [*results.varied, "path"]
-    values["baseline"] = baseline or values["regime"].map(baselines(results)).fillna(
-        values["regime"]
-    )
-    others = values.drop(columns="baseline").rename(columns={"regime": "baseline"})
-    pairs = values[values["regime"] != values["baseline"]].merge(
-        others, on=["baseline", *shared], suffixes=("", "_baseline")
-    )
+    if isinstance(baseline, Mapping):
+        cell = cell_of(results, baseline, values)
+        chosen = (values[list(cell)] == pd.Series(cell)).all(axis=1)
+        own = values[~chosen].assign(baseline=describe_point(cell))
+        others, shared = values[chosen], ["regime", *(k for k in results.varied if k not in cell)]
+    else:
+        if baseline is not None:
+            results.check_regime(baseline)
+        own = values.assign(baseline=baseline or values["regime"].map(baselines(results)))
+        own = own[own["baseline"].notna() & (own["regime"] != own["baseline"])]
+        others, shared = values.rename(columns={"regime": "baseline"}), results.varied
+        own, shared = own.astype({"baseline": others["baseline"].dtype}), ["baseline", *shared]
+    pairs = own.merge(others, on=[*shared, "path"], suffixes=("", "_baseline"))
     pairs[list(MEASURES)] -= pairs[[f"{name}_baseline" for name in MEASURES]].to_numpy()
     return _with_intervals(pairs, ["regime", "baseline", *results.varied])
+
+
+def cell_of(results: Tables, chosen: Mapping[str, Any], table: pd.DataFrame) -> Point:
+    """The values that a user chose, as a sweep's table holds them."""
+    chosen = flatten(chosen)
+    if not chosen or not chosen.keys() <= set(results.varied):
+        raise InputError(
+            "Choose a cell by the settings that the sweep varies. These results vary "
+            f"{', '.join(results.varied) or 'none'}."
+        )
+    cell = as_stored(Settings.resolve(results.settings).changed(chosen), chosen)
+    for key, value in cell.items():
+        column = table[key]
+        same = np.isclose(column, value, 1e-9, 0) if isinstance(value, float) else column == value
+        if not same.any():
+            tried = ", ".join(map(short, column.unique()[:20].tolist()))
+            raise InputError(f"No cell has {describe_point(cell)}. For {key}, choose from {tried}.")
+        table = table[same]
+    return table[list(cell)].to_dict("records")[0]
 
 
 def measures_in(results: Tables, names: Iterable[str]) -> list[str]:

@@ -1,8 +1,10 @@
 """What is compared with what, and what a result is said to rest on."""
 
 import pytest
+from scipy import stats
 
 import creditcycle as cc
+from creditcycle.analysis.figures.canvas import blank
 from creditcycle.analysis.measures.baselines import baselines
 from creditcycle.analysis.reporting.warnings import extreme_pds
 
@@ -33,3 +35,50 @@ def test_a_baseline_has_the_same_settings_and_lacks_only_the_events(tiny):
     event = {"events.rise": {"action": "requirement", "size": 0.01, "at": 2}}
     results = cc.compare(regimes, **tiny | {"paths": 1, "settings": tiny["settings"] | event})
     assert baselines(results) == {"b": "a", "c": "b"} | {f"{r}+events": r for r in "abc"}
+
+
+@pytest.fixture(scope="module")
+def grid(tiny):
+    vary = {"regulator.minimum": "0.06:0.1:3", "banks.buffer": [0.02, 0.04]}
+    return cc.sweep("basel1", vary, **tiny | {"paths": 3})
+
+
+def test_a_sweeps_cells_are_compared_on_the_same_paths(grid):
+    changes = cc.differences(grid, {"regulator.minimum": 0.08, "banks.buffer": "0.04"})
+    # Under Basel I, the requirement is the minimum.
+    assert changes["requirement"].tolist() == pytest.approx([-0.02, -0.02, 0, 0.02, 0.02])
+    assert set(changes["baseline"]) == {"regulator.minimum=0.08, banks.buffer=0.04"}
+    held = grid.runs["capital_held"].to_numpy().reshape(6, 3)
+    paired = stats.ttest_rel(held[0], held[3]).confidence_interval()
+    assert changes.loc[0, ["capital_held_low", "capital_held_high"]].tolist() == pytest.approx(
+        paired
+    )
+
+    ax = cc.figures.heat_map(
+        grid,
+        blank(),
+        outcome="capital_held",
+        baseline={"regulator.minimum": 0.08, "banks.buffer": 0.04},
+    )
+    assert cc.figures.data(ax).iloc[0][["change_low", "change_high"]].tolist() == pytest.approx(
+        paired
+    )
+    assert [text.get_text().endswith("baseline") for text in ax.texts].index(True) == 3
+
+
+def test_a_setting_that_is_left_out_of_a_cell_is_the_same_on_both_sides(grid):
+    assert cc.differences(grid, {"banks.buffer": 0.02})["requirement"].tolist() == pytest.approx(
+        [0] * 3
+    )
+    assert cc.differences(grid)["requirement"].tolist() == pytest.approx(
+        [0, 0.02, 0.02, 0.04, 0.04]
+    )
+
+
+@pytest.mark.parametrize(
+    ("cell", "says"),
+    [({"banks.buffer": 0.03}, "choose from 0.02, 0.04"), ({"banks.payout": 0.5}, "vary regulator")],
+)
+def test_a_cell_that_was_not_run_is_refused(grid, cell, says):
+    with pytest.raises(cc.InputError, match=says):
+        cc.differences(grid, cell)

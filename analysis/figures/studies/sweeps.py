@@ -1,5 +1,8 @@
 """Outcomes against the settings of a sweep."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,8 +12,8 @@ from ....core.schema import short
 from ....runs.store.tables import Tables, check_results
 from ...measures.definitions import measure
 from ...measures.intervals import mean_interval
-from ...measures.summary import by_path
-from ..canvas import legend, plain, start, styles
+from ...measures.summary import by_path, cell_of
+from ..canvas import legend, make_room, plain, start, styles
 from ..labels import setting_label
 from ..marks import grouped_dots, lines
 
@@ -53,7 +56,7 @@ def response_curve(
     check_results(results)
     (key,) = _varied(results, [setting])
     m = measure(outcome)
-    table = _means(results, [key], outcome, 10)
+    table = _means(results, _by_cell(results, [key], outcome, 10))
     looks = styles(results.regimes)
     title = f"{m.label} against {key}"
     if table[key].dtype.kind in "if":
@@ -74,11 +77,13 @@ def heat_map(
     y: str | None = None,
     outcome: str = "credit_growth_sd",
     regime: str | None = None,
+    baseline: Mapping[str, Any] | None = None,
 ) -> Axes:
     """An outcome against two settings of a sweep.
 
     It is the mean over paths, and over any other settings that vary. Sampled values are grouped,
-    and a blank cell has none. ± gives the 95% interval.
+    and a blank cell has none. Under each mean is its difference from the baseline cell on the same
+    paths, and ± gives the 95% interval of that difference.
 
     Parameters
     ----------
@@ -92,6 +97,8 @@ def heat_map(
         The measure to show, which is a column of `creditcycle.summarise`.
     regime : str, optional
         The regime to show. By default it is the first.
+    baseline : dict, optional
+        The values of `x` and `y` in the cell to compare with. By default they are the lowest.
 
     Returns
     -------
@@ -110,20 +117,34 @@ def heat_map(
     x, y = _varied(results, [x, y])
     m = measure(outcome)
     regime = regime or results.regimes[0]
-    table = _means(results, [x, y], outcome, 5)
-    table = table[table["regime"] == regime]
+    results.check_regime(regime)
+    values = _by_cell(results, [x, y], outcome, 5).dropna()
+    values = values[values.index.get_level_values("regime") == regime]
+    table = _means(results, values)
+    if len(table):
+        cell = cell_of(results, baseline, table) if baseline else {}
+        chosen = table.loc[(table[list(cell)] == pd.Series(cell)).all(axis=1), ["regime", x, y]]
+        reference = tuple(chosen.iloc[0])
+        changes = values.sub(values[reference], level="path").groupby(["regime", x, y])
+        changes = mean_interval(changes).set_axis(["change", "change_low", "change_high"], axis=1)
+        table = table.join(changes, on=["regime", x, y])
     title = f"{m.label} under {regime}"
     ax = start(ax, table, title, setting_label(results, x), setting_label(results, y))
-    means, highs = (table.pivot(index=y, columns=x, values=name) for name in ("mean", "high"))
+    means = table.pivot(index=y, columns=x, values="mean")
     cells = ax.pcolormesh(m.scale * means, cmap="cividis")
     for axis, values in ((ax.xaxis, means.columns), (ax.yaxis, means.index)):
         shown = np.arange(len(values))[:: -(-len(values) // 9)]
         axis.set_ticks(shown + 0.5, [plain(short(values[n]), 12) for n in shown], fontsize=9)
-    if max(means.shape) <= 9:
-        for (row, column), mean in np.ndenumerate(means):
-            colour = "white" if float(np.asarray(cells.norm(m.scale * mean))) < 0.55 else "black"
-            text = m.show(mean, highs.iat[row, column]).replace(" ±", "\n±").replace("n/a", "")
-            ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=7, color=colour)
+    for row in table.to_dict("records") if max(means.shape) <= 9 else ():
+        change = m.show(row["change"], row["change_high"], "+")
+        change = "baseline" if (regime, row[x], row[y]) == reference else change
+        text = f"{m.show(row['mean'])}\n" + change.replace(
+            " ±", "\n±" if means.shape[1] > 4 else " ±"
+        )
+        colour = "white" if float(np.asarray(cells.norm(m.scale * row["mean"]))) < 0.55 else "black"
+        place = means.columns.get_loc(row[x]) + 0.5, means.index.get_loc(row[y]) + 0.5
+        ax.text(*place, text, ha="center", va="center", size=7, color=colour)
+    make_room(ax, max(0.4 * min(len(means), 9) - 2.9, 0))
     ax.grid(visible=False)
     ax.figure.colorbar(cells, ax=ax, label=plain(m.heading, 40))
     return ax
@@ -141,8 +162,9 @@ def _varied(results: Tables, chosen: list[str | None]) -> list[str]:
     return keys
 
 
-def _means(results: Tables, keys: list[str], outcome: str, groups: int) -> pd.DataFrame:
-    values = by_path(results)
+def _by_cell(results: Tables, keys: list[str], outcome: str, groups: int) -> pd.Series:
+    """The outcome by regime, `keys` and path. Sampled values fall into so many groups."""
+    values = by_path(results).copy()
     for key in keys:
         column = values[key]
         unrepeated = len(results.varied) > 1 and column.nunique() == len(results.manifest["points"])
@@ -150,8 +172,11 @@ def _means(results: Tables, keys: list[str], outcome: str, groups: int) -> pd.Da
             bins = pd.qcut(column, groups, duplicates="drop")
             centres = column.groupby(bins, observed=True).transform("mean")
             values[key] = centres.map("{:.3g}".format).astype(float)
-    paths = values.groupby(["regime", *keys, "path"])[outcome].mean()
-    table = mean_interval(paths.groupby(["regime", *keys])).reset_index().dropna(subset="mean")
-    return table.sort_values(
+    return values.groupby(["regime", *keys, "path"])[outcome].mean()
+
+
+def _means(results: Tables, values: pd.Series) -> pd.DataFrame:
+    table = mean_interval(values.groupby(values.index.names[:-1])).reset_index()
+    return table.dropna(subset="mean").sort_values(
         "regime", key=lambda names: names.map(results.regimes.index), kind="stable"
     )
