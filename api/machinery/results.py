@@ -1,11 +1,38 @@
 """What `compare` and `load` return."""
 
+from functools import cached_property
+from typing import Any
 from warnings import warn
 
+import pandas as pd
+
+from ...analysis.measures.definitions import MEASURES
 from ...core.files import FilePath
 from ...runs.store.folder import Store
 from ...runs.store.manifest import read_manifest
 from ...runs.store.tables import Tables
+
+# The columns of `runs` that share a name with a measure and differ from it, with their divisors.
+_UNDIVIDED = {name: m.per for name, m in MEASURES.items() if m.per and m.column == name}
+
+
+class Runs(pd.DataFrame):
+    """The table `runs`. It warns of a column that could be taken for the measure of that name."""
+
+    def __getitem__(self, key: Any) -> Any:
+        asked = [
+            name for name in (key if isinstance(key, list) else [key]) if isinstance(name, str)
+        ]
+        for name in asked:
+            if (share := _UNDIVIDED.get(name)) and share not in asked:
+                warn(
+                    f"In `runs`, {name} counts 0 in all but {share} quarters, so its mean is not "
+                    f"the {name} of `summarise`. For each path's mean over {share} quarters, use "
+                    f'runs.eval("{name} / {share}").',
+                    stacklevel=2,
+                )
+                break
+        return super().__getitem__(key)
 
 
 class Results(Tables):
@@ -18,7 +45,8 @@ class Results(Tables):
     system, banks, borrowers : DataFrame
         Quarterly series for the whole system, for each bank, and for each segment and rating.
     runs : DataFrame
-        One row of outcomes for each regime and path.
+        One row of outcomes for each regime and path. A column such as `crisis_credit` counts 0
+        outside crises, so the measure of that name is its mean over the mean of `crisis`.
     links : DataFrame
         A sample of the links between banks and firms.
     failures : DataFrame
@@ -36,6 +64,11 @@ class Results(Tables):
     >>> cc.compare(["basel1", "basel3"], paths=2, quarters=12, firms=100)
     Results(['basel1', 'basel3'], paths=2)
     """
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row for each regime and path."""
+        return Runs(self._table("runs"))
 
     def __repr__(self) -> str:
         return f"Results({self.regimes}, paths={self.settings['run.paths']})"

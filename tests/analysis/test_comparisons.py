@@ -82,3 +82,16 @@ def test_a_setting_that_is_left_out_of_a_cell_is_the_same_on_both_sides(grid):
 def test_a_cell_that_was_not_run_is_refused(grid, cell, says):
     with pytest.raises(cc.InputError, match=says):
         cc.differences(grid, cell)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_column_of_runs_is_not_mistaken_for_the_measure(tiny):
+    results = cc.compare("basel1", **tiny | {"settings": {"run.episode": "5:7"}})
+    runs = results.runs
+    for pick in (lambda: runs.crisis_credit, lambda: runs.groupby("regime")["calm_gdp"].mean()):
+        with pytest.warns(UserWarning, match="not the .* of `summarise`"):
+            pick()
+    measure = cc.summarise(results)["downturn_credit_growth"][0]
+    assert runs.eval("downturn_credit_growth / downturn").mean() == pytest.approx(measure)
+    undivided, share = runs[["downturn_credit_growth", "downturn"]].mean()
+    assert (undivided, share) == pytest.approx((measure * 3 / 12, 3 / 12))
