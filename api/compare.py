@@ -12,7 +12,7 @@ from ..runs.execute.execution import Execution
 from ..runs.plan.designs import SAMPLED, design_points
 from ..runs.plan.experiment import Experiment, Regimes, at_points, plan
 from ..runs.plan.pieces import SUMMARIES
-from .machinery.equal_capital import with_equal_capital
+from .machinery.equal_capital import as_they_ran, with_equal_capital
 from .machinery.job import Answers, Job, Study, prepare, vary_flags
 from .machinery.results import Results
 from .machinery.robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
@@ -132,9 +132,8 @@ def run_comparison(
 
     def answer(results: Results) -> Answers:
         answers = {}
-        if equal_capital:  # on all paths, though the search may have used fewer
-            held = results.runs.groupby("regime")["capital_held"].mean()
-            answers["minimums"] = minimums.assign(capital_held=minimums["regime"].map(held))
+        if equal_capital:
+            answers["minimums"] = as_they_ran(minimums, results.runs)
         if robust:
             answers["robustness"] = robustness_of(in_each_economy(experiment), job)
         return answers

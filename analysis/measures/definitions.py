@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from ...core.errors import InputError, nearest
 
+EQUAL_CAPITAL = 0.002  # of loans: how near the first regime's capital counts as equal
+
 
 class Measure(NamedTuple):
     """The mean over paths of a column of `results.runs`, divided by the mean of `per` if given."""

@@ -12,6 +12,7 @@ from ...policies.rulebook import Rulebook
 from ...runs.plan.experiment import WITH_EVENTS
 from ...runs.store.tables import Tables
 from ..measures.baselines import baselines, code_of
+from ..measures.definitions import EQUAL_CAPITAL
 from .findings import listed
 
 _SAME_CAPITAL = 0.01  # of loans
@@ -20,26 +21,35 @@ _OFTEN_IN_BREACH = 0.1  # of banks' quarters
 
 def unequal_capital(results: Tables) -> list[str]:
     """Capital that differs would be mistaken for the rules' own effect."""
-    minimums = results.answers.get("minimums")
-    if minimums is not None and not minimums["equal"].all():
-        first = minimums.iloc[0]
-        return [
-            f"No minimum gives {row.regime} the capital of {first['regime']}, "
-            f"{first['capital_held']:.1%} of loans. The nearest found, {row.minimum:.2%}, gives "
-            f"{row.capital_held:.1%}."
-            for row in minimums[~minimums["equal"]].itertuples()
-        ]
+    if "minimums" in results.answers:
+        return _not_made_equal(results.answers["minimums"])
     held = _capital_held(results)
     if not held.max() - held.min() > _SAME_CAPITAL:
         return []
-    remedy = "--equal-capital separates the two."
-    if minimums is not None:
-        remedy = "Raise run.pilot_paths to bring them closer."
+    remedy = " --equal-capital separates the two." * (results.command == "compare")
     return [
         f"Capital differs. Banks hold {held.max():.1%} of loans under {held.idxmax()}, and "
         f"{held.min():.1%} under {held.idxmin()}, so the results mix how a rule moves with how "
-        f"much it asks.{f' {remedy}' if results.command == 'compare' else ''}"
+        f"much it asks.{remedy}"
     ]
+
+
+def _not_made_equal(minimums: pd.DataFrame) -> list[str]:
+    # Until version 0.4, the column `equal` described the pilot.
+    table = minimums.assign(found=minimums.get("equal_in_pilot", minimums["equal"]))
+    first, target = table.loc[0, ["regime", "capital_held"]]
+    apart = table[(table["capital_held"] - target).abs() > EQUAL_CAPITAL]
+    notes = [
+        f"No minimum gives {row.regime} the capital of {first}, {target:.1%} of loans. The nearest "
+        f"found, {row.minimum:.2%}, gives {row.capital_held:.1%}."
+        for row in apart[~apart["found"]].itertuples()
+    ]
+    if held := [f"{r.capital_held:.1%} under {r.regime}" for r in apart.itertuples() if r.found]:
+        notes.append(
+            f"Capital was equal only on the pilot's paths. On all paths, banks hold {target:.1%} "
+            f"of loans under {first}, but {listed(held)}. Raise run.pilot_paths."
+        )
+    return notes
 
 
 def thin_headroom(results: Tables) -> list[str]:

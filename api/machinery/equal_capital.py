@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...analysis.measures.definitions import EQUAL_CAPITAL
 from ...core.errors import InputError
 from ...policies.regimes import Regime
 from ...runs.plan.experiment import WITH_EVENTS, Experiment
 from .job import Job
 
 MINIMUM = "regulator.minimum"
-TOLERANCE = 0.002  # of loans
 _ROUNDS = 7
 _ROUGH_ROUNDS = 2
 _ROUGH_PATHS = 8
@@ -62,20 +62,27 @@ def with_equal_capital(experiment: Experiment, job: Job) -> tuple[Experiment, pd
                 ),
                 4,
             )
-            if number < _ROUNDS and (rough or (abs(gap) > TOLERANCE / 2 and better != minimum)):
+            if number < _ROUNDS and (rough or (abs(gap) > EQUAL_CAPITAL / 2 and better != minimum)):
                 minimums[name] = better
                 still_unsolved.append(regime)
         if not (unsolved := still_unsolved):
             break
 
-    table = pd.DataFrame({"minimum": minimums, "capital_held": held}).loc[list(minimums)]
-    table["equal"] = (table["capital_held"] - held[first.name]).abs() <= TOLERANCE
+    found = {name: abs(held[name] - held[first.name]) <= EQUAL_CAPITAL for name in minimums}
+    table = pd.DataFrame({"minimum": minimums, "equal_in_pilot": found})
     changed = {regime.name for regime in others}
     adjusted = [
         _at(r, minimums[name]) if (name := r.name.removesuffix(WITH_EVENTS)) in changed else r
         for r in experiment.regimes
     ]
     return replace(experiment, regimes=tuple(adjusted)), table.reset_index(names="regime")
+
+
+def as_they_ran(minimums: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """The table of minimums, with the capital that banks held on all paths and not in the pilot."""
+    held = minimums["regime"].map(runs.groupby("regime")["capital_held"].mean())
+    table = minimums.assign(capital_held=held, equal=(held - held[0]).abs() <= EQUAL_CAPITAL)
+    return table[["regime", "minimum", "capital_held", "equal", "equal_in_pilot"]]
 
 
 def _at(regime: Regime, minimum: float) -> Regime:

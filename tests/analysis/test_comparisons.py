@@ -1,12 +1,16 @@
 """What is compared with what, and what a result is said to rest on."""
 
+from types import SimpleNamespace
+
+import pandas as pd
 import pytest
 from scipy import stats
 
 import creditcycle as cc
 from creditcycle.analysis.figures.canvas import blank
 from creditcycle.analysis.measures.baselines import baselines
-from creditcycle.analysis.reporting.warnings import extreme_pds
+from creditcycle.analysis.reporting.warnings import extreme_pds, unequal_capital
+from creditcycle.api.machinery.equal_capital import as_they_ran
 
 
 @pytest.fixture(scope="module")
@@ -95,3 +99,14 @@ def test_a_column_of_runs_is_not_mistaken_for_the_measure(tiny):
     assert runs.eval("downturn_credit_growth / downturn").mean() == pytest.approx(measure)
     undivided, share = runs[["downturn_credit_growth", "downturn"]].mean()
     assert (undivided, share) == pytest.approx((measure * 3 / 12, 3 / 12))
+
+
+def test_equal_capital_describes_the_run_and_not_the_pilot():
+    pilot = pd.DataFrame({"regime": list("abc"), "minimum": 0.08, "equal_in_pilot": True})
+    runs = pd.DataFrame({"regime": list("abc"), "capital_held": [0.118, 0.132, 0.119]})
+    table = as_they_ran(pilot, runs)
+    assert table["equal"].tolist() == [True, False, True]
+    as_released = table.drop(columns="equal_in_pilot").assign(equal=True)
+    for minimums in (table, as_released):
+        (said,) = unequal_capital(SimpleNamespace(answers={"minimums": minimums}))
+        assert "11.8% of loans under a, but 13.2% under b. Raise run.pilot_paths" in said

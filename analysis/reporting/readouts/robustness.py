@@ -4,6 +4,7 @@ import pandas as pd
 
 from ....runs.store.tables import Tables
 from ...measures.definitions import MEASURES, Measure, available
+from ..warnings import unequal_capital
 
 _MEASURES = MEASURES | {
     "boom": Measure("Boom in credit", "%", ""),
@@ -22,7 +23,8 @@ def robust_tables(results: Tables) -> dict[str, pd.DataFrame]:
             "{:.2f}".format
         )
         card.columns = ["Minimum, % of RWA", "Capital held, % of loans"]
-        tables["The minimums that give equal capital"] = card.rename_axis("Regime")
+        verb = "came nearest to" if unequal_capital(results) else "give"
+        tables[f"The minimums that {verb} equal capital"] = card.rename_axis("Regime")
     if (ranges := results.answers.get("robustness")) is not None:
         caption = (
             f"Differences over {ranges['economies'].max()} plausible economies, in points. The "

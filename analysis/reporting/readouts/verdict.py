@@ -12,6 +12,7 @@ from ...measures.definitions import Measure
 from ...measures.intervals import interval, ratio_interval
 from ...measures.summary import by_path, differences, summarise
 from ..findings import changed_settings, listed
+from ..warnings import unequal_capital
 from .costs import changes_between, costs
 
 VOLATILITY = "credit_growth_sd"
@@ -144,7 +145,7 @@ def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
     ]
     best = max(shares, key=lambda remedy: shares[remedy][0])
     level = values.loc[values["regime"] == first, VOLATILITY].mean()
-    equal = " at equal capital" if "minimums" in results.answers else ""
+    equal = " at equal capital" * ("minimums" in results.answers and not unequal_capital(results))
     return [
         f"Against {first}{equal}, {second} adds {_ONE.show(rise, high)} points to the volatility "
         f"of credit growth, which was {_ONE.show(level)}. Under it, "
