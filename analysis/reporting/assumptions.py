@@ -12,7 +12,7 @@ from ...core.schema import short
 from ...policies.catalogue import MODIFIERS, base_meanings, in_words
 from ...runs.plan.experiment import SHORTHANDS, WITH_EVENTS
 from ...runs.store.tables import Tables
-from .findings import changed_settings, listed
+from .findings import changed_settings, listed, set_by_command
 from .page import Section, Table
 from .studies import study_of
 
@@ -44,17 +44,13 @@ def regime_codes(results: Tables) -> dict[str, str]:
         own = [
             f"{key}={short(value)}"
             for key, value in (settings | regime.get("settings", {})).items()
-            if key not in _set_by_command(results)
+            if key not in set_by_command(results)
         ]
         if name.startswith(spec) and not own:
             codes[in_words(spec)] = spec
         else:
             codes[in_words(name)] = " ".join([spec, *own])
     return codes
-
-
-def _set_by_command(results: Tables) -> set[str]:
-    return {"run.events", *(["regulator.minimum"] if "minimums" in results.answers else [])}
 
 
 def assumptions(results: Tables) -> Section:
@@ -127,7 +123,7 @@ def reproduction(results: Tables) -> Section:
         f"Regime {r['name']} was defined in Python or in an experiment file, as {r}. Rerun that: "
         "the command gives only its base."
         for r in regimes
-        if "rules" in r or r.get("settings", {}).keys() - _set_by_command(results)
+        if "rules" in r or r.get("settings", {}).keys() - set_by_command(results)
     ]
     for name, source in manifest["inputs"].items():
         words += [f"--{name}", *source["arguments"]]

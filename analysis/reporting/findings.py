@@ -128,3 +128,8 @@ def changed_settings(results: Tables) -> list[str]:
     economy = Settings.resolve(results.economy["settings"])
     defaults = economy.changed(portfolio).flat() | {"firms.portfolio": economy.firms.portfolio}
     return [key for key, value in results.settings.items() if defaults.get(key) != value]
+
+
+def set_by_command(results: Tables) -> set[str]:
+    """The settings that a command gave to single regimes, where the user did not."""
+    return {"run.events", *(["regulator.minimum"] if "minimums" in results.answers else [])}

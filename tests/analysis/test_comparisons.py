@@ -9,6 +9,7 @@ from scipy import stats
 import creditcycle as cc
 from creditcycle.analysis.figures.canvas import blank
 from creditcycle.analysis.measures.baselines import baselines
+from creditcycle.analysis.reporting.readouts.verdict import verdict
 from creditcycle.analysis.reporting.warnings import extreme_pds, unequal_capital
 from creditcycle.api.machinery.equal_capital import as_they_ran
 
@@ -110,3 +111,22 @@ def test_equal_capital_describes_the_run_and_not_the_pilot():
     for minimums in (table, as_released):
         (said,) = unequal_capital(SimpleNamespace(answers={"minimums": minimums}))
         assert "11.8% of loans under a, but 13.2% under b. Raise run.pilot_paths" in said
+
+
+@pytest.mark.parametrize(
+    ("second", "says"),
+    [
+        ("basel1+dynamic", "basel1+dynamic adds dynamic provisions and drops IFRS 9, so"),
+        ("basel3", "basel3 has basel3 in place of basel1 and drops IFRS 9, so"),
+        (
+            cc.Regime("basel1+ifrs9+ccyb", name="Mine", settings={"banks.buffer": 0.01}),
+            "Mine adds the countercyclical buffer and has banks.buffer=0.01, so",
+        ),
+        ("basel1+ifrs9+ccyb", None),
+    ],
+    ids=str,
+)
+def test_the_verdict_says_all_that_differs(second, says, tiny):
+    said = verdict(cc.compare(["basel1+ifrs9", second], **tiny))
+    assert " ".join(said).count("joint effect") == bool(says)
+    assert not says or says in " ".join(said[:3])

@@ -5,13 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from ....core.schema import short
 from ....policies.catalogue import TITLES
+from ....runs.plan.experiment import WITH_EVENTS
 from ....runs.store.tables import Tables
-from ...measures.baselines import baselines, code_of
+from ...measures.baselines import baselines, code_of, own_settings
 from ...measures.definitions import Measure
 from ...measures.intervals import interval, ratio_interval
 from ...measures.summary import by_path, differences, summarise
-from ..findings import changed_settings, listed
+from ..findings import changed_settings, listed, set_by_command
 from ..warnings import unequal_capital
 from .costs import changes_between, costs
 
@@ -50,6 +52,13 @@ def question(results: Tables) -> str:
 
 
 def verdict(results: Tables) -> list[str]:
+    sentences = _answer(results)
+    notes = [_joint_effect(results, *pair) for pair in baselines(results).items()]
+    said = " ".join(sentences)
+    return sentences + [note.strip() for note in notes if note not in said]
+
+
+def _answer(results: Tables) -> list[str]:
     summary = summarise(results).set_index("regime")
     volatility = summary[VOLATILITY].dropna().sort_values(kind="stable")
     if volatility.empty:
@@ -78,14 +87,14 @@ def verdict(results: Tables) -> list[str]:
             if some_differ
             else "There is no clear difference between these rules in how volatile credit is.",
             f"Its annual growth has a standard deviation of {_ONE.show(volatility[best])} to "
-            f"{_ONE.show(volatility[worst])} points.",
+            f"{_ONE.show(volatility[worst])} points.{_joint_effect(results, best, worst)}",
             *_lasting_losses(results, values),
         ]
     worst = [regime for regime in volatility.index[1:] if regime not in tied][-1]
     sentences = [
         f"Credit is least volatile under {best}: its annual growth has a standard deviation of "
         f"{_ONE.show(volatility[best])} points, against {_ONE.show(volatility[worst])} under "
-        f"{worst}.",
+        f"{worst}.{_joint_effect(results, best, worst)}",
         f"Under {best} rather than {worst}, {costs(changes_between(values, best, worst))}.",
     ]
     if tied:
@@ -105,7 +114,12 @@ def verdict_card(results: Tables) -> pd.DataFrame:
             shown = measure.show_all(changes[name], changes[f"{name}_high"], "+")
             by_regime = dict(zip(changes["regime"], shown, strict=True))
             columns[heading] = [by_regime.get(regime, "") for regime in summary.index]
-    sure = {row["regime"]: _sureness(results, row) for row in changes.to_dict("records")}
+    sure = {}
+    for row in changes.to_dict("records"):
+        ways = _what_differs(results, row["regime"], row["baseline"])
+        sure[row["regime"]] = _sureness(results, row) + f". It {listed(ways or [''])}" * (
+            len(ways) > 1
+        )
     card = pd.DataFrame(columns, summary.index.rename("Regime"))
     return card.assign(**{"How sure we are": [sure.get(r, "The baseline") for r in card.index]})
 
@@ -149,10 +163,43 @@ def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
     return [
         f"Against {first}{equal}, {second} adds {_ONE.show(rise, high)} points to the volatility "
         f"of credit growth, which was {_ONE.show(level)}. Under it, "
-        f"{costs(changes_between(values, second, first))}.",
+        f"{costs(changes_between(values, second, first))}.{_joint_effect(results, second, first)}",
         f"The share of that rise which is taken back is {listed(shown)}.",
         f"With {_addition(results, best, second)}, {costs(changes_between(values, best, second))}.",
         *_lasting_losses(results, values, told={(second, first), (best, second)}),
+    ]
+
+
+def _joint_effect(results: Tables, one: str, other: str) -> str:
+    """Sentences on two regimes that differ in several ways, none of which gets all the credit."""
+    if baselines(results).get(other) == one:
+        one, other = other, one
+    if len(ways := _what_differs(results, one, other)) < 2:
+        return ""
+    return (
+        f" Against {other}, {one} {listed(ways)}, so the difference is their joint effect. "
+        "To split it, add regimes that make one change at a time."
+    )
+
+
+def _what_differs(results: Tables, regime: str, baseline: str) -> list[str]:
+    """Each way in which a regime differs from another, such as "drops IFRS 9"."""
+    one, other = _described(results, regime), _described(results, baseline)
+    (base, *parts), (other_base, *others) = (
+        [*code_of(r).split("+"), *["the events"] * r["name"].endswith(WITH_EVENTS)]
+        for r in (one, other)
+    )
+    settings = results.regime_settings(regime)
+    return [
+        *[f"has {base} in place of {other_base}"] * (base != other_base),
+        *(f"adds {_in_a_sentence(part)}" for part in parts if part not in others),
+        *(f"drops {_in_a_sentence(part)}" for part in others if part not in parts),
+        *(
+            f"has {key}={short(settings.get(key))}"
+            for key in own_settings(one, other)
+            if key not in set_by_command(results)
+            and settings.get(key) != results.regime_settings(baseline).get(key)
+        ),
     ]
 
 
