@@ -51,7 +51,12 @@ class Economy:
         resolved = self.settings.flat()
         changes = {key: resolved[key] for key in self.changes}
         described = {"name": self.name, "settings": changes, "sources": self.sources()}
-        return described | {"facts_met": self._facts_met()}
+        return described | {"facts_met": self._facts_met(), "fitted": self.fitted()}
+
+    def fitted(self) -> dict[str, float]:
+        """The moments that the model gave where it was estimated, if it was."""
+        emulator = self.record.get("emulator", {})
+        return dict(zip(emulator.get("statistic", []), emulator.get("value", []), strict=False))
 
     def _facts_met(self) -> list[int] | None:
         """The number of moments matched within two standard errors, and their total, if known."""

@@ -23,7 +23,7 @@ from .readouts.stress import (
     stress_warnings,
 )
 from .readouts.verdict import question, trust, verdict_card
-from .warnings import extreme_pds, thin_headroom, unequal_capital
+from .warnings import extreme_pds, outside_the_fit, thin_headroom, unequal_capital
 
 Figure = Callable[..., Any]  # takes results and an Axes, and returns the Axes
 
@@ -39,6 +39,7 @@ class StudyRecord(NamedTuple):
     figures: Callable[[Tables], list[Figure]]  # the first one leads
     own_cautions: tuple[Callable[[Tables], list[str]], ...] = (replay_caution,)
     own_warnings: tuple[Callable[[Tables], list[str]], ...] = (
+        outside_the_fit,
         unequal_capital,
         thin_headroom,
         extreme_pds,

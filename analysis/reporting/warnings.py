@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...abm.economy.economies import economy_name, read_economy
 from ...abm.settings import Settings
 from ...policies.capital.inputs import ThroughTheCycle
 from ...policies.regimes import Regime
@@ -13,10 +14,45 @@ from ...runs.plan.experiment import WITH_EVENTS
 from ...runs.store.tables import Tables
 from ..measures.baselines import baselines, code_of
 from ..measures.definitions import EQUAL_CAPITAL
+from ..measures.summary import summarise
 from .findings import listed
 
 _SAME_CAPITAL = 0.01  # of loans
 _OFTEN_IN_BREACH = 0.1  # of banks' quarters
+_FAR = 2  # times what the estimate gives
+# Each measure's moment in the estimate, and its phrase.
+_FITTED = {
+    "failure_episode_rate": ("failure_rate", "{} of banks fail each year"),
+    "crisis_rate": ("crises", "a crisis starts in {} of years"),
+    "default_rate": ("default_mean", "{} of loans default each year"),
+    "credit_growth_sd": ("credit_sd", "credit growth has a standard deviation of {}"),
+}
+
+
+def outside_the_fit(results: Tables) -> list[str]:
+    """Outcomes that are over twice those at which the economy was estimated, and clearly above."""
+    fitted = results.economy.get("fitted")
+    if fitted is None:  # the folder is older than that record
+        fitted = read_economy(economy_name(results.economy["name"])).fitted()
+    summary = summarise(results)
+    found = []
+    for name, (moment, phrase) in _FITTED.items():
+        usual = fitted.get(moment, float("inf"))
+        far = summary[(summary[name] > _FAR * usual) & (summary[f"{name}_low"] > usual)]
+        if len(far):
+            where = f"under {listed(list(far['regime'].unique()))}"
+            where += (
+                f" at {len(far.drop_duplicates(results.varied))} of the points"
+                if results.varied
+                else ""
+            )
+            size = f"{'up to ' * (len(far) > 1)}{far[name].max():.1%}"
+            found.append(f"{phrase.format(size)} {where}, where the estimate has {usual:.1%}")
+    if not found:
+        return []
+    return [
+        f"This is far outside what the economy was fitted to, so treat sizes with care: {'; '.join(found)}."
+    ]
 
 
 def unequal_capital(results: Tables) -> list[str]:

@@ -10,8 +10,10 @@ import creditcycle as cc
 from creditcycle.analysis.figures.canvas import blank
 from creditcycle.analysis.measures.baselines import baselines
 from creditcycle.analysis.reporting.readouts.verdict import verdict
-from creditcycle.analysis.reporting.warnings import extreme_pds, unequal_capital
+from creditcycle.analysis.reporting.studies import STUDIES
+from creditcycle.analysis.reporting.warnings import extreme_pds, outside_the_fit, unequal_capital
 from creditcycle.api.machinery.equal_capital import as_they_ran
+from creditcycle.runs.store.tables import Tables
 
 
 @pytest.fixture(scope="module")
@@ -130,3 +132,19 @@ def test_the_verdict_says_all_that_differs(second, says, tiny):
     said = verdict(cc.compare(["basel1+ifrs9", second], **tiny))
     assert " ".join(said).count("joint effect") == bool(says)
     assert not says or says in " ".join(said[:3])
+
+
+def test_results_far_outside_the_fit_bring_a_warning(tiny):
+    results = cc.compare(["basel1", "basel3"], economy="estimated-0.3", **tiny)
+    runs = results.runs.assign(crisis_rate=0.03, default_rate=0.02, credit_growth_sd=0.06)
+    for record in (results.economy, {"name": "estimated-0.3"}):  # as an older folder has it
+        made_up = Tables(
+            results.manifest | {"economy": record},
+            lambda _: [runs.assign(failure_episode_rate=[0.0089, 0.009, 0.0249, 0.0251])],
+            [],
+        )
+        assert STUDIES["compare"].own_warnings.count(outside_the_fit) == 1
+        (said,) = outside_the_fit(made_up)
+        assert said.endswith(
+            ": 2.5% of banks fail each year under basel3, where the estimate has 0.5%."
+        )
