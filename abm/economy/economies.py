@@ -7,6 +7,7 @@ from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 from ...core.errors import InputError
 from ...core.files import FilePath
@@ -51,7 +52,11 @@ class Economy:
         resolved = self.settings.flat()
         changes = {key: resolved[key] for key in self.changes}
         described = {"name": self.name, "settings": changes, "sources": self.sources()}
-        return described | {"facts_met": self._facts_met(), "fitted": self.fitted()}
+        return described | {
+            "facts_met": self._facts_met(),
+            "fitted": self.fitted(),
+            "notes": self.notes,
+        }
 
     def fitted(self) -> dict[str, float]:
         """The moments that the model gave where it was estimated, if it was."""
@@ -97,6 +102,7 @@ def named_in_file(text: Any, file: FilePath) -> Economy | None:
         f'{Path(file).name} says "estimated", which in a file means {IN_FILES}. For the current '
         f'estimate, write economy = "{CURRENT}".'
     )
+    warn(note, stacklevel=2)  # whichever command reads the file, and before a long run starts
     return replace(_shipped(IN_FILES), notes=(note,))
 
 

@@ -61,7 +61,8 @@ class StudyRecord(NamedTuple):
     def cautions(self, results: Tables) -> list[str]:
         """Return what a reader should bear in mind."""
         specific = [note for caution in self.own_cautions for note in caution(results)]
-        return common_cautions(results) + specific + results.manifest["notes"]
+        notes = dict.fromkeys([*results.manifest["notes"], *results.economy.get("notes", [])])
+        return [*common_cautions(results), *specific, *notes]
 
 
 def study_of(results: Tables) -> StudyRecord:

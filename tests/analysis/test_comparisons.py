@@ -1,5 +1,6 @@
 """What is compared with what, and what a result is said to rest on."""
 
+from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
@@ -148,3 +149,18 @@ def test_results_far_outside_the_fit_bring_a_warning(tiny):
         assert said.endswith(
             ": 2.5% of banks fail each year under basel3, where the estimate has 0.5%."
         )
+
+
+def test_plain_estimated_in_a_file_is_noted_wherever_it_is_read(cli, tiny, root):
+    (file := Path("mine.toml")).write_text('format = 1\neconomy = "estimated"\n')
+    note = 'mine.toml says "estimated", which in a file means estimated-0.2'
+    with pytest.warns(UserWarning, match=note):
+        cli("settings", "--economy", file)
+    with pytest.warns(UserWarning, match=note):
+        cc.BankingModel("basel1", economy=file, settings={"firms.count": 50, "run.warmup": 0})
+    panel = {"panel": root / "data/shipped/samples/panel.csv", "select": "Alpha"}
+    with pytest.warns(UserWarning, match=note):
+        results = cc.counterfactual(
+            **panel, years="2004:2019", economy=file, paths=1, firms=100, jobs=1
+        )
+    assert sum(note in said for said in STUDIES["counterfactual"].cautions(results)) == 1
