@@ -59,17 +59,19 @@ def _incidence(results: Tables) -> pd.DataFrame:
 
 def refusals(results: Tables) -> pd.DataFrame:
     """Each group's requests and refusals on each path, as shares of all requests in the quarter."""
+    run = ["regime", "path", "quarter"]
     system = results.system
     # Credit grows for ever, so amounts would give the last years all the weight.
-    weights = ratio(system["downturn"].to_numpy(float), system["asked"].to_numpy())
+    weights = system[run].assign(
+        weight=ratio(system["downturn"].to_numpy(float), system["asked"].to_numpy())
+    )
+    weights = weights.query("weight > 0 or quarter == 1")  # a path with no downturn counts as 0
     sums = []
-    for rows in (results.borrowers, results.banks):
-        # The tables are in one order, so a change of keys is the next row of `system`.
-        keys = rows[["regime", "path", "quarter"]]
-        weight = weights[(keys != keys.shift()).any(axis=1).cumsum() - 1]
-        counted = (weight > 0) | (rows["quarter"] == 1)  # a path with no downturn counts as 0
-        weight = weight[counted]
-        rows = rows.filter([*_KEYS, "path", "bank", "bank_name", "asked", "credit"])[counted]
+    for table in (results.borrowers, results.banks):  # the banks may be kept for fewer paths
+        rows = table.filter([*run, "by", "group", "bank", "bank_name", "asked", "credit"]).merge(
+            weights
+        )
+        weight = rows["weight"]
         if "bank" in rows:
             rows = rows.assign(by="bank", group=bank_types(results, rows))
         amounts = rows[[*_KEYS, "path"]].assign(
