@@ -82,8 +82,6 @@ def listed(items: list[str]) -> str:
 def common_cautions(results: Tables) -> list[str]:
     """Limits that bound in this experiment."""
     notes = []
-    if len(results.failures):
-        notes.append(f"{len(results.failures)} runs failed, and are left out.")
     if any(key.startswith("events.") for key in results.settings):
         notes.append(
             "A regime marked +events has the policy events, and the one above it does not. "
@@ -109,13 +107,24 @@ def describe(results: Tables) -> str:
         span = f"{s['run.quarters']} {span}"
     if history := history_name(results):
         span = f"{history}, then {span}" if s["run.quarters"] else history
-    runs = "1 path" if s["run.paths"] == 1 else f"{s['run.paths']:,} paths"
-    if results.varied:
-        runs = f"{len(results.manifest['points']):,} points, each with {runs}"
+    runs = _finished(results)
     fixed = [kind for kind in ("firms", "banks") if f"{kind}.count" not in results.varied]
     economy = f"economy {results.economy['name']}"
     sizes = [f"{s[f'{kind}.count']:,} {kind}" for kind in fixed]
     return f"{runs} of {span}; " + ", ".join([*sizes, f"seed {s['run.seed']}", economy])
+
+
+def _finished(results: Tables) -> str:
+    """The paths that the numbers come from, which may be fewer than were asked for."""
+    asked, points = results.settings["run.paths"], len(results.manifest["points"])
+    counts = results.runs.groupby(["regime", *results.varied]).size()
+    paths = f"{asked:,} path{'s' * (asked > 1)}"
+    if counts.min() < asked:
+        paths = " to ".join(f"{n:,}" for n in sorted({counts.min(), counts.max()})) + f" of {paths}"
+    if not results.varied:
+        return paths
+    done = len(results.runs[results.varied].drop_duplicates())
+    return f"{done:,} of " * (done < points) + f"{points:,} points, each with {paths}"
 
 
 def simulation_subtitle(results: Tables) -> str:

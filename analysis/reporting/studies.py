@@ -23,7 +23,7 @@ from .readouts.stress import (
     stress_warnings,
 )
 from .readouts.verdict import question, trust, verdict_card
-from .warnings import extreme_pds, outside_the_fit, thin_headroom, unequal_capital
+from .warnings import extreme_pds, missing_runs, outside_the_fit, thin_headroom, unequal_capital
 
 Figure = Callable[..., Any]  # takes results and an Axes, and returns the Axes
 
@@ -56,7 +56,7 @@ class StudyRecord(NamedTuple):
 
     def warnings(self, results: Tables) -> list[str]:
         """Return what a reader must see beside the answer."""
-        return [note for warning in self.own_warnings for note in warning(results)]
+        return [note for warning in (missing_runs, *self.own_warnings) for note in warning(results)]
 
     def cautions(self, results: Tables) -> list[str]:
         """Return what a reader should bear in mind."""

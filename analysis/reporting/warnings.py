@@ -29,6 +29,22 @@ _FITTED = {
 }
 
 
+def missing_runs(results: Tables) -> list[str]:
+    """Runs that were asked for and are not behind the numbers."""
+    notes = [f"{len(results.failures)} runs failed, and are left out."] * bool(
+        len(results.failures)
+    )
+    if not results.manifest["complete"]:
+        asked = (
+            results.settings["run.paths"] * len(results.manifest["points"]) * len(results.regimes)
+        )
+        notes.append(
+            f"This experiment is unfinished: it rests on {len(results.runs):,} of its {asked:,} "
+            "runs. Run its command again to finish it."
+        )
+    return notes
+
+
 def outside_the_fit(results: Tables) -> list[str]:
     """Outcomes that are over twice those at which the economy was estimated, and clearly above."""
     fitted = results.economy.get("fitted")

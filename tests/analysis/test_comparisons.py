@@ -10,6 +10,7 @@ from scipy import stats
 import creditcycle as cc
 from creditcycle.analysis.figures.canvas import blank
 from creditcycle.analysis.measures.baselines import baselines
+from creditcycle.analysis.reporting import report
 from creditcycle.analysis.reporting.readouts.verdict import verdict
 from creditcycle.analysis.reporting.studies import STUDIES
 from creditcycle.analysis.reporting.warnings import extreme_pds, outside_the_fit, unequal_capital
@@ -164,3 +165,35 @@ def test_plain_estimated_in_a_file_is_noted_wherever_it_is_read(cli, tiny, root)
             **panel, years="2004:2019", economy=file, paths=1, firms=100, jobs=1
         )
     assert sum(note in said for said in STUDIES["counterfactual"].cautions(results)) == 1
+
+
+@pytest.mark.parametrize(
+    ("kept", "size"),
+    [
+        ("path < 2", "2 of 4"),
+        ("path < 2 or regime == 'basel1'", "2 to 4 of 4"),
+        ("regime == 'basel3' and path < 3", "3 of 4"),
+    ],
+)
+def test_an_interrupted_run_says_what_it_rests_on(kept, size, tiny, tmp_path, monkeypatch):
+    whole = cc.compare(["basel1", "basel3", "basel3+el"], **tiny | {"paths": 4})
+    part = Tables(
+        whole.manifest | {"complete": False}, lambda name: [getattr(whole, name).query(kept)], []
+    )
+    monkeypatch.setattr(report, "pictures", lambda *_: [])
+    front = cc.report(part, tmp_path / "report.html").read_text("utf-8").split("</section>")[0]
+    assert f">{size} paths of 12 simulated quarters" in front
+    assert f"unfinished: it rests on {len(part.runs)} of its 12 runs" in front
+
+
+def test_refusals_by_bank_are_right_where_banks_are_kept_for_fewer_paths(tiny):
+    options = tiny | {"quarters": 40, "settings": {"run.episode": "5:20", "banks.buffer": 0.002}}
+    whole, first = (cc.compare(["basel1", "basel2-irb"], **options | {"paths": n}) for n in (3, 2))
+    part = Tables(
+        whole.manifest, lambda name: [getattr(first if name == "banks" else whole, name)], []
+    )
+    got, expected = (
+        cc.incidence(results).query("by == 'bank'")["mean"] for results in (part, first)
+    )
+    assert expected.min() > 0
+    assert got.tolist() == pytest.approx(expected.tolist())
