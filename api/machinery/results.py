@@ -1,5 +1,6 @@
 """What `compare` and `load` return."""
 
+import sys
 from functools import cached_property
 from typing import Any
 from warnings import warn
@@ -20,18 +21,19 @@ class Runs(pd.DataFrame):
     """The table `runs`. It warns of a column that could be taken for the measure of that name."""
 
     def __getitem__(self, key: Any) -> Any:
-        asked = [
-            name for name in (key if isinstance(key, list) else [key]) if isinstance(name, str)
-        ]
-        for name in asked:
-            if (share := _UNDIVIDED.get(name)) and share not in asked:
-                warn(
-                    f"In `runs`, {name} counts 0 in all but {share} quarters, so its mean is not "
-                    f"the {name} of `summarise`. For each path's mean over {share} quarters, use "
-                    f'runs.eval("{name} / {share}").',
-                    stacklevel=2,
-                )
-                break
+        asked = [k for k in (key if isinstance(key, list) else [key]) if isinstance(k, str)]
+        alone = [name for name in asked if _UNDIVIDED.get(name, name) not in asked]
+        caller = sys._getframe(1)
+        # pandas reads every column for a query. The user's choice comes by these two routes.
+        chosen = caller.f_code.co_name in ("__getattr__", "_gotitem")
+        if alone and (chosen or not caller.f_globals.get("__name__", "").startswith("pandas.")):
+            name, share = alone[0], _UNDIVIDED[alone[0]]
+            warn(
+                f"In `runs`, {name} counts 0 in all but {share} quarters, so its mean is not the "
+                f"{name} of `summarise`. For each path's mean over {share} quarters, use "
+                f'runs.eval("{name} / {share}").',
+                stacklevel=2 + chosen,
+            )
         return super().__getitem__(key)
 
 

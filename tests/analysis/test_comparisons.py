@@ -100,6 +100,7 @@ def test_a_column_of_runs_is_not_mistaken_for_the_measure(tiny):
     for pick in (lambda: runs.crisis_credit, lambda: runs.groupby("regime")["calm_gdp"].mean()):
         with pytest.warns(UserWarning, match="not the .* of `summarise`"):
             pick()
+    runs.describe(), runs.query("path == 0"), repr(runs), runs.to_csv()
     measure = cc.summarise(results)["downturn_credit_growth"][0]
     assert runs.eval("downturn_credit_growth / downturn").mean() == pytest.approx(measure)
     undivided, share = runs[["downturn_credit_growth", "downturn"]].mean()
