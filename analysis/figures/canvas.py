@@ -10,6 +10,7 @@ from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -24,6 +25,7 @@ from ...runs.store.tables import Tables, check_results
 SIZE = (6.6, 3.9)
 PAGE_SIZE = (10.0, 3.9)  # as wide as a report
 DPI = 150
+_KEY = 8  # the width of a key in a legend and of the gaps around it, in letters
 GREY = "#555555"
 # Okabe and Ito's colours, then Paul Tol's: both sets are safe for colour-blind readers.
 COLOURS = (
@@ -85,6 +87,16 @@ def plain(text: object, width: int = 38, lines: int = 3) -> str:
     return wrapper.fill(in_words(_CONTROL.sub(" ", str(text)))).replace("$", r"\$")
 
 
+def fitted_rows(ax: Axes, labels: Sequence[str]) -> tuple[list[str], float]:
+    """Rows' labels, wrapped, and a size of type at which they do not overlap in a small panel."""
+    shared = len(figure_of(ax).axes) > 1
+    width = int(min((8 if shared else 5.5) * _cell(ax)[1], 40))
+    texts = ["\n".join(plain(line, width) for line in label.split("\n")) for label in labels]
+    lines = len(texts) * max(text.count("\n") + 1 for text in texts)
+    points = 72 * ax.bbox.height / figure_of(ax).dpi
+    return texts, float(np.clip(0.65 * points / lines, 5, 8)) if shared else 9
+
+
 def blank() -> Axes:
     """Axes that need no screen."""
     return Figure(PAGE_SIZE, DPI, layout="constrained").add_subplot()
@@ -102,36 +114,54 @@ def start(
         ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
     _data[ax] = table
     captions[ax] = in_words(caption)
-    ax.set_title(
-        plain(title, 48), loc="left", fontsize=11, fontweight="bold", y=1
-    )  # a fixed y draws sooner
-    ax.set(xlabel=plain(x, 70), ylabel=plain(y, 40), axisbelow=True)
+    inches = _cell(ax)[1]
+    heading = plain(title, int(min(48, 8 * inches)))
+    ax.set_title(heading, loc="left", fontsize=11, fontweight="bold", y=1)  # a fixed y draws sooner
+    ax.set(xlabel=plain(x, int(10 * inches)), ylabel=plain(y, 40), axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#E8E8E8", linewidth=0.7)
     return ax
 
 
 def legend(ax: Axes, handles: dict[str, Any]) -> None:
-    """Below the plot, where it hides nothing."""
-    longest = max(len(in_words(label)) for label in handles)
-    columns = 2 if longest > 22 else 3 if longest > 12 else 4
+    """Below the plot, where it hides nothing, and no wider than its share of the figure."""
     figure = figure_of(ax)
-    columns += figure.get_figwidth() >= PAGE_SIZE[0]
-    look: dict[str, Any] = {"ncols": columns, "frameon": False, "fontsize": 9, "handlelength": 3}
-    if ax in _with_a_panel:
-        figure.legend(handles.values(), map(plain, handles), loc="outside lower center", **look)
-        return
-    below = mpl.transforms.offset_copy(ax.transAxes, figure, y=-34, units="points")
+    centre, inches = (0.5, figure.get_figwidth()) if ax in _with_a_panel else _cell(ax)
+    size = 9 if centre == 0.5 else 7
+    room = inches * 72 / (0.55 * size)  # letters on one line
+    labels = [plain(label, int(min(44, room - _KEY))) for label in handles]
+    longest = max(len(line) for label in labels for line in label.split("\n"))
+    columns = min(max(int(room / (longest + _KEY)), 1), len(labels))
+    across = mpl.transforms.blended_transform_factory(figure.transFigure, ax.transAxes)
+    drop = 34 + 12 * ax.get_xlabel().count("\n")
     ax.legend(
         handles.values(),
-        map(plain, handles),
+        labels,
         loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=below,
+        bbox_to_anchor=(centre, 0),
+        bbox_transform=mpl.transforms.offset_copy(across, figure, y=-drop, units="points"),
+        ncols=columns,
+        frameon=False,
+        fontsize=size,
+        handlelength=3,
         columnspacing=1.2,
-        **look,
+        labelspacing=0.3,
     )
-    make_room(ax, 0.19 * (-(-len(handles) // columns) - 2))
+    if figure.get_layout_engine() is None:  # nothing else would make room for it
+        figure.set_layout_engine("tight")
+    make_room(ax, 0.17 * (-(-len(labels) // columns) - 2))
+
+
+def _cell(ax: Axes) -> tuple[float, float]:
+    """The part of the figure that is these axes' own: its centre as a share, and its inches."""
+    figure = figure_of(ax)
+    box = ax.get_position().transformed(ax.figure.transSubfigure - figure.transFigure)
+    left, right = box.x0, box.x1
+    if (place := ax.get_subplotspec()) and place == place.get_topmost_subplotspec():
+        widths = np.cumsum([0, *place.get_gridspec().get_width_ratios()])
+        ends = widths[[place.colspan.start, place.colspan.stop]] / widths[-1]
+        left, right = (ax.figure.bbox.x0 + ends * ax.figure.bbox.width) / figure.bbox.width
+    return (left + right) / 2, max((right - left) * figure.get_figwidth(), 2)
 
 
 def beside(ax: Axes) -> Axes | None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .canvas import GREY, make_room, plain
+from .canvas import GREY, fitted_rows, make_room
 
 Styles = dict[str, dict[str, Any]]
 TWIN = "unconstrained twin"
@@ -68,8 +68,8 @@ def grouped_dots(
 
 
 def label_rows(ax: Axes, labels: list[str], height: float = 0.0, below: float = 0.0) -> None:
-    texts = ["\n".join(plain(line, 40) for line in label.split("\n")) for label in labels]
-    ax.set_yticks(range(len(texts)), texts, fontsize=9)
+    texts, size = fitted_rows(ax, labels)
+    ax.set_yticks(range(len(texts)), texts, fontsize=size)
     ax.set_ylim(len(texts) - 0.4, -0.6)
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.grid(axis="y", visible=False)

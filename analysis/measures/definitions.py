@@ -27,10 +27,11 @@ class Measure(NamedTuple):
         return f"{self.label}, {self.unit}" if self.unit else self.label
 
     def show(self, value: float, high: float = float("nan"), sign: str = "") -> str:
-        """'2.31 ± 0.12', or the value alone where there is no interval."""
+        """'2.31 ± 0.12', or the value alone where there is no interval or it has no width."""
         if isnan(value):
             return "n/a"
-        margin = "" if isnan(high) else f" ± {self.scale * (high - value):.{self.decimals}f}"
+        half = self.scale * (high - value)
+        margin = f" ± {half:.{self.decimals}f}" if abs(half) > 1e-10 else ""
         return f"{self.scale * value:{sign}z.{self.decimals}f}{margin}".replace("-", "−")
 
     def show_change(self, row: Mapping[str, float]) -> str:

@@ -1,5 +1,6 @@
 """Who is refused credit in downturns: by segment, rating and type of bank."""
 
+from math import nan
 from weakref import WeakKeyDictionary
 
 import pandas as pd
@@ -52,6 +53,7 @@ def _incidence(results: Tables) -> pd.DataFrame:
     groups = [paths[key] for key in _KEYS]
     rates = linearised_ratio(paths["refused"], paths["asked"], groups)
     table = mean_interval(rates.groupby(groups, sort=False))
+    table.loc[(paths["asked"] > 0).groupby(groups, sort=False).sum() < 2, ["low", "high"]] = nan
     refused = paths.groupby(_KEYS, sort=False)["refused"].sum()
     share = refused / refused.groupby(_KEYS[:2]).transform("sum")
     return table.assign(share=share.fillna(0)).dropna(subset="mean").reset_index()

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..measures.bootstrap import bootstrap_draws
+from ..measures.definitions import CALM_AND_CRISIS
 from ..measures.intervals import interval, mean_interval
 
 MINIMUM = "regulator.minimum"
@@ -55,9 +56,8 @@ def peak_table(values: pd.DataFrame) -> pd.DataFrame:
         ]
         best = benefits.mean().idxmax()
         at_end = best in ratios.columns[[0, -1]]
-        rows.append(
-            [name, cost, best, ratios[best].mean(), *np.quantile(peaks, [0.05, 0.95]), at_end]
-        )
+        ends = np.quantile(peaks, [0.05, 0.95]) if paths > 1 else [np.nan, np.nan]
+        rows.append([name, cost, best, ratios[best].mean(), *ends, at_end])
     columns = ["crisis_cost", "cost", "minimum", "capital_ratio", "low", "high", "at_end"]
     return pd.DataFrame(rows, columns=columns)
 
@@ -83,4 +83,8 @@ def cost_table(values: pd.DataFrame, measures: list[str]) -> pd.DataFrame:
     by_path = values.groupby([MINIMUM, "path"])[measures].mean()
     changes = by_path.sub(by_path.loc[values[MINIMUM].min()], level="path")
     stacked = changes.rename_axis(columns="measure").stack()
-    return mean_interval(stacked.groupby([MINIMUM, "measure"], sort=False)).reset_index()
+    table = mean_interval(stacked.groupby([MINIMUM, "measure"], sort=False)).reset_index()
+    # A mean over a state that comes on one path alone would seem to be known exactly.
+    in_a_state = table["measure"].isin(CALM_AND_CRISIS) & (table["mean"] != 0)
+    table.loc[in_a_state & (table["high"] - table["low"] < 1e-14), ["low", "high"]] = np.nan
+    return table

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import creditcycle as cc
@@ -21,6 +22,12 @@ from creditcycle.runs.store.tables import Tables
 @pytest.fixture(scope="module")
 def tiny(small):
     return small | {"paths": 2, "quarters": 12, "firms": 100, "settings": {"run.warmup": 0}}
+
+
+@pytest.fixture(scope="module")
+def seven(tiny):
+    added = ["", "+dynamic", "+multiplier", "+ccyb", "+ifrs9", "+hybrid-pd+ccyb"]
+    return cc.compare(["basel1", *(f"basel2-irb{part}" for part in added)], **tiny)
 
 
 def test_a_name_changes_neither_a_baseline_nor_a_difference(tiny):
@@ -198,3 +205,42 @@ def test_refusals_by_bank_are_right_where_banks_are_kept_for_fewer_paths(tiny):
     )
     assert expected.min() > 0
     assert got.tolist() == pytest.approx(expected.tolist())
+
+
+def test_a_state_that_comes_on_one_path_gives_no_interval(tiny):
+    whole = cc.compare(["basel1", "basel3"], **tiny | {"paths": 3})
+    runs = whole.runs.assign(
+        crisis=[0.2, 0, 0] * 2,
+        crisis_credit=[-0.05, 0, 0, -0.06, 0, 0],
+        calm=[0.5, 0.5, 0] * 2,
+        calm_credit=[0.01, 0.02, 0, 0.01, 0.03, 0],
+    )
+    results = Tables(whole.manifest, lambda _: [runs], [])
+    for table, means in (
+        (cc.summarise(results), [-0.25, -0.3]),
+        (cc.differences(results), [-0.05]),
+    ):
+        assert table["crisis_credit"].tolist() == pytest.approx(means)
+        assert table[["crisis_credit_low", "crisis_credit_high"]].isna().all(axis=None)
+        assert (table["calm_credit_low"] < table["calm_credit_high"]).all()
+
+
+def test_the_peak_of_net_benefit_has_no_range_on_one_path(tiny):
+    peak = cc.tradeoff("basel1", [0.06, 0.08, 0.1], **tiny | {"paths": 1}).answers["peak"]
+    assert peak[["low", "high"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(("size", "layout"), [((6.4, 4.8), None), ((11, 8), "constrained")])
+def test_legends_in_a_grid_of_panels_neither_collide_nor_are_clipped(size, layout, seven):
+    figure = Figure(size, layout=layout)
+    axes = figure.subplots(2, 2).ravel()
+    for name, ax in zip(
+        ("trade_off", "credit_path", "requirement_path", "rationing_path"), axes, strict=True
+    ):
+        getattr(cc.figures, name)(seven, ax)
+    figure.draw_without_rendering()
+    legends = [ax.get_legend().get_window_extent() for ax in axes]
+    for box in legends:
+        assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)
+        others = [other for other in legends if other is not box]
+        assert not box.count_overlaps(others + [ax.bbox for ax in axes])

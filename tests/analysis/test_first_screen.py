@@ -84,7 +84,7 @@ def test_a_cost_is_named_only_if_it_is_beyond_chance():
         }
     )
     assert costs(changes) == (  # 4.30 · 0.1 / √3 = 0.25
-        "loans are 0.04 ± 0.00 points cheaper and GDP is 0.90 ± 0.25% lower in the long run"
+        "loans are 0.04 points cheaper and GDP is 0.90 ± 0.25% lower in the long run"
     )
 
 

@@ -44,7 +44,7 @@ def tradeoff_tables(results: Tables) -> dict[str, pd.DataFrame]:
             "Cost of a crisis": list(map(_valuation, peaks["crisis_cost"], peaks["cost"])),
             "Best minimum": peaks["minimum"].map(percent),
             "Capital ratio there": peaks["capital_ratio"].map("{:.1%}".format),
-            "Range": peaks["low"].map("{:.1%} to ".format) + peaks["high"].map("{:.1%}".format),
+            "Range": list(map(_range, peaks["low"], peaks["high"])),
         }
     )
     stored = set(costs["measure"])
@@ -75,11 +75,17 @@ def _changes(costs: pd.DataFrame, shown: Container[str]) -> pd.DataFrame:
     return pd.DataFrame(columns).rename(lambda value: f"{100 * value:g}").rename_axis("Minimum, %")
 
 
+def _range(low: float, high: float) -> str:
+    if pd.isna(low):
+        return "no range from one path"
+    return f"{low:.1%} to {high:.1%}" if low < high else "the same in nine resamples of ten"
+
+
 def _peak(peak: pd.Series) -> str:
     edge = ", which is the end of those tried" if peak["at_end"] else ""
     return (
         f"net benefit peaks where banks hold {peak['capital_ratio']:.1%} of risk-weighted assets "
-        f"({peak['low']:.1%} to {peak['high']:.1%}), at a minimum of "
+        f"({_range(peak['low'], peak['high'])}), at a minimum of "
         f"{percent(peak['minimum'])}{edge}."
     )
 
