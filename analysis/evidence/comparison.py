@@ -1,5 +1,7 @@
 """An economy's paths beside the data's moments, and beside published findings."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -24,7 +26,7 @@ def moment_table(years: Years, targets: Targets) -> pd.DataFrame:
             "data": targets.facts["value"],
             "data_error": targets.facts["error"],
             "model": model,
-            "model_error": resampled(years, moments_of, _RESAMPLES).std(),
+            "model_error": _errors(years, moments_of, _RESAMPLES),
             "distance": scored(model, targets.facts),
         },
         index=pd.Index(ALL_MOMENTS, name="fact"),
@@ -35,7 +37,7 @@ def moment_table(years: Years, targets: Targets) -> pd.DataFrame:
 def curve_table(years: Years, targets: Targets) -> pd.DataFrame:
     """Each curve for the data and the model, with 95% intervals."""
     mean = curves_of(years)
-    margin = 1.96 * resampled(years, curves_of, _RESAMPLES // 2).std()
+    margin = 1.96 * _errors(years, curves_of, _RESAMPLES // 2)
     model = pd.DataFrame({"mean": mean, "low": mean - margin, "high": mean + margin})
     both = pd.concat({"data": targets.curves, "model": model}, names=["source"])
     return both.dropna(subset="mean").reset_index()
@@ -43,7 +45,7 @@ def curve_table(years: Years, targets: Targets) -> pd.DataFrame:
 
 def default_table(years: Years) -> pd.DataFrame:
     moments = pd.Series(default_moments(years))
-    errors = resampled(years, lambda some: pd.Series(default_moments(some)), _RESAMPLES).std()
+    errors = _errors(years, lambda some: pd.Series(default_moments(some)), _RESAMPLES)
     return pd.DataFrame({"model": moments, "model_error": errors}).reset_index(names="moment")
 
 
@@ -52,7 +54,7 @@ def experiment_table(by_path: pd.DataFrame, years: Years) -> pd.DataFrame:
     table = published().rename_axis("name")
     results = {name: _interval(by_path, name) for name in table.index}
     booms = crises_after_booms(years)
-    margins = 1.96 * resampled(years, crises_after_booms, _RESAMPLES).std()
+    margins = 1.96 * _errors(years, crises_after_booms, _RESAMPLES)
     results |= {name: booms[name] + np.array([0, -1, 1]) * margins[name] for name in booms.index}
     table[["model", "model_low", "model_high"]] = list(results.values())
     table["fitted"] = table["use"] == "target"
@@ -68,3 +70,8 @@ def _interval(by_path: pd.DataFrame, name: str) -> Array:
         return np.full(3, np.nan)
     paths = by_path[by_path[name].notna()]
     return ratio_interval(paths[name], paths.get(f"{name}_per", pd.Series(1.0, paths.index)))
+
+
+def _errors(years: Years, statistics: Callable[[Years], pd.Series], resamples: int) -> pd.Series:
+    """Bootstrap standard errors, of which one path gives none."""
+    return resampled(years, statistics, resamples if len(years) > 1 else 1).std()

@@ -129,7 +129,8 @@ def legend(ax: Axes, handles: dict[str, Any]) -> None:
     centre, inches = (0.5, figure.get_figwidth()) if ax in _with_a_panel else _cell(ax)
     size = 9 if centre == 0.5 else 7
     room = inches * 72 / (0.55 * size)  # letters on one line
-    labels = [plain(label, int(min(44, room - _KEY))) for label in handles]
+    halved = len(handles) > 4 and room / 2 - _KEY > 24  # two short columns, and not one long one
+    labels = [plain(label, int(min(room / (1 + halved) - _KEY, 50))) for label in handles]
     longest = max(len(line) for label in labels for line in label.split("\n"))
     columns = min(max(int(room / (longest + _KEY)), 1), len(labels))
     across = mpl.transforms.blended_transform_factory(figure.transFigure, ax.transAxes)

@@ -225,7 +225,9 @@ def test_a_state_that_comes_on_one_path_gives_no_interval(tiny):
         assert (table["calm_credit_low"] < table["calm_credit_high"]).all()
 
 
-def test_the_peak_of_net_benefit_has_no_range_on_one_path(tiny):
+def test_a_bootstrap_gives_no_range_on_one_path(tiny):
+    facts = cc.evidence(experiments=False, **tiny | {"paths": 1, "quarters": 60}).answers["facts"]
+    assert facts["model_error"].isna().all()
     peak = cc.tradeoff("basel1", [0.06, 0.08, 0.1], **tiny | {"paths": 1}).answers["peak"]
     assert peak[["low", "high"]].isna().all(axis=None)
 

@@ -329,6 +329,8 @@ def _banded(
     groups = values.groupby([past["regime"], past["quarter"]], sort=False)
     bands = {"mean": groups.mean(), "low": groups.quantile(0.05), "high": groups.quantile(0.95)}
     table = pd.DataFrame(bands).reset_index()
+    if past["path"].nunique() == 1:
+        table[["low", "high"]] = np.nan
     table["year"] = _year(results, table["quarter"])
     if record is not None:
         table["record"] = table["quarter"].map(record)
