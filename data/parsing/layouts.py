@@ -210,7 +210,7 @@ def _headings_and_body(grid: Grid, dates: int) -> tuple[pd.DataFrame, pd.DataFra
     first_texts = pd.Series(
         [next(filter(None, row)) for row in titles.to_numpy()], titles.index, object
     )
-    sections = first_texts.reindex(cells.index).ffill().fillna("")[is_data]
+    sections = first_texts.reindex(cells.index, method="ffill", fill_value="")[is_data]
     body = cells[is_data]
     if not grid.transposed and (above.drop(columns=dates) != "").any(axis=None):
         for column in body.columns[(above == "").all() & (body.columns > dates)]:
