@@ -16,9 +16,6 @@ from .baselines import baselines
 from .definitions import MEASURES, available
 from .intervals import linearised_ratio, margin_of
 
-_STATES = ["downturn", "calm", "crisis"]
-_LONE = [f"lone_{state}" for state in _STATES]
-
 
 def summarise(results: Tables) -> pd.DataFrame:
     """The mean of each measure over paths, with its 95% Monte Carlo interval.
@@ -46,7 +43,7 @@ def summarise(results: Tables) -> pd.DataFrame:
     """
     check_results(results)
     keys = ["regime", *results.varied]
-    summary = _with_intervals(_with_lone(results), keys)
+    summary = _with_intervals(by_path(results), keys)
     if len(results.failures):  # keep a row even where every run failed
         summary = summary.merge(results.failures[keys].drop_duplicates(), how="outer")
         summary = results.in_order(summary.fillna({"paths": 0}).astype({"paths": int}))
@@ -88,7 +85,7 @@ def differences(results: Tables, baseline: str | Mapping[str, Any] | None = None
     check_results(results)
     if baseline is None and len(results.regimes) == 1 and results.varied:
         baseline = results.manifest["points"][0]
-    values = _with_lone(results)
+    values = by_path(results)
     if isinstance(baseline, Mapping):
         cell = cell_of(results, baseline, values)
         chosen = (values[list(cell)] == pd.Series(cell)).all(axis=1)
@@ -103,7 +100,6 @@ def differences(results: Tables, baseline: str | Mapping[str, Any] | None = None
         own, shared = own.astype({"baseline": others["baseline"].dtype}), ["baseline", *shared]
     pairs = own.merge(others, on=[*shared, "path"], suffixes=("", "_baseline"))
     pairs[list(MEASURES)] -= pairs[[f"{name}_baseline" for name in MEASURES]].to_numpy()
-    pairs[_LONE] |= pairs[[f"{name}_baseline" for name in _LONE]].to_numpy()
     return _with_intervals(pairs, ["regime", "baseline", *results.varied])
 
 
@@ -148,26 +144,11 @@ def by_path(results: Tables) -> pd.DataFrame:
     return runs[["regime", *results.varied, "path"]].join(values)
 
 
-def _with_lone(results: Tables) -> pd.DataFrame:
-    """`by_path`, with a flag for each state that comes on one path alone.
-
-    A mean over that state has no interval, though the delta method gives it one of zero width.
-    """
-    runs = results.runs
-    seen = (runs.reindex(columns=_STATES) > 0).groupby(
-        [runs[k] for k in ("regime", *results.varied)]
-    )
-    return by_path(results).join((seen.transform("sum") == 1).set_axis(_LONE, axis=1))
-
-
 def _with_intervals(values: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     groups = values.groupby(keys, sort=False)
     measures = groups[list(MEASURES)]
     mean = measures.mean()
     margin = margin_of(measures)
-    lone = groups[_LONE].any()
-    for state, flag in zip(_STATES, _LONE, strict=True):
-        margin.loc[lone[flag], [name for name, m in MEASURES.items() if m.per == state]] = np.nan
     ends = (mean - margin).add_suffix("_low"), (mean + margin).add_suffix("_high")
     order = [name + end for name in MEASURES for end in ("", "_low", "_high")]
     table = pd.concat([groups.size().rename("paths"), mean, *ends], axis=1)[["paths", *order]]

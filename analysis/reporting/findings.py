@@ -63,6 +63,8 @@ def _against_baseline(change: dict[Any, Any]) -> str:
         measure = MEASURES[name]
         low = change[f"{name}_low"]
         high = change[f"{name}_high"]
+        if measure.per and high - low < 1e-12 < abs(high):  # its state came on one path alone
+            continue
         if low > 0 or high < 0:
             difference = measure.show(change[name], high, "+")
             clear.append(f"{subject.format('more' if low > 0 else 'less')} ({difference} points)")

@@ -66,9 +66,8 @@ def outside_the_fit(results: Tables) -> list[str]:
             found.append(f"{phrase.format(size)} {where}, where the estimate has {usual:.1%}")
     if not found:
         return []
-    return [
-        f"This is far outside what the economy was fitted to, so treat sizes with care: {'; '.join(found)}."
-    ]
+    start = "This is far outside what the economy was fitted to, so treat sizes with care"
+    return [f"{start}: {'; '.join(found)}."]
 
 
 def unequal_capital(results: Tables) -> list[str]:

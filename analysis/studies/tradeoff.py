@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from ..measures.bootstrap import bootstrap_draws
-from ..measures.definitions import CALM_AND_CRISIS
 from ..measures.intervals import interval, mean_interval
 
 MINIMUM = "regulator.minimum"
@@ -83,8 +82,4 @@ def cost_table(values: pd.DataFrame, measures: list[str]) -> pd.DataFrame:
     by_path = values.groupby([MINIMUM, "path"])[measures].mean()
     changes = by_path.sub(by_path.loc[values[MINIMUM].min()], level="path")
     stacked = changes.rename_axis(columns="measure").stack()
-    table = mean_interval(stacked.groupby([MINIMUM, "measure"], sort=False)).reset_index()
-    # A mean over a state that comes on one path alone would seem to be known exactly.
-    in_a_state = table["measure"].isin(CALM_AND_CRISIS) & (table["mean"] != 0)
-    table.loc[in_a_state & (table["high"] - table["low"] < 1e-14), ["low", "high"]] = np.nan
-    return table
+    return mean_interval(stacked.groupby([MINIMUM, "measure"], sort=False)).reset_index()

@@ -216,13 +216,9 @@ def test_a_state_that_comes_on_one_path_gives_no_interval(tiny):
         calm_credit=[0.01, 0.02, 0, 0.01, 0.03, 0],
     )
     results = Tables(whole.manifest, lambda _: [runs], [])
-    for table, means in (
-        (cc.summarise(results), [-0.25, -0.3]),
-        (cc.differences(results), [-0.05]),
-    ):
-        assert table["crisis_credit"].tolist() == pytest.approx(means)
-        assert table[["crisis_credit_low", "crisis_credit_high"]].isna().all(axis=None)
-        assert (table["calm_credit_low"] < table["calm_credit_high"]).all()
+    card = cc.scorecard(results, ["crisis_credit", "calm_credit"])
+    assert card.iloc[:, 0].tolist() == ["−25.00", "−30.00"]
+    assert card.iloc[:, 1].str.contains("±").all()
 
 
 def test_a_bootstrap_gives_no_range_on_one_path(tiny):
