@@ -159,7 +159,7 @@ def _cell(ax: Axes) -> tuple[float, float]:
     box = ax.get_position().transformed(ax.figure.transSubfigure - figure.transFigure)
     left, right = box.x0, box.x1
     if (place := ax.get_subplotspec()) and place == place.get_topmost_subplotspec():
-        widths = np.cumsum([0, *place.get_gridspec().get_width_ratios()])
+        widths = np.append(0, np.cumsum(place.get_gridspec().get_width_ratios()))
         ends = widths[[place.colspan.start, place.colspan.stop]] / widths[-1]
         left, right = (ax.figure.bbox.x0 + ends * ax.figure.bbox.width) / figure.bbox.width
     return (left + right) / 2, max((right - left) * figure.get_figwidth(), 2)
