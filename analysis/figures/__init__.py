@@ -3,12 +3,14 @@
 `data(ax)` gives the numbers behind a figure, and `save(ax, "name.pdf")` writes it with them.
 """
 
+# ruff: noqa: F401
 from .booms import boom_and_bust
 from .borrowers import cut_off, network
 from .canvas import data, save
 from .comparison import calm_and_crisis, trade_off, volatility, volatility_change
 from .distributions import banks_over_time, fan, requirement_against_growth
 from .paths import credit_growth_path, credit_path, event_response, rationing_path, requirement_path
+from .public import FIGURES
 from .recessions import (
     recession_allowance,
     recession_buffer,
@@ -38,50 +40,4 @@ from .studies.searches import (
 from .studies.stress import capital_paths, class_losses, lowest_ratios, ratio_split
 from .studies.sweeps import heat_map, response_curve
 
-__all__ = [
-    "attribution",
-    "banks_over_time",
-    "boom_and_bust",
-    "calm_and_crisis",
-    "capital_paths",
-    "class_losses",
-    "credit_growth_path",
-    "credit_path",
-    "crisis_paths",
-    "cut_off",
-    "data",
-    "event_response",
-    "fact_distances",
-    "fan",
-    "frontier",
-    "heat_map",
-    "index_bars",
-    "lag_correlations",
-    "lowest_ratios",
-    "minimum_effect",
-    "net_benefit",
-    "network",
-    "outlook_fan",
-    "ratio_split",
-    "rationing_path",
-    "recession_allowance",
-    "recession_buffer",
-    "recession_credit",
-    "recession_cushion",
-    "recession_requirement",
-    "recorded_bad_loans",
-    "recorded_capital",
-    "recorded_credit",
-    "recorded_gdp",
-    "recorded_losses",
-    "recorded_prices",
-    "requirement_against_growth",
-    "requirement_path",
-    "response_curve",
-    "save",
-    "search_curve",
-    "solved_shocks",
-    "trade_off",
-    "volatility",
-    "volatility_change",
-]
+__all__ = sorted([*FIGURES, "data", "save"])

@@ -6,39 +6,22 @@ from matplotlib.axes import Axes
 
 from ...runs.store.tables import Tables
 from ..measures.intervals import mean_interval
-from .canvas import GREY, NothingToDrawError, beside, legend, quarters_of, start, styles
+from .canvas import GREY, NothingToDrawError, beside, legend, start, styles
 from .marks import lines
+from .public import figure
 
 _EACH_SIDE = 24  # quarters
 
 
+@figure("compare")
 def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
     """Credit in each path's largest boom and bust, averaged over paths.
 
     The dates are those of an economy with unlimited capital, so every regime is seen in the same
     episodes. Each line starts at zero, which hides any lasting gap between regimes' levels. Bands
     or bars are 95% intervals. A second panel, where there is one, shows each regime less the first.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.boom_and_bust(results).get_title("left")
-    'Credit in the largest boom and bust'
     """
-    system = quarters_of(results)
+    system = results.system
     if (side := min(_EACH_SIDE, (system["quarter"].max() - 1) // 3)) < 2:
         raise NothingToDrawError("The runs are too short to hold a boom and a bust.")
     trend = np.log1p(results.settings["firms.trend_growth"]) * system["quarter"]

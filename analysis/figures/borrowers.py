@@ -7,12 +7,14 @@ from matplotlib.axes import Axes
 from ...core.arrays import ratio
 from ...runs.store.tables import Tables
 from ..measures.incidence import incidence
-from .canvas import GREY, NothingToDrawError, legend, make_room, plain, refuse_sweep, start, styles
+from .canvas import GREY, NothingToDrawError, legend, make_room, plain, start, styles
 from .marks import grouped_dots
+from .public import figure
 
 _KINDS = {"segment": "segment", "rating": "rating", "bank": "type of bank"}
 
 
+@figure("compare")
 def cut_off(results: Tables, ax: Axes | None = None, by: str = "rating") -> Axes:
     """The share of each kind of firm's requests that banks refused in downturns.
 
@@ -20,26 +22,9 @@ def cut_off(results: Tables, ax: Axes | None = None, by: str = "rating") -> Axes
 
     Parameters
     ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
     by : {"rating", "segment", "bank"}
         How firms are grouped.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.cut_off(results).get_title("left")
-    'Who is cut off, by rating'
     """
-    refuse_sweep(results)
     table = incidence(results).query("by == @by")
     table = table[
         table["group"].isin(table["group"].unique()[:30]) & (table["group"].nunique() > 1)
@@ -50,6 +35,7 @@ def cut_off(results: Tables, ax: Axes | None = None, by: str = "rating") -> Axes
     return ax
 
 
+@figure("compare")
 def network(results: Tables, ax: Axes | None = None, regime: str | None = None) -> Axes:
     """The network of banks and firms, in the first path's quarter of most rationing.
 
@@ -58,26 +44,9 @@ def network(results: Tables, ax: Axes | None = None, regime: str | None = None) 
 
     Parameters
     ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
     regime : str, optional
         The regime to show. By default it is the one that refuses most credit.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.network(results, regime="basel1").get_title("left")
-    'Banks and firms under Basel I'
     """
-    refuse_sweep(results)
     if not (results.runs["path"] == 0).any():
         raise NothingToDrawError("The network is kept for the first path, and that one failed.")
     regime = regime or results.runs.query("path == 0").groupby("regime")["rationing"].max().idxmax()

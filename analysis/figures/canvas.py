@@ -20,7 +20,7 @@ from ...core.errors import InputError
 from ...core.files import FilePath, write_bytes
 from ...data.exports import write_csv
 from ...policies.catalogue import in_words
-from ...runs.store.tables import Tables, check_results
+from ...runs.store.tables import Tables
 
 SIZE = (6.6, 3.9)
 PAGE_SIZE = (10.0, 3.9)  # as wide as a report
@@ -47,25 +47,10 @@ class NothingToDrawError(InputError):
     """These results hold nothing for this figure. The report leaves it out."""
 
 
-def quarters_of(results: Tables) -> pd.DataFrame:
-    """The system table, for figures that would mix up the points of a sweep."""
-    refuse_sweep(results)
-    return results.system
-
-
 def answer_of(results: Tables, name: str) -> pd.DataFrame:
-    check_results(results)
     if name not in results.answers:
         raise NothingToDrawError(f"These results come from another command, and hold no {name}.")
     return results.answers[name]
-
-
-def refuse_sweep(results: Tables) -> None:
-    check_results(results)
-    if results.varied:
-        raise InputError(
-            "This figure is for `compare`. Draw a sweep with response_curve or heat_map."
-        )
 
 
 def styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:

@@ -6,35 +6,17 @@ from matplotlib.axes import Axes
 from ...runs.store.tables import Tables
 from ..measures.definitions import MEASURES
 from ..measures.summary import differences, summarise
-from .canvas import legend, refuse_sweep, start, styles
+from .canvas import legend, start, styles
 from .marks import dots, grouped_dots
+from .public import figure
 
 
+@figure("compare")
 def volatility(results: Tables, ax: Axes | None = None) -> Axes:
     """The standard deviation of year-on-year credit growth under each regime.
 
     Bars are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.volatility(results).get_title("left")
-    'Volatility of credit growth'
     """
-    refuse_sweep(results)
     table = measure_table(summarise(results), "credit_growth_sd", ["regime"])
     ax = start(
         ax, table, "Volatility of credit growth", "Standard deviation of annual credit growth, %"
@@ -43,32 +25,13 @@ def volatility(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("compare")
 def volatility_change(results: Tables, ax: Axes | None = None) -> Axes:
     """The change in the volatility of credit growth from each regime's baseline.
 
     Both meet the same shocks, which is why these 95% intervals are narrower. A bar that crosses
     zero is within Monte Carlo error.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.volatility_change(results).get_title("left")
-    'What each rule changes'
     """
-    refuse_sweep(results)
     table = measure_table(differences(results), "credit_growth_sd", ["regime", "baseline"])
     ax = start(
         ax, table, "What each rule changes", "Change in credit volatility, percentage points"
@@ -78,32 +41,13 @@ def volatility_change(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("compare")
 def calm_and_crisis(results: Tables, ax: Axes | None = None) -> Axes:
     """The change in the level of credit from each regime's baseline, in calm years and in crises.
 
     The dates are those of an economy with unlimited capital, so they are the same under every
     regime. Bars are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.calm_and_crisis(results).get_title("left")
-    'Credit in calm times and in crises'
     """
-    refuse_sweep(results)
     changes = differences(results)
     states = {"calm times": "calm_credit", "crises": "crisis_credit"}
     parts = {s: measure_table(changes, name, ["regime", "baseline"]) for s, name in states.items()}
@@ -114,31 +58,12 @@ def calm_and_crisis(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("compare")
 def trade_off(results: Tables, ax: Axes | None = None) -> Axes:
     """The volatility of credit growth against the capital that banks hold, by regime.
 
     Lower and further left is better, and bars are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.trade_off(results).get_title("left")
-    'Credit volatility against capital held'
     """
-    refuse_sweep(results)
     names = ["capital_held", "credit_growth_sd"]
     table = (
         summarise(results).filter(regex="^(regime$|" + "|".join(names) + ")").dropna(subset=names)

@@ -5,38 +5,21 @@ from matplotlib.axes import Axes
 
 from ...runs.store.tables import Tables
 from ..measures.intervals import pooled_interval
-from .canvas import GREY, legend, panels, quarters_of, refuse_sweep, start, styles
+from .canvas import GREY, legend, panels, start, styles
 from .marks import lines
 from .paths import typical_path, years
+from .public import figure
 
 _PERCENTILES = {0.05: "p5", 0.25: "p25", 0.5: "median", 0.75: "p75", 0.95: "p95"}
 
 
+@figure("compare")
 def fan(results: Tables, ax: Axes | None = None) -> Axes:
     """The distribution of annual credit growth across paths.
 
     The line is the median, the dark band holds half of the paths, and the light one nine in ten.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.fan(results).get_title("left")
-    'The range of credit growth'
     """
-    system = quarters_of(results)
+    system = results.system
     looks = styles(results.regimes)
     growth = system["credit_growth"].groupby(
         [system["regime"], years(system).rename("year")], sort=False
@@ -53,32 +36,14 @@ def fan(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("compare")
 def requirement_against_growth(results: Tables, ax: Axes | None = None) -> Axes:
     """Required capital against GDP growth, with quarters sorted into eight equal groups.
 
     A line that falls to the right asks for most capital when times are worst. Bands or bars are 95%
     intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.requirement_against_growth(results).get_title("left")
-    'Required capital against growth'
     """
-    system = quarters_of(results)
+    system = results.system
     growth = system["annual_gdp_growth"]
     groups = growth.groupby(pd.qcut(growth, 8, labels=False, duplicates="drop"))
     keys = [system["regime"], groups.transform("mean").rename("gdp_growth")]
@@ -95,31 +60,12 @@ def requirement_against_growth(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("compare")
 def banks_over_time(results: Tables, ax: Axes | None = None) -> Axes:
     """Each bank's capital ratio on a typical path, for up to 30 banks.
 
     The dashed line is the minimum ratio that the run started with.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.banks_over_time(results).get_title("left")
-    'Banks over time'
     """
-    refuse_sweep(results)
     banks = results.banks
     looks = styles(results.regimes)
     banks = banks[(banks["path"] == typical_path(results)) & (banks["bank"] < 30)]

@@ -6,143 +6,51 @@ from matplotlib.axes import Axes
 from ...runs.store.tables import Tables, history_name
 from ..measures.intervals import mean_interval
 from ..measures.response import response
-from .canvas import GREY, legend, quarters_of, refuse_sweep, start, styles
+from .canvas import GREY, legend, start, styles
 from .marks import lines, shade
+from .public import figure
+
+_EVENT = {"events.rise": {"action": "requirement", "size": 0.01, "at": 9}}
 
 
+@figure("compare")
 def credit_path(results: Tables, ax: Axes | None = None) -> Axes:
     """Credit against the same economy with unlimited bank capital, which isolates supply.
 
     Above zero, loans are cheaper than under a flat capital charge.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.credit_path(results).get_title("left")
-    'Credit supply: a typical path'
     """
-    system = quarters_of(results)
+    system = results.system
     supply = system["credit"] / system["credit_unconstrained"] - 1
     return through_time(results, ax, supply, "Credit supply", "Against unlimited capital, %")
 
 
+@figure("compare")
 def requirement_path(results: Tables, ax: Axes | None = None) -> Axes:
-    """The capital that the rules require for each unit lent, through time.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.requirement_path(results).get_title("left")
-    'Required capital: a typical path'
-    """
-    values = quarters_of(results)["requirement"]
+    """The capital that the rules require for each unit lent, through time."""
+    values = results.system["requirement"]
     return through_time(results, ax, values, "Required capital", "% of loans")
 
 
+@figure("compare")
 def rationing_path(results: Tables, ax: Axes | None = None) -> Axes:
-    """The share of firms' requests for credit that banks refused, through time.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.rationing_path(results).get_title("left")
-    'Credit refused: a typical path'
-    """
-    values = quarters_of(results)["rationing"]
+    """The share of firms' requests for credit that banks refused, through time."""
+    values = results.system["rationing"]
     return through_time(results, ax, values, "Credit refused", "% of credit asked for")
 
 
+@figure("compare")
 def credit_growth_path(results: Tables, ax: Axes | None = None) -> Axes:
-    """Year-on-year credit growth, through time.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.credit_growth_path(results).get_title("left")
-    'Credit growth: a typical path'
-    """
-    values = quarters_of(results)["credit_growth"]
+    """Year-on-year credit growth, through time."""
+    values = results.system["credit_growth"]
     return through_time(results, ax, values, "Credit growth", "% a year")
 
 
+@figure("compare", f'"basel3", settings={_EVENT}, paths=2, quarters=12, firms=100')
 def event_response(results: Tables, ax: Axes | None = None) -> Axes:
     """The response of credit to policy events, against the same paths without them.
 
     Bands or bars are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`, with policy events.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> event = {"events.rise": {"action": "requirement", "size": 0.01, "at": 9}}
-    >>> results = cc.compare("basel3", settings=event, paths=2, quarters=12, firms=100)
-    >>> cc.figures.event_response(results).get_title("left")
-    'Response of credit'
     """
-    refuse_sweep(results)
     table = response(results).query("outcome == 'credit' and quarters <= 40")
     ax = start(ax, table, "Response of credit", "Quarters since the first event", "Change, %")
     ax.axhline(0, color=GREY, linewidth=0.8)
@@ -151,7 +59,7 @@ def event_response(results: Tables, ax: Axes | None = None) -> Axes:
 
 
 def through_time(results: Tables, ax: Axes | None, values: pd.Series, title: str, y: str) -> Axes:
-    system = quarters_of(results).assign(value=values, year=years(quarters_of(results)))
+    system = results.system.assign(value=values, year=years(results.system))
     replay = "date" in system
     if replay:
         title += f": replay of {history_name(results)}"

@@ -6,161 +6,72 @@ from matplotlib.axes import Axes
 
 from ...runs.store.tables import Tables
 from ..measures.episodes import AFTER, BEFORE, around_recessions
-from .canvas import GREY, legend, quarters_of, start, styles
+from .canvas import GREY, legend, start, styles
 from .marks import TWIN, lines
+from .public import figure
 
 _KEYS = ["regime", "path", "quarter", "recession"]
 
 
+@figure("compare")
 def recession_credit(results: Tables, ax: Axes | None = None) -> Axes:
     """Credit in the average recession, against its level in the quarter before.
 
     The twin has unlimited bank capital, so it shows demand alone. Bands or bars are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.recession_credit(results).get_title("left")
-    'Credit in the average recession'
     """
-    system = quarters_of(results)[[*_KEYS, "credit", "credit_unconstrained"]]
+    system = results.system[[*_KEYS, "credit", "credit_unconstrained"]]
     twin = system[system["regime"] == results.regimes[0]]
     both = pd.concat([system, twin.assign(regime=TWIN, credit=twin["credit_unconstrained"])])
     table = around_recessions(both[both["credit"] > 0], "credit")
     return _draw(results, ax, table, "Credit in the average recession")
 
 
+@figure("compare")
 def recession_requirement(results: Tables, ax: Axes | None = None) -> Axes:
     """Required capital per unit lent in the average recession, against the quarter before.
 
     Bands or bars are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.recession_requirement(results).get_title("left")
-    'Required capital in the average recession'
     """
-    system = quarters_of(results)[[*_KEYS, "requirement"]]
+    system = results.system[[*_KEYS, "requirement"]]
     table = around_recessions(system[system["requirement"] > 0], "requirement")
     return _draw(results, ax, table, "Required capital in the average recession")
 
 
+@figure("compare")
 def recession_cushion(results: Tables, ax: Axes | None = None) -> Axes:
     """Headroom, which is capital above the requirement, in the average recession.
 
     Below zero, banks fall short. Bands or bars are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.recession_cushion(results).get_title("left")
-    'Headroom in the average recession'
     """
-    system = quarters_of(results)
+    system = results.system
     headroom = system["capital"] / system["credit"] - system["requirement"]
     return _level(results, ax, headroom, "Headroom in the average recession", "% of loans")
 
 
+@figure("compare")
 def recession_buffer(results: Tables, ax: Axes | None = None) -> Axes:
     """The conservation and countercyclical buffers together, in the average recession.
 
     Bands or bars are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.recession_buffer(results).get_title("left")
-    'Regulatory buffers in the average recession'
     """
     title = "Regulatory buffers in the average recession"
-    return _level(results, ax, quarters_of(results)["buffer"], title, "% of risk-weighted assets")
+    return _level(results, ax, results.system["buffer"], title, "% of risk-weighted assets")
 
 
+@figure("compare")
 def recession_allowance(results: Tables, ax: Axes | None = None) -> Axes:
     """The allowance for losses on performing loans, in the average recession.
 
     A fund that drains takes losses off capital, and one that fills adds to them. Bands or bars are
     95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.compare`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.compare(["basel1", "basel3+el"], paths=2, quarters=80, firms=100)
-    >>> cc.figures.recession_allowance(results).get_title("left")
-    'Provisions in the average recession'
     """
-    held = quarters_of(results)["allowance"] / quarters_of(results)["credit"]
+    held = results.system["allowance"] / results.system["credit"]
     return _level(results, ax, held, "Provisions in the average recession", "% of loans")
 
 
 def _level(results: Tables, ax: Axes | None, values: pd.Series, title: str, y: str) -> Axes:
     """Regimes that have none of it are left out."""
-    system = quarters_of(results)[_KEYS].assign(level=values)
+    system = results.system[_KEYS].assign(level=values)
     shown = (values != 0).groupby(system["regime"]).transform("any") & np.isfinite(values)
     return _draw(results, ax, around_recessions(system[shown], "level", relative=False), title, y)
 

@@ -12,6 +12,7 @@ from ...studies.counterfactual import SHOCKS, past_of
 from ...studies.outlook import widened_logs
 from ..canvas import COLOURS, GREY, NothingToDrawError, answer_of, legend, panels, start, styles
 from ..marks import lines
+from ..public import figure
 
 _BACK = 20  # quarters shown before an outlook
 _RECORD: dict[str, Any] = {
@@ -23,114 +24,38 @@ _RECORD: dict[str, Any] = {
 }
 
 
+@figure("counterfactual")
 def recorded_credit(results: Tables, ax: Axes | None = None) -> Axes:
     """Real credit against the country's trend, in the data and under each regime.
 
     Bands or bars hold nine paths in ten.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.counterfactual`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
-    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
-    >>> cc.figures.recorded_credit(results).get_title("left")
-    'Credit under each regime'
     """
     return _against_trend(results, ax, "credit", "Credit")
 
 
+@figure("counterfactual")
 def recorded_gdp(results: Tables, ax: Axes | None = None) -> Axes:
     """Real GDP against the country's trend, in the data and under each regime.
 
     Bands or bars hold nine paths in ten.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.counterfactual`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
-    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
-    >>> cc.figures.recorded_gdp(results).get_title("left")
-    'GDP under each regime'
     """
     return _against_trend(results, ax, "gdp", "GDP")
 
 
+@figure("counterfactual")
 def recorded_prices(results: Tables, ax: Axes | None = None) -> Axes:
     """Real property prices against the country's trend, in the data and under each regime.
 
     Bands or bars hold nine paths in ten.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.counterfactual`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
-    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
-    >>> cc.figures.recorded_prices(results).get_title("left")
-    'Property prices under each regime'
     """
     return _against_trend(results, ax, "price", "Property prices")
 
 
+@figure("counterfactual")
 def recorded_capital(results: Tables, ax: Axes | None = None) -> Axes:
     """Bank capital over loans under each regime.
 
     It is the model's, since the data have none. Bands or bars hold nine paths in ten.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.counterfactual`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
-    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
-    >>> cc.figures.recorded_capital(results).get_title("left")
-    'Bank capital under each regime'
     """
     past = past_of(results, answer_of(results, "record"))
     return _banded(
@@ -138,31 +63,12 @@ def recorded_capital(results: Tables, ax: Axes | None = None) -> Axes:
     )
 
 
+@figure("counterfactual")
 def recorded_losses(results: Tables, ax: Axes | None = None) -> Axes:
     """Losses on loans over the past four quarters, under each regime.
 
     They are the model's own unless default rates or bad loans were given.
     Bands or bars hold nine paths in ten.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.counterfactual`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
-    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
-    >>> cc.figures.recorded_losses(results).get_title("left")
-    'Losses on loans under each regime'
     """
     past = past_of(results, answer_of(results, "record"))
     rate = pd.Series(ratio(past["losses"].to_numpy(), past["credit"].to_numpy()), past.index)
@@ -170,30 +76,11 @@ def recorded_losses(results: Tables, ax: Axes | None = None) -> Axes:
     return _banded(results, ax, past, annual, "Losses on loans", "% of loans")
 
 
+@figure("counterfactual")
 def recorded_bad_loans(results: Tables, ax: Axes | None = None) -> Axes:
     """Non-performing loans under each regime, with the country's own where they were given.
 
     Bands or bars hold nine paths in ten.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.counterfactual`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> country = {"panel": "samples/panel.csv", "select": "Alpha", "economy": "estimated-0.3"}
-    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
-    >>> cc.figures.recorded_bad_loans(results).get_title("left")
-    'Bad loans under each regime'
     """
     record = answer_of(results, "record").set_index("quarter")
     past = past_of(results, record)
@@ -203,31 +90,12 @@ def recorded_bad_loans(results: Tables, ax: Axes | None = None) -> Axes:
     return _banded(results, ax, past, past["bad_loans"], "Bad loans", "% of all loans", observed)
 
 
+@figure("counterfactual")
 def solved_shocks(results: Tables, ax: Axes | None = None) -> Axes:
     """The shocks with which the model reproduces the data, over the past four quarters.
 
     The first three are in standard deviations, so values outside the grey band should be rare.
     Equity and early repayment are in percent of loans.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.counterfactual`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
-    >>> results = cc.counterfactual("basel3", **country, paths=2, firms=100)
-    >>> cc.figures.solved_shocks(results).get_title("left")
-    'The solved shocks'
     """
     names = SHOCKS | {
         "default_shock": "Defaults, where data decide",
@@ -244,6 +112,7 @@ def solved_shocks(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("counterfactual")
 def outlook_fan(results: Tables, ax: Axes | None = None, series: str = "credit") -> Axes:
     """A fan chart of annual growth after the end of the data.
 
@@ -252,25 +121,8 @@ def outlook_fan(results: Tables, ax: Axes | None = None, series: str = "credit")
 
     Parameters
     ----------
-    results : Results
-        The results of `creditcycle.counterfactual`, with `quarters`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
     series : {"credit", "gdp"}
         The series whose growth is shown.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> country = {"panel": "samples/panel.csv", "select": "Alpha"}
-    >>> results = cc.counterfactual(**country, quarters=12, paths=2, firms=100)
-    >>> cc.figures.outlook_fan(results).get_title("left")
-    'Credit growth: the outlook'
     """
     answer_of(results, "outlook")
     parts = []

@@ -9,34 +9,17 @@ from ....runs.store.tables import Tables
 from ...moments.curves import AROUND_A_CRISIS, CORRELATIONS
 from ..canvas import COLOURS, GREY, NothingToDrawError, answer_of, legend, panels, start
 from ..marks import dots, lines
+from ..public import figure
 
 _LOOKS = {"data": {"color": "black", "linestyle": "--"}, "model": {"color": COLOURS[0]}}
 
 
+@figure("evidence")
 def fact_distances(results: Tables, ax: Axes | None = None) -> Axes:
     """The distance of each simulated moment from the data's.
 
     A dot inside the grey band is within two of the data's standard errors. Its bar is the 95% Monte
     Carlo interval.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.evidence`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.evidence(experiments=False, paths=4, firms=100)
-    >>> cc.figures.fact_distances(results).get_title("left")
-    'The model against each moment'
     """
     moments = answer_of(results, "facts").dropna(subset="distance")
     margin = 1.96 * moments["model_error"] / moments["data_error"]
@@ -49,60 +32,24 @@ def fact_distances(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("evidence")
 def lag_correlations(results: Tables, ax: Axes | None = None) -> Axes:
     """Cross-correlations of annual growth, in the model and in the data.
 
     Each panel sets the first series against the second so many years before. Bands are 95%
     intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.evidence`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.evidence(experiments=False, paths=4, firms=100)
-    >>> cc.figures.lag_correlations(results).get_title("left")
-    'Correlations over lags'
     """
     labels = "Correlations over lags", "Years before", "Correlation"
     return _curves(results, ax, list(CORRELATIONS), labels, 1)
 
 
+@figure("evidence")
 def crisis_paths(results: Tables, ax: Axes | None = None) -> Axes:
     """Growth around the average banking crisis, in the model and in the data.
 
     Growth is against each country's or path's trend, and bands are 95% intervals. The data date a
     crisis by runs and rescues, and have no losses. The model's is dated a year before its losses
     are severe.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.evidence`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.evidence(experiments=False, paths=4, firms=100)
-    >>> cc.figures.crisis_paths(results).get_title("left")
-    'Around a banking crisis'
     """
     labels = "Around a banking crisis", "Years from its start", "% a year"
     return _curves(results, ax, list(AROUND_A_CRISIS), labels, 100)

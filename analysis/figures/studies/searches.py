@@ -9,32 +9,15 @@ from ..canvas import COLOURS, GREY, answer_of, legend, start, styles
 from ..comparison import measure_table
 from ..labels import setting_label
 from ..marks import label_rows, lines
+from ..public import figure
 
 
+@figure("explain")
 def attribution(results: Tables, ax: Axes | None = None) -> Axes:
     """Each channel's contribution to credit growth, as its Shapley value.
 
     That is its mean effect over all orders of switching the channels on. The parts sum to the
     total, and the thin lines are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.explain`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.explain("basel1", episode="5:8", paths=2, quarters=8, firms=100)
-    >>> cc.figures.attribution(results).get_title("left")
-    'What moves credit in the episode'
     """
     table = answer_of(results, "attribution")
     when = "the episode" if results.settings["run.episode"] else "downturns"
@@ -45,6 +28,7 @@ def attribution(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("sensitivity")
 def index_bars(results: Tables, ax: Axes | None = None, of: str | None = None) -> Axes:
     """The sensitivity index of each setting.
 
@@ -52,25 +36,8 @@ def index_bars(results: Tables, ax: Axes | None = None, of: str | None = None) -
 
     Parameters
     ----------
-    results : Results
-        The results of `creditcycle.sensitivity`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
     of : str, optional
         A value of the column `of` in the answer `indices`. By default it is the first.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> vary = {"banks.buffer": (0.01, 0.05), "banks.payout": (0.1, 0.5)}
-    >>> results = cc.sensitivity("basel3", vary, samples=4, paths=1, quarters=12, firms=100)
-    >>> cc.figures.index_bars(results).get_title("left")
-    'Credit volatility: Basel III IRB'
     """
     table = answer_of(results, "indices")
     m = MEASURES[results.study["outcome"]]
@@ -99,6 +66,7 @@ def index_bars(results: Tables, ax: Axes | None = None, of: str | None = None) -
     return ax
 
 
+@figure("optimise")
 def frontier(results: Tables, ax: Axes | None = None, cost: str = "failure_rate") -> Axes:
     """The efficient frontier between the outcome and a cost, among the settings tried.
 
@@ -107,25 +75,8 @@ def frontier(results: Tables, ax: Axes | None = None, cost: str = "failure_rate"
 
     Parameters
     ----------
-    results : Results
-        The results of `creditcycle.optimise`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
     cost : str
         The measure on the horizontal axis, which is a column of `creditcycle.summarise`.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> small = {"paths": 2, "quarters": 12, "firms": 100}
-    >>> results = cc.optimise("basel2-irb+ar", points=4, rounds=1, **small)
-    >>> cc.figures.frontier(results).get_title("left")
-    'The trade-off'
     """
     tried = answer_of(results, "search")
     outcome = results.study["outcome"]
@@ -148,6 +99,7 @@ def frontier(results: Tables, ax: Axes | None = None, cost: str = "failure_rate"
     return ax
 
 
+@figure("optimise")
 def search_curve(results: Tables, ax: Axes | None = None, setting: str | None = None) -> Axes:
     """The outcome at each value of a setting that the search tried.
 
@@ -156,25 +108,8 @@ def search_curve(results: Tables, ax: Axes | None = None, setting: str | None = 
 
     Parameters
     ----------
-    results : Results
-        The results of `creditcycle.optimise`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
     setting : str, optional
         The setting on the horizontal axis. By default it is the first that was searched.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> small = {"paths": 2, "quarters": 12, "firms": 100}
-    >>> results = cc.optimise("basel2-irb+ar", points=4, rounds=1, **small)
-    >>> cc.figures.search_curve(results).get_title("left")
-    'The search over ar.speed'
     """
     tried = answer_of(results, "search")
     outcome = results.study["outcome"]
@@ -186,30 +121,12 @@ def search_curve(results: Tables, ax: Axes | None = None, setting: str | None = 
     return ax
 
 
+@figure("tradeoff")
 def net_benefit(results: Tables, ax: Axes | None = None) -> Axes:
     """The net benefit of capital, against the lowest minimum ratio.
 
     One line is the change in simulated output. The others add a value for the bank failures that
     are avoided, each at a different cost of a crisis. Bars are 95% intervals.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.tradeoff`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.tradeoff("basel1", [0.06, 0.08, 0.10], paths=2, quarters=12, firms=100)
-    >>> cc.figures.net_benefit(results).get_title("left")
-    'The net benefit of capital'
     """
     table = answer_of(results, "tradeoff")
     table = table.assign(ratio=100 * table["capital_ratio"])
@@ -219,6 +136,7 @@ def net_benefit(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("tradeoff")
 def minimum_effect(results: Tables, ax: Axes | None = None, measure: str = "spread") -> Axes:
     """The change in one measure as the minimum ratio rises from its lowest value.
 
@@ -226,24 +144,8 @@ def minimum_effect(results: Tables, ax: Axes | None = None, measure: str = "spre
 
     Parameters
     ----------
-    results : Results
-        The results of `creditcycle.tradeoff`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
     measure : str
         A value of the column `measure` in the answer `costs`.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> results = cc.tradeoff("basel1", [0.06, 0.08, 0.10], paths=2, quarters=12, firms=100)
-    >>> cc.figures.minimum_effect(results).get_title("left")
-    'Spread on new loans as the minimum rises'
     """
     costs = answer_of(results, "costs")
     table = costs[costs["measure"] == measure].assign(minimum=100 * costs["regulator.minimum"])

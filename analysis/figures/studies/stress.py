@@ -5,34 +5,16 @@ from matplotlib.axes import Axes
 from ....runs.store.tables import Tables
 from ..canvas import COLOURS, GREY, answer_of, legend, panels, start, styles
 from ..marks import label_rows, lines
+from ..public import figure
 
 _MOST_BANKS = 12
 
 
+@figure("stress")
 def lowest_ratios(results: Tables, ax: Axes | None = None) -> Axes:
     """Each bank's capital ratio at the start, and at its lowest.
 
     Of more than 60 banks, it shows those that fall lowest.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.stress`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> files = {"loans": "samples/pools.csv", "capital": "samples/capital.csv"}
-    >>> results = cc.stress(scenario="samples/adverse.csv", **files)
-    >>> cc.figures.lowest_ratios(results).get_title("left")
-    "How far each bank's capital falls"
     """
     table = answer_of(results, "stress").sort_values("capital_ratio_lowest_fixed").head(60)
     ax = start(ax, table, "How far each bank's capital falls", "Capital, % of risk-weighted assets")
@@ -56,30 +38,11 @@ def lowest_ratios(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("stress")
 def capital_paths(results: Tables, ax: Axes | None = None) -> Axes:
     """The capital ratios of up to twelve banks: those that fall lowest.
 
     The dashed grey line is the minimum.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.stress`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> files = {"loans": "samples/pools.csv", "capital": "samples/capital.csv"}
-    >>> results = cc.stress(scenario="samples/adverse.csv", **files)
-    >>> cc.figures.data(cc.figures.capital_paths(results))["quarter"].max().item()
-    12
     """
     table = answer_of(results, "paths")
     banks = table.groupby("bank")["capital_ratio"].min().nsmallest(_MOST_BANKS).index
@@ -93,29 +56,9 @@ def capital_paths(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("stress")
 def class_losses(results: Tables, ax: Axes | None = None) -> Axes:
-    """All banks' losses over the whole scenario by class of loan, with balance sheets fixed.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.stress`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> files = {"loans": "samples/pools.csv", "capital": "samples/capital.csv"}
-    >>> results = cc.stress(scenario="samples/adverse.csv", **files)
-    >>> cc.figures.class_losses(results).get_title("left")
-    'Losses by class of loan'
-    """
+    """All banks' losses over the whole scenario by class of loan, with balance sheets fixed."""
     sums = answer_of(results, "classes").groupby("class").sum(numeric_only=True)
     shares = sums[["losses_baseline", "losses_fixed"]].div(sums["exposure"], axis=0)
     table = shares.sort_values("losses_fixed", ascending=False).reset_index()
@@ -133,31 +76,12 @@ def class_losses(results: Tables, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@figure("stress")
 def ratio_split(results: Tables, ax: Axes | None = None) -> Axes:
     """The change in capital ratios to each bank's low point, with balance sheets fixed.
 
     Banks are weighted by their risk-weighted assets. Losses include provisions, and income is after
     dividends.
-
-    Parameters
-    ----------
-    results : Results
-        The results of `creditcycle.stress`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> files = {"loans": "samples/pools.csv", "capital": "samples/capital.csv"}
-    >>> results = cc.stress(scenario="samples/adverse.csv", **files)
-    >>> cc.figures.data(cc.figures.ratio_split(results))["part"].tolist()
-    ['losses', 'income', 'risk_weights', 'change']
     """
     split = answer_of(results, "split").query("variant == 'fixed'").set_index("bank")
     weights = results.answers["stress"].set_index("bank")["rwa_start"]

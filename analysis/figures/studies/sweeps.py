@@ -9,15 +9,17 @@ from matplotlib.axes import Axes
 
 from ....core.errors import InputError
 from ....core.schema import short
-from ....runs.store.tables import Tables, check_results
+from ....runs.store.tables import Tables
 from ...measures.definitions import measure
 from ...measures.intervals import mean_interval
 from ...measures.summary import by_path, cell_of
 from ..canvas import legend, make_room, plain, start, styles
 from ..labels import setting_label
 from ..marks import grouped_dots, lines
+from ..public import figure
 
 
+@figure("sweep")
 def response_curve(
     results: Tables,
     ax: Axes | None = None,
@@ -31,29 +33,11 @@ def response_curve(
 
     Parameters
     ----------
-    results : Results
-        The results of `creditcycle.sweep`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
     setting : str, optional
         The setting on the horizontal axis. By default it is the first that varies.
     outcome : str
         The measure to show, which is a column of `creditcycle.summarise`.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> vary = {"banks.buffer": [0.02, 0.04], "banks.payout": [0.1, 0.5]}
-    >>> results = cc.sweep("basel3", vary, paths=2, quarters=12, firms=100)
-    >>> cc.figures.response_curve(results).get_title("left")
-    'Credit volatility against banks.buffer'
     """
-    check_results(results)
     (key,) = _varied(results, [setting])
     m = measure(outcome)
     table = _means(results, _by_cell(results, [key], outcome, 10))
@@ -70,6 +54,7 @@ def response_curve(
     return ax
 
 
+@figure("sweep")
 def heat_map(
     results: Tables,
     ax: Axes | None = None,
@@ -87,10 +72,6 @@ def heat_map(
 
     Parameters
     ----------
-    results : Results
-        The results of `creditcycle.sweep`.
-    ax : Axes, optional
-        The axes to draw on. By default a new figure is made.
     x, y : str, optional
         The settings on the two axes. By default they are the first two that vary.
     outcome : str
@@ -99,21 +80,7 @@ def heat_map(
         The regime to show. By default it is the first.
     baseline : dict, optional
         The values of `x` and `y` in the cell to compare with. By default they are the lowest.
-
-    Returns
-    -------
-    Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import creditcycle as cc
-    >>> vary = {"banks.buffer": [0.02, 0.04], "banks.payout": [0.1, 0.5]}
-    >>> results = cc.sweep("basel3", vary, paths=2, quarters=12, firms=100)
-    >>> cc.figures.heat_map(results).get_title("left")
-    'Credit volatility under Basel III IRB'
     """
-    check_results(results)
     x, y = _varied(results, [x, y])
     m = measure(outcome)
     regime = regime or results.regimes[0]
