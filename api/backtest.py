@@ -20,9 +20,8 @@ from ..data.macro.panel import LEAST_YEARS, read_panel, year_range
 from ..data.macro.series import Select
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
-from ..runs.execute.checkpoint import Checkpoint, key_of
+from ..runs.execute.checkpoint import key_of, resumed
 from ..runs.execute.execution import Execution
-from ..runs.execute.progress import progress_bar
 from ..runs.plan.experiment import plan
 
 
@@ -105,24 +104,17 @@ def backtest(
     experiment = plan("basel1", economy=economy, quarters=12)
     settings = experiment.settings.flat()
     keys: dict[tuple[str, str, int], str] = {}
-    tasks: dict[str, list[Origin]] = {}
+    tasks: dict[str, Origin] = {}
     for path, (country, year) in enumerate(starts):
         history = annual[country].loc[:year]
         for method, changes in _versions(experiment.economy, country).items():
             key = key_of(settings, changes, history.to_json(double_precision=15), path, futures)
             keys[method, country, year] = key
-            tasks[key] = [Origin(history, changes, path, futures)]
+            tasks[key] = Origin(history, changes, path, futures)
 
     execution = Execution(jobs, progress, scheduler=scheduler)
-    with Checkpoint(resume) as checkpoint, progress_bar(progress) as bar:
-        remaining = sum(key not in checkpoint for key in tasks)
-        bar.console.print(f"{len(tasks):,} forecasts, of which {remaining:,} remain.")
-        task = bar.add_task("Forecasting", total=len(tasks))
-        checkpoint.complete(
-            execution, forecast, experiment, tasks, on_done=lambda _: bar.advance(task)
-        )
-
-    simulated = pd.DataFrame({index: checkpoint[key] for index, key in keys.items()}).T
+    kept = resumed(execution, forecast, experiment, tasks, resume, "forecasts")
+    simulated = pd.DataFrame({index: kept[key] for index, key in keys.items()}).T
     simulated = simulated.rename_axis(["method", "country", "year"])
     forecasts = {method: simulated.loc[method] for method in simulated.index.unique("method")}
     table.update(forecasts[MODEL].filter(like="_trend"))  # to the digit, as it is fitted by quarter

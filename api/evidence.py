@@ -21,8 +21,7 @@ from ..data.macro.panel import read_panel
 from ..data.macro.series import Select
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
-from ..runs.execute.checkpoint import Checkpoint, key_of
-from ..runs.execute.progress import progress_bar
+from ..runs.execute.checkpoint import key_of, resumed
 from ..runs.plan.experiment import Experiment
 from ..runs.plan.inputs import FILES
 from ..runs.store.folder import Store
@@ -120,11 +119,8 @@ def _experiments(experiment: Experiment, job: Job) -> pd.DataFrame:
     """The published experiments, with a row for each path. The results folder keeps each one."""
     settings = experiment.settings.flat()
     paths = range(settings.pop("run.paths"))  # more paths build on the earlier ones
-    tasks = {key_of(settings, path): [path] for path in paths}
+    tasks = {key_of(settings, path): path for path in paths}
     file = None if job.out is None else Store(job.out).checkpoint
-    console = progress_bar(job.execution.progress).console
-    with Checkpoint(file) as kept:
-        remaining = sum(key not in kept for key in tasks)
-        console.print(f"The experiments take {len(tasks)} paths, of which {remaining} remain.")
-        kept.complete(job.execution, all_experiments, experiment, tasks, runs=experiment.run_count)
+    unit = "paths of the experiments"
+    kept = resumed(job.execution, all_experiments, experiment, tasks, file, unit, len(paths))
     return pd.DataFrame([kept[key] for key in tasks])

@@ -9,12 +9,10 @@ from ..abm.economy.economies import EconomySource, read_economy
 from ..analysis.estimation.economy import FIT_SEED
 from ..analysis.estimation.economy_file import regime_and_quarters
 from ..analysis.estimation.plausible import plausible_economies
-from ..analysis.estimation.simulator import Simulator
 from ..core.errors import InputError, check_range
-from ..runs.execute.checkpoint import Checkpoint
 from ..runs.execute.execution import Execution
-from ..runs.execute.progress import progress_bar
 from ..runs.plan.experiment import plan
+from .machinery.estimate import simulating
 
 
 def plausible(
@@ -31,9 +29,8 @@ def plausible(
         )
     regime, quarters = regime_and_quarters(economy)
     experiment = plan(regime, economy=economy, seed=FIT_SEED, quarters=quarters)
-    with Checkpoint(resume) as kept, progress_bar(True) as bar:
-        bar.console.print(f"Paths run under {regime} for {quarters} quarters, as in the fit.")
-        task = bar.add_task("Simulating", total=(count + 1) * (paths + paths // 2))
-        execution = Execution(jobs, scheduler=scheduler)
-        simulator = Simulator(experiment, execution, kept, lambda n: bar.advance(task, n))
+    execution = Execution(jobs, scheduler=scheduler)
+    with simulating(experiment, execution, resume) as (simulator, tally):
+        tally.say(f"Paths run under {regime} for {quarters} quarters, as in the fit.")
+        tally.expect((count + 1) * (paths + paths // 2))
         return plausible_economies(economy, simulator, count, paths)

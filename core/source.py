@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from .. import __version__
 from .errors import InputError
 from .files import write_text
 
@@ -35,6 +36,11 @@ def code_fingerprint(*layers: str) -> str:
     with suppress(InputError):  # the package is installed where the user cannot write
         write_text(kept, f"{of_bytes} {fingerprint}")
     return fingerprint
+
+
+def code_version() -> str:
+    """The version and code that decide a fit or a forecast, for which `analysis` counts too."""
+    return f"{__version__} (code {code_fingerprint(*SIMULATING, 'analysis')})"
 
 
 def _plain(node: Any) -> Any:

@@ -1,6 +1,5 @@
 """An economy estimated on a panel: its settings, their intervals, and how well it does."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from ...abm.economy.economies import read_economy
 from ...data.macro.panel import Panel
+from ...runs.execute.progress import Tally
 from ..evidence.experiments import published
 from ..measures.estimates import limits
 from ..moments.annual_growth import years_of_panel
@@ -66,21 +66,21 @@ def moments_to_match(of_panel: pd.DataFrame) -> pd.DataFrame:
 
 
 def fit_economy(
-    panel: Panel,
-    targets: Targets,
-    simulator: Simulator,
-    *,
-    paths: int,
-    rounds: int,
-    on_start: Callable[[int], None],
-    on_round: Callable[[pd.Series], None],
+    panel: Panel, targets: Targets, simulator: Simulator, paths: int, rounds: int, tally: Tally
 ) -> EconomyFit:
-    """`on_start` is told how many paths may be run, and `on_round` each candidate's distances."""
+    def on_round(distances: pd.Series) -> None:
+        close = (distances.abs() < 2).sum()
+        tally.say(
+            f"Sum of squared distances {(distances**2).sum():.1f}: {close} of {len(distances)} "
+            "moments are within two standard errors."
+        )
+
     prior = prior_for(targets)
     moments = moments_to_match(targets.facts)
     search = Search(simulator, moments, prior, paths, on_round)
     fresh = range(FRESH_PATHS, FRESH_PATHS + max(paths // 3, 4))
-    on_start(search.most_paths(rounds) + 3 * len(fresh))
+    tally.expect(most := search.most_paths(rounds) + 3 * len(fresh))
+    tally.say(f"Estimating on up to {most:,} paths. If stopped, run it again to go on.")
     emulator = search.run(rounds)
 
     def on_fresh_paths(changes: dict[str, float]) -> pd.Series:

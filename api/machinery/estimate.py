@@ -1,5 +1,7 @@
 """From a panel of countries to an economy."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -16,8 +18,8 @@ from ...core.files import FilePath, write_text
 from ...data.macro.panel import Panel
 from ...runs.execute.checkpoint import Checkpoint
 from ...runs.execute.execution import Execution
-from ...runs.execute.progress import progress_bar
-from ...runs.plan.experiment import plan
+from ...runs.execute.progress import Tally, tell
+from ...runs.plan.experiment import Experiment, plan
 
 PATHS = 384
 ROUNDS = 3
@@ -37,6 +39,18 @@ class Estimation(EconomyFit):
         return estimation_page(self, Path(file).with_suffix(".html"))
 
 
+@contextmanager
+def simulating(
+    experiment: Experiment, execution: Execution, resume: FilePath | None
+) -> Iterator[tuple[Simulator, Tally]]:
+    """A simulator whose work is kept in the file `resume`, and the count of its paths."""
+    kept = Checkpoint(resume)
+    with Tally(execution.progress, "Simulating") as tally:
+        yield Simulator(experiment, execution, kept, tally.advance), tally
+    if not kept.has_grown:
+        tell(f"Nothing was run: all of the work was already in {resume}.")
+
+
 def estimate(
     panel: Panel,
     regime: str,
@@ -53,33 +67,8 @@ def estimate(
     rounds = rounds or ROUNDS
     targets = targets_of(panel)
     experiment = plan(regime, JUDGEMENT | DERIVED, seed=FIT_SEED, quarters=targets.quarters)
-    bar = progress_bar(execution.progress)
-    console = bar.console
-    task = bar.add_task("Estimating")
-
-    def on_start(most: int) -> None:
-        bar.update(task, total=most)
-        console.print(f"Estimating on up to {most:,} paths. If stopped, run it again to go on.")
-
-    def on_round(distances: pd.Series) -> None:
-        close = (distances.abs() < 2).sum()
-        console.print(
-            f"Sum of squared distances {(distances**2).sum():.1f}: {close} of {len(distances)} "
-            "moments are within two standard errors."
-        )
-
-    kept = Checkpoint(resume)
-    simulator = Simulator(experiment, execution, kept, lambda done: bar.advance(task, done))
-    with kept, bar:
-        fit = fit_economy(
-            panel,
-            targets,
-            simulator,
-            paths=paths,
-            rounds=rounds,
-            on_start=on_start,
-            on_round=on_round,
-        )
+    with simulating(experiment, execution, resume) as (simulator, tally):
+        fit = fit_economy(panel, targets, simulator, paths, rounds, tally)
     estimation = Estimation(**vars(fit))
     sizes = ["--regime", regime, "--paths", str(paths), "--rounds", str(rounds)]
     estimation.command = command_line(

@@ -20,8 +20,8 @@ from ...core.schema import flatten
 from ...data.exports import write_csv
 from ...runs.execute.execution import Execution
 from ...runs.plan.experiment import Experiment, Regimes, describe_point, plan
-from ...runs.plan.pieces import SUMMARIES
-from ...runs.store.folder import Store
+from ...runs.plan.pieces import SUMMARIES, pieces
+from ...runs.store.folder import Memory, Store
 from ...runs.store.manifest import Manifest, new_manifest
 from .results import Results, open_store
 
@@ -55,17 +55,22 @@ class Job:
         return replace(self, execution=replace(self.execution, keep=tables))
 
     def run(self, experiment: Experiment, study: Study | None = None) -> Results:
+        """Simulate a planned experiment, store its runs, measure them, and show the results."""
         manifest = new_manifest(experiment, self.execution.keep)
+        size = experiment.bytes_of(self.execution.keep)
         if self.out is None:
-            parts, failures = self.execution.in_memory(experiment)
-            results = Results(manifest, parts.__getitem__, failures)
-            return Results(_finished(results, study), parts.__getitem__, failures)
+            check_memory(2 * size, "The results", "Give `out` a folder.")
+            held = Memory()
+            self.execution.simulate(experiment, held.add)
+            results = Results(manifest, held.read, held.failures)
+            return Results(_finished(results, study), held.read, held.failures)
         if self.report and not experiment.points[0]:
-            needed = 3 * experiment.bytes_of(self.execution.keep)
-            check_memory(needed, "The report", "Add --no-report, or use fewer paths.")
+            check_memory(3 * size, "The report", "Add --no-report, or use fewer paths.")
         store = Store(self.out)
         with store.writing(manifest, self.overwrite):
-            self.execution.into(experiment, store)
+            if any(pieces(experiment, finished := store.tidy())):
+                store.clear_derived()
+            jobs = self.execution.simulate(experiment, store.add, finished)
             store.write_manifest(_finished(open_store(store), study))
             if self.report or study:  # what is there may answer another question
                 store.clear_derived()
@@ -73,14 +78,8 @@ class Job:
                 results = open_store(store)
                 if study and study.export:
                     study.export(results, store.folder)
-                self._write(results, store, self.drawing_jobs(experiment))
+                self._write(results, store, jobs)  # no worker starts for the figures alone
         return results
-
-    def drawing_jobs(self, experiment: Experiment) -> int:
-        """The workers that ran the experiment draw its figures. None start for that alone."""
-        if self.execution.scheduler:
-            return 1
-        return self.execution.processes(experiment, experiment.run_count)
 
     def step(self, name: str, experiment: Experiment, keep: tuple[str, ...] = SUMMARIES) -> Results:
         """Summaries that a study needs on its way. They are kept, so that it can resume."""

@@ -1,7 +1,6 @@
-"""A checkpoint: finished work kept in a file, so that a long job can go on after it is stopped."""
+"""Finished tasks kept in a file, so that a job whose results are not tables can resume too."""
 
 import json
-import sys
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -10,47 +9,31 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
 from ...core.files import FilePath, write_text
-from ...core.source import SIMULATING, code_fingerprint
+from ...core.source import code_version
 from ..plan.experiment import Experiment
 from .execution import MANY_RUNS, Execution
+from .packing import Work
+from .progress import Tally, tell
 
 Numbers = dict[str, float]
-Work = Callable[[Experiment, Any], Any]
 
 
-class Checkpoint:
-    """Finished work by key, stored with a fingerprint of the code. Other code's is never reused.
-
-    Use it in a `with` block, at whose end it says so if all of the work was already there.
-    """
+class Checkpoint(dict[str, Numbers]):
+    """Finished work by key, stored with a fingerprint of the code. Other code's is never reused."""
 
     def __init__(self, file: FilePath | None) -> None:
         self._file = None if file is None else Path(file).expanduser()
-        # Moments and forecasts are computed in `analysis`, so that layer decides them too.
-        self._code = f"{__version__} {code_fingerprint(*SIMULATING, 'analysis')}"
-        self._work = self._read(self._file) if self._file and self._file.is_file() else {}
-        self._has_grown = False
-
-    def __enter__(self) -> "Checkpoint":
-        return self
-
-    def __exit__(self, error_type: type | None, *_: object) -> None:
-        if not error_type and not self._has_grown:
-            _say(f"Nothing was run: all of the work was already in {self._file}.")
-
-    def __contains__(self, key: str) -> bool:
-        return key in self._work
-
-    def __getitem__(self, key: str) -> Numbers:
-        return self._work[key]
+        self._code = code_version()
+        self.has_grown = False
+        if self._file and self._file.is_file():
+            self.update(self._read(self._file))
 
     def __setitem__(self, key: str, numbers: Numbers) -> None:
-        self._work[key] = numbers
-        self._has_grown = True
+        super().__setitem__(key, numbers)
+        self.has_grown = True
         if self._file:
-            write_text(self._file, json.dumps({"code": self._code, "work": self._work}))
+            write_text(self._file, json.dumps({"code": self._code, "work": self}))
 
     def complete(
         self,
@@ -100,8 +83,28 @@ class Checkpoint:
             reason = "was made by another version of the model's source"
         except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
             reason = "cannot be read"
-        _say(f"The work in {file} {reason}, so it is set aside and done again.")
+        tell(f"The work in {file} {reason}, so it is set aside and done again.")
         return {}
+
+
+def resumed(
+    execution: Execution,
+    work: Work,
+    experiment: Experiment,
+    tasks: Mapping[str, Any],
+    file: FilePath | None,
+    unit: str,
+    runs: int = MANY_RUNS,
+) -> Checkpoint:
+    """The result of `work` on each key's task. Those that are in `file` are not done again."""
+    kept = Checkpoint(file)
+    todo = {key: [task] for key, task in tasks.items() if key not in kept}
+    with Tally(execution.progress) as tally:
+        tally.resume(len(tasks), len(todo), unit)
+        kept.complete(
+            execution, work, experiment, todo, on_done=lambda _: tally.advance(), runs=runs
+        )
+    return kept
 
 
 def key_of(*deciding: Any) -> str:
@@ -114,8 +117,3 @@ def _labelled(
 ) -> tuple[str, int, Any]:
     key, position, task = item
     return key, position, work(experiment, task)
-
-
-def _say(text: str) -> None:
-    """Print a note even where the progress bar is off, since it bears on the results."""
-    print(text, file=sys.stderr)

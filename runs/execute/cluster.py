@@ -1,26 +1,26 @@
 """Running pieces on a Dask cluster. Workers need creditcycle installed, and no shared disk."""
 
-import sys
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Generator, Iterable
 from contextlib import ExitStack
 from functools import partial
+from importlib.metadata import version
 from itertools import islice
 from typing import Any
 from uuid import uuid4
 
 from ...core.errors import InputError, require
+from ...core.source import code_version
 from ..plan.experiment import Experiment
-from .packing import Packed, environment, pack
+from .packing import Work, pack, unpacked
+from .progress import tell
 
+_LIBRARIES = ("numba", "numpy", "pandas", "scipy")
 _PATIENCE = 10  # seconds to wait for a scheduler
 _QUEUED = 3  # pieces for each worker thread: enough to keep it busy, and no more in memory
 
 
 def run_on_cluster(
-    work: Callable[[Experiment, Any], Any],
-    experiment: Experiment,
-    items: Iterable[Any],
-    scheduler: Any,
+    work: Work, experiment: Experiment, items: Iterable[Any], scheduler: Any
 ) -> Generator[Any, None, None]:
     """The result of `work` on each item, in any order. Dask gives a lost worker's to the others."""
     distributed = require("distributed", "cluster")
@@ -29,10 +29,10 @@ def run_on_cluster(
         if isinstance(scheduler, str):
             client = stack.enter_context(_connect(distributed, scheduler))
         if not client.nthreads():
-            print("Waiting for a worker to join the scheduler.", file=sys.stderr)
+            tell("Waiting for a worker to join the scheduler.")
         # As a task, not scattered data, it can be made again if the worker that holds it dies.
-        shared = client.submit(Packed, pack(experiment), pure=False)
-        checked = partial(_checked, work, environment())
+        shared = client.submit(bytes, pack(experiment), pure=False)
+        checked = partial(_checked, work, _environment())
         todo = iter(items)
         running = distributed.as_completed(loop=client.loop)
         stack.callback(running.clear)
@@ -62,11 +62,14 @@ def _connect(distributed: Any, address: str) -> Any:
         ) from None
 
 
-def _checked(
-    work: Callable[[Experiment, Any], Any], wanted: dict[str, str], packed: Packed, item: Any
-) -> Any:
+def _environment() -> dict[str, str]:
+    """What results depend on, besides the experiment."""
+    return {"creditcycle": code_version()} | {name: version(name) for name in _LIBRARIES}
+
+
+def _checked(work: Work, wanted: dict[str, str], packed: bytes, item: Any) -> Any:
     """Every worker must have what results depend on just as the client has it."""
-    for name, version in environment().items():
-        if version != wanted[name]:
-            raise ImportError(f"it has {name} {version}, and needs {wanted[name]}")
-    return work(packed.experiment, item)
+    for name, found in _environment().items():
+        if found != wanted[name]:
+            raise ImportError(f"it has {name} {found}, and needs {wanted[name]}")
+    return unpacked(work, packed, item)

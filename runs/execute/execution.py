@@ -1,24 +1,22 @@
-"""Running an experiment, in memory or into a folder."""
+"""Sharing work among processes: the pieces of an experiment, or any other tasks."""
 
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count
 from typing import Any
 
-import pandas as pd
 from rich.filesize import decimal
 
 from ...abm.memory import available_bytes, check_memory, run_bytes
 from ...core.errors import InputError
 from ..plan.experiment import Experiment
 from ..plan.pieces import TABLES, Done, Piece, pieces
-from ..store.folder import Store
 from .cluster import run_on_cluster
 from .executors import process_count, run_locally
-from .packing import Packed, pack
-from .progress import progress_bar
+from .packing import Work, pack, unpacked
+from .progress import Tally, tell
 
 MANY_RUNS = 10_000  # for a job that repays every worker
 _WORTH_AN_ESTIMATE = 20  # seconds
@@ -43,33 +41,52 @@ class Execution:
         if self.jobs is not None and self.scheduler is not None:
             raise InputError("--jobs is for local processes. With --scheduler, leave it out.")
 
-    def in_memory(
-        self, experiment: Experiment
-    ) -> tuple[dict[str, list[pd.DataFrame]], list[dict[str, Any]]]:
-        """The parts of each table, and the runs that failed."""
-        check_memory(2 * experiment.bytes_of(self.keep), "The results", "Give `out` a folder.")
-        parts: dict[str, list[pd.DataFrame]] = {table: [] for table in self.keep}
-        failures = []
+    def simulate(
+        self,
+        experiment: Experiment,
+        take: Callable[[Done], int],
+        finished: Collection[str] | None = None,
+    ) -> int:
+        """Run the pieces of an experiment, and return the number of local processes that it took.
 
-        def hold(done: Done) -> int:
-            failures.extend(done.failures)
-            for table, frame in done.tables.items():
-                parts[table].append(frame)
-            return sum(frame.memory_usage().sum() for frame in done.tables.values())
+        `take` keeps each piece, and returns the bytes that it used. If it keeps them on disk,
+        `finished` names those that are there already.
+        """
+        regimes, total = len(experiment.regimes), experiment.run_count
+        todo = list(pieces(experiment, finished or ()))
+        remaining = regimes * sum(len(piece.paths) for piece in todo)
+        sweeping = bool(experiment.points[0])
+        tally = Tally(self.progress)
+        tally.resume(total, remaining, "runs")
+        if not todo:
+            return 1
+        if sweeping and remaining == total:
+            tally.say(f"{total:,} runs.")
+        processes = 1 if self.scheduler else self.processes(experiment, remaining)
+        jobs = min(processes, len(todo))
+        arrivals = count()
 
-        self._run_pieces(experiment, (), hold, "memory")
-        return parts, failures
+        def take_and_show(done: Done) -> None:
+            size = take(done)
+            tally.advance(runs := len(done.piece.paths) * regimes)
+            seconds = done.seconds * remaining / runs / jobs
+            if not next(arrivals) and (sweeping or seconds > _WORTH_AN_ESTIMATE):
+                shared = " to share among the workers" if self.scheduler else ""
+                tally.say(
+                    f"From the first {runs}, expect about {_duration(seconds)}{shared}, "
+                    f"and {decimal(int(size * total / runs), precision=0)} of "
+                    f"{'memory' if finished is None else 'disk'}."
+                )
 
-    def into(self, experiment: Experiment, store: Store) -> None:
-        """Add to the folder whatever it still lacks."""
-        finished = store.tidy()
-        if next(pieces(experiment, finished), None):
-            store.clear_derived()
-        self._run_pieces(experiment, finished, store.add, "disk")
+        work = partial(_run_piece, keep=self.keep, bank_paths=self.bank_paths)
+        common = replace(experiment, points=())  # each piece carries its own point
+        with tally:
+            self.run(work, common, todo, jobs, take_and_show, resumable=finished is not None)
+        return processes
 
     def run(
         self,
-        work: Callable[[Experiment, Any], Any],
+        work: Work,
         experiment: Experiment,
         tasks: Iterable[Any],
         jobs: int,
@@ -87,55 +104,15 @@ class Execution:
         elif jobs == 1:
             results = run_locally(partial(work, experiment), tasks, jobs)
         else:
-            results = run_locally(partial(_unpacked, work, Packed(pack(experiment))), tasks, jobs)
+            results = run_locally(partial(unpacked, work, pack(experiment)), tasks, jobs)
         try:
             with closing(results):
                 for result in results:
                     take(result)
         except KeyboardInterrupt:
             if resumable:
-                print("\nStopped. Run the same command again to go on from here.", file=sys.stderr)
+                tell("\nStopped. Run the same command again to go on from here.")
             raise
-
-    def _run_pieces(
-        self, experiment: Experiment, finished: Iterable[str], take: Callable[[Done], int], on: str
-    ) -> None:
-        """Give `take` each piece that is not finished. It returns the bytes that it used."""
-        regimes = len(experiment.regimes)
-        total = experiment.run_count
-        sizes = [len(piece.paths) * regimes for piece in pieces(experiment, finished)]
-        todo = sum(sizes)
-        sweeping = bool(experiment.points[0])
-        bar = progress_bar(self.progress)
-        console = bar.console
-        if not todo:  # said even with no progress shown, or old results could pass for new
-            print(f"Nothing was run: all {total:,} runs were already there.", file=sys.stderr)
-            return
-        if todo < total:
-            console.print(f"{total:,} runs, of which {todo:,} remain.")
-        elif sweeping:
-            console.print(f"{total:,} runs.")
-        jobs = 1 if self.scheduler else min(self.processes(experiment, todo), len(sizes))
-        work = partial(_run_piece, keep=self.keep, bank_paths=self.bank_paths)
-        task = bar.add_task("Running", total=total, completed=total - todo)
-
-        def take_and_show(done: Done) -> None:
-            is_first = bar.tasks[0].completed == total - todo
-            size = take(done)
-            runs = len(done.piece.paths) * regimes
-            bar.advance(task, runs)
-            seconds = done.seconds * todo / runs / jobs
-            if is_first and (sweeping or seconds > _WORTH_AN_ESTIMATE):
-                shared = " to share among the workers" if self.scheduler else ""
-                console.print(
-                    f"From the first {runs}, expect about {_duration(seconds)}{shared}, "
-                    f"and {decimal(int(size * total / runs), precision=0)} of {on}."
-                )
-
-        common = replace(experiment, points=())  # each piece carries its own point
-        with bar:
-            remaining = pieces(experiment, finished)
-            self.run(work, common, remaining, jobs, take_and_show, resumable=on == "disk")
 
     def processes(self, experiment: Experiment, runs: int) -> int:
         """The number of processes: `jobs`, or as many as the work repays and memory can hold."""
@@ -151,10 +128,6 @@ class Execution:
         quarters = runs * (s.run.warmup + experiment.quarters(s))
         repaid = quarters * (s.firms.count + _FIRMS_PER_QUARTER) // _WORTH_A_WORKER
         return max(min(jobs, repaid, available_bytes() // each), 1)
-
-
-def _unpacked(work: Callable[[Experiment, Any], Any], packed: Packed, item: Any) -> Any:
-    return work(packed.experiment, item)
 
 
 def _run_piece(

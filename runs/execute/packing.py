@@ -1,35 +1,18 @@
 """Sending an experiment to other processes, so that they run the code as it now stands."""
 
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack
-from functools import cached_property
-from importlib.metadata import version
 from pickle import PicklingError
 from typing import Any
 
 import cloudpickle
 
-from ... import __version__
 from ...core.errors import InputError
-from ...core.source import SIMULATING, code_fingerprint
 from ...policies.fingerprint import users_modules
 from ..plan.experiment import Experiment
 
-_LIBRARIES = ("numba", "numpy", "pandas", "scipy")
-
-
-class Packed:
-    """An experiment, serialised for another process."""
-
-    def __init__(self, content: bytes) -> None:
-        self._content = content
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Packed, (self._content,)
-
-    @cached_property
-    def experiment(self) -> Experiment:
-        return cloudpickle.loads(self._content)
+Work = Callable[[Experiment, Any], Any]  # on one task
 
 
 def pack(experiment: Experiment) -> bytes:
@@ -49,7 +32,5 @@ def pack(experiment: Experiment) -> bytes:
             ) from None
 
 
-def environment() -> dict[str, str]:
-    """What results depend on, besides the experiment."""
-    package = f"{__version__} (code {code_fingerprint(*SIMULATING, 'analysis')})"
-    return {"creditcycle": package} | {name: version(name) for name in _LIBRARIES}
+def unpacked(work: Work, packed: bytes, task: Any) -> Any:
+    return work(cloudpickle.loads(packed), task)

@@ -26,6 +26,22 @@ _EXPORTS = "receipts/exports.txt"
 _OURS = (*ALL_TABLES, "receipts", "replay", "steps")
 
 
+class Memory:
+    """The pieces of an experiment that has no folder."""
+
+    def __init__(self) -> None:
+        self._tables: list[dict[str, pd.DataFrame]] = []
+        self.failures: list[dict[str, Any]] = []
+
+    def add(self, done: Done) -> int:
+        self._tables.append(done.tables)
+        self.failures += done.failures
+        return sum(frame.memory_usage().sum() for frame in done.tables.values())
+
+    def read(self, table: str) -> list[pd.DataFrame]:
+        return [tables[table] for tables in self._tables if table in tables]
+
+
 class Store:
     """A results folder, through which pieces, the manifest and exports are written and read."""
 

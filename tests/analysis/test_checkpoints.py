@@ -8,7 +8,7 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.analysis.evidence.experiments import published
-from creditcycle.runs.execute import checkpoint as kept
+from creditcycle.core import source
 from creditcycle.runs.execute import execution as execute
 from creditcycle.runs.execute.checkpoint import Checkpoint
 from creditcycle.runs.plan.experiment import plan
@@ -16,9 +16,9 @@ from creditcycle.runs.plan.experiment import plan
 
 def edit_source(monkeypatch, layer):
     """As if a file in this layer had been edited, and the program started again."""
-    fingerprint = kept.code_fingerprint
+    fingerprint = source.code_fingerprint
     monkeypatch.setattr(
-        kept, "code_fingerprint", lambda *layers: fingerprint(*layers) + "x" * (layer in layers)
+        source, "code_fingerprint", lambda *layers: fingerprint(*layers) + "x" * (layer in layers)
     )
 
 
@@ -99,9 +99,9 @@ def test_the_experiments_of_evidence_resume_where_they_stopped(cli, monkeypatch)
     words = "evidence --economy stylised --firms 50 --banks 2 --jobs 1 --no-report".split()
     words += ["--set", "run.quarters=60", "--set", "run.warmup=0", "--paths"]
     assert "Run the same command again" in cli(*words, 2, status=130).err
-    assert "2 paths, of which 1 remain" in cli(*words, 2).err
+    assert "2 paths of the experiments, of which 1 remain" in cli(*words, 2).err
     assert calls == [0, 1, 1]
-    assert "all of the work was already in" in cli(*words, 2).err
+    assert "Nothing was run: all 2 paths" in cli(*words, 2).err
     cli(*words, 3)
     assert calls == [0, 1, 1, 2]
     results = pd.read_csv(Path("evidence/tables/experiments.csv"), index_col="name")["model"]

@@ -16,7 +16,7 @@ import creditcycle as cc
 from creditcycle.abm.firms.kernels import compiler
 from creditcycle.core import source
 from creditcycle.core.commands import command_line
-from creditcycle.runs.execute import cluster, packing
+from creditcycle.runs.execute import cluster
 
 RULE = """
 import creditcycle as cc
@@ -113,7 +113,7 @@ def test_a_rules_docstring_may_be_reworded():
 @pytest.mark.parametrize("differing", ["creditcycle", "numpy"])
 def test_a_worker_with_other_code_or_libraries_is_refused(differing):
     with pytest.raises(ImportError, match=f"it has {differing} .* and needs other"):
-        cluster._checked(print, packing.environment() | {differing: "other"}, None, None)
+        cluster._checked(print, cluster._environment() | {differing: "other"}, None, None)
 
 
 def test_an_old_folder_that_a_correction_touches_is_not_built_on(small, tmp_path):
