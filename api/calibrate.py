@@ -108,28 +108,21 @@ def calibrate(
     >>> "cycle.expansion_growth" in fit.settings
     True
     """
-    files = {"gdp": gdp, "defaults": defaults, "credit": credit, "nominal_gdp": nominal_gdp}
+    files = {"defaults": defaults, "credit": credit, "nominal_gdp": nominal_gdp}
+    how = {"paths": paths, "rounds": rounds, "jobs": jobs, "scheduler": scheduler}
     spec = Regime(regime).spec
     if losses is not None:
-        how = {"paths": paths, "rounds": rounds, "jobs": jobs, "scheduler": scheduler}
-        others = {
-            "defaults": defaults,
-            "credit": credit,
-            "nominal_gdp": nominal_gdp,
-            "panel": panel,
-        }
-        _refuse("does not go with --losses", **others, **how)
+        _refuse("does not go with --losses", **files, panel=panel, **how)
         return calibrate_losses(losses, gdp, select, Hints.of(hints), years, economy)
     if panel is not None:
-        _refuse("does not go with --panel", **files, economy=economy)
+        _refuse("does not go with --panel", gdp=gdp, **files, economy=economy)
         given = read_panel(panel, select, years or USUAL_YEARS, Hints.of(hints))
         execution = Execution(jobs, progress, scheduler=scheduler)
         return estimate(given, spec, execution, paths=paths, rounds=rounds, resume=resume)
     if gdp is None:
         raise InputError("Give --panel FILE to estimate an economy, or --gdp FILE to fit a cycle.")
-    how = {"paths": paths, "rounds": rounds, "jobs": jobs, "scheduler": scheduler}
     _refuse("is for --panel", years=years, resume=resume, **how)
-    observed = read_observed(files, select, Hints.of(hints))
+    observed = read_observed({"gdp": gdp, **files}, select, Hints.of(hints))
     return Calibration(**vars(fit_country(observed, spec, read_economy(economy))))
 
 

@@ -38,7 +38,7 @@ from ..runs.plan.experiment import Experiment
 from ..runs.plan.inputs import Inputs, Past
 from ..runs.plan.pieces import ALL_TABLES
 from ..runs.plan.timeline import Dated, dated_regime
-from .machinery.job import Answers, Study, prepare
+from .machinery.job import Answers, Study, flags, prepare
 from .machinery.results import Results
 from .machinery.robust import Robust, in_each_economy, read_robust, robustness_of
 
@@ -134,10 +134,7 @@ def counterfactual(
             "macro.credit_to_gdp", round(min(max(country.credit_to_gdp, 0.01), 5), 2)
         )
     options |= {"gdp": country.history, "defaults": observed_defaults, "quarters": quarters}
-    all_regimes = [
-        actual_regime,
-        *(regime for regime in others if regime.name != actual_regime.name),
-    ]
+    all_regimes = [actual_regime, *(r for r in others if r.name != actual_regime.name)]
     experiment, job = prepare(all_regimes, options | {"economy": economy, "settings": settings})
     if country.credit_to_gdp:
         experiment = experiment.with_defaults({"history.real_time": True})
@@ -157,43 +154,30 @@ def counterfactual(
         return by_economy.merge(by_path(results))
 
     def answer(results: Results) -> Answers:
-        ranges = {}
-        if robust_experiment:
-            tables = "system", "runs"
-            ranges["robustness"] = robustness_of(
-                robust_experiment, job, "economies", measures, tables, actual_regime.name
-            )
         past = past_of(results, record)
         actual_past = past[past["regime"] == actual_regime.name]
         solved_at = experiment.settings.changed(actual_regime.settings)
-        outlook = {}
+        answers = {
+            "record": record,
+            "cycle": cycle_table(record),
+            "fit": fit_table(actual_past, record),
+            "effects": effect_table(cycle_measures(past, record), actual_regime.name),
+            "shocks": shock_table(actual_past, solved_at),
+            "flags": flag_table(actual_past, record, solved_at),
+        }
         if outlook_quarters:
-            outlook["outlook"] = outlook_table(results, actual_regime.name)
-            outlook["trends"] = trend_table(target)
-        return (
-            {
-                "record": record,
-                "cycle": cycle_table(record),
-                "fit": fit_table(actual_past, record),
-                "effects": effect_table(cycle_measures(past, record), actual_regime.name),
-                "shocks": shock_table(actual_past, solved_at),
-                "flags": flag_table(actual_past, record, solved_at),
-            }
-            | outlook
-            | ranges
-        )
+            answers["outlook"] = outlook_table(results, actual_regime.name)
+            answers["trends"] = trend_table(target)
+        if robust_experiment:
+            answers["robustness"] = robustness_of(
+                robust_experiment, job, measures, ("system", "runs"), actual_regime.name
+            )
+        return answers
 
-    command = [
-        "counterfactual",
-        "--actual",
-        actual_regime.name,
-        *(["--prices-are", prices_are] if prices_are else []),
-    ]
-    command += ["--robust"] if robust else []
+    asked = flags(actual=actual_regime.name, prices_are=prices_are or None, robust=robust)
     question = {"regimes": [regime.name for regime in others], "country": country.name}
-    return (job.keeping(ALL_TABLES) if outlook_quarters else job).run(
-        experiment, Study(command, question, answer)
-    )
+    job = job.keeping(ALL_TABLES) if outlook_quarters else job
+    return job.run(experiment, Study(["counterfactual", *asked], question, answer))
 
 
 def _whole(value: Any) -> int:

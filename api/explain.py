@@ -57,7 +57,7 @@ def explain(regime: Regimes, *, episode: str | None = None, **options: Any) -> R
     def answer(results: Results) -> Answers:
         if not results.runs["downturn"].any():
             raise InputError("No path meets a downturn. Run more of them, or give --episode.")
-        steps = replace(job, overwrite=False).step("channels", with_cuts)
+        steps = job.step("channels", with_cuts)
         if len(steps.failures):
             raise InputError("Some runs failed, so the parts cannot be summed. Mend the rule.")
         return {"attribution": attribution(steps), "incidence": incidence(results)}

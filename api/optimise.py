@@ -15,10 +15,9 @@ from ..analysis.studies.ranges import rule_ranges
 from ..analysis.studies.robustness import worst_over_economies
 from ..analysis.studies.search import search
 from ..core.errors import InputError, check_range
-from ..policies.regimes import Regime
 from ..runs.plan.designs import Point, ranges
-from ..runs.plan.experiment import Experiment, Regimes, at_points
-from .machinery.job import Answers, Job, Study, prepare, vary_flags
+from ..runs.plan.experiment import Experiment, Regimes, at_points, variant
+from .machinery.job import Answers, Job, Study, flags, prepare, vary_flags
 from .machinery.results import Results
 from .machinery.robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
 
@@ -111,8 +110,9 @@ def optimise(
         table = judged(job.step(f"round-{number}", at_points(few, grid)))
         return worst_over_economies(table, list(economies[0]), baseline_point, candidates)
 
+    seed = experiment.settings.run.seed
     with job.steps_first():
-        tried = search(evaluate, axes, points, rounds, experiment.settings.run.seed)
+        tried = search(evaluate, axes, points, rounds, seed)
     if not tried["feasible"].any():
         raise _infeasible(tried, outcome, limits)
     choices = {"": baseline_point, "+best": tried[list(axes)].to_dict("records")[0]}
@@ -129,32 +129,22 @@ def optimise(
             answers["robustness"] = robustness_of(robust_experiment, job)
         return answers
 
-    flags = {"max-failures": max_failures, "max-requirement": max_requirement, "points": points}
-    command = ["optimise", *vary_flags(vary or {}), "--outcome", outcome, "--rounds", str(rounds)]
-    command += [f"--{name}={value}" for name, value in flags.items() if value is not None]
-    command += ["--robust"] if robust else []
-    question: dict[str, Any] = {"outcome": outcome, "limits": limits, "searched": list(axes)}
-    question |= {"seed": experiment.settings.run.seed}
-    study = Study(command, question, answer)
-    return replace(job, overwrite=False).run(final, study)
+    command = ["optimise", *vary_flags(vary or {}), *flags(outcome=outcome, rounds=rounds)]
+    command += flags(
+        max_failures=max_failures, max_requirement=max_requirement, points=points, robust=robust
+    )
+    question = {"outcome": outcome, "limits": limits, "searched": list(axes), "seed": seed}
+    return replace(job, overwrite=False).run(final, Study(command, question, answer))
 
 
 def _on_fresh_paths(experiment: Experiment, choices: Mapping[str, Point]) -> Experiment:
     """The chosen points on another seed, since the best of many noisy trials is biased."""
-    (r,) = experiment.regimes
-    settings = experiment.settings
+    (regime,) = experiment.regimes
     regimes = tuple(
-        Regime(
-            r.spec,
-            *r.rules,
-            bank=r.bank,
-            name=r.name + label,
-            settings=r.settings | (point if label else {}),
-        )
-        for label, point in choices.items()
+        variant(regime, point if label else {}, label) for label, point in choices.items()
     )
-    fresh = settings.changed({"run.seed": (settings.run.seed + 1) % 10**12})
-    return replace(experiment, regimes=regimes, settings=fresh)
+    seed = (experiment.settings.run.seed + 1) % 10**12
+    return replace(experiment, regimes=regimes).changed({"run.seed": seed})
 
 
 def _trend_fitted(experiment: Experiment, job: Job) -> float | None:
@@ -162,7 +152,7 @@ def _trend_fitted(experiment: Experiment, job: Job) -> float | None:
     indicator = INDICATORS.get(experiment.settings.multiplier.indicator)
     if not indicator or experiment.quarters(experiment.settings) // 4 <= LEAST_PERIODS:
         return None
-    plain = replace(experiment, settings=experiment.settings.changed({ALPHA: 0}))
+    plain = experiment.changed({ALPHA: 0})
     table = from_results(Job(job.execution).keeping(("system",)).run(plain), plain.regimes[0].name)
     if table.groupby("path")["requirement"].std().max() < 1e-9:
         return None

@@ -14,7 +14,7 @@ from ..core.errors import InputError
 from ..runs.plan.designs import points_at, ranges
 from ..runs.plan.experiment import Regimes, at_points
 from ..runs.plan.pieces import SUMMARIES
-from .machinery.job import Answers, Study, prepare, vary_flags
+from .machinery.job import Answers, Study, flags, prepare, vary_flags
 from .machinery.results import Results
 
 PATHS = 8
@@ -83,6 +83,6 @@ def sensitivity(
             "ranges": pd.DataFrame(ends, columns=["setting", "low", "usual", "high"]),
         } | ({"ranking": ranking(values, changes, design.samples)} if changes else {})
 
-    command = ["sensitivity", *vary_flags(vary or {}), "--outcome", outcome, "--method", method]
-    study = Study([*command, "--samples", str(design.samples)], {"outcome": outcome}, answer)
+    asked = flags(outcome=outcome, method=method, samples=design.samples)
+    study = Study(["sensitivity", *vary_flags(vary or {}), *asked], {"outcome": outcome}, answer)
     return job.keeping(SUMMARIES).run(at_points(experiment, points), study)

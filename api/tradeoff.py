@@ -1,6 +1,5 @@
 """The costs and benefits of a higher minimum capital ratio."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -16,7 +15,7 @@ from ..policies.regimes import Regime
 from ..runs.plan.designs import design_points
 from ..runs.plan.experiment import Experiment, at_points
 from ..runs.plan.pieces import SUMMARIES
-from .machinery.job import Answers, Job, Study, prepare, vary_flags
+from .machinery.job import Answers, Job, Study, flags, prepare, vary_flags
 from .machinery.results import Results
 from .machinery.robust import Robust, read_robust, sized_for_range
 
@@ -90,9 +89,7 @@ def tradeoff(
         }
 
     typed = vary_flags({"": minimums}, ranges=False)[1].removeprefix("=")
-    study = Study(
-        ["tradeoff", "--minimums", typed, *(["--robust"] if robust else [])], answer=answer
-    )
+    study = Study(["tradeoff", *flags(minimums=typed, robust=robust)], answer=answer)
     return job.keeping(SUMMARIES).run(at_points(experiment, points), study)
 
 
@@ -108,8 +105,7 @@ def _with_fewer_firms(experiment: Experiment, job: Job, values: pd.DataFrame | N
         return {}
 
     def run(firms: int) -> pd.DataFrame:
-        sized = replace(experiment, settings=settings.changed({"firms.count": firms}))
-        results = replace(job, overwrite=False).step(f"firms-{firms}", sized)
+        results = job.step(f"firms-{firms}", experiment.changed({"firms.count": firms}))
         return by_path(results).assign(economy=0)
 
     values = run(settings.firms.count) if values is None else values

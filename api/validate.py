@@ -83,14 +83,8 @@ def validate(
     >>> cc.validate("us", defaults="samples/defaults.csv", split=1995, paths=2).split
     1995
     """
-    files = {
-        "gdp": gdp,
-        "defaults": defaults,
-        "credit": credit,
-        "nominal_gdp": nominal_gdp,
-        "standards": standards,
-    }
-    observed = read_observed(files, select, Hints.of(hints))
+    files = {"gdp": gdp, "defaults": defaults, "credit": credit, "nominal_gdp": nominal_gdp}
+    observed = read_observed(files | {"standards": standards}, select, Hints.of(hints))
     series_to_judge(observed)  # refuses files with none, before the fit
     split = default_split(observed) if split is None else split
     fit = fit_country(

@@ -19,16 +19,10 @@ from ...data.macro.baseline import changes, own_or_other
 from ...data.macro.loss_rates import LossRates
 from ...data.macro.scenario import Scenario
 from ...data.macro.series import frequency
+from ..measures.estimates import limits
 
 CHARGE_OFF_MEMORY = 0.4  # banks write a loss off some time after the default
 LEAST_YEARS = 8
-_BOUNDS = {
-    "level": (-6, 2),
-    "slump": (0, 1),
-    "leverage": (0, 10),
-    "okun": (0, 2),
-    "memory": (0, 0.95),
-}
 
 
 @dataclass
@@ -76,8 +70,9 @@ def fit_losses(
 
         yearly = actual["level"].diff(4)[inside].dropna()
         start = {"okun": 0.3, "memory": 0.5}
-        estimates, fit.series["unemployment"] = _least_squares(okun, yearly - yearly.mean(), start)
-        parts.append(estimates.rename(index="unemployment.{}".format))
+        yearly -= yearly.mean()
+        estimates, fit.series["unemployment"] = _least_squares(okun, yearly, "unemployment", start)
+        parts.append(estimates)
 
     for name, curve in settings.classes.items():
         if name not in losses.rates or (curve.ltv and not history.indices):
@@ -86,7 +81,7 @@ def fit_losses(
             continue
         observed = losses.rates[name]
         estimates, fit.series[name] = _fit_curve(name, observed, history, slump, inside, settings)
-        parts.append(estimates.rename(index=f"classes.{name}.{{}}".format))
+        parts.append(estimates)
         if fit.r_squared(name) < 0.3:
             fit.notes.append(
                 f"The economy explains little of the losses on {name} loans. A stress test on "
@@ -140,7 +135,7 @@ def _fit_curve(
 
     # The search starts from round numbers, so that it does not depend on an earlier estimate.
     start = {"level": -2.5, "slump": 0.1} | ({"leverage": 1.0} if curve.ltv else {})
-    return _least_squares(predict, observed, start)
+    return _least_squares(predict, observed, f"classes.{name}", start)
 
 
 def _unemployment(growth: pd.Series, rises: pd.Series, law: UnemploymentSettings) -> pd.DataFrame:
@@ -153,9 +148,12 @@ def _unemployment(growth: pd.Series, rises: pd.Series, law: UnemploymentSettings
 
 
 def _least_squares(
-    predict: Callable[[dict[str, float]], pd.Series], observed: pd.Series, start: dict[str, float]
+    predict: Callable[[dict[str, float]], pd.Series],
+    observed: pd.Series,
+    group: str,
+    start: dict[str, float],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Estimates with 95% intervals, and the fitted series.
+    """Estimates of a group's settings with 95% intervals, and the fitted series.
 
     Misses last for years, so the intervals are Newey and West's (1987), with lags of two years.
     """
@@ -164,7 +162,8 @@ def _least_squares(
     def fitted(values: Array) -> pd.Series:
         return predict(dict(zip(start, values, strict=True)))[observed.index]
 
-    low, high = np.transpose([_BOUNDS[name] for name in start])
+    keys = [f"{group}.{name}" for name in start]
+    low, high = np.transpose([limits(key) for key in keys])
     scale = observed.std()
     best = least_squares(
         lambda values: ((fitted(values) - observed) / scale).to_numpy(),
@@ -176,7 +175,7 @@ def _least_squares(
     variance = bread @ S_hac_simple(best.jac * best.fun[:, None], lags) @ bread
     margin = 1.96 * np.sqrt(variance.diagonal().clip(0))
     ends = {"low": np.maximum(best.x - margin, low), "high": np.minimum(best.x + margin, high)}
-    estimates = pd.DataFrame({"value": best.x} | ends, list(start)).round(4)
+    estimates = pd.DataFrame({"value": best.x} | ends, keys).round(4)
     return estimates, pd.DataFrame({"observed": observed, "fitted": fitted(best.x)})
 
 

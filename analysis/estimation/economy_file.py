@@ -1,6 +1,7 @@
 """An estimated economy as a file: its settings, then the record of how they were found."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from ...abm.economy.economies import FORMAT, Economy
@@ -16,21 +17,22 @@ _PREAMBLE = """\
 
 format = {format}
 """
-_RECORD = """
-# The rest is a record of the estimation, and sets nothing.
-"""
 
 
 def economy_text(fit: EconomyFit, command: str) -> str:
     lines = [_PREAMBLE.format(format=FORMAT)]
     for key, value in sorted(fit.settings.items()):
         lines.append(f"{f'{key} = {toml_value(value)}':38} # {_source(fit, key)}")
-    lines.append(_RECORD)
-    for section, entries in _record(fit, command).items():
-        lines.append(f"[record.{section}]")
-        lines += [f"{key} = {toml_value(_rounded(value))}" for key, value in entries.items()]
-        lines.append("")
-    return "\n".join(lines)
+    return "\n".join([*lines, record_text(_rounded(_record(fit, command)))])
+
+
+def record_text(record: Mapping[str, Mapping[str, Any]]) -> str:
+    """The last part of an economy file, with a table for each section."""
+    lines = ["", "# The rest is a record of the estimation, and sets nothing."]
+    for section, entries in record.items():
+        lines += ["", f"[record.{section}]"]
+        lines += [f"{key} = {toml_value(value)}" for key, value in entries.items()]
+    return "\n".join(lines) + "\n"
 
 
 def regime_and_quarters(economy: Economy) -> tuple[str, int]:
@@ -93,6 +95,8 @@ def _record(fit: EconomyFit, command: str) -> dict[str, dict[str, Any]]:
 
 
 def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_rounded(item) for item in value]
     return float(f"{value:.5g}") if isinstance(value, float) else value

@@ -18,6 +18,7 @@ from ...core.errors import InputError
 from ...core.files import FilePath
 from ...core.schema import flatten
 from ...data.exports import write_csv
+from ...data.parsing.hints import flag
 from ...runs.execute.execution import Execution
 from ...runs.plan.experiment import Experiment, Regimes, describe_point, plan
 from ...runs.plan.pieces import SUMMARIES, pieces
@@ -84,7 +85,7 @@ class Job:
     def step(self, name: str, experiment: Experiment, keep: tuple[str, ...] = SUMMARIES) -> Results:
         """Summaries that a study needs on its way. They are kept, so that it can resume."""
         out = None if self.out is None else Path(self.out) / "steps" / name
-        return replace(self.keeping(keep), out=out, report=False).run(experiment)
+        return replace(self.keeping(keep), out=out, overwrite=False, report=False).run(experiment)
 
     @contextmanager
     def steps_first(self) -> Iterator[None]:
@@ -120,6 +121,15 @@ def prepare(regimes: Regimes, options: dict[str, Any]) -> tuple[Experiment, Job]
     execution = Execution(**take("jobs", "progress", "scheduler"))
     job = Job(execution, **take("out", "overwrite", "report"))
     return plan(regimes, **options), job
+
+
+def flags(**given: Any) -> list[str]:
+    """The words that stand for these arguments on the command line."""
+    words = []
+    for name, value in given.items():
+        if value is not None and value is not False:
+            words += [flag(name)] if value is True else [flag(name), str(value)]
+    return words
 
 
 def vary_flags(vary: Mapping[str, Any], ranges: bool = True) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...abm.economy.economies import FORMAT, Economy, EconomySource, economy_name, read_economy
 from ...analysis.country_fit.class_losses import LossFit, fit_losses
+from ...analysis.estimation.economy_file import record_text
 from ...analysis.reporting.calibration import loss_page, loss_table
 from ...core.commands import command_line
 from ...core.errors import InputError
@@ -53,11 +54,7 @@ class LossCalibration(LossFit):
             "estimates": self.estimates.reset_index().to_dict("list"),
             "r_squared": {name: round(self.r_squared(name), 3) for name in self.series},
         }
-        lines += ["", "# The rest is a record of the estimation, and sets nothing."]
-        for section, entries in records.items():
-            lines += ["", f"[record.{section}]"]
-            lines += [f"{key} = {toml_value(value)}" for key, value in entries.items()]
-        write_text(file, "\n".join(lines) + "\n")
+        write_text(file, "\n".join([*lines, record_text(records)]))
         return loss_page(self, Path(file).with_suffix(".html"))
 
 

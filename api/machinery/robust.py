@@ -1,7 +1,6 @@
 """An experiment run again in each of the plausible economies."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from os import PathLike
 from typing import TypeAlias, TypeGuard
 
@@ -51,14 +50,13 @@ def in_each_economy(experiment: Experiment, paths: int = PATHS) -> Experiment:
 def sized_for_range(experiment: Experiment, usual_paths: int) -> Experiment:
     """The experiment on `run.robust_paths`, or else on the user's paths, or else the usual ones."""
     if paths := experiment.settings.run.robust_paths:
-        return replace(experiment, settings=experiment.settings.changed({"run.paths": paths}))
+        return experiment.changed({"run.paths": paths})
     return experiment.with_defaults({"run.paths": usual_paths})
 
 
 def robustness_of(
     experiment: Experiment,
     job: Job,
-    name: str = "economies",
     measures: Callable[[Results], pd.DataFrame] = by_path,
     keep: tuple[str, ...] = SUMMARIES,
     baseline: str | None = None,
@@ -67,6 +65,6 @@ def robustness_of(
 
     `measures` gives a row for each point, regime and path.
     """
-    results = replace(job, overwrite=False).step(name, experiment, keep)
+    results = job.step("economies", experiment, keep)
     pairs = {r: baseline for r in results.regimes if r != baseline} if baseline else None
     return robustness(numbered(results, measures(results)), pairs or baselines(results))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 from ...abm.economy.economies import Economy, EconomySource, read_economy
@@ -63,10 +64,12 @@ class Experiment:
         each = table_bytes(self.settings, self.quarters(self.settings)) if "system" in tables else 0
         return self.run_count * (each + 300)
 
+    def changed(self, changes: Mapping[str, Any]) -> "Experiment":
+        return replace(self, settings=self.settings.changed(changes))
+
     def with_defaults(self, changes: Mapping[str, Any]) -> "Experiment":
         """A copy with a study's default settings, wherever the user has not chosen others."""
-        open_to_change = {key: value for key, value in changes.items() if key not in self.given}
-        return replace(self, settings=self.settings.changed(open_to_change))
+        return self.changed({key: value for key, value in changes.items() if key not in self.given})
 
     def describe(self) -> dict[str, Any]:
         """What decides the results, as plain values."""
@@ -101,7 +104,8 @@ def plan(
     economy = read_economy(economy)
     inputs, resolved = read_inputs(files, select, Hints.of(hints), changes, economy.settings)
     if resolved.events and resolved.run.events:
-        listed = tuple(variant for regime in listed for variant in _without_and_with_events(regime))
+        pairs = [(variant(r, {"run.events": False}), variant(r, {}, WITH_EVENTS)) for r in listed]
+        listed = tuple(chain(*pairs))
     inputs.notes += [*economy.notes, *unused_hints(Hints.of(hints), files)]
     experiment = Experiment(listed, resolved, inputs, given=frozenset(changes), economy=economy)
     check(experiment, experiment.settings)
@@ -161,12 +165,12 @@ def check(experiment: Experiment, settings: Settings) -> None:
         episode_quarters(in_force.run.episode, experiment.history, in_force.run.quarters)
 
 
-def _without_and_with_events(regime: Regime) -> tuple[Regime, Regime]:
-    without = copy(regime)
-    with_events = copy(regime)
-    without.settings = regime.settings | {"run.events": False}
-    with_events.name += WITH_EVENTS
-    return without, with_events
+def variant(regime: Regime, changes: Mapping[str, Any], suffix: str = "") -> Regime:
+    """A copy of a regime with more settings of its own, and this added to its name."""
+    changed = copy(regime)
+    changed.settings = {**regime.settings, **changes}
+    changed.name += suffix
+    return changed
 
 
 def _regimes(listed: Regimes) -> tuple[Regime, ...]:

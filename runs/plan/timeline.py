@@ -11,7 +11,6 @@ from ...policies.regimes import Regime, as_regime
 
 # In Python, a mapping gives regimes by their first year or quarter. None is 'from the start'.
 Dated = str | Regime | Sequence[str] | Mapping[int | str | None, str | Regime]
-Stages = dict[int, Regime]
 START = 0
 
 
