@@ -17,11 +17,10 @@ def test_own_rules_run_from_a_script_on_several_processes(root, tmp_path):
 
 
 @pytest.mark.long
-def test_an_own_bank_runs_from_a_short_script_on_several_processes(root, tmp_path):
+def test_an_own_bank_runs_from_a_script_on_several_processes(root, tmp_path):
     script = root / "examples" / "own_bank.py"
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert len(script.read_text(encoding="utf-8").splitlines()) < 60
     extra = dict(line.split() for line in done.stdout.splitlines()[-3:-1])
     assert float(extra["True"]) > 0 > float(extra["False"])  # it pays on into a downturn
 

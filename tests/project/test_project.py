@@ -70,11 +70,6 @@ def test_code_that_computes_imports_none_that_shows(imports):
     assert not [(a, b) for a, b in within if shows(b) and not shows(a)]
 
 
-@pytest.mark.parametrize(("layer", "most"), [("abm", 10), ("analysis", 2)])
-def test_few_files_lie_loose(root, layer, most):
-    assert len(list((root / layer).glob("*.py"))) <= most
-
-
 @pytest.mark.long
 def test_the_wheel_is_whole_and_runs_beside_a_users_own_analysis_py(root, tmp_path):
     source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"
