@@ -4,7 +4,7 @@ CORE := .venv/core-installed
 READY := .venv/installed
 SPHINX := .venv/docs-installed
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -rfE
 LAYERS := core data policies abm runs analysis api cli
 GENERATED := columns commands functions parameters settings
 

@@ -3,6 +3,7 @@ import gc
 import io
 import re
 import sys
+from collections import Counter, defaultdict
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -34,18 +35,35 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_terminal_summary(terminalreporter):
+    """End by saying what was skipped and why, since a skipped test has checked nothing."""
+    yield
+    files = defaultdict(Counter)
+    for report in terminalreporter.stats.get("skipped", []):
+        files[report.longrepr[2].removeprefix("Skipped: ")][report.fspath] += 1
+    for reason, counts in files.items():
+        terminalreporter.write_line(f"Skipped, and so not checked: {reason}", yellow=True)
+        for file, count in sorted(counts.items()):
+            terminalreporter.write_line(f"{count:6} in {file}")
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT
 
 
 @pytest.fixture(scope="session")
-def shared():
-    """Public data that the project may test against but does not ship."""
-    folder = ROOT.parent / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip(f"the downloaded public data are not in {folder}")
-    return folder
+def downloads():
+    """The folder for public data that the project may test against but does not ship."""
+    return ROOT.parent / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def shared(downloads):
+    if not downloads.is_dir():
+        pytest.skip(f"they read public data that the project does not ship, from {downloads}")
+    return downloads
 
 
 @pytest.fixture
