@@ -4,48 +4,63 @@ import re
 import runpy
 import shlex
 import tomllib
+from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
-import typer
 
 import creditcycle as cc
 from creditcycle.analysis.estimation.parameters import PARAMETERS
 from creditcycle.analysis.reporting import report
 from creditcycle.analysis.studies import indices, ranges
 from creditcycle.api import explain
-from creditcycle.cli.app import TASKS, app
+from creditcycle.cli.app import TASKS
+from creditcycle.core.files import write_bytes
 from creditcycle.runs.execute import execution as execute
 from creditcycle.runs.plan import experiment
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# These are slow or wait for something, and have tests of their own. Here they are only parsed, as
-# are the commands that record how a figure was measured.
-PARSED = {
-    "demo",
-    "dashboard",
-    "calibrate",
-    "validate",
-    "reproduce",
-    "evidence",
-    "backtest",
-    "plausible",
-    "report",
+# These fit or judge an economy, and have tests of their own. Here they read and check all that
+# they are given, and are stopped as they start to simulate. So are the commands for a cluster.
+SLOW = {"calibrate", "validate", "reproduce", "evidence", "backtest", "plausible"}
+FULL_SIZE = experiment._merge
+# The files that the manual leaves to its reader, and what stands for each.
+SHIPPED = {
+    "economy.toml": "data/shipped/economies/estimated-0.3.toml",
+    "neighbours.csv": "data/shipped/economies/plausible-0.3.csv",
+    "panel.csv": "data/shipped/samples/panel.csv",
+    "examples/release.toml": "examples/release.toml",
 }
+DOWNLOADED = {
+    "GDPC1.csv": "us_real_gdp_GDPC1.csv",
+    "GDP.csv": "us_nominal_gdp_GDP.csv",
+    "BUSLOANS.csv": "us_business_loans_BUSLOANS.csv",
+    "DRTSCILM.csv": "us_lending_standards_DRTSCILM.csv",
+    "sp_default_counts.csv": "sp_default_counts_1981_2000.csv",
+    "moodys_default_rates.csv": "moodys_default_rates_1983_2006.csv",
+    "npl.csv": "world_bank_npl_ratio.csv",
+    "losses.csv": "us_chargeoffs_delinquency_by_class.csv",
+    "history.csv": "fed_2026_historic.csv",
+    "JSTdatasetR6.xlsx": "JSTdatasetR6.xlsx",
+    "credit_cycles_18_countries.csv": "credit_cycles_18_countries.csv",
+}
+
+
+class Started(BaseException):
+    """A command has come as far as its first simulation."""
 
 
 @pytest.fixture
 def shrunk(cli, monkeypatch):
-    merge = experiment._merge
-
     def smaller(*given):
-        changes = merge(*given)
+        changes = FULL_SIZE(*given)
         if "plan.loosening" in changes:  # a stress test, which ends with its scenario
             return changes | {"run.paths": 1}
         quarters = min(int(changes.get("run.quarters", 40)), 40)
-        return changes | {"run.paths": 1, "run.quarters": quarters}
+        return changes | {"run.paths": 1, "run.robust_paths": 1, "run.quarters": quarters}
 
     def read_inputs(files, *rest):
         sizes = (
@@ -68,9 +83,39 @@ def shrunk(cli, monkeypatch):
     return cli
 
 
+@pytest.fixture
+def typed(shrunk, downloads, monkeypatch):
+    """Run a line of the manual, beside the files that it takes for granted."""
+    files = {name: ROOT / file for name, file in SHIPPED.items()}
+    files |= {name: downloads / file for name, file in DOWNLOADED.items()}
+    lacking = {name for name, file in files.items() if not file.exists()}
+    left_out = []
+    monkeypatch.setattr("creditcycle.analysis.dashboard.server.serve", lambda *_: None)
+
+    def start(*_, **__):
+        raise Started
+
+    def run(line):
+        words = shlex.split(line, comments=True)[1:]
+        before = dict(zip(words[1:], words, strict=False))
+        if lacking.intersection(words):
+            lacking.update(word for word in before if before[word] == "--out")
+            left_out.append(line)
+            return
+        for name in files.keys() & {word for word in before if before[word] != "--out"}:
+            write_bytes(name, files[name].read_bytes())
+        with monkeypatch.context() as patch, suppress(Started):
+            if words[0] in SLOW or "--scheduler" in words:
+                patch.setattr(experiment, "_merge", FULL_SIZE)
+                patch.setattr(execute.Execution, "run", start)
+                patch.setattr(cc.BankingModel, "__init__", start)
+            shrunk(*words)
+
+    return SimpleNamespace(run=run, left_out=left_out)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-@pytest.mark.long
-def test_the_pages_code_runs_and_its_links_lead_somewhere(page, shrunk):
+def test_the_pages_links_lead_somewhere(page):
     text = page.read_text(encoding="utf-8")
     for link, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
         assert (page.parent / link).exists(), link
@@ -79,19 +124,18 @@ def test_the_pages_code_runs_and_its_links_lead_somewhere(page, shrunk):
                 r"^#+ (.*)", (page.parent / link).read_text(encoding="utf-8"), re.M
             )
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
-    for language, code in re.findall(r"```(sh|python)\n(.*?)```", text, re.S):
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("page", [p for p in PAGES if p.stem != "commands"], ids=lambda p: p.name)
+def test_the_pages_code_runs(page, typed):
+    for language, code in re.findall(r"```(sh|python)\n(.*?)```", page.read_text("utf-8"), re.S):
         if language == "python" and "dask" not in code:
             exec(code, {"__name__": "manual"})
-        for line in re.findall(r"^creditcycle (\w.*)", code.replace("\\\n", ""), re.M):
-            name, *words = shlex.split(line, comments=True)
-            if (
-                name in PARSED
-                or page.stem in ("calibration", "commands", "findings", "trust", "validation")
-                or {"--scheduler", "--robust", "GDPC1.csv", "npl.csv"} & set(words)
-            ):
-                typer.main.get_command(app).commands[name].make_context(name, words)
-            else:
-                shrunk(name, *words)
+        for line in re.findall(r"^creditcycle \w.*", code.replace("\\\n", ""), re.M):
+            typed.run(line)
+    if typed.left_out:
+        pytest.skip(f"{len(typed.left_out)} of the page's commands need downloaded public data")
 
 
 @pytest.mark.parametrize(
@@ -112,16 +156,11 @@ def test_examples(shrunk, capsys, name, writes, says):
 @pytest.mark.parametrize(
     "command", [c for group in TASKS.values() for c in group], ids=lambda c: c.__name__
 )
-def test_each_commands_help_has_an_example_that_works(shrunk, command):
+def test_each_commands_help_has_an_example_that_works(shrunk, typed, command):
     name = command.__name__
     assert f"  {name} " in shrunk("--help").out
     for line in shrunk(name, "--help").out.split("Example:")[1].strip().splitlines():
-        first, *words = shlex.split(line)[1:]
-        if first in PARSED or first in ("counterfactual", "stress", "tradeoff"):
-            typer.main.get_command(app).commands[first].make_context(first, words)
-        else:
-            shrunk(first, *words)
-        assert all(Path(word).exists() for word in words if word.startswith("samples/"))
+        typed.run(line)
 
 
 def test_each_public_name_is_in_the_reference():
