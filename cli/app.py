@@ -14,6 +14,7 @@ from .. import __version__
 from ..core.errors import InputError
 from . import calculators, catalogues, experiments, fitting, history, methods, stress, studies
 from .printing import spell_out_what_cannot_be_encoded
+from .signatures import for_typer
 
 # The commands by what a user wants to do, each with the words of an example.
 TASKS: dict[str, dict[Any, str]] = {
@@ -105,8 +106,8 @@ app = typer.Typer(
 )
 for commands in TASKS.values():
     for command, example in commands.items():
-        lines = "\n  ".join(example_of(command.__name__, example))
-        app.command(epilog=f"\b\nExample:\n  {lines}")(command)  # \b keeps the lines as they are
+        lines = "\n  ".join(["\b\nExample:", *example_of(command.__name__, example)])
+        app.command(epilog=lines)(for_typer(command))  # \b keeps the lines as they are
 
 
 def _print_version(asked: bool) -> None:

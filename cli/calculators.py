@@ -3,18 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from .options import (
-    OutFile,
-    Overwrite,
-    ReadOptions,
-    Select,
-    Set,
-    pairs,
-    refuse_to_replace,
-    with_options,
-)
+from .options import OutFile, Overwrite, ReadOptions, Select, Set, pairs, refuse_to_replace
 from .printing import print_frame, print_notes, print_rows, say
 
 _HEADINGS = {
@@ -24,16 +15,14 @@ _HEADINGS = {
 }
 
 
-@with_options
 def capital(
     file: Annotated[Path, Argument(help="A loan tape: exposure, and pd or rating.")],
     options: ReadOptions,
-    regime: Annotated[str, Option(metavar="BASE", help="See `regimes`.")] = "basel2-irb",
+    regime: Annotated[str, "BASE", "See `regimes`."] = "basel2-irb",
     out: OutFile = None,
     changes: Set = None,
     sme_threshold: Annotated[
-        float | None,
-        Option(metavar="AMOUNT", help="Apply the EU's SME factor. Give €2.5m in the tape's units."),
+        float | None, "AMOUNT", "Apply the EU's SME factor. Give €2.5m in the tape's units."
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -64,14 +53,11 @@ def capital(
         say(f"Wrote {len(loans):,} loans to {out}.")
 
 
-@with_options
 def gap(
     file: Annotated[Path, Argument(help="Quarterly credit over GDP, such as the BIS's file.")],
     options: ReadOptions,
     select: Select = None,
-    nominal_gdp: Annotated[
-        Path | None, Option(metavar="FILE", help="To divide by, if the file holds amounts.")
-    ] = None,
+    nominal_gdp: Annotated[Path | None, "To divide by, if the file holds amounts."] = None,
     out: OutFile = None,
     overwrite: Overwrite = False,
 ) -> None:

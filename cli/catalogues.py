@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from ..core.errors import InputError, nearest
 from .options import Economy, Overwrite, refuse_to_replace
@@ -51,7 +51,7 @@ def settings(
 
 
 def samples(
-    out: Annotated[Path, Option(metavar="DIR", help="Folder to write.")] = Path("samples"),
+    out: Annotated[Path, "DIR", "Folder to write."] = Path("samples"),
     overwrite: Overwrite = False,
 ) -> None:
     """Write small made-up input files, to try commands on and to copy."""

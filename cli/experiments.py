@@ -13,12 +13,10 @@ from .options import (
     Jobs,
     Out,
     Overwrite,
-    Plausible,
     Regimes,
     Robust,
     RunOptions,
     refuse_to_replace,
-    with_options,
 )
 from .printing import say
 from .summaries import finish, print_study
@@ -34,7 +32,7 @@ DEMO_REGIMES = (
 
 def demo(
     out: Out = Path("demo-results"),
-    paths: Annotated[int, Option(metavar="N", help="Simulated paths for each regime.")] = 64,
+    paths: Annotated[int, "Simulated paths for each regime."] = 64,
     jobs: Jobs = None,
     overwrite: Overwrite = False,
     economy: Economy = "estimated",
@@ -50,21 +48,18 @@ def demo(
     say(f"Open {out / 'report.html'} for the figures.")
 
 
-@with_options
 def compare(
     regimes: Regimes,
     options: RunOptions,
     robust: Robust = False,
-    plausible: Plausible = None,
     equal_capital: EqualCapital = False,
     out: Out = Path("results"),
 ) -> None:
     """Run regimes on the same shocks, and compare them."""
     from ..api.compare import compare
 
-    economies = plausible or robust
-    arguments = options.over({}, economies)
-    finish(compare(regimes, robust=economies, equal_capital=equal_capital, out=out, **arguments))
+    arguments = options.over({}, robust)
+    finish(compare(regimes, robust=robust, equal_capital=equal_capital, out=out, **arguments))
 
 
 def init(
@@ -80,12 +75,10 @@ def init(
     say(f"Wrote {file}. Edit it, then: creditcycle run {command_line([file])} --out results")
 
 
-@with_options
 def run(
     file: Annotated[Path, Argument(help="An experiment file; see `init`.")],
     options: RunOptions,
     robust: Robust = False,
-    plausible: Plausible = None,
     equal_capital: EqualCapital = False,
     out: Out = Path("results"),
 ) -> None:
@@ -93,25 +86,23 @@ def run(
     from ..api.compare import compare, sweep
     from ..api.tradeoff import tradeoff
 
-    regimes, arguments, swept = options.read_file(file, plausible or robust)
-    in_file = {key: arguments.pop(key, False) for key in ("robust", "equal_capital")}
-    economies = plausible or robust or in_file["robust"]
-    equal_capital = equal_capital or in_file["equal_capital"]
+    regimes, arguments, swept = options.read_file(file, robust)
+    robust = robust or arguments.get("robust", False)
+    equal_capital = equal_capital or arguments.get("equal_capital", False)
+    arguments |= {"robust": robust, "equal_capital": equal_capital, "out": out}
     if "minimums" in arguments:
         if swept or equal_capital or len(regimes) > 1:
             raise InputError(
                 f"{file} has minimums, for a tradeoff. That takes one regime, and neither a "
                 "[sweep] nor equal capital."
             )
-        finish(tradeoff(regimes[0], robust=economies, out=out, **arguments))
+        finish(tradeoff(regimes[0], **arguments))
     elif not swept:
-        finish(
-            compare(regimes, robust=economies, equal_capital=equal_capital, out=out, **arguments)
-        )
-    elif economies or equal_capital:
+        finish(compare(regimes, **arguments))
+    elif robust or equal_capital:
         raise InputError(f"--robust and --equal-capital do not go with the [sweep] in {file}.")
     else:
-        finish(sweep(regimes, **swept, out=out, **arguments))
+        finish(sweep(regimes, **swept, **arguments))
 
 
 def report(folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")]) -> None:
@@ -124,8 +115,8 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A results folde
 
 def dashboard(
     port: Annotated[int, Option(metavar="N", min=1, max=65535, help="Port to listen on.")] = 8765,
-    host: Annotated[str, Option(metavar="ADDRESS", help="Address to listen on.")] = "127.0.0.1",
-    no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
+    host: Annotated[str, "ADDRESS", "Address to listen on."] = "127.0.0.1",
+    no_browser: Annotated[bool, "Do not open a browser."] = False,
     economy: Economy = "estimated",
 ) -> None:
     """Watch two regimes meet the same shocks, in a browser."""

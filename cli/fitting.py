@@ -20,25 +20,23 @@ from .options import (
     SimulationOptions,
     Years,
     note_economy,
+    own_arguments,
     refuse_to_replace,
-    with_options,
 )
 from .printing import print_notes, print_rows, say
 from .summaries import finish
 
-Gdp = Annotated[str, Option(metavar="FILE|us", help="Real GDP.")]
+Gdp = Annotated[str, "FILE|us", "Real GDP."]
 
 
 @dataclass
 class FitOptions(ReadOptions):
     """The options of the commands that fit the model to a country's files."""
 
-    defaults: Annotated[Path | None, Option(metavar="FILE", help="Default rates or counts.")] = None
-    credit: Annotated[Path | None, Option(metavar="FILE", help="Loans outstanding.")] = None
-    nominal_gdp: Annotated[Path | None, Option(metavar="FILE", help="To deflate the loans.")] = None
-    regime: Annotated[str, Option(metavar="NAME", help="The regime in force at the time.")] = (
-        "basel1"
-    )
+    defaults: Annotated[Path | None, "Default rates or counts."] = None
+    credit: Annotated[Path | None, "Loans outstanding."] = None
+    nominal_gdp: Annotated[Path | None, "To deflate the loans."] = None
+    regime: Annotated[str, "NAME", "The regime in force at the time."] = "basel1"
     economy: Economy = None
     select: Select = None
     overwrite: Overwrite = False
@@ -46,10 +44,9 @@ class FitOptions(ReadOptions):
     def arguments(self) -> dict[str, Any]:
         names = "defaults", "credit", "nominal_gdp", "regime", "economy"
         values = {name: getattr(self, name) for name in names}
-        return values | {"select": self.select or (), "hints": self.hints()}
+        return values | super().arguments() | {"select": self.select or ()}
 
 
-@with_options
 def inspect(
     file: Annotated[Path, Argument(help="A series, matrix or loan tape.")],
     options: ReadOptions,
@@ -62,24 +59,20 @@ def inspect(
     say(*inspect(file, select or (), Hints.of(options.hints())))
 
 
-@with_options
 def calibrate(
     options: FitOptions,
     panel: Panel = None,
     years: Years = None,
-    gdp: Annotated[str | None, Option(metavar="FILE|us", help="Or real GDP alone.")] = None,
-    losses: Annotated[
-        Path | None, Option(metavar="FILE", help="Loss rates by class, to fit to --gdp's economy.")
-    ] = None,
-    out: Annotated[
-        Path, Option(metavar="FILE", help="Economy or experiment file to write.")
-    ] = Path("country.toml"),
-    paths: Annotated[int | None, Option(metavar="N", help="With --panel. [default: 384]")] = None,
-    rounds: Annotated[int | None, Option(metavar="N", help="Of its search. [default: 3]")] = None,
+    gdp: Annotated[str | None, "FILE|us", "Or real GDP alone."] = None,
+    losses: Annotated[Path | None, "Loss rates by class, to fit to --gdp's economy."] = None,
+    out: Annotated[Path, "Economy or experiment file to write."] = Path("country.toml"),
+    paths: Annotated[int | None, "With --panel. [default: 384]"] = None,
+    rounds: Annotated[int | None, "Of its search. [default: 3]"] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Estimate an economy on a panel, or fit one country's cycle or its losses by class."""
+    arguments = own_arguments(locals(), "out")
     from ..analysis.reporting.estimation import estimation_sentences, half_table
     from ..api.calibrate import calibrate
     from ..api.machinery.estimate import Estimation
@@ -90,10 +83,7 @@ def calibrate(
     for file in (out, out.with_suffix(".html")):
         refuse_to_replace(file, options.overwrite)
     resume = out.with_suffix(".progress.json") if panel else None
-    how: dict[str, Any] = {"paths": paths, "rounds": rounds, "jobs": jobs, "scheduler": scheduler}
-    fit = calibrate(
-        gdp, panel=panel, losses=losses, years=years, resume=resume, **how, **options.arguments()
-    )
+    fit = calibrate(**arguments, resume=resume)
     page = fit.save(out)
     table = fit.table()
     print_rows(list(table), table.to_numpy())
@@ -114,45 +104,37 @@ def calibrate(
     say(f"The fit report is {page}. Next: creditcycle evidence --economy {command_line([out])}")
 
 
-@with_options
 def evidence(
     options: SimulationOptions,
     panel: Panel = None,
     years: Years = None,
-    no_experiments: Annotated[bool, Option("--no-experiments", help="Only the moments.")] = False,
+    no_experiments: Annotated[bool, "Only the moments."] = False,
     out: Out = Path("evidence"),
 ) -> None:
     """Set an economy beside real credit cycles, and beside published studies."""
+    arguments = own_arguments(locals(), "no_experiments")
     from ..api.evidence import evidence
 
-    finish(
-        evidence(
-            panel=panel, years=years, experiments=not no_experiments, out=out, **options.arguments()
-        )
-    )
+    finish(evidence(experiments=not no_experiments, **arguments))
 
 
-@with_options
 def validate(
     gdp: Gdp,
     options: FitOptions,
-    standards: Annotated[
-        Path | None, Option(metavar="FILE", help="Net % of banks tightening.")
-    ] = None,
+    standards: Annotated[Path | None, "Net % of banks tightening."] = None,
     split: Annotated[
         int | None, Option(metavar="YEAR", min=1700, max=2199, help="Last year of the fit.")
     ] = None,
     paths: Annotated[int, Option(metavar="N", min=2, help="Paths of the replay.")] = 16,
-    out: Annotated[Path, Option(metavar="FILE", help="Report to write.")] = Path("validation.html"),
+    out: Annotated[Path, "Report to write."] = Path("validation.html"),
     jobs: Jobs = None,
 ) -> None:
     """Fit on early years, and judge the model on later ones against a benchmark."""
+    arguments = own_arguments(locals(), "out")
     from ..api.validate import validate
 
     refuse_to_replace(out, options.overwrite)
-    validation = validate(
-        gdp, standards=standards, split=split, paths=paths, jobs=jobs, **options.arguments()
-    )
+    validation = validate(**arguments)
     table = validation.table()
     say(
         f"Fitted up to {validation.split}. A miss is a larger error than a regression on GDP "
@@ -167,9 +149,9 @@ def validate(
 
 def plausible(
     economy: Economy = "estimated",
-    count: Annotated[int, Option(metavar="N", help="Candidates to try.")] = 15,
-    paths: Annotated[int, Option(metavar="N", help="To judge each on.")] = 128,
-    out: Annotated[Path, Option(metavar="FILE", help="CSV file to write.")] = Path("plausible.csv"),
+    count: Annotated[int, "Candidates to try."] = 15,
+    paths: Annotated[int, "To judge each on."] = 128,
+    out: Annotated[Path, "CSV file to write."] = Path("plausible.csv"),
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,

@@ -15,52 +15,39 @@ from .options import (
     Overwrite,
     ReadOptions,
     note_economy,
+    own_arguments,
     refuse_to_replace,
-    with_options,
 )
 from .printing import print_frame, print_notes, print_rows, say
 
 
-def _number(meaning: str) -> Any:
-    return Option(metavar="X", help=meaning)
-
-
-@with_options
 def buffer(
     options: ReadOptions,
-    portfolio: Annotated[
-        str, Option(metavar="average|high|FILE", help="Or a loan tape.")
-    ] = "average",
-    regime: Annotated[str, Option(metavar="BASE", help="See `regimes`.")] = "irb-2002",
+    portfolio: Annotated[str, "average|high|FILE", "Or a loan tape."] = "average",
+    regime: Annotated[str, "BASE", "See `regimes`."] = "irb-2002",
     cycle: Annotated[
-        str, Option(metavar="NAME", help="Or recession, long-recession, prolonged-recession.")
+        str, "NAME", "Or recession, long-recession, prolonged-recession."
     ] = "unconditional",
-    horizon: Annotated[float, _number("In years.")] = 2.5,
-    confidence: Annotated[float, _number("Of staying above the minimum.")] = 0.99,
-    income: Annotated[float, _number("As a multiple of expected loss.")] = 1.0,
-    correlation: Annotated[float, _number("Between borrowers' assets.")] = 0.2,
-    terminal: Annotated[bool, Option("--terminal", help="Monitor the last quarter only.")] = False,
-    economic_confidence: Annotated[float | None, _number("Of staying solvent, too.")] = None,
-    observed_ratio: Annotated[
-        float | None, _number("Give the confidence that this implies.")
-    ] = None,
-    deterministic: Annotated[bool, Option("--deterministic", help="A mean recession.")] = False,
-    loans: Annotated[int | None, Option(metavar="N", help="Equal loans in the portfolio.")] = None,
-    paths: Annotated[int, Option(metavar="N", help="Simulated futures.")] = 40_000,
-    seed: Annotated[int, Option(metavar="N", help="Seed of the random numbers.")] = 1,
+    horizon: Annotated[float, "In years."] = 2.5,
+    confidence: Annotated[float, "Of staying above the minimum."] = 0.99,
+    income: Annotated[float, "As a multiple of expected loss."] = 1.0,
+    correlation: Annotated[float, "Between borrowers' assets."] = 0.2,
+    terminal: Annotated[bool, "Monitor the last quarter only."] = False,
+    economic_confidence: Annotated[float | None, "Of staying solvent, too."] = None,
+    observed_ratio: Annotated[float | None, "Give the confidence that this implies."] = None,
+    deterministic: Annotated[bool, "A mean recession."] = False,
+    loans: Annotated[int | None, "Equal loans in the portfolio."] = None,
+    paths: Annotated[int, "Simulated futures."] = 40_000,
+    seed: Annotated[int, "Seed of the random numbers."] = 1,
     as_json: Annotated[bool, Option("--json", help="Print fractions, as JSON.")] = False,
 ) -> None:
     """Size the capital that a portfolio needs above the minimum."""
-    arguments = {
-        name: value for name, value in locals().items() if name not in ("options", "as_json")
-    }
+    arguments = own_arguments(locals(), "as_json")
     from ..analysis.methods.buffer import size_buffer
 
-    size = size_buffer(**arguments, hints=options.hints())
+    size = size_buffer(**arguments)
     if as_json:
-        print(
-            json.dumps({name: value for name, value in asdict(size).items() if value is not None})
-        )
+        print(json.dumps({key: value for key, value in asdict(size).items() if value is not None}))
         return
     rows = [
         ("Minimum capital, % of exposure", size.minimum_capital, 0.0),
@@ -81,20 +68,15 @@ def buffer(
         )
 
 
-@with_options
 def smooth(
     file: Annotated[
         Path, Argument(help="Requirements and indicators by year, or a results folder.")
     ],
     options: ReadOptions,
-    panel: Annotated[
-        bool, Option("--panel", help="The file has borrowers: fit their PDs first.")
-    ] = False,
-    regime: Annotated[
-        str | None, Option(metavar="NAME", help="Which of a folder's regimes.")
-    ] = None,
-    by_bank: Annotated[bool, Option("--by-bank", help="Take a folder's banks one by one.")] = False,
-    flat: Annotated[bool, Option("--flat", help="Aim at the mean, not the HP trend.")] = False,
+    panel: Annotated[bool, "The file has borrowers: fit their PDs first."] = False,
+    regime: Annotated[str | None, "NAME", "Which of a folder's regimes."] = None,
+    by_bank: Annotated[bool, "Take a folder's banks one by one."] = False,
+    flat: Annotated[bool, "Aim at the mean, not the HP trend."] = False,
     out: OutFile = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -149,7 +131,7 @@ def reproduce(
     paper: Annotated[
         str | None, Argument(help="peura, repullo, zsamboki, resti or aubier. All if left out.")
     ] = None,
-    out: Annotated[Path, Option(metavar="FILE", help="Page to write.")] = Path("reproduction.html"),
+    out: Annotated[Path, "Page to write."] = Path("reproduction.html"),
     jobs: Jobs = None,
     overwrite: Overwrite = False,
     economy: Economy = None,

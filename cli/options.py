@@ -1,8 +1,5 @@
-"""The options that every command which runs the simulator shares."""
+"""The options that commands share. `signatures` says how one is declared."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..core.errors import InputError
-from ..data.parsing.hints import CHOICES, Hints
+from ..data.parsing.hints import Hints
 from .printing import say
 
 Arguments = dict[str, Any]  # for a verb, by keyword
@@ -18,74 +15,46 @@ Arguments = dict[str, Any]  # for a verb, by keyword
 Regimes = Annotated[
     list[str], Argument(metavar="REGIME...", help="Such as basel1 or basel2-irb+multiplier.")
 ]
-Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
-OutFile = Annotated[Path | None, Option(metavar="FILE", help="CSV file to write.")]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
-Jobs = Annotated[int | None, Option(metavar="N", help="Processes to use. [default: all cores]")]
-Select = Annotated[
-    list[str] | None, Option(metavar="TEXT", help="Pick one of a file's series. Repeatable.")
-]
+Out = Annotated[Path, "DIR", "Folder for the results."]
+OutFile = Annotated[Path | None, "CSV file to write."]
+Overwrite = Annotated[bool, "Replace what is already there."]
+Jobs = Annotated[int | None, "Processes to use. [default: all cores]"]
+Select = Annotated[list[str] | None, "TEXT", "Pick one of a file's series. Repeatable."]
 Set = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a setting; see `settings`. Repeatable."),
 ]
-
-
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
-Robust = Annotated[
-    bool, Option("--robust", help="Add the range over plausible economies. FILE.csv may follow.")
-]
-Plausible = Annotated[
-    Path | None, Option(metavar="FILE", help="--robust, over the economies that `plausible` wrote.")
-]
-EqualCapital = Annotated[
-    bool, Option("--equal-capital", help="Set minimums so that banks hold the same capital.")
-]
-Economy = Annotated[
-    str | None, Option(metavar="estimated|stylised|FILE", help="The economy to simulate.")
-]
-Panel = Annotated[
-    Path | None, Option(metavar="FILE", help="Real GDP, credit and prices by country and year.")
-]
-Years = Annotated[
-    str | None, Option(metavar="FIRST:LAST", help="Of the panel. [default: 1970:2019]")
-]
-
-
-def _count(meaning: str) -> Any:
-    return Option(metavar="N", help=meaning)
-
-
-def file_option(meaning: str) -> Any:
-    return Option(metavar="FILE", help=meaning)
-
-
-def _hint(name: str, meaning: str) -> Any:
-    return Option(metavar="|".join(CHOICES[name]), help=meaning)
+Scheduler = Annotated[str | None, "ADDRESS", "Run on this Dask cluster."]
+Robust = bool | Path  # stands for two flags, --robust and --plausible FILE
+EqualCapital = Annotated[bool, "Set minimums so that banks hold the same capital."]
+Economy = Annotated[str | None, "estimated|stylised|FILE", "The economy to simulate."]
+Panel = Annotated[Path | None, "Real GDP, credit and prices by country and year."]
+Years = Annotated[str | None, "FIRST:LAST", "Of the panel. [default: 1970:2019]"]
 
 
 @dataclass
 class ReadOptions:
     """The flags that say how to read a file. They are needed only where a message asks for one."""
 
-    decimal: Annotated[str | None, _hint("decimal", "The decimal mark in input files.")] = None
-    dates: Annotated[str | None, _hint("dates", "How to read 01/04/2008.")] = None
-    rates: Annotated[str | None, _hint("rates", "The unit of rates in input files.")] = None
-    gdp_is: Annotated[str | None, _hint("gdp_is", "What the GDP file holds.")] = None
-    matrix_is: Annotated[str | None, _hint("matrix_is", "The matrix's period.")] = None
-    sheet: Annotated[
-        list[str] | None, Option(metavar="NAME", help="The spreadsheet's sheet. Repeatable.")
-    ] = None
+    decimal: Annotated[str | None, "The decimal mark in input files."] = None
+    dates: Annotated[str | None, "How to read 01/04/2008."] = None
+    rates: Annotated[str | None, "The unit of rates in input files."] = None
+    gdp_is: Annotated[str | None, "What the GDP file holds."] = None
+    matrix_is: Annotated[str | None, "The matrix's period."] = None
+    sheet: Annotated[list[str] | None, "NAME", "The spreadsheet's sheet. Repeatable."] = None
     column: Annotated[
-        list[str] | None,
-        Option(metavar="ROLE=HEADING", help="The column that takes a role. Repeatable."),
+        list[str] | None, "ROLE=HEADING", "The column that takes a role. Repeatable."
     ] = None
-    table: Annotated[str | None, Option(metavar="N", help="Which of several matrices.")] = None
+    table: Annotated[str | None, "N", "Which of several matrices."] = None
 
     def hints(self) -> dict[str, Any]:
         hints = {f.name: getattr(self, f.name) for f in fields(ReadOptions)}
         hints["columns"] = pairs(hints.pop("column"), "--column")
         return {name: value for name, value in hints.items() if value}
+
+    def arguments(self) -> Arguments:
+        """As the verbs take them in Python."""
+        return {"hints": self.hints()}
 
 
 @dataclass
@@ -93,16 +62,16 @@ class SimulationOptions(ReadOptions):
     """The options for the economy, the size of a simulation, and how it is run."""
 
     economy: Economy = None
-    paths: Annotated[int | None, _count("Paths for each regime.")] = None
-    firms: Annotated[int | None, _count("Number of firms.")] = None
-    banks: Annotated[int | None, _count("Number of banks.")] = None
-    seed: Annotated[int | None, _count("Seed of all random numbers.")] = None
+    paths: Annotated[int | None, "Paths for each regime."] = None
+    firms: Annotated[int | None, "Number of firms."] = None
+    banks: Annotated[int | None, "Number of banks."] = None
+    seed: Annotated[int | None, "Seed of all random numbers."] = None
     changes: Set = None
     select: Select = None
     jobs: Jobs = None
     scheduler: Scheduler = None
     overwrite: Overwrite = False
-    no_report: Annotated[bool, Option("--no-report", help="Skip the report and figures.")] = False
+    no_report: Annotated[bool, "Skip the report and figures."] = False
 
     def arguments(self) -> Arguments:
         """As the verbs take them in Python. Here the economy is the estimated one unless given."""
@@ -126,21 +95,15 @@ class SimulationOptions(ReadOptions):
 class RunOptions(SimulationOptions):
     """The simulation options, with the input files of `compare`."""
 
-    quarters: Annotated[
-        int | None, _count("Simulated quarters; with --gdp, after the history.")
-    ] = None
-    gdp: Annotated[
-        str | None, Option(metavar="FILE|us", help="Replay this history of real GDP.")
-    ] = None
-    defaults: Annotated[
-        Path | None, file_option("Pin the credit factor to these default rates.")
-    ] = None
-    matrix: Annotated[Path | None, file_option("A rating transition matrix.")] = None
-    loans: Annotated[Path | None, file_option("Start from this loan tape.")] = None
-    capital: Annotated[Path | None, file_option("The starting capital of the tape's banks.")] = None
+    quarters: Annotated[int | None, "Simulated quarters; with --gdp, after the history."] = None
+    gdp: Annotated[str | None, "FILE|us", "Replay this history of real GDP."] = None
+    defaults: Annotated[Path | None, "Pin the credit factor to these default rates."] = None
+    matrix: Annotated[Path | None, "A rating transition matrix."] = None
+    loans: Annotated[Path | None, "Start from this loan tape."] = None
+    capital: Annotated[Path | None, "The starting capital of the tape's banks."] = None
 
     def read(
-        self, words: list[str], robust: bool | Path = False
+        self, words: list[str], robust: Robust = False
     ) -> tuple[list[str], Arguments, Arguments]:
         """From regimes or one experiment file: the regimes, their options, and the file's sweep."""
         if len(words) > 1 or not words[0].lower().endswith(".toml"):
@@ -153,9 +116,7 @@ class RunOptions(SimulationOptions):
                 say(f"Note: {key} in {words[0]} is not used: only `run` reads it.")
         return regimes, arguments, sweep
 
-    def read_unswept(
-        self, words: list[str], robust: bool | Path = False
-    ) -> tuple[list[str], Arguments]:
+    def read_unswept(self, words: list[str], robust: Robust = False) -> tuple[list[str], Arguments]:
         """For a command that chooses its own points."""
         regimes, arguments, sweep = self.read(words, robust)
         if sweep:
@@ -163,7 +124,7 @@ class RunOptions(SimulationOptions):
         return regimes, arguments
 
     def read_file(
-        self, file: str | Path, robust: bool | Path = False
+        self, file: str | Path, robust: Robust = False
     ) -> tuple[list[str], Arguments, Arguments]:
         from ..runs.experiment_file import read_experiment
 
@@ -171,7 +132,7 @@ class RunOptions(SimulationOptions):
         regimes, sweep = content.pop("regimes"), content.pop("sweep", {})
         return regimes, self.over(content, robust), sweep
 
-    def over(self, from_file: Arguments, robust: bool | Path) -> Arguments:
+    def over(self, from_file: Arguments, robust: Robust) -> Arguments:
         """The options of `compare`: these flags, laid over what an experiment file says."""
         from ..runs.plan.experiment import SHORTHANDS
         from ..runs.plan.inputs import FILES
@@ -194,23 +155,10 @@ class RunOptions(SimulationOptions):
         return arguments
 
 
-def with_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of a dataclass in place of the command's `options` parameter."""
-    parameters_by_name = dict(inspect.signature(command).parameters)
-    kind = parameters_by_name.pop("options").annotation
-    declared = parameters_by_name.values()
-    shared = inspect.signature(kind).parameters
-
-    @functools.wraps(command)
-    def wrapper(**arguments: Any) -> None:
-        options = kind(**{name: arguments.pop(name) for name in shared})
-        command(options=options, **arguments)
-
-    last = ReadOptions.__annotations__  # they are seldom needed
-    parameters = [*declared, *sorted(shared.values(), key=lambda p: p.name in last)]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
-    return wrapper
+def own_arguments(parameters: Arguments, *kept_back: str) -> Arguments:
+    """A command's `locals()` as its verb takes them: each flag is a keyword of the same name."""
+    own = {name: value for name, value in parameters.items() if name not in ("options", *kept_back)}
+    return own | parameters["options"].arguments()
 
 
 def note_economy(economy: Any) -> None:
