@@ -37,7 +37,7 @@ LOANS = pd.DataFrame(
         "exposure": range(1, 91),
         "pd": np.tile(np.geomspace(0.002, 0.05, 15), 6),
     }
-)
+).sort_values(["class", "pd", "exposure"])
 POOLS = pd.DataFrame(
     {
         "bank": ["North", "North", "South", "South"],
