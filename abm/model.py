@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from mesa.agent import AgentSet
 
-from ..core.arrays import Array
+from ..core.arrays import total
 from ..core.errors import InputError
 from ..core.schema import flatten
 from ..data.loans.tape import Tape, TapeSource, read_tape
@@ -18,9 +18,9 @@ from ..data.macro.defaults import DefaultsSource, read_defaults
 from ..data.macro.gdp import GdpSource, History, read_history
 from ..policies.regimes import Regime, as_regime
 from .banks.accounts import broken_identities
-from .banks.bank import Bank, UnconstrainedBank, bank_of
+from .banks.bank import Bank, bank_of, behaviour_of
+from .banks.behaviour import Behaviour, Unconstrained
 from .banks.market import Market
-from .banks.pricing import reference_rates
 from .economy.appetite import Appetite
 from .economy.cycle import Cycle
 from .economy.economies import EconomySource, read_economy
@@ -32,11 +32,10 @@ from .economy.statistics import Statistics
 from .events.calendar import episode_quarters, schedule, successors
 from .events.events import Events
 from .firms.firms import Firms
-from .firms.forecast import forecast_for
-from .firms.migration import shared_migration
+from .firms.forecast import Forecast
+from .firms.migration import Migration, shared_migration
 from .firms.network import graph_from_links
 from .firms.own_book import tape_settings
-from .firms.population import first_firms
 from .firms.segments import Segments
 from .losses.simulated import ClassRisk
 from .memory import check_run_fits
@@ -113,12 +112,12 @@ class BankingModel(mesa.Model):
                 "`rng` and `seed` are one thing. In batch_run, give `rng` in one place."
             )
         rng = seed if rng is None else rng
-        self.regime = as_regime(regime)
+        regime = as_regime(regime)
         s = _resolved(settings, economy)
         tape = None if loans is None else read_tape(loans)
         s = tape_settings(tape, s) if tape else s
-        later = successors(self.regime, s)
-        self.settings = s = s.changed(self.regime.settings).with_channels_cut()
+        later = successors(regime, s)
+        self.settings = s = s.changed(regime.settings).with_channels_cut()
         seeded = isinstance(settings, Settings) or "run.seed" in flatten(settings or {})
         seed = s.run.seed if rng is None and seeded else _seed(rng)
         super().__init__(rng=seed)
@@ -138,29 +137,19 @@ class BankingModel(mesa.Model):
         self.appetite = Appetite(s.standards, self.streams, s.banks.count)
         self.overhang = Overhang(s.overhang)
         self.feedback = Feedback(s.feedback)
-        self.segments = Segments(s)
-        self.migration = shared_migration(s.ratings, s.cycle)
-        self.forecast = forecast_for(s, self.migration, self.cycle)
-        rates = reference_rates(s, self.migration.ttc_pd, self.segments.lgd)
-        self.firms = self._create_firms(rates, tape, network)
+        self.firms = self._create_firms(tape, network)
         self.scars = Scars(s.bad_loans, self.firms.long_run_default_rate)
-        self.banks = self._open_banks(UnconstrainedBank if unconstrained else bank_of(self.regime))
-        self.market = Market(
-            self.banks, self.firms, self.forecast, s, self.streams, rates, self.cycle.quarter
-        )
-        self.statistics = Statistics(
-            s, self.streams, self.cycle, self.market.credit, self.migration.ttc_pd
-        )
-        self.regulator = Regulator(
-            self,
-            self.regime,
-            banks=self.banks,
-            firms=self.firms,
-            cycle=self.cycle,
-            forecast=self.forecast,
-            statistics=self.statistics,
-            settings=s,
-        )
+        kind = Bank if unconstrained else bank_of(regime)
+        self.sector = self._open_banks(Unconstrained if unconstrained else behaviour_of(kind))
+        self.sector.bad.riskiness = self.scars.riskiness
+        self.sector.agents = agents = [
+            kind(self, number, s, lent) for number, lent in enumerate(self.sector.loans.tolist())
+        ]
+        self.banks = AgentSet(agents, random=self.random)
+        self.market = self._open_market()
+        ttc_pd = shared_migration(s.ratings, s.cycle).ttc_pd
+        self.statistics = Statistics(s, self.streams, self.cycle, self.market.credit, ttc_pd)
+        self.regulator = Regulator(self, regime, self.sector, self.statistics, s)
         self.events = Events(
             schedule(s, history),
             later,
@@ -170,26 +159,28 @@ class BankingModel(mesa.Model):
             self.appetite,
             self.prices,
         )
-        self.records = Records(self.market.banks, self.firms)
+        self.records = Records(self.sector, agents, self.firms)
         self._warm_up(tape.capital if tape else None)
 
     def step(self) -> None:
-        """Advance one quarter."""
-        self._check_banks()
+        """Advance one quarter. The `sector` is all the banks, which act at once."""
+        banks = self.sector
+        if len(self.banks) != len(banks.agents):
+            raise InputError(_BANKS_STAY)
         self.events.apply()
         self.shocks.move_economy(self)
         receipts = self.firms.migrate(self.cycle, self.prices.collateral)
-        self.banks.do("close_books", receipts, self.scars.excess)
+        banks.close_books(receipts, self.scars.excess)
         self.regulator.set_requirements()
         self.regulator.resolve_failed_banks()
         self.shocks.move_loans(self)
-        self.banks.do("project_earnings", self.firms.expected_losses(self.forecast.pd_within(4)))
-        self.banks.do("raise_equity")
+        banks.project_earnings(self.firms.expected_losses())
+        banks.raise_equity()
         self.shocks.move_lenders(self)
-        self.banks.do("plan_lending", self.appetite.by_bank())
-        self.market.clear(self.cycle, self.prices.level, self.regulator.risk_weights)
-        self.regulator.weigh_loans()
-        self.banks.do("pay_dividends")
+        banks.plan_lending(self.appetite.by_bank())
+        self.market.clear(self.cycle, self.prices.level)
+        banks.pay_dividends()
+        self._measure()
         self._feed_back()
         if self.cycle.quarter > 0:
             self.records.add(self)
@@ -219,8 +210,28 @@ class BankingModel(mesa.Model):
 
     def check_accounts(self) -> None:
         """Raise an AssertionError if any bank's accounts do not close this quarter."""
-        if broken := broken_identities(self.banks, self.firms):
+        if broken := broken_identities(self.sector, self.firms):
             raise AssertionError("\n".join(broken))
+
+    @property
+    def regime(self) -> Regime:
+        """The regime that is in force."""
+        return self.regulator.regime
+
+    @property
+    def segments(self) -> Segments:
+        """The segments of the loan book."""
+        return self.firms.segments
+
+    @property
+    def migration(self) -> Migration:
+        """The model of how ratings move with the cycle."""
+        return self.firms.migration
+
+    @property
+    def forecast(self) -> Forecast:
+        """The probabilities of default that banks and rules use."""
+        return self.firms.forecast
 
     @property
     def network(self) -> nx.Graph:
@@ -237,25 +248,17 @@ class BankingModel(mesa.Model):
     def datacollector(self, collector: mesa.DataCollector) -> None:
         self._own_collector = collector
 
-    def _check_banks(self) -> None:
-        if len(self.banks) != len(self.market.banks):
-            raise InputError(_BANKS_STAY)
+    def _measure(self) -> None:
+        """Take the quarter's statistics."""
+        banks = self.sector
+        amounts = self.market.credit, total(banks.bad.gross), total(banks.losses)
+        counts = self.firms.defaults, self.firms.at_risk
+        self.statistics.observe(self.cycle, self.prices.level, *amounts, *counts)
+        self.shocks.restate(self)
 
     def _feed_back(self) -> None:
-        """Measure the quarter's credit and bad loans, which act on the next quarter's economy."""
-        credit, firms, statistics = self.market.credit, self.firms, self.statistics
-        non_performing = sum([bank.bad.gross for bank in self.market.banks])
-        losses = sum([bank.losses for bank in self.market.banks])
-        statistics.observe(
-            self.cycle,
-            self.prices.level,
-            credit,
-            firms.defaults,
-            firms.at_risk,
-            non_performing,
-            losses,
-        )
-        self.shocks.restate(self)
+        """Let the quarter's credit and bad loans act on the next quarter's economy."""
+        credit, statistics = self.market.credit, self.statistics
         self.overhang.update(statistics.credit_against_trend, self.cycle.output_gap)
         self.scars.update(statistics.actual.bad_loans)
         self.appetite.scar = self.scars.appetite
@@ -263,44 +266,30 @@ class BankingModel(mesa.Model):
         drag = self.overhang.drag + self.scars.drag
         self.feedback.update(credit, self.market.demand, statistics.credit_surprise, drag)
 
-    def _create_firms(self, rates: Array, tape: Tape | None, network: nx.Graph | None) -> Firms:
+    def _create_firms(self, tape: Tape | None, network: nx.Graph | None) -> Firms:
         s = self.settings
-        settled_mix = self.migration.settled_ratings(self.segments.entry, s.firms.exit_rate)
-        table = first_firms(
-            s,
-            self.segments,
-            self.streams,
-            settled_mix=settled_mix,
-            rates=rates,
-            quarter=self.cycle.quarter,
-            tape=tape,
-            network=network,
-        )
-        firms = Firms(table, s, self.segments, self.migration, settled_mix, self.streams)
+        firms = Firms(s, self.streams, self.cycle, tape, network)
         if tape and s.losses.by_class:
             firms.risk = ClassRisk(firms, tape, self.cycle, self.prices)
             firms.risk.reseed(self.streams)
         return firms
 
-    def _open_banks(self, kind: type[Bank]) -> AgentSet:
-        loans = self.firms.sums.exposure.sum(axis=(1, 2)).tolist()
-        banks = [kind(self, number, self.settings, amount) for number, amount in enumerate(loans)]
-        for bank in banks:
-            bank.bad.riskiness = self.scars.riskiness
-        return AgentSet(banks, random=self.random)
+    def _open_banks(self, behaviour: type[Behaviour]) -> Behaviour:
+        return behaviour(self.firms, self.settings)
 
-    def _warm_up(self, starting_capital: pd.DataFrame | None) -> None:
+    def _open_market(self) -> Market:
+        return Market(self.sector, self.firms, self.settings, self.streams)
+
+    def _warm_up(self, stated: pd.DataFrame | None) -> None:
         """Give banks their starting capital, and run the unreported quarters."""
+        banks = self.sector
         self.regulator.set_requirements()
-        for bank in self.banks:
-            ratio, base, leverage_binds = bank.target()
-            capital = self.settings.banks.starting_capital * ratio * base
-            if leverage_binds:
-                capital += bank.tier2  # which that ratio does not count
-            if starting_capital is not None:
-                stated = starting_capital.iat[bank.number, 0]
-                capital = stated * bank.rwa if "capital_ratio" in starting_capital else stated
-            bank.receive_equity(capital - bank.capital)
+        ratio, base, leverage_binds = banks.target()
+        capital = self.settings.banks.starting_capital * ratio * base
+        capital = capital + leverage_binds * banks.tier2  # which that ratio does not count
+        if stated is not None:
+            capital = stated.iloc[:, 0].to_numpy() * (banks.rwa if "capital_ratio" in stated else 1)
+        banks.receive_equity(capital - banks.capital)
         while self.cycle.quarter < 0:
             BankingModel.step(self)  # not self.step, which Mesa counts
 

@@ -1,6 +1,5 @@
 """The results of one path: a row a quarter for the system, each bank and each kind of firm."""
 
-from array import array
 from collections.abc import Sequence
 from operator import attrgetter
 from types import SimpleNamespace
@@ -13,7 +12,7 @@ import pandas as pd
 from ..core.arrays import Array, ratio
 from ..core.errors import InputError
 from .banks.bank import Bank
-from .firms.firms import Firms
+from .banks.behaviour import Behaviour
 from .series import OF_BANKS, OF_THE_ECONOMY, SUMMED, RecordedSeries
 
 _KEYS = ("regime", "path", "quarter", "date", "bank")
@@ -22,15 +21,22 @@ _KEYS = ("regime", "path", "quarter", "date", "bank")
 class Records:
     """The recorder of one path's series. It holds plain values until a table is asked for."""
 
-    def __init__(self, banks: Sequence[Bank], firms: Firms) -> None:
+    def __init__(self, sector: Behaviour, banks: Sequence[Bank], loans: Any) -> None:
         self.series = bank_series(type(banks[0]))
+        self._sector = sector
         self._banks = banks
-        self._firms = firms
+        self._loans = loans
         self._read_economy = attrgetter(*(series.read for series in OF_THE_ECONOMY))
+        usual = list(dict.fromkeys(s.read or s.name for s in OF_BANKS))
         self._attributes = list(dict.fromkeys(s.read or s.name for s in self.series))
-        self._read_bank = attrgetter(*self._attributes)
+        self._read_sector = attrgetter(*usual)
+        self._read_each_bank = [attrgetter(name) for name in self._attributes[len(usual) :]]
+        self.clear()
+
+    def clear(self) -> None:
+        """Forget the quarters so far."""
         self._economy_rows: list[tuple[Any, ...]] = []
-        self._bank_values = array("d")
+        self._bank_rows: list[Array] = []  # by attribute and bank
         self._borrowers: list[tuple[Array, Array]] = []  # loans and requests, by segment and rating
         self._collector = mesa.DataCollector()
         self._collected = 0
@@ -38,10 +44,12 @@ class Records:
     def add(self, model: mesa.Model) -> None:
         """Record the quarter that has just ended."""
         self._economy_rows.append(self._read_economy(model))
-        for bank in self._banks:
-            self._bank_values.fromlist(list(self._read_bank(bank)))
-        sums = self._firms.sums
-        self._borrowers.append((np.add.reduce(sums.exposure), np.add.reduce(sums.asked)))
+        own = [list(map(read, self._banks)) for read in self._read_each_bank]
+        row = np.empty((len(self._attributes), len(self._banks)))
+        for place, values in enumerate((*self._read_sector(self._sector), *own)):
+            row[place] = values
+        self._bank_rows.append(row)
+        self._borrowers.append(self._loans.by_kind())
 
     def system(self) -> dict[str, Array]:
         """Columns by quarter: the economy's series, and the banks' added up."""
@@ -61,8 +69,8 @@ class Records:
 
     def borrowers(self) -> dict[str, Array]:
         """Loans and requests by quarter, for each segment and for each rating."""
-        segments = self._firms.segments.names
-        ratings = self._firms.settings.ratings.scale
+        segments = self._loans.kinds
+        ratings = self._loans.settings.ratings.scale
         cells: Array = (
             np.array(self._borrowers).reshape(-1, 2, len(segments), len(ratings)).swapaxes(0, 1)
         )
@@ -90,8 +98,8 @@ class Records:
 
     def _amounts(self) -> dict[str, Array]:
         """For each series, a table of quarter × bank that can be summed: a ratio's numerator."""
-        values = np.array(self._bank_values).reshape(-1, len(self._banks), len(self._attributes))
-        read = dict(zip(self._attributes, np.moveaxis(values, 2, 0), strict=True))
+        values = np.reshape(self._bank_rows, (-1, len(self._attributes), len(self._banks)))
+        read = dict(zip(self._attributes, np.moveaxis(values, 1, 0), strict=True))
         tables = {s.name: read[s.read or s.name] for s in self.series}
         return tables | {s.name: tables[s.name] * tables[s.weight] for s in self.series if s.weight}
 

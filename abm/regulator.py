@@ -1,28 +1,21 @@
-"""The regulator: it applies each bank's rules, and resolves the banks that fail."""
+"""The regulator: it applies each bank's rules, and finds the banks that fail."""
 
-from collections.abc import Iterable
-from functools import partial
 from math import inf, lcm, nan
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import mesa
 import numpy as np
 
-from ..core.arrays import Numbers
-from ..data.loans.ratings import UNRATED, letter_grade
+from ..core.arrays import Array, Number, clip, where
 from ..policies.book import Book
-from ..policies.channels import RatingDrift, muted
 from ..policies.dated_regimes import carried_on, same_rules
 from ..policies.regimes import Regime
 from ..policies.rulebook import Rulebook
 from ..policies.rules import Rule
-from .banks.bank import Bank
+from .banks.behaviour import Behaviour
 from .banks.own_buffer import BufferPlanner
-from .economy.cycle import Cycle
+from .banks.requirements import LoanWeights, Requirements
 from .economy.statistics import Statistics
-from .firms.firms import Firms
-from .firms.forecast import Forecast
-from .firms.kernels.tables import weigh
 from .settings import Settings
 
 
@@ -30,7 +23,6 @@ class Supervised(NamedTuple):
     """A group of banks under one rulebook, with the planner of their own buffers."""
 
     numbers: slice
-    banks: list[Bank]
     rules: list[Rule]  # before any channel is cut
     rulebook: Rulebook
     planner: BufferPlanner | None
@@ -47,33 +39,27 @@ class Regulator(mesa.Agent):
         self,
         model: mesa.Model,
         regime: Regime,
-        *,
-        banks: Iterable[Bank],
-        firms: Firms,
-        cycle: Cycle,
-        forecast: Forecast,
+        sector: Behaviour,
         statistics: Statistics,
         settings: Settings,
     ) -> None:
         super().__init__(model)
-        self.banks = list(banks)
-        self.firms = firms
-        self.cycle = cycle
-        self.forecast = forecast
+        self.sector = sector
         self.statistics = statistics
-        self._grades = np.array([letter_grade(r) or UNRATED for r in settings.ratings.scale])
-        # For each unit lent, by bank, segment and rating.
-        self.risk_weights = np.zeros_like(firms.sums.exposure)
-        self._deductible_loss = np.zeros_like(firms.sums.exposure)
         # Set by policy events.
-        self.add_ons = [0.0] * len(self.banks)
-        self.released = 0.0
-        self.ccyb_released = False
-        self.dividends_banned = False
+        self.add_ons: Number = 0.0
+        self.released: Number = 0.0
+        self.ccyb_released: Number = False
+        self.dividends_banned: Number = False
         self.groups: list[Supervised] = []
         self.regime = regime
         self._all_settings = settings
         self.adopt(regime, settings)
+
+    @property
+    def risk_weights(self) -> Array:
+        """The weights in force, by bank, segment and rating."""
+        return self.sector.requirements.weights.risk
 
     def adopt(self, regime: Regime, settings: Settings | None = None) -> None:
         """Bring a regime into force, with its own `settings` or those in force already.
@@ -81,33 +67,101 @@ class Regulator(mesa.Agent):
         Banks take the regime's rulebooks in turn. Rules that carry on keep their state.
         """
         settings = settings or self._all_settings
-        kinds = regime.for_banks(settings, len(self.banks))
+        book, count = self.sector.book, settings.banks.count
+        kinds = len(regime.for_banks(settings, count))
         if not self.groups:
-            step = len(kinds)
-            groups = [self._group(slice(n, None, step), kinds[n], settings) for n in range(step)]
+            self.groups = [
+                self._group(banks, regime.rules_of_bank(banks.start, settings), settings)
+                for banks in book.groups(kinds)
+            ]
         else:
             # Groups divide but never merge, so that each has one group's state to take over.
-            step = lcm(len(kinds), self.groups[0].numbers.step)
-            numbers = [slice(n, None, step) for n in range(min(step, len(self.banks)))]
-            groups = [self._succeeding(banks, regime, settings) for banks in numbers]
-        self.groups = groups
+            divided = book.groups(lcm(kinds, self.groups[0].numbers.step))
+            self.groups = [self._succeeding(banks, regime, settings) for banks in divided]
         self.regime = regime
         self.settings = settings.regulator
         self._all_settings = settings
-        for group in groups:
-            for bank in group.banks:
-                bank.settings = settings.banks
-                if not group.planner:
-                    bank.own_buffer = settings.banks.own_buffer(bank.number)
+        self.sector.settings = settings.banks
+        fixed = np.array([settings.banks.own_buffer(number) for number in range(count)])
+        for group in self.groups:
+            if not group.planner:
+                self._set_own_buffers(group, fixed[group.numbers])
+
+    def set_requirements(self) -> None:
+        """Apply the rules to the books as they stand after the quarter's losses."""
+        self.sector.comply(self._joined([self._requirements(group) for group in self.groups]))
+        for group in self.groups:
+            if group.planner and group.planner.is_due():
+                self._set_own_buffers(group, group.planner.plan(self.book(group)))
+
+    def resolve_failed_banks(self) -> None:
+        """Note breaches of the minimum, and resolve banks whose ratio is below `failure`."""
+        banks, capital = self.sector, self.sector.capital
+        banks.in_breach = capital < banks.minimum_capital
+        banks.failed = capital < self.settings.failure * banks.rwa
+        banks.be_resolved()
+
+    def book(self, group: Supervised, settings: Settings | None = None) -> Book:
+        """What a group's rules see."""
+        s, banks, own = settings or self._all_settings, self.sector, (..., group.numbers)
+        inputs = banks.book.inputs(group.numbers, self.statistics)
+        inputs["weight_scale"] = s.regulator.weight_scale * inputs.get("weight_scale", 1.0)
+        return Book(
+            **inputs,
+            confidence=s.irb.confidence if group.rulebook.sees_confidence else nan,
+            margin=banks.margin[own].copy(),
+            losses=banks.losses[own].copy(),
+            allowance=banks.allowance[own].copy(),
+            non_performing=banks.bad.gross[own].copy(),
+            specific_provisions=banks.bad.provisions[own].copy(),
+        )
+
+    def _requirements(self, group: Supervised) -> Requirements:
+        s, rulebook = self.settings, group.rulebook
+        assessment = rulebook.assess(self.book(group))
+        released = self.released + rulebook.release_ccyb(self.ccyb_released)
+        return Requirements(
+            weights=LoanWeights(assessment.risk_weights, assessment.deductible_loss),
+            other_rwa=assessment.other_rwa,
+            other_deduction=assessment.bad_deduction,
+            allowance=assessment.allowance,
+            undistributable=where(self.dividends_banned, inf, assessment.undistributable),
+            buffer=clip(assessment.buffer - released, 0.0),
+            provision_cap=rulebook.capital.provision_cap * s.counts_provisions,
+            leverage=rulebook.leverage,
+            loan_to_value_cap=assessment.loan_to_value_cap,
+            floored=assessment.floored,
+        )
+
+    def _joined(self, parts: list[Requirements]) -> Requirements:
+        """All banks' requirements, from those of each group."""
+        s, book, numbers = self.settings, self.sector.book, [group.numbers for group in self.groups]
+        whole = parts[0]
+        if len(parts) > 1:
+            by_bank = np.empty((len(whole) - 1, *self.sector.loans.shape))
+            for banks, part in zip(numbers, parts, strict=True):
+                for column, values in zip(by_bank, part[1:], strict=True):
+                    column[..., banks] = values
+            whole = Requirements(whole.weights, *by_bank)
+        return whole._replace(
+            weights=LoanWeights(
+                book.joined(numbers, [part.weights.risk for part in parts]),
+                book.joined(numbers, [part.weights.deduction for part in parts]),
+            ),
+            minimum=clip(s.minimum + self.add_ons, max(s.failure, 0.001)),
+            strict_payouts=s.strict_payouts,
+        )
+
+    def _set_own_buffers(self, group: Supervised, buffers: Array) -> None:
+        self.sector.own_buffer = self.sector.own_buffer.copy()
+        self.sector.own_buffer[..., group.numbers] = buffers
 
     def _group(self, numbers: slice, rules: list[Rule], settings: Settings) -> Supervised:
-        firms = self.firms
-        drift = RatingDrift(firms.sums.firms, firms.segments.firm_share @ firms.settled_mix)
-        rulebook = Rulebook(muted(rules, settings.channels, drift))
+        rulebook = Rulebook(self.sector.book.adapt(rules, numbers, settings))
         planner = None
         if (sizing := rulebook.sizing or settings.banks.sizing) != "fixed":
-            planner = BufferPlanner(sizing, rulebook, firms, self.cycle, self.statistics, settings)
-        return Supervised(numbers, self.banks[numbers], rules, rulebook, planner)
+            planner = BufferPlanner(sizing, rulebook, self.sector, numbers, settings)
+        return Supervised(numbers, rules, rulebook, planner)
 
     def _succeeding(self, numbers: slice, regime: Regime, settings: Settings) -> Supervised:
         """The group of these banks under a new regime, with the state of its rules carried over."""
@@ -122,114 +176,8 @@ class Regulator(mesa.Agent):
         )
         if group.planner and earlier.planner:
             # A change that does not bear on banks' own buffers is no reason to size them again.
-            unchanged = unchanged or (
-                group.planner.premises(self._book(group, settings))
-                == earlier.planner.premises(self._book(earlier))
-            )
-            group.planner.remember(earlier.planner, among_earlier, unchanged)
+            now = group.planner.premises(self.book(group, settings))
+            before = earlier.planner.premises(self.book(earlier))
+            same = [unchanged or one == other for one, other in zip(now, before, strict=True)]
+            group.planner.remember(earlier.planner, among_earlier, same)
         return group
-
-    def set_requirements(self) -> None:
-        """Apply the rules to the books as they stand after the quarter's losses."""
-        for group in self.groups:
-            self._apply(group)
-        self.weigh_loans()
-        for group in self.groups:
-            if group.planner and group.planner.is_due():
-                group.planner.plan(group.banks, self._book(group))
-
-    def weigh_loans(self) -> None:
-        """Set each bank's risk-weighted assets and deductible expected loss.
-
-        RWA = Σ exposure · risk weight + RWA of bad loans
-        """
-        exposure = self.firms.sums.exposure
-        rwa = weigh(exposure, self.risk_weights).tolist()
-        deductible_loss = weigh(exposure, self._deductible_loss).tolist()
-        for bank in self.banks:
-            bank.rwa = rwa[bank.number] + bank.bad_rwa
-            bank.deductible_loss = deductible_loss[bank.number] + bank.bad_deduction
-
-    def resolve_failed_banks(self) -> None:
-        """Note breaches of the minimum, and recapitalise the banks that have failed.
-
-        A bank fails if its capital ratio is below `regulator.failure`. It is brought back to the
-        minimum, plus the share `failures.restored` of its buffers. Its lending is then disrupted.
-        """
-        s = self._all_settings.failures
-        for bank in self.banks:
-            capital = bank.capital
-            minimum = bank.minimum_capital
-            bank.in_breach = capital < minimum
-            bank.failed = capital < self.settings.failure * bank.rwa
-            bank.disruption *= s.memory
-            if bank.failed:
-                bank.receive_equity(minimum - capital)
-                bank.receive_equity(s.restored * max(-bank.surplus_capital(), 0.0))
-                bank.disruption = 1.0
-
-    def _apply(self, group: Supervised) -> None:
-        assessment = group.rulebook.assess(self._book(group))
-        self.risk_weights[group.numbers] = assessment.risk_weights
-        self._deductible_loss[group.numbers] = assessment.deductible_loss
-        released = self.released + (group.rulebook.release_ccyb() if self.ccyb_released else 0.0)
-        buffer = max(assessment.buffer - released, 0.0)
-        leverage = group.rulebook.leverage
-        provision_cap = (
-            group.rulebook.capital.provision_cap if self.settings.counts_provisions else 0.0
-        )
-        least = max(self.settings.failure, 0.001)
-        count = len(group.banks)
-        allowance = _each(assessment.allowance, count)
-        undistributable = _each(inf if self.dividends_banned else assessment.undistributable, count)
-        floored = _each(assessment.floored, count)
-        bad_rwa = _each(assessment.bad_rwa, count)
-        bad_deduction = _each(assessment.bad_deduction, count)
-        for n, bank in enumerate(group.banks):
-            bank.bad_rwa = bad_rwa[n]
-            bank.bad_deduction = bad_deduction[n]
-            bank.minimum = max(self.settings.minimum + self.add_ons[bank.number], least)
-            bank.buffer = buffer
-            bank.leverage = leverage
-            bank.provision_cap = provision_cap
-            bank.loan_to_value_cap = assessment.loan_to_value_cap
-            bank.undistributable = undistributable[n]
-            bank.floored = floored[n]
-            if allowance[n] != bank.allowance:
-                bank.provision(allowance[n])
-
-    def _book(self, group: Supervised, settings: Settings | None = None) -> Book:
-        settings = settings or self._all_settings
-        segments = self.firms.segments
-        exposure = self.firms.sums.exposure[group.numbers]
-        exposure.setflags(write=False)
-        lgd = self.firms.lgd
-        sees_confidence = group.rulebook.sees_confidence
-        return Book(
-            pd=self.forecast.pd_within(4),
-            lgd=segments.lgd,
-            grade=self._grades,
-            exposure_class=segments.exposure_class,
-            maturity=segments.maturity,
-            turnover=segments.turnover,
-            confidence=settings.irb.confidence if sees_confidence else nan,
-            quarter=self.cycle.quarter,
-            exposure=exposure,
-            exposure_by_origin=partial(self.firms.exposure_by_origin, group.numbers),
-            margin=np.array([bank.margin for bank in group.banks]),
-            losses=np.array([bank.losses for bank in group.banks]),
-            allowance=np.array([bank.allowance for bank in group.banks]),
-            non_performing=np.array([bank.bad.gross for bank in group.banks]),
-            specific_provisions=np.array([bank.bad.provisions for bank in group.banks]),
-            term=segments.term,
-            long_run_lgd=segments.lgd,
-            current_lgd=lgd[group.numbers] if lgd.ndim == 3 else lgd,
-            forecast=self.forecast,
-            published=self.statistics,
-        )
-
-
-def _each(values: Numbers, banks: int) -> list[Any]:
-    """A plain number for each bank, from one for each or one for all."""
-    numbers = values.ravel().tolist() if isinstance(values, np.ndarray) else [values]
-    return numbers if len(numbers) == banks else numbers * banks

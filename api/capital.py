@@ -150,8 +150,9 @@ def _note_unused_columns(tape: Columns, book: pd.DataFrame, risk: Loans, rule: C
         replaced = book["ccf"].notna() & (book["ccf"] != rule.conversion(risk))
         if count := (replaced & (book["undrawn"] > 0)).sum():
             tape.grid.note(
-                f"the ccf of {count:,} loans is not used, since the regime sets their conversion "
-                "factor or its floor. A column 'cancellable' marks commitments with a lower one."
+                f"the ccf of {count:,} loans is not used for capital, since the regime sets their "
+                "conversion factor or its floor. A column 'cancellable' marks commitments with a "
+                "lower one."
             )
     mitigants = [name for name in ("collateral", "provisions") if amounts(book, name).any()]
     if mitigants and isinstance(rule, Flat | Draft):

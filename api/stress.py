@@ -9,7 +9,7 @@ from ..abm.economy.economies import EconomySource, read_economy
 from ..abm.economy.moments import Moments
 from ..abm.settings import Settings
 from ..core.errors import InputError
-from ..core.schema import flatten, settings_read
+from ..core.schema import flatten
 from ..data.exports import write_workbook
 from ..data.macro.baseline import against_baseline
 from ..data.macro.gdp import History
@@ -18,7 +18,9 @@ from ..data.macro.series import Select, texts
 from ..data.parsing.hints import Hints
 from ..data.parsing.tables import Table
 from ..policies.regimes import Regime, as_regime
+from ..policies.rulebook import Rulebook
 from ..runs.plan.experiment import Experiment
+from ..runs.plan.no_effect import is_among, read_by_rules
 from .machinery.job import Study, prepare
 from .machinery.results import Results
 
@@ -37,8 +39,25 @@ STILL = {
     "banks.margin": 0.0,
     "history.growth_limit": 1.0,
     "cycle.factor_limit": 6.0,
+    "banks.sizing": "fixed",
+    "regulator.strict_payouts": True,
+    "ifrs9.discount_rate": 0.04,
 }
-_ALWAYS_USED = ("run.", "classes.", "ratings.", "channels.", "banks.count")
+# The settings that a stress test reads besides its rules': always, by class, and by rating.
+_READ = """
+    run ratings regulator stress feedback.output feedback.speed feedback.spending
+    feedback.spending_memory cycle history.growth_limit macro plan standards.capital unemployment
+    firms.output_elasticity firms.rate_elasticity firms.trend_growth losses.by_class
+    bad_loans.workout bad_loans.congestion bad_loans.longest bad_loans.usual banks.count
+    banks.margin banks.funding_cost banks.cost_of_equity banks.adjustment banks.breach_adjustment
+    banks.usable_buffer banks.usual_payout banks.issuance banks.rescue banks.scarcity
+    collateral.price_growth prices.growth prices.credit prices.momentum prices.reversion
+    prices.demand channels.demand channels.losses channels.migration channels.pd channels.lgd
+    channels.feedback channels.prices channels.standards channels.plan channels.bad_loans
+""".split()  # noqa: SIM905
+_READ_BY_CLASS = "classes", "collateral", "losses.sovereign_share"
+_READ_BY_RATING = "losses.lgd_slope", "prices.factor", "prices.memory", "prices.recovery"
+_OF_SIMULATIONS = "banks.cushion", "banks.lost_lending", "var_buffer", "ltv", "ifrs9.staging"
 # Each variant's label, its scale, and whether balance sheets are fixed.
 VARIANTS = (("", 1.0, False), ("fixed", 1.0, True), ("baseline", 0.0, True))
 
@@ -95,8 +114,8 @@ def stress(
     >>> results.answers["stress"]["capital_ratio_start"].tolist()
     [0.12]
     """
+    from ..abm.shocks.scenario import with_gaps_filled
     from ..abm.stress.books import read_books
-    from ..abm.stress.economy import with_gaps_filled
     from ..abm.stress.model import StressTest
     from ..analysis.studies.stress import SCALES, answers
     from ..runs.simulate.stressed import Stressed
@@ -113,10 +132,13 @@ def stress(
     if len(experiment.regimes) > len(variants) or experiment.settings.run.quarters:
         raise InputError("A stress test ends with its scenario, and takes no policy events.")
 
-    books = read_books(loans, capital, read, experiment.settings.ratings)
-    shared, notes = _sized(experiment, len(books.banks))
+    books = read_books(loans, capital, read, experiment.settings.changed(rule.settings))
+    shared, notes = _sized(experiment, len(books.capital))
+    if not books.capital.attrs["counts_tier2"]:
+        shared = shared.changed({"regulator.counts_provisions": False})
+        if changes.get("regulator.counts_provisions"):
+            notes.append("Provisions do not count as capital, since the file's capital is Tier 1.")
     settings = shared.changed(rule.settings).with_channels_cut()
-    rule.for_banks(settings, len(books.banks))
     usual = Moments(settings.cycle).mean_growth, settings.collateral.price_growth
     gaps = against_baseline(paths["scenario"], paths.get("baseline"), *usual)
     test = StressTest(books, with_gaps_filled(gaps, settings), rule, settings)
@@ -163,7 +185,7 @@ def _sized(experiment: Experiment, banks: int) -> tuple[Settings, list[str]]:
 
 
 def _unused_rules(test: "StressTest") -> list[str]:
-    rulebooks = [bank.rulebook for bank in test.run(0.0).banks]
+    rulebooks = list(map(Rulebook, test.regime.kinds(test.settings)))
     unused = {
         "A loan-to-value cap has no effect on a stress test.": any(r.caps for r in rulebooks),
         "Banks do not size their own buffer here: set stress.buffer.": any(
@@ -175,14 +197,12 @@ def _unused_rules(test: "StressTest") -> list[str]:
 
 def _without_effect(test: "StressTest", keys: list[str]) -> list[str]:
     """A note for each of these settings that the projections do not read."""
-    from ..abm.stress.economy import with_gaps_filled
-
-    if not (keys := [key for key in keys if not key.startswith(_ALWAYS_USED)]):
-        return []
-    with settings_read(test.settings) as read:
-        with_gaps_filled(test.stress, test.settings)
-        replace(test, done={}).run(3.0, reacting=True)
-    return [f"Setting {key} has no effect on this stress test." for key in keys if key not in read]
+    s = test.settings
+    read = {*_READ, *(_READ_BY_CLASS if s.losses.by_class else _READ_BY_RATING)}
+    read |= read_by_rules(test.regime)
+    read |= {"banks.issuance_cost"} if s.banks.issuance or s.banks.rescue else set()
+    idle = [key for key in keys if is_among(key, _OF_SIMULATIONS) or not is_among(key, read)]
+    return [f"Setting {key} has no effect on this stress test." for key in idle]
 
 
 def _write_workbook(results: Results, folder: Path) -> None:

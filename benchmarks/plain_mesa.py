@@ -219,7 +219,7 @@ class PlainModel(mesa.Model):
         self.segments, self.entry = start.segments, start.segments.entry.cumsum(axis=1).tolist()
         self.mobility, self.term = self.segments.mobility.tolist(), self.segments.term.tolist()
         self.penalty = self.s.feedback.default / sqrt(1 - self.s.ratings.correlation)
-        self.reference = start.market.reference_rates.tolist()
+        self.reference = start.firms.reference_rates.tolist()
         self.steady_bad_loans = self.settle_bad_loans(start.firms.long_run_default_rate)
         self.credit_effect, self.rows = 0.0, []
         self.banks = [Bank(self) for _ in start.banks]

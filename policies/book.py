@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from ..core.arrays import Array, Numbers, ratio
+from ..core.arrays import Array, Numbers, per_loan, ratio
 
 Result = TypeVar("Result")
 _LEAST_FLOAT = np.finfo(float).tiny
@@ -20,7 +20,19 @@ def by_bank(amounts: Array, rates: Numbers) -> Array:
 
 def of_banks(values: Any, banks: slice) -> Any:
     """Select some banks from values that are either one for each bank, or one for all."""
-    return values[banks] if np.ndim(values) else values
+    return values[..., banks] if np.ndim(values) and values.shape[-1] > 1 else values
+
+
+def life_weights(term: int, horizon: int | None, discount_rate: float) -> Array:
+    """The weights on the PDs within 1, 2, … quarters that give a PD over loans' remaining lives.
+
+        lifetime PD = Σ (PD within t − PD within t − 1) · (term − t + 1) / term / (1 + rate)^(t/4)
+
+    The loans' ages are evenly spread, so the second factor is the share that has not yet matured.
+    """
+    quarters = np.arange(1, min(term, horizon or term) + 1)
+    counted = (term - quarters + 1) / term / (1 + discount_rate) ** (quarters / 4)
+    return -np.diff(counted, append=0)
 
 
 class Forecast(Protocol):
@@ -33,8 +45,8 @@ class Forecast(Protocol):
     def pd_within(self, quarters: int) -> Array:
         """Point in time: the PD within so many quarters, given today's economy."""
 
-    def lifetime_pd(self, term: int) -> Array:
-        """The same over the remaining life of loans of this term, whose ages are evenly spread."""
+    def lifetime_pd(self, term: int, horizon: int | None = None, rate: float = 0.0) -> Array:
+        """The same over loans' remaining lives, up to a horizon, and discounted at this rate."""
 
 
 class Published(Protocol):
@@ -95,6 +107,7 @@ class Details:
     collateral_type: str | Array = ""  # 'financial', 'receivables', 'real_estate' or 'other'
     loan_to_value: Numbers = np.nan
     provisions: Numbers = 0.0  # specific ones
+    at_risk: Numbers = 1.0  # what would be owed at default, by the bank's own conversion factor
     conversion: Numbers = np.nan  # the bank's own factor on what is undrawn
     cancellable: bool | Array = False  # the bank may withdraw what is undrawn without notice
     transactor: bool | Array = False
@@ -103,6 +116,11 @@ class Details:
     specialised_lending: bool | Array = False
     turnover_known: bool | Array = True
     cache: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    @property
+    def cash_cover(self) -> Array:
+        """The share of the exposure that financial collateral covers. It may exceed 1."""
+        return np.where(self.collateral_type == "financial", self.collateral, 0.0)
 
 
 NO_DETAILS = Details()
@@ -168,11 +186,33 @@ class Book(Loans):
     forecast: Forecast
     published: Published
     risk_weights: Numbers = 1.0  # the capital rule's, once it has set them
+    weight_scale: Numbers = 1.0  # by bank: a factor on all of its credit risk weights
+    other_rwa: Numbers = 0.0  # by bank: for risks other than credit
+    # A stress test knows these of each row of its tape.
+    defaulted: tuple[Array, Array] | None = None  # bad loans, and the provisions against them
+    rated_pds: tuple[Array, Array] | None = None  # the mean PD today, and when the loans were made
 
     @property
     def bad_loans(self) -> Array:
         """Each bank's non-performing loans, as a share of all its loans."""
         return ratio(self.non_performing, self.non_performing + self.total(1.0))
+
+    @property
+    def coverage(self) -> Array:
+        """The share of bad loans that is provided for, as a table that fits `exposure`."""
+        if self.defaulted:
+            return ratio(self.defaulted[1], self.defaulted[0])
+        return per_loan(ratio(self.specific_provisions, self.non_performing))
+
+    def mean_of_bad_loans(self, rates: Numbers) -> Array:
+        """Each bank's mean rate over its bad loans."""
+        return by_bank(self._kinds_of_bad_loan, rates)
+
+    @cached_property
+    def _kinds_of_bad_loan(self) -> Array:
+        """Where they are not known, bad loans are of the same kinds as the bank's other loans."""
+        amounts = (self.defaulted[0] if self.defaulted else self.exposure) + 1e-100
+        return amounts / per_loan(by_bank(amounts, 1.0))
 
     def total(self, rates: Numbers) -> Array:
         """Each bank's sum of exposure × rate."""

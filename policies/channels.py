@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .settings import ChannelSettings
 class RatingDrift(NamedTuple):
     """The distribution of firms over ratings, today and in the long run."""
 
-    firms: Array  # today's count by rating, kept up to date by the economy
+    sums: Any  # whose `firms` is today's count by rating
     long_run: Array  # shares by rating
 
 
@@ -76,7 +76,7 @@ class _WithoutDrift(CapitalRule):
         return self.rule.defaulted(book)
 
     def _rescaled(self, rates: Numbers) -> Array:
-        now = self.drift.firms / self.drift.firms.sum()
+        now = self.drift.sums.firms / self.drift.sums.firms.sum()
         table = rates * np.ones((1, len(now)))
         # Taken around the first rating's, so that equal rates stay exactly as they are.
         undone = (table - table[..., :1]) @ (self.drift.long_run - now)

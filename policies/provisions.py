@@ -1,12 +1,12 @@
 """Rules for the allowance that banks hold against performing loans."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.special import ndtr
 
-from ..core.arrays import Array, Numbers
+from ..core.arrays import Array, Numbers, ratio
 from .book import Book, of_banks
 from .macroprudential.multipliers import cycle_multiplier
 from .rules import ProvisionRule
@@ -20,7 +20,7 @@ class IncurredLoss(ProvisionRule):
     """
 
     def allowance(self, book: Book) -> Array:
-        return np.zeros(len(book.exposure))
+        return np.zeros_like(book.allowance)
 
 
 def dynamic_fund(
@@ -196,7 +196,7 @@ class CycleReserve(ProvisionRule):
 
     def allowance(self, book: Book) -> Array:
         if self.settings.through != "profit":
-            return np.zeros(len(book.exposure))
+            return np.zeros_like(book.allowance)
         return _annual_loss(book) * self._multiplier(book)
 
     def undistributable(self, book: Book) -> Numbers:
@@ -241,7 +241,7 @@ def significant_increase(
 
 
 def ifrs9_allowance(
-    annual_pd: Numbers, lifetime_pd: Numbers, lgd: Numbers, stage_2: bool | Array
+    annual_pd: Numbers, lifetime_pd: Numbers, lgd: Numbers, stage_2: Numbers
 ) -> Array:
     """The IFRS 9 allowance for a performing loan.
 
@@ -256,8 +256,8 @@ def ifrs9_allowance(
         The probability of default within 12 months, and within the loan's remaining life.
     lgd : float or array
         The loss given default.
-    stage_2 : bool or array
-        Whether credit risk has increased significantly.
+    stage_2 : bool, float or array
+        Whether credit risk has increased significantly, or the share of a pool for which it has.
 
     Returns
     -------
@@ -270,7 +270,21 @@ def ifrs9_allowance(
     >>> float(cc.policies.ifrs9_allowance(0.02, 0.08, lgd=0.5, stage_2=True))
     0.04
     """
-    return lgd * np.where(stage_2, lifetime_pd, np.minimum(annual_pd, lifetime_pd))
+    return lgd * (stage_2 * lifetime_pd + (1 - stage_2) * np.minimum(annual_pd, lifetime_pd))
+
+
+def pool_in_stage_2(pd: Array, original_pd: Array, s: Ifrs9Settings) -> tuple[Array, Array]:
+    """The share of a pool's loans that is in stage 2, and their share of its expected loss.
+
+        share of loans = N(d − σ/2), and share of expected loss = N(d + σ/2)
+        d = log(PD / max(pd_increase · original PD, low_risk)) / σ
+
+    Since they were made, the PDs of its loans have drifted apart, and are lognormal around the
+    pool's with σ = `pool_sd`. So the shares are the means of `significant_increase` over the pool.
+    """
+    threshold = np.maximum(s.pd_increase * original_pd, s.low_risk)
+    distance = np.log(np.maximum(ratio(pd, threshold), 1e-300)) / s.pool_sd
+    return ndtr(distance - s.pool_sd / 2), ndtr(distance + s.pool_sd / 2)
 
 
 @dataclass
@@ -279,23 +293,26 @@ class Ifrs9(ProvisionRule):
 
     allowance = Σ exposure · current LGD · (12-month PD in stage 1, or lifetime PD in stage 2)
 
-    Stage 3 is the specific provisions on bad loans, which banks hold under every rule. The PD at
-    origination is taken to be the long-run PD of the loan's rating at that time.
+    Both PDs stop at maturity (B5.5.43), and are discounted at `discount_rate` (5.5.17). Stage 3 is
+    the specific provisions on bad loans, which banks hold under every rule.
     """
 
     settings: Ifrs9Settings
 
     def allowance(self, book: Book) -> Array:
+        annual = _lifetime_pd(book, 4, self.settings.discount_rate)
+        lifetime = _lifetime_pd(book, None, self.settings.discount_rate)
+        return book.total(ifrs9_allowance(annual, lifetime, book.current_lgd, self._stage_2(book)))
+
+    def _stage_2(self, book: Book) -> Array:
+        """The share in stage 2. A firm's original PD is the long-run PD of its rating when lent."""
         s = self.settings
+        if book.rated_pds:
+            return pool_in_stage_2(*book.rated_pds, s)[1]
         long_run = book.forecast.ttc_pd
         today = book.forecast.pd_within(4) if s.staging == "outlook" else long_run
-        stage_2 = significant_increase(
-            today[..., None], long_run[..., None, :], s.pd_increase, s.low_risk
-        )
-        annual = _pd_within_a_year(book)[..., None]
-        lifetime = _lifetime_pd(book)[..., None]
-        rates = ifrs9_allowance(annual, lifetime, book.current_lgd[..., None], stage_2)
-        return (book.exposure_by_origin() * rates).sum(axis=(1, 2, 3))
+        increased = significant_increase(today[..., None], long_run, s.pd_increase, s.low_risk)
+        return ratio((book.exposure_by_origin() * increased).sum(axis=-1), book.exposure)
 
 
 class Cecl(ProvisionRule):
@@ -312,24 +329,10 @@ def _annual_loss(book: Book) -> Array:
     return book.total(book.forecast.pd_within(4) * book.long_run_lgd)
 
 
-def _pd_within_a_year(book: Book) -> Array:
-    """The 12-month PD by segment and rating, which stops at maturity. IFRS 9, B5.5.43."""
-
-    def within_a_year(term: int) -> Array:
-        soon = min(term, 4)  # of every `term` loans, so many mature within the year
-        sooner = book.forecast.lifetime_pd(soon)
-        return (soon * sooner + (term - soon) * book.forecast.pd_within(4)) / term
-
-    return _at_own_term(book, within_a_year)
-
-
-def _lifetime_pd(book: Book) -> Array:
-    return _at_own_term(book, book.forecast.lifetime_pd)
-
-
-def _at_own_term(book: Book, pd_at: Callable[[int], Array]) -> Array:
+def _lifetime_pd(book: Book, horizon: int | None = None, rate: float = 0.0) -> Array:
     """A table of segment × rating, in which each segment has the PD for its own term."""
     table = np.zeros((len(book.term), 1))
     for term in set(book.term.tolist()):
-        table = np.where(book.term[:, None] == term, pd_at(term), table)
+        pds = book.forecast.lifetime_pd(term, horizon, rate)
+        table = np.where(book.term[:, None] == term, pds, table)
     return table

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import nan
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ..core.arrays import Array, Numbers
+from ..core.arrays import Array, Number, Numbers, per_loan
 from ..core.errors import InputError
 from .book import Book
 from .macroprudential.buffers import Conservation, Countercyclical
@@ -33,13 +34,13 @@ class Assessment:
 
     risk_weights: Numbers
     deductible_loss: Numbers  # per unit lent; taken from capital as far as allowances fall short
-    bad_rwa: Numbers  # by bank, for its bad loans
+    other_rwa: Numbers  # by bank: for its bad loans, and for risks other than credit
     bad_deduction: Numbers  # by bank: the expected loss on them that provisions do not cover
     floored: bool | Array  # by bank: whether the output floor has replaced its own weights
     allowance: Array
     undistributable: Numbers
-    buffer: float
-    loan_to_value_cap: float | None
+    buffer: Number
+    loan_to_value_cap: Number  # NaN if there is none
 
 
 class Rulebook:
@@ -67,17 +68,17 @@ class Rulebook:
         """The sum of the buffers that do not move with the cycle."""
         return sum(buffer.size for buffer in self.buffers if isinstance(buffer, Conservation))
 
-    def release_ccyb(self) -> float:
-        """Cut the countercyclical buffer, as last assessed, to zero. Return the size of the cut."""
-        return sum(rule.release() for rule in self.buffers if isinstance(rule, Countercyclical))
+    def release_ccyb(self, released: Number) -> Number:
+        """Cut the countercyclical buffer to zero if it is `released`, and return the cut."""
+        return sum(r.release(released) for r in self.buffers if isinstance(r, Countercyclical))
 
     def assess(self, book: Book) -> Assessment:
         """Apply the rules to this quarter's loans.
 
         Input rules first replace the PD, LGD or confidence level. The capital rule then sets risk
-        weights, multipliers scale them, and the output floor bounds them. Bad loans have their own
-        weights, which only the floor changes. Buffers, provisions and the loan-to-value cap come
-        last, and see the final weights.
+        weights, multipliers scale them, and the output floor bounds the whole bank's risk-weighted
+        assets. Bad loans have their own weights, which multipliers leave alone. Buffers, provisions
+        and the loan-to-value cap come last, and see the final weights.
         """
         table = book.exposure.shape
         banks = book.exposure.shape[:1]
@@ -86,19 +87,18 @@ class Rulebook:
         book.risk_weights = _ask(self.capital, "risk_weights", book, table)
         for multiplier in self.multipliers:
             scale = _ask(multiplier, "scale", book, banks)
-            by_bank = scale if isinstance(scale, float) else np.reshape(scale, (-1, 1, 1))
-            book.risk_weights = book.risk_weights * by_bank
+            book.risk_weights = book.risk_weights * per_loan(scale)
+        book.risk_weights = book.risk_weights * per_loan(book.weight_scale)
         bad_rwa, bad_deduction = self.capital.defaulted(book)
+        other_rwa = book.weight_scale * bad_rwa + book.other_rwa
         floored: Any = False
         for floor in self.floors:
             share = floor.share_in(book.quarter)
-            floor_weights = share * floor.of.risk_weights(book)
-            bad_floor = share * floor.of.defaulted(book)[0]
-            floored = (
-                book.total(floor_weights) + bad_floor > book.total(book.risk_weights) + bad_rwa
-            )
-            bad_rwa = np.where(floored, bad_floor, bad_rwa)
-            book.risk_weights = np.where(floored[:, None, None], floor_weights, book.risk_weights)
+            weights = per_loan(share * book.weight_scale) * floor.of.risk_weights(book)
+            other = share * (book.weight_scale * floor.of.defaulted(book)[0] + book.other_rwa)
+            floored = book.total(weights) + other > book.total(book.risk_weights) + other_rwa
+            other_rwa = np.where(floored, other, other_rwa)
+            book.risk_weights = np.where(per_loan(floored), weights, book.risk_weights)
         buffer = 0.0
         for part in self.buffers:
             buffer += float(_ask(part, "rate", book, ()))
@@ -109,13 +109,13 @@ class Rulebook:
         return Assessment(
             risk_weights=book.risk_weights,
             deductible_loss=self.capital.expected_loss(book) if deducts else 0.0,
-            bad_rwa=bad_rwa,
+            other_rwa=other_rwa,
             bad_deduction=bad_deduction,
             floored=floored,
             allowance=allowance,
             undistributable=np.inf if banned else undistributable,
             buffer=buffer,
-            loan_to_value_cap=float(_ask(self.caps[0], "cap", book, ())) if self.caps else None,
+            loan_to_value_cap=float(_ask(self.caps[0], "cap", book, ())) if self.caps else nan,
         )
 
 

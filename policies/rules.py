@@ -7,6 +7,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
+import numpy as np
+
 from ..core.arrays import Array, Numbers
 from .book import Book, Loans
 from .settings import FLOOR_PHASE_IN
@@ -64,8 +66,12 @@ class CapitalRule(Rule, ABC):
         """Risk-weighted assets per unit lent. In the simulator, `loans` is a whole `Book`."""
 
     def expected_loss(self, loans: Loans) -> Numbers:
-        """A year's expected loss per unit lent, as this rule measures it."""
-        return loans.pd * loans.lgd
+        """A year's expected loss per unit lent, as this rule measures it.
+
+        expected loss = PD · LGD · what would be owed at default and is not covered by cash
+        """
+        details = loans.details
+        return loans.pd * loans.lgd * np.maximum(details.at_risk - details.cash_cover, 0)
 
     def defaulted(self, book: Book) -> tuple[Numbers, Numbers]:
         """Each bank's risk-weighted assets for its bad loans, and what they take from its capital.

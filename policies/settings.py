@@ -28,6 +28,15 @@ class RegulatorSettings(Group):
         source="choice",
         twin=False,
     )
+    weight_scale: float = setting(
+        1.0, "Factor on all credit risk weights", "multiple", 0.05, 20, "choice", twin=False
+    )
+    strict_payouts: bool = setting(
+        False,
+        "Allow no payout that takes a bank into its buffers, and none in the quarter of a failure",
+        source="choice",
+        twin=False,
+    )
     lag: int = setting(1, "Delay before data are published", "quarters", 1, 12)
     revision_noise: float = setting(
         0.0, "Standard deviation of the error in published GDP growth", "a year", 0, 0.05
@@ -216,7 +225,7 @@ class ReserveSettings(RuleSettings):
 
 
 class Ifrs9Settings(RuleSettings):
-    """The test that moves a loan to IFRS 9's stage 2."""
+    """The test that moves a loan to IFRS 9's stage 2, and the discounting of its losses."""
 
     staging: Literal["long-run", "outlook"] = setting(
         "long-run", "The PD that decides a loan's stage: long-run or outlook", source="choice"
@@ -225,6 +234,15 @@ class Ifrs9Settings(RuleSettings):
         2.0, "Rise in that PD that moves a loan to stage 2", "multiple", 1, 1000
     )
     low_risk: float = setting(0.003, "PD under which a loan stays in stage 1", "a year", 0, 1)
+    discount_rate: float = setting(0.0, "Rate at which losses are discounted", "a year", 0, 0.5)
+    pool_sd: float = setting(
+        0.7,
+        "In a stress test, standard deviation of the change in a loan's PD since it was made",
+        "logs",
+        0.01,
+        3,
+        "fitted: EU banks' stage 2 share of 9% in 2020",
+    )
 
 
 class DynamicSettings(RuleSettings):

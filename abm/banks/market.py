@@ -1,23 +1,22 @@
 """The credit market: banks make offers, firms choose banks, and full banks ration."""
 
-from collections.abc import Iterable
 from math import exp
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, Number, per_loan, total
+from ...policies.book import by_bank
 from ...policies.macroprudential.loan_to_value import share_within_cap
 from ..economy.cycle import Cycle
 from ..firms.firms import Firms
-from ..firms.forecast import Forecast
 from ..firms.kernels.borrowing import Terms
 from ..firms.kernels.lend import clear_market
-from ..firms.kernels.tables import FirmTable, Sums, weigh
+from ..firms.kernels.tables import FirmTable, Sums
 from ..firms.population import smallest_amount
 from ..settings import Settings
 from ..streams import Streams
-from .bank import Bank
+from .behaviour import Behaviour
 from .pricing import loan_rate
 
 _TIGHTEST = 1e-6  # a cap of zero, as a number that has a logarithm
@@ -46,78 +45,70 @@ class Market:
     """
 
     def __init__(
-        self,
-        banks: Iterable[Bank],
-        firms: Firms,
-        forecast: Forecast,
-        settings: Settings,
-        streams: Streams,
-        reference_rates: Array,
-        first_quarter: int,
+        self, banks: Behaviour, firms: Firms, settings: Settings, streams: Streams
     ) -> None:
-        self.banks = list(banks)
+        self.banks = banks
         self.firms = firms
-        self.forecast = forecast
         self.settings = settings
-        self.reference_rates = reference_rates
-        self.credit = sum(bank.loans for bank in self.banks)
         self.spread = 0.0
 
         pricing = settings.banks.each("pricing", "risk-based")
         self._flat_pricers = [bank for bank, kind in enumerate(pricing) if kind == "flat"]
         self.reseed(streams)
         self._cent = smallest_amount(firms.columns.size)
-        self._first_quarter = first_quarter
+        self._first_quarter = firms.cycle.quarter
         self._each_segment = np.ones(len(firms.segments.names))
-        self._ttc_pd = forecast.ttc_pd * np.ones_like(reference_rates)
 
-    def clear(self, cycle: Cycle, log_price: float, risk_weights: Array) -> None:
+    def clear(self, cycle: Cycle, log_price: float) -> None:
         """Give each applicant a new loan, as far as the banks' limits allow."""
         firms = self.firms
-        terms = self.terms(cycle, log_price, risk_weights)
-        lent, asked, loans, interest = clear_market(
+        terms = self.terms(cycle, log_price)
+        loans, interest = clear_market(
             firms.table, firms.sums, firms.scratch, self._key, cycle.quarter, terms
         )
-        self.credit = 0.0
-        expected = weigh(firms.sums.exposure, self._ttc_pd).tolist()
-        for bank, amount, wanted in zip(self.banks, lent.tolist(), asked.tolist(), strict=True):
-            bank.lend(amount, wanted)
-            bank.expected_defaults = expected[bank.number]
-            self.credit += bank.loans
+        self.banks.lend(asked=by_bank(firms.sums.asked, 1.0))
         if loans > 0:  # in a quarter with none, the last spread stands
             self.spread = interest / loans - self.settings.banks.funding_cost
 
-    def trial(self, cycle: Cycle, log_price: float, risk_weights: Array, limited: bool) -> Trial:
+    def trial(self, cycle: Cycle, log_price: float, limited: bool) -> Trial:
         """What clearing would give, with or without the banks' limits. Nothing is changed."""
         firms = self.firms
-        terms = self.terms(cycle, log_price, risk_weights)
+        terms = self.terms(cycle, log_price)
         if not limited:
-            terms = terms._replace(limits=np.full(len(self.banks), np.inf))
+            terms = terms._replace(limits=np.full_like(terms.limits, np.inf))
         table = FirmTable(*(column.copy() for column in firms.table))
         sums = Sums(*(amounts.copy() for amounts in firms.sums))
         clear_market(table, sums, firms.scratch, self._key, cycle.quarter, terms)
-        return Trial(credit=sums.exposure.sum(), use=weigh(sums.exposure, terms.weights))
+        return Trial(credit=sums.exposure.sum(), use=by_bank(sums.exposure, terms.weights))
 
     def reseed(self, streams: Streams) -> None:
         self._key = streams.key("mobility")
+
+    @property
+    def credit(self) -> Number:
+        """All banks' performing loans."""
+        return total(self.banks.loans)
 
     @property
     def demand(self) -> float:
         """Notional credit demand: firms' latest requests, had they faced the reference rate."""
         return self.firms.sums.demand.item()
 
-    def terms(self, cycle: Cycle, log_price: float, risk_weights: Array) -> Terms:
-        """The rates, standards and limits at which banks would lend now."""
-        s = self.settings
-        weights = self._binding_weights(risk_weights)
+    def terms(self, cycle: Cycle, log_price: float) -> Terms:
+        """The rates, standards and limits at which banks would lend now.
+
+        A loan uses its risk weight of its bank's limit, or 1 where the leverage ratio binds.
+        """
+        s, banks = self.settings, self.banks
+        weights = np.where(per_loan(banks.leverage_binds), 1.0, banks.requirements.weights.risk)
         return Terms(
             offers=self._offers(weights),
             demand=self._demand(cycle, log_price),
             standards=self._standards(),
-            reference_rates=self.reference_rates,
+            reference_rates=self.firms.reference_rates,
             rate_elasticity=s.firms.rate_elasticity,
             weights=weights,
-            limits=np.array([bank.limit for bank in self.banks]),
+            limits=banks.limit,
             mobility=self.firms.segments.mobility,
             term=self.firms.segments.term,
             switching_gain=s.market.switching_gain,
@@ -132,21 +123,14 @@ class Market:
 
         The PD is the mean of the point-in-time and the long-run PD.
         """
-        pd = (self.forecast.pd_within(4) + self.forecast.ttc_pd) / 2
-        expected_loss = pd * self.firms.segments.lgd
-        capital_cost = np.array([bank.capital_cost for bank in self.banks])[:, None, None]
-        offers = loan_rate(self.settings, expected_loss, capital_cost * weights)
+        forecast = self.firms.forecast
+        expected_loss = (forecast.pd_within(4) + forecast.ttc_pd) / 2 * self.firms.segments.lgd
+        capital_charge = per_loan(self.banks.capital_cost) * weights
+        offers = loan_rate(self.settings, expected_loss, capital_charge)
         for bank in self._flat_pricers:  # one rate for a segment: the mean over its borrowers
             book = self.firms.sums.exposure[bank] + self._cent * self.firms.segments.entry
             offers[bank] = np.average(offers[bank], axis=1, weights=book, keepdims=True)
         return offers
-
-    def _binding_weights(self, risk_weights: Array) -> Array:
-        """What a loan uses of its bank's limit: its risk weight, or 1 under the leverage ratio."""
-        binds = [bank.leverage_binds for bank in self.banks]
-        if any(binds):
-            return np.where(np.reshape(binds, (-1, 1, 1)), 1.0, risk_weights)
-        return risk_weights
 
     def _demand(self, cycle: Cycle, log_price: float) -> float:
         """What a firm of size 1 asks for at the reference rate and neutral standards."""
@@ -160,12 +144,11 @@ class Market:
 
         A cap bites harder when a bank is loose, since its mean loan-to-value ratio is then higher.
         """
-        standards = np.array([bank.standards for bank in self.banks])[:, None]
-        caps = [bank.loan_to_value_cap for bank in self.banks]
-        if caps.count(None) == len(caps):
+        standards, cap = self.banks.standards[..., None], self.banks.requirements.loan_to_value_cap
+        if np.isnan(cap).all():
             return standards * self._each_segment
         s = self.settings.standards
-        cap = np.array(caps, float)[:, None].clip(_TIGHTEST)  # None becomes NaN
+        cap = np.maximum(cap, _TIGHTEST)[..., None]
         within = share_within_cap(
             cap, s.usual_ltv * np.exp(s.ltv_response * standards), s.ltv_spread
         )

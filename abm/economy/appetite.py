@@ -2,6 +2,9 @@
 
 from math import sqrt
 
+import numpy as np
+
+from ...core.arrays import Array
 from ..streams import Streams
 from .settings import StandardsSettings
 
@@ -80,10 +83,10 @@ class Appetite:
             self.drift = drift + gain * (shock - drift)
             self._drift_variance = (1 - gain) * variance
 
-    def by_bank(self, common: float | None = None) -> list[float]:
+    def by_bank(self, common: float | None = None) -> Array:
         """Each bank's appetite, with the common component as it is or at another value."""
         common = self.common if common is None else common
-        return [common + part for part in self.bank_parts]
+        return common + np.array(self.bank_parts)
 
     def reseed(self, streams: Streams) -> None:
         self._random = streams.normals("appetite", 2)

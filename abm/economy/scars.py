@@ -1,20 +1,22 @@
 """Scarring: the lasting effects of non-performing loans on the economy, which prolong a bust."""
 
+import numpy as np
+
+from ...core.arrays import Number, clip, ratio
 from .settings import BadLoanSettings
 
 LARGEST_EXCESS = 0.10  # of loans
 
 
-def excess_bad_loans(share: float, usual: float, riskiness: float = 1.0) -> float:
+def excess_bad_loans(share: Number, usual: float, riskiness: Number = 1.0) -> Number:
     """The non-performing loan ratio above its normal level.
 
     excess = share / riskiness − usual, held between 0 and 0.10
     """
-    excess = share / riskiness - usual
-    return min(excess, LARGEST_EXCESS) if excess > 0 else 0.0
+    return clip(share / riskiness - usual, 0.0, LARGEST_EXCESS)
 
 
-def riskiness_of(default_rate: float, settings: BadLoanSettings) -> float:
+def riskiness_of(default_rate: Number, settings: BadLoanSettings) -> Number:
     """A loan book's steady share of bad loans as a multiple of the usual one, and at least 1.
 
     Bad loans are judged against what is normal for the book. Otherwise one with a high long-run
@@ -24,9 +26,9 @@ def riskiness_of(default_rate: float, settings: BadLoanSettings) -> float:
     defaults = default_rate / 4
     # The steady stock is defaults × wait, and the wait grows with the stock.
     uncongested = 1 - defaults * s.workout / s.congestion
-    wait = min(s.workout / uncongested, s.longest) if uncongested > 0 else s.longest
+    wait = np.minimum(ratio(s.workout, uncongested, s.longest), s.longest)
     share = defaults * wait / (1 + defaults * wait)
-    return max(share / s.usual, 1.0) if s.usual else 1.0
+    return clip(ratio(share, s.usual), 1.0)
 
 
 class Scars:
@@ -42,7 +44,7 @@ class Scars:
         self.riskiness = riskiness_of(default_rate, settings)
         self.excess = self.appetite = self.price_growth = self.drag = 0.0
 
-    def update(self, bad_loans: float) -> None:
+    def update(self, bad_loans: Number) -> None:
         """Set the effects from `bad_loans`, the share of all loans that are non-performing."""
         s = self.settings
         self.excess = excess = excess_bad_loans(bad_loans, s.usual, self.riskiness)

@@ -80,10 +80,10 @@ class Statistics:
         cycle: Cycle,
         log_price: float,
         credit: float,
-        defaults: Array,
-        firms: Array,
         non_performing: float,
         losses: float,
+        defaults: Array,
+        firms: Array,
     ) -> None:
         """Record the quarter that has just ended, and publish the release that is due.
 

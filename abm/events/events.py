@@ -1,5 +1,7 @@
 """Policy events: what starts on a date or a trigger, and for how long it acts."""
 
+import numpy as np
+
 from ...policies.regimes import Regime
 from ..economy.appetite import Appetite
 from ..economy.cycle import Cycle
@@ -62,12 +64,11 @@ class Events:
         if not self.started:
             return
         running = [event for start, event in self.started if quarter < start + event.quarters]
-        regulator.add_ons = [0.0] * len(regulator.banks)
+        regulator.add_ons = np.zeros_like(regulator.sector.loans)
         for start, event in self.started:
             if event.action == "requirement":
                 phased_in = event.size * min((quarter - start + 1) / event.quarters, 1)
-                for bank in set(event.banks) or range(len(regulator.banks)):
-                    regulator.add_ons[bank] += phased_in
+                regulator.add_ons[list(set(event.banks)) or slice(None)] += phased_in
         regulator.released = sum(event.size for event in running if event.action == "release")
         regulator.ccyb_released = any(event.action == "release-ccyb" for event in running)
         regulator.dividends_banned = any(event.action == "dividend-ban" for event in running)

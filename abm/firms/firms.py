@@ -1,24 +1,35 @@
 """Firms: agents stored as one table."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from math import sqrt
 from types import SimpleNamespace
+from typing import Any, NamedTuple
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
+from ...core.arrays import Array, Number, Numbers
+from ...data.loans.ratings import UNRATED, letter_grade
+from ...data.loans.tape import Tape
+from ...policies.book import by_bank
+from ...policies.channels import RatingDrift, muted
+from ...policies.rules import Rule
+from ..banks.pricing import reference_rates
 from ..economy.cycle import Cycle
-from ..economy.statistics import annualised
+from ..economy.statistics import Statistics, annualised
 from ..settings import Settings
 from ..streams import Streams
 from .credit_risk import CreditRisk
+from .forecast import forecast_for
 from .kernels.lend import find_applicants
 from .kernels.migrate import migrate
 from .kernels.ratings import Odds
-from .kernels.tables import FirmTable, Sums, sum_afresh, sum_by_origin, weigh
-from .migration import Migration
-from .population import smallest_amount
+from .kernels.tables import Sums, sum_afresh, sum_by_origin
+from .migration import shared_migration
+from .population import first_firms, smallest_amount
 from .segments import Segments
 
 
@@ -38,14 +49,13 @@ class Firm:
     links: tuple[int, ...]
 
 
-@dataclass
-class Receipts:
-    """A quarter's interest, repayments, defaults and losses, each as a list by bank."""
+class Receipts(NamedTuple):
+    """Each bank's interest, repayments, defaults and losses in a quarter."""
 
-    interest: list[float]
-    repaid: list[float]
-    defaulted: list[float]
-    losses: list[float]
+    interest: Number
+    repaid: Number
+    defaulted: Number
+    losses: Number
 
 
 class Firms:
@@ -57,19 +67,22 @@ class Firms:
 
     def __init__(
         self,
-        table: FirmTable,
         settings: Settings,
-        segments: Segments,
-        migration: Migration,
-        settled_mix: Array,
         streams: Streams,
+        cycle: Cycle,
+        tape: Tape | None,
+        network: nx.Graph | None,
     ) -> None:
-        self.table = table
-        self.settings = settings
-        self.segments = segments
-        self.migration = migration
-        self.risk = CreditRisk(migration, segments, settings)
-        self.settled_mix = settled_mix  # each segment's long-run shares by rating
+        self.settings = s = settings
+        self.cycle = cycle
+        self.segments = segments = Segments(s)
+        self.migration = migration = shared_migration(s.ratings, s.cycle)
+        self.forecast = forecast_for(s, migration, cycle)
+        self.risk = CreditRisk(migration, segments, s)
+        self.reference_rates = rates = reference_rates(s, migration.ttc_pd, segments.lgd)
+        # Each segment's long-run shares by rating.
+        self.settled_mix = mix = migration.settled_ratings(segments.entry, s.firms.exit_rate)
+        self.table = first_firms(s, segments, streams, mix, rates, cycle.quarter, tape, network)
         self.sums = self.count_afresh()
         # This quarter's: counts by rating, and loss given default by segment.
         self.defaults = np.zeros_like(self.sums.firms)
@@ -79,6 +92,7 @@ class Firms:
         self.scratch = np.empty(len(self), np.uint32)  # where the loops list firms
         self.reseed(streams)
         self._entry = segments.entry.cumsum(axis=1)
+        self._grades = np.array([letter_grade(rating) or UNRATED for rating in s.ratings.scale])
 
     def migrate(self, cycle: Cycle, collateral: float = 1.0) -> Receipts:
         """Draw each firm's next rating, and replace those that default or leave with new firms.
@@ -110,27 +124,81 @@ class Firms:
         if long_run is not None:  # any other defaults are repaid in full
             amounts[1] += amounts[2] - long_run[0]
             amounts[2:] = long_run
-        return Receipts(*amounts.tolist())
+        return Receipts(*amounts)
 
-    def expected_losses(self, pds: Array) -> list[float]:
-        """Each bank's sum of exposure × PD × today's LGD."""
-        return weigh(self.sums.exposure, pds * self.lgd).tolist()
+    def total(self, rates: Numbers) -> Array:
+        """Each bank's sum of exposure × rate."""
+        return by_bank(self.sums.exposure, rates)
+
+    def expected_defaults(self) -> Array:
+        """Each bank's defaults in a year, at long-run PDs."""
+        return self.total(self.migration.ttc_pd)
+
+    def expected_losses(self) -> Array:
+        """Each bank's losses in the coming year, at today's PDs and LGDs."""
+        return self.total(self.forecast.pd_within(4) * self.lgd)
+
+    def groups(self, kinds: int) -> list[slice]:
+        """The banks that share a rulebook, if they take so many kinds of regime in turn."""
+        return [slice(n, None, kinds) for n in range(min(kinds, self.settings.banks.count))]
+
+    def adapt(self, rules: list[Rule], banks: slice, settings: Settings) -> list[Rule]:
+        """The rules with any channel cut that is switched off."""
+        drift = RatingDrift(self.sums, self.segments.firm_share @ self.settled_mix)
+        return muted(rules, settings.channels, drift)
+
+    def inputs(self, banks: slice, statistics: Statistics) -> dict[str, Any]:
+        """What rules see of these banks' loans and of the economy."""
+        segments = self.segments
+        exposure = self.sums.exposure[..., banks, :, :]
+        exposure.setflags(write=False)
+        by_bank = self.lgd.ndim > 2 and self.lgd.shape[-3] > 1
+        return {
+            "pd": self.forecast.pd_within(4),
+            "lgd": segments.lgd,
+            "grade": self._grades,
+            "exposure_class": segments.exposure_class,
+            "maturity": segments.maturity,
+            "turnover": segments.turnover,
+            "quarter": self.cycle.quarter,
+            "exposure": exposure,
+            "exposure_by_origin": partial(self.exposure_by_origin, banks),
+            "term": segments.term,
+            "long_run_lgd": segments.lgd,
+            "current_lgd": self.lgd[..., banks, :, :] if by_bank else self.lgd,
+            "forecast": self.forecast,
+            "published": statistics,
+        }
+
+    def joined(self, groups: Sequence[slice], rates: Sequence[Numbers]) -> Array:
+        """One table of rates by bank, segment and rating, from that of each group of banks."""
+        table = np.empty_like(self.sums.exposure)
+        for banks, part in zip(groups, rates, strict=True):
+            table[..., banks, :, :] = part
+        return table
+
+    def by_kind(self) -> tuple[Array, Array]:
+        """All banks' loans, and the requests for them, by segment and rating."""
+        return self.sums.exposure.sum(axis=-3), self.sums.asked.sum(axis=-3)
+
+    @property
+    def kinds(self) -> list[str]:
+        """The names of the segments."""
+        return self.segments.names
 
     def applicants(self, quarter: int) -> Array:
         """The firms that apply for credit: new ones, those whose loan is due, and rationed ones."""
         return self.scratch[: find_applicants(self.table.due, quarter, self.scratch)].copy()
 
-    def repay_early(self, share: float) -> tuple[list[float], list[float]]:
-        """Have every firm repay a share of its loan. Return repayments and requests, by bank."""
+    def repay_early(self, share: float) -> Array:
+        """Have every firm repay a share of its loan. Return the requests that remain, by bank."""
         rows = self.table.rows
         cent = smallest_amount(rows["size"])
         for amount in ("loan", "asked"):
             rows[amount] = np.floor(rows[amount] * ((1 - share) / cent)) * cent
-        before = self.sums.exposure.sum(axis=(1, 2))
         for running, fresh in zip(self.sums, self.count_afresh(), strict=True):
             running[:] = fresh
-        repaid = before - self.sums.exposure.sum(axis=(1, 2))
-        return repaid.tolist(), self.sums.asked.sum(axis=(1, 2)).tolist()
+        return by_bank(self.sums.asked, 1.0)
 
     def reseed(self, streams: Streams) -> None:
         self._keys = np.array([streams.key("migration"), streams.key("entry")])

@@ -31,9 +31,9 @@ class Forecast:
             self._annual.setflags(write=False)
         return self._annual
 
-    def lifetime_pd(self, term: int) -> Array:
-        """The PD over the remaining life of a loan, averaged over lives of 1 to `term` quarters."""
-        return self._today(self._migration.lifetime_pds[term])
+    def lifetime_pd(self, term: int, horizon: int | None = None, rate: float = 0.0) -> Array:
+        """The PD over the remaining life of loans of this term, up to a horizon and discounted."""
+        return self._today(self._migration.lifetime_pds(term, horizon, rate))
 
     def _today(self, pds: Array) -> Array:
         """Interpolate a table of PDs at the current credit factor and state of the cycle."""

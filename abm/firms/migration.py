@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ...core.arrays import Array, Numbers
+from ...policies.book import life_weights
 from ...policies.capital.one_factor import conditional_threshold
 from ..economy.moments import Moments
 from ..economy.settings import CycleSettings
@@ -80,14 +81,20 @@ class Migration:
             states, self._on_grid(cycle.forecast_mean, cycle.forecast_spread)
         )
         self.ttc_pd = self.long_run(self.pds[4])
-        lives = np.arange(HORIZON + 1).clip(1).reshape(-1, 1, 1, 1)
-        self.lifetime_pds = self.pds.cumsum(axis=0) / lives
-        for table in (self.pds, self.lifetime_pds, self.ttc_pd):
+        self._over_life: dict[tuple[Any, ...], Array] = {}
+        for table in (self.pds, self.ttc_pd):
             table.flags.writeable = False  # shared between paths, and shown to users' rules
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy of a model shares these tables too."""
         return shared_migration, self._settings
+
+    def lifetime_pds(self, *life: Any) -> Array:
+        """PDs by state, credit factor and rating, over a life as `life_weights` takes it."""
+        if life not in self._over_life:
+            weights = life_weights(*life)
+            self._over_life[life] = np.tensordot(weights, self.pds[1 : len(weights) + 1], 1)
+        return self._over_life[life]
 
     def thresholds(self, recession: bool, factor: Numbers) -> Array:
         """The thresholds for a firm's idiosyncratic shock, given the state and credit factor."""

@@ -83,6 +83,8 @@ def tape_settings(tape: Tape, settings: Settings) -> Settings:
         "run.warmup": 0,
         "history.settle": 0,
     }
+    if tape.capital is not None and not tape.capital.attrs["counts_tier2"]:
+        sizes["regulator.counts_provisions"] = False
     return settings.model_copy(update={"segments": {}}).changed(sizes | {"segments": segments})
 
 

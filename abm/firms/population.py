@@ -25,7 +25,6 @@ def first_firms(
     settings: Settings,
     segments: Segments,
     streams: Streams,
-    *,
     settled_mix: Array,
     rates: Array,
     quarter: int,

@@ -55,6 +55,7 @@ class ClassLosses:
 
     def __init__(self, pool: Pool, settings: Settings) -> None:
         self.pool = pool
+        self._channels = settings.channels
         self._threshold = ndtri(pool.default_rate)
         self._slopes = np.zeros(len(pool.lgd))
         self._secured: list[tuple[str, Array, Array, SecuredBook, SecuredBook]] = []
@@ -84,6 +85,7 @@ class ClassLosses:
         `prices` and `baseline` hold the log growth of nominal 'house' and 'commercial' prices.
         """
         pool = self.pool
+        prices = prices if self._channels.prices else baseline
         shifts = self._slopes * slump
         defaults = np.where(shifts == 0, pool.default_rate, ndtr(self._threshold + shifts))
         lgd = pool.lgd.copy()
@@ -95,7 +97,7 @@ class ClassLosses:
             stressed = np.where(now >= usual, own + (now - usual), own * ratio(now, usual))
             defaults[rows] = np.minimum(stressed.max(axis=0), 1)
             lgd[rows] = np.where(defaults[rows] > 0, ratio(stressed[1], defaults[rows]), lgd[rows])
-        return defaults, np.minimum(lgd, 1)
+        return defaults, np.minimum(lgd, 1) if self._channels.lgd else pool.lgd
 
 
 def usual_ltvs(settings: Settings) -> Mapping[str, float]:

@@ -48,11 +48,11 @@ class ClassRisk(CreditRisk):
         s = self.all_settings
         self.unemployment.advance(self.cycle.surprise)
         usual = s.collateral.price_growth
-        growth = usual + self.prices.growth * s.channels.prices
+        growth = usual + self.prices.growth
         prices, baseline = dict.fromkeys(MARKETS, growth), dict.fromkeys(MARKETS, usual)
         defaults, lgd = self.losses.advance(self._slump(), prices, baseline)
         cells = *self.mix.shape[:2], 1
-        self._lgd = (lgd if s.channels.lgd else self.losses.pool.lgd).reshape(cells)
+        self._lgd = lgd.reshape(cells)
         self._thresholds = self._defaulting_at(defaults.reshape(cells))
 
     def factors(self, cycle: Cycle) -> Array:

@@ -8,7 +8,8 @@ from math import log
 import numpy as np
 import scipy  # which loads its optimisers, slowly, only when they are used
 
-from ..banks.bank import Bank
+from ...core.arrays import Array
+from ..banks.behaviour import Behaviour
 from ..banks.market import Trial
 from .source import Actors
 
@@ -17,6 +18,7 @@ SLACK = 0.15  # in logs: the extra appetite with which other banks may replace c
 FURTHEST = 6.0  # appetite, in logs
 _CLOSE = 1e-5  # of credit
 _TRIES = 10
+_HALVINGS = 44
 
 
 def early_repayment(model: Actors, target: float) -> float:
@@ -26,12 +28,12 @@ def early_repayment(model: Actors, target: float) -> float:
     return 1 - target / least if target < least else 0.0
 
 
-def appetite_and_equity(model: Actors, target: float) -> tuple[float, list[float]]:
+def appetite_and_equity(model: Actors, target: float) -> tuple[float, Array]:
     """The shock to appetite that gives the target, and any equity that each bank needs for it."""
-    banks = model.market.banks
-    accounts = [(bank.equity, bank.deposits, bank.injections) for bank in banks]
+    banks = model.sector
+    accounts = banks.equity, banks.deposits, banks.injections
     appetite = expected = model.appetite.expected(model.prices.average_growth)
-    equity = [0.0] * len(banks)
+    equity = np.zeros_like(banks.equity)
     for _ in range(_TRIES):
         appetite, unlimited = _appetite_without_limits(model, appetite, target)
         if _trial(model, appetite).credit >= target * (1 - _CLOSE):
@@ -41,13 +43,10 @@ def appetite_and_equity(model: Actors, target: float) -> tuple[float, list[float
                 lambda a: _trial(model, a).credit - target, appetite, appetite + SLACK, xtol=1e-4
             )
             break
-        for bank, use in zip(banks, unlimited.use.tolist(), strict=True):
-            amount = _equity_for(bank, use)
-            bank.receive_equity(amount)
-            equity[bank.number] += amount
+        banks.receive_equity(amounts := _equity_for(banks, unlimited.use))
+        equity += amounts
     # The equity goes in again as a shock, in one sum, just as under every other regime.
-    for bank, before in zip(banks, accounts, strict=True):
-        bank.equity, bank.deposits, bank.injections = before
+    banks.equity, banks.deposits, banks.injections = accounts
     return appetite - expected, equity
 
 
@@ -65,11 +64,8 @@ def _appetite_without_limits(model: Actors, appetite: float, target: float) -> t
 
 
 def _trial(model: Actors, appetite: float, limited: bool = True) -> Trial:
-    appetites = model.appetite.by_bank(appetite)
-    for bank in model.market.banks:
-        bank.plan_lending(appetites)
-    risk_weights = model.regulator.risk_weights
-    return model.market.trial(model.cycle, model.prices.level, risk_weights, limited)
+    model.sector.plan_lending(model.appetite.by_bank(appetite))
+    return model.market.trial(model.cycle, model.prices.level, limited)
 
 
 def _standing_loans(model: Actors) -> float:
@@ -78,15 +74,19 @@ def _standing_loans(model: Actors) -> float:
     return float(table.rows["loan"][table.due > model.cycle.quarter].sum(dtype=np.float64))
 
 
-def _equity_for(bank: Bank, use: float) -> float:
-    """The least new equity that raises a bank's lending limit to `use`."""
-    equity = bank.equity
+def _equity_for(banks: Behaviour, use: Array) -> Array:
+    """The least new equity that raises each bank's lending limit to `use`, by bisection."""
+    equity = banks.equity
 
-    def room(amount: float) -> float:
-        bank.equity = equity + amount
-        bank.plan_lending()
-        bank.equity = equity
-        return bank.limit - use
+    def is_enough(amounts: Array) -> Array:
+        banks.equity = equity + amounts
+        banks.plan_lending()
+        banks.equity = equity
+        return banks.limit >= use
 
-    most = 2 * use + abs(bank.capital)
-    return 0.0 if room(0.0) >= 0 else scipy.optimize.brentq(room, 0.0, most, xtol=1e-9 * most)
+    low = np.zeros_like(use)
+    high = np.where(is_enough(low), 0.0, 2 * use + abs(banks.capital))
+    for _ in range(_HALVINGS):
+        enough = is_enough(middle := (low + high) / 2)
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    return high

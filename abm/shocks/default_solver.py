@@ -62,9 +62,8 @@ def factor_and_sales(model: Actors, target: float) -> tuple[float, float]:
     The sum is over banks. A negative share puts resolution off. The factor falls below `HARSHEST`
     only when resolution has stopped altogether.
     """
-    banks = model.market.banks
-    last = np.array([bank.bad.gross for bank in banks])
-    unresolved = np.array([1 - bank.bad.usual_resolution(bank.loans) for bank in banks])
+    banks = model.sector
+    last, unresolved = banks.bad.gross, 1 - banks.bad.usual_resolution(banks.loans)
     cycle, exposure = copy(model.cycle), model.firms.sums.exposure
     risk = model.firms.risk.foreseen(exposure)
 
@@ -82,7 +81,7 @@ def factor_and_sales(model: Actors, target: float) -> tuple[float, float]:
         return calmest, 1 - target / least if least else 0.0
     if expected(harshest) >= target:
         return factor_for(unresolved, harshest, calmest), 0.0
-    all_stay = np.ones(len(banks))
+    all_stay = np.ones_like(last)
     if expected(harshest, all_stay) >= target:
         return harshest, 1 - target / expected(harshest)
     factor = (

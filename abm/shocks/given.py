@@ -1,8 +1,8 @@
 """Shocks from a list, such as those inferred from a country's history."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ...core.arrays import Number
 from ..economy.cycle import Cycle, Growth
 from .real_time import RealTime
 from .source import Actors, Shocks, boom_factor
@@ -19,7 +19,7 @@ class Shock:
     defaults: float = 0.0  # added to the credit factor
     repaid: float = 0.0  # share of all loans that ended early: repaid, sold or inflated away
     sold: float = 0.0  # share of bad loans resolved early, or late if it is negative
-    equity: Sequence[float] = ()  # by bank
+    equity: Number = 0.0  # by bank
 
 
 class GivenShocks(Shocks):
@@ -56,7 +56,7 @@ class GivenShocks(Shocks):
         model.appetite.move_bank_parts()
         self._default_shock = self.default_shock(model, self.shock)
         self.set_factor(cycle, boom_factor(model))
-        _sell_bad_loans(model, self.shock.sold)
+        model.sector.bad.sold = self.shock.sold
 
     def growth(self, cycle: Cycle) -> Growth:
         """Random growth, around the target path's trend in place of the economy's."""
@@ -69,15 +69,11 @@ class GivenShocks(Shocks):
 
     def move_loans(self, model: Actors) -> None:
         if self.shock and self.shock.repaid:
-            repaid, asked = model.firms.repay_early(self.shock.repaid)
-            for bank in model.market.banks:
-                bank.be_repaid(repaid[bank.number], asked[bank.number])
-            model.regulator.weigh_loans()
+            model.sector.be_repaid(asked=model.firms.repay_early(self.shock.repaid))
 
     def move_lenders(self, model: Actors) -> None:
         if self.shock:
-            for bank, amount in zip(model.market.banks, self.shock.equity, strict=False):
-                bank.receive_equity(amount)
+            model.sector.receive_equity(self.shock.equity)
             model.appetite.impose(model.prices.average_growth, self.shock.appetite)
 
     def restate(self, model: Actors) -> None:
@@ -105,18 +101,13 @@ class GivenShocks(Shocks):
     def _move_at_random(self, model: Actors) -> None:
         if self.shock is not None:
             self.shock = None
-            _sell_bad_loans(model, 0.0)
+            model.sector.bad.sold = 0.0
             streams = replace(model.streams, future=self.future)
             economy = model.cycle, model.prices, model.appetite, model.statistics
             for actor in (*economy, model.firms, model.market):
                 actor.reseed(streams)
         self._default_shock = self.faded_default_shock(model.cycle)
         super().move_economy(model)
-
-
-def _sell_bad_loans(model: Actors, share: float) -> None:
-    for bank in model.market.banks:
-        bank.bad.sold = share
 
 
 def expected_price_growth(model: Actors) -> float:

@@ -67,7 +67,7 @@ class ShockInversion(GivenShocks):
     def move_loans(self, model: Actors) -> None:
         if self.shock and self._follows_credit(model):
             if model.cycle.quarter == 1:
-                self.first_credit = self._credit = model.market.credit
+                self.first_credit = self._credit = model.sector.last_loans.sum()
             self._credit *= self._credit_step(model)
             self.shock.repaid = early_repayment(model, self._credit)
         super().move_loans(model)

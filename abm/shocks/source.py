@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from ..banks.behaviour import Behaviour
 from ..banks.market import Market
 from ..economy.appetite import Appetite
 from ..economy.cycle import Cycle, Growth
@@ -10,7 +11,6 @@ from ..economy.overhang import Overhang
 from ..economy.prices import PropertyPrices
 from ..economy.statistics import Statistics
 from ..firms.firms import Firms
-from ..regulator import Regulator
 from ..settings import Settings
 from ..streams import Streams
 
@@ -27,8 +27,8 @@ class Actors(Protocol):
     feedback: Feedback
     statistics: Statistics
     firms: Firms
+    sector: Behaviour
     market: Market
-    regulator: Regulator
 
 
 class Shocks:

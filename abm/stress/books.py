@@ -1,24 +1,68 @@
 """The loans and capital of the banks in a stress test, row by row as their files give them."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from ...core.arrays import Array, ratio
 from ...core.errors import InputError
 from ...data.loans.bank_capital import parse_capital
 from ...data.loans.ratings import DEFAULTED
 from ...data.loans.read import parse_loans, require_pds
 from ...data.loans.roles import find_loans
+from ...data.parsing.columns import Columns
 from ...data.parsing.grid import Source
 from ...data.parsing.hints import Hints
 from ...data.parsing.tables import Table, read_grid
 from ...policies.capital.standardised import Standardised
-from ...policies.capital.tape import WITHOUT_PD, at_default, loan_book, risk_inputs
+from ...policies.capital.tape import (
+    WITHOUT_PD,
+    OnTape,
+    at_default,
+    leverage_exposure,
+    loan_book,
+    owed_at_default,
+    risk_inputs,
+)
+from ...policies.rules import CapitalRule, OutputFloor, Rule
 from ..firms.migration import annual_pds
-from ..firms.settings import RatingSettings
+from ..firms.own_book import usual_term
+from ..settings import Settings
 
-_MOST_POOLS = 20  # of one bank and class, with different LTVs and no count of their borrowers
+
+class Accounts:
+    """One bank's part of the files. Every projection shares it."""
+
+    def __init__(self, name: str, rows: slice, books: "Books") -> None:
+        self.name = name
+        self.rows = rows  # the places of its loans among all banks'
+        self.loans = books.loans.iloc[rows]
+        self.defaulted = books.defaulted[books.defaulted["bank"] == name]
+        self.risk = risk_inputs(self.loans, books.confidence)
+        # These bring its risk-weighted assets to the stated figure.
+        self.rwa_of_loans, self.weight_scale, self.other_rwa = np.nan, 1.0, 0.0
+        self._converted: dict[int, OnTape] = {}
+
+    def on_tape(self, rules: list[Rule]) -> list[Rule]:
+        """These rules, made to weigh the bank's rows as `capital` does."""
+
+        def weighing(rule: CapitalRule, place: int) -> OnTape:
+            if place not in self._converted:
+                self._converted[place] = OnTape(rule, self.loans, self.risk, self.defaulted)
+            fresh = copy(self._converted[place])
+            fresh.rule = rule
+            return fresh
+
+        rules = list(rules)
+        for place, rule in enumerate(rules):
+            if isinstance(rule, OutputFloor):
+                rules[place] = replace(rule, of=weighing(rule.of, place))
+            elif isinstance(rule, CapitalRule):
+                rules[place] = weighing(rule, place)
+        return rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,28 +71,46 @@ class Books:
 
     `loans` has every column that `capital` reads, and besides them:
 
-    * `size`, the exposure with its undrawn part converted, on which losses arise;
+    * `size`, what would be owed at default, and the share of it that is `uncovered` by cash;
+    * `off_leverage`, what the leverage ratio counts beyond that size;
     * `default_rate` and `loss_given_default`, a quarter's in the baseline;
     * `own_ltv`, whether its `ltv` is one loan's, and not a pool's mean.
     """
 
-    loans: pd.DataFrame  # those that perform
+    loans: pd.DataFrame  # those that perform, bank by bank
     defaulted: pd.DataFrame
     stated: pd.DataFrame  # the cells that the tape itself filled
     capital: pd.DataFrame  # by bank: `capital` or `capital_ratio`, and `rwa` and `income` or NaN
     source: Source
     notes: list[str]
+    confidence: float
+
+    @cached_property
+    def owner(self) -> Array:
+        """The number of each row's bank."""
+        return self.capital.index.get_indexer(self.loans["bank"])
+
+    @cached_property
+    def accounts(self) -> list[Accounts]:
+        ends = np.searchsorted(self.owner, np.arange(len(self.capital) + 1)).tolist()
+        names = enumerate(self.capital.index)
+        return [Accounts(name, slice(ends[n], ends[n + 1]), self) for n, name in names]
+
+    @cached_property
+    def terms(self) -> Array:
+        return self.loans["class"].map(usual_term).to_numpy(int)
 
     @property
-    def banks(self) -> list[str]:
-        return list(self.capital.index)
+    def old_defaults(self) -> Array:
+        """Each bank's loans that were in default at the start."""
+        return np.array([bank.defaulted["size"].sum() for bank in self.accounts])
 
 
-def read_books(loans: Table, capital: Table, hints: Hints, ratings: RatingSettings) -> Books:
+def read_books(loans: Table, capital: Table, hints: Hints, settings: Settings) -> Books:
     """Read a tape of loans or pools, and the capital of its banks."""
     tape = find_loans(grid := read_grid(loans, hints, "loans"))
     stated = parse_loans(tape)
-    book = loan_book(tape, stated, pd.Series(annual_pds(ratings), ratings.scale))
+    book = loan_book(tape, stated, pd.Series(annual_pds(settings.ratings), settings.ratings.scale))
     loss_rate = book.reindex(columns=["loss_rate"])["loss_rate"]
     fixed_weight = book["class"].isin(WITHOUT_PD)
     book["pd"] = book["pd"].mask(book["pd"].isna() & (fixed_weight | (loss_rate == 0)), 0)
@@ -57,8 +119,19 @@ def read_books(loans: Table, capital: Table, hints: Hints, ratings: RatingSettin
     # A stated loss rate is what the baseline costs. The PD and LGD then only set risk weights.
     lgd = np.fmax(book["lgd"], loss_rate)
     yearly = (loss_rate / lgd.where(lgd > 0, 1)).fillna(book["pd"].mask(fixed_weight, 0))
+    risk, rule = risk_inputs(book, np.nan), Standardised(basel=3)
+    exposure, converted = at_default(book, risk, rule)
+    size = np.maximum(owed_at_default(book, risk, rule), 1e-12 * exposure)  # it may still weigh
+    cash = exposure * converted.details.cash_cover * loss_rate.isna()
+    if count := ((cash > 0) & stated.reindex(columns=["lgd"])["lgd"].notna()).sum():
+        grid.note(
+            f"{count:,} loans have financial collateral, and lose their lgd only on the part that "
+            "it does not cover. If their lgd allows for it already, leave the collateral out."
+        )
     book = book.assign(
-        size=at_default(book, risk_inputs(book, np.nan), Standardised(basel=3))[0],
+        size=size,
+        uncovered=np.maximum(1 - ratio(cash, size), 0),
+        off_leverage=leverage_exposure(book, risk) - size,
         default_rate=yearly / 4,
         loss_given_default=lgd,
         by_loss_rate=loss_rate.notna(),
@@ -66,13 +139,8 @@ def read_books(loans: Table, capital: Table, hints: Hints, ratings: RatingSettin
     in_default = book["grade"] == DEFAULTED
     if in_default.any():
         grid.note(f"{in_default.sum():,} loans are in default. They stay so, and lose no more.")
+    book["own_ltv"] = _has_own_ltv(tape, book, settings.stress.rows)
     performing = book[~in_default & (book["size"] > 0)]
-    performing = performing.assign(own_ltv=_has_own_ltv(performing))
-    if count := performing["own_ltv"].sum():
-        grid.note(
-            f"{count:,} rows are taken as single loans, each with its own ltv. If they are pools, "
-            "give their `obligors`."
-        )
     sizes = book.groupby("bank", sort=False)["size"].sum()
     if lacking := list(sizes.index.difference(performing["bank"].unique())):
         raise InputError(
@@ -83,18 +151,28 @@ def read_books(loans: Table, capital: Table, hints: Hints, ratings: RatingSettin
     arguments = *grid.source.arguments, "--capital", second.source.name
     both = (grid.source.sha256 + second.source.sha256).encode()
     return Books(
-        performing,
+        performing.sort_values("bank", key=figures.index.get_indexer, kind="stable"),
         book[in_default],
         stated,
         figures,
         Source.of(grid.source.name, both, *arguments),
         [*grid.notes, *second.notes],
+        settings.irb.confidence,
     )
 
 
-def _has_own_ltv(loans: pd.DataFrame) -> pd.Series:
-    """A bank lists a class loan by loan if it gives many different LTVs, each for one borrower."""
-    single = ~(loans.reindex(columns=["obligors"])["obligors"] > 1)
-    ltv = loans["ltv"].where(single & loans["class"].isin(["mortgage", "commercial_property"]))
-    different = ltv.groupby([loans["bank"], loans["class"]]).transform("nunique")
-    return ltv.notna() & (different > _MOST_POOLS)
+def _has_own_ltv(tape: Columns, loans: pd.DataFrame, rows: str) -> pd.Series:
+    """Whether each row's ltv is one loan's, by its `obligors`, a borrower's id, or `rows`."""
+    obligors = loans.reindex(columns=["obligors"])["obligors"]
+    secured = loans["ltv"].notna() & loans["class"].isin(["mortgage", "commercial_property"])
+    named = "borrower" in tape
+    own = secured & (obligors.fillna(1 if named or rows == "loans" else np.inf) == 1)
+    if count := (secured & obligors.isna() & (not named)).sum():
+        other = "loans" if rows == "pools" else "pools"
+        tape.grid.note(
+            f"{count:,} rows with an ltv are taken as {rows}, since no `obligors` are given. If "
+            f"they are {'single ' * (other == 'loans')}{other}, set stress.rows={other}."
+        )
+    elif own.any():
+        tape.grid.note(f"{own.sum():,} rows are single loans, each with its own ltv.")
+    return own

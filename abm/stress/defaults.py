@@ -7,16 +7,17 @@ import pandas as pd
 
 from ...core.arrays import Array, ratio
 from ...policies.capital.tape import WITHOUT_PD
+from ..economy.cycle import Cycle
 from ..firms.migration import annual_pds, matrix_of, shared_migration
 from ..firms.own_book import SECURED, baseline_rates
 from ..firms.segments import cyclical_lgd
 from ..losses.classes import ClassLosses, Pool
 from ..settings import Settings
-from .economy import ScenarioEconomy
+from ..shocks.scenario import Scenario
 
 
 class Defaults(Protocol):
-    def advance(self, economy: ScenarioEconomy) -> tuple[Array, Array]:
+    def advance(self, scenario: Scenario, cycle: Cycle, collateral: float) -> tuple[Array, Array]:
         """Move on a quarter, and return each row's default rate and LGD in it."""
 
 
@@ -31,9 +32,9 @@ class ByClass:
         columns = "class", "default_rate", "loss_given_default", "ltv", "own_ltv"
         self.losses = ClassLosses(Pool(*(loans[name].to_numpy() for name in columns)), settings)
 
-    def advance(self, economy: ScenarioEconomy) -> tuple[Array, Array]:
-        slump = economy.unemployment.slump
-        return self.losses.advance(slump, economy.price_growth, economy.baseline_price_growth)
+    def advance(self, scenario: Scenario, cycle: Cycle, collateral: float) -> tuple[Array, Array]:
+        slump = scenario.unemployment.slump
+        return self.losses.advance(slump, scenario.price_growth, scenario.baseline_price_growth)
 
 
 class ByRating:
@@ -54,17 +55,14 @@ class ByRating:
         self.by_loss_rate = loans["by_loss_rate"].to_numpy()
         self.scales = annual_pds(settings.ratings), baseline_rates(settings.ratings)
 
-    def advance(self, economy: ScenarioEconomy) -> tuple[Array, Array]:
-        cycle = economy.cycle
+    def advance(self, scenario: Scenario, cycle: Cycle, collateral: float) -> tuple[Array, Array]:
         moved = self.mix @ matrix_of(self.migration.thresholds(cycle.recession, cycle.factor))
         self.mix = moved[:, :-1] + np.diag(moved[:, -1])
         by_pd, by_loss_rate = (self._between(scale, moved[:, -1]) for scale in self.scales)
         defaults = np.where(self.by_loss_rate, by_loss_rate, by_pd)
-        collateral = economy.prices.collateral
         lgd = cyclical_lgd(self.lgd, self.secured, self.slope, cycle.factor, collateral)
-        return np.where(self.rated, defaults, self.baseline_rate), np.where(
-            self.rated, lgd, self.lgd
-        )
+        defaults = np.where(self.rated, defaults, self.baseline_rate)
+        return defaults, np.where(self.rated, lgd, self.lgd)
 
     def _between(self, scale: Array, by_rating: Array) -> Array:
         """Beyond the ends of the scale, default rates are in proportion to the PD."""

@@ -1,32 +1,28 @@
-"""The stress test's quarter. Losses are expected values, so one path is the whole answer."""
+"""The stress test: the model, with a tape's rows as its firms and a scenario as its shocks."""
 
+from copy import copy, deepcopy
 from dataclasses import dataclass, field
-from math import log
-from types import SimpleNamespace
+from math import isnan, log
 from typing import Any
 
-import mesa
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.errors import InputError
 from ...data.macro.baseline import Stress
-from ...policies.channels import switched_on
+from ...policies.provisions import Ifrs9, pool_in_stage_2
 from ...policies.regimes import Regime
-from ..banks.market import credit_demand
-from ..banks.pricing import loan_rate
-from ..economy.feedback import LEAST_SUPPLY, Feedback
-from ..economy.statistics import Statistics, annualised
-from ..firms.migration import annual_pds
-from ..firms.own_book import nearest_rating
-from ..records import Records
+from ...policies.rulebook import Rulebook
+from ..economy.feedback import LEAST_SUPPLY
+from ..model import BankingModel
+from ..regulator import Supervised
 from ..settings import Settings
-from ..streams import Streams
-from .bank import StressedBank
-from .books import Books
-from .defaults import defaults_of
-from .economy import ScenarioEconomy
-from .supervision import Accounts
+from ..shocks.scenario import Scenario
+from .bank import Fixed, Reacting
+from .books import Accounts, Books
+from .loans import ExpectedLoans
+from .market import Renewals
 
 
 @dataclass(eq=False)
@@ -38,15 +34,6 @@ class StressTest:
     regime: Regime
     settings: Settings
     done: dict[tuple[float, bool], "Projection"] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        loans, defaulted = self.books.loans, self.books.defaulted
-        rows = loans.groupby("bank", sort=False).indices
-        self.accounts = []
-        for name in self.books.banks:
-            own = loans.iloc[rows[name]], defaulted[defaulted["bank"] == name]
-            figures, confidence = self.books.capital.loc[name], self.settings.irb.confidence
-            self.accounts.append(Accounts(name, *own, figures, rows[name], confidence))
 
     def run(self, scale: float, reacting: bool = False) -> "Projection":
         """The scenario times `scale`, where 0 is the baseline."""
@@ -62,119 +49,114 @@ class StressTest:
         `banks.margin` adds to either.
         """
         loans, s = self.books.loans, self.settings
-        losses = 4 * loans["size"] * loans["default_rate"] * loans["loss_given_default"]
+        losses = 4 * loans[["size", "default_rate", "loss_given_default", "uncovered"]].prod(axis=1)
         losses, exposure = (x.groupby(loans["bank"]).sum() for x in (losses, loans["size"]))
         income = self.books.capital["income"].fillna(losses + s.stress.return_on_loans * exposure)
         return income + s.banks.margin * exposure[income.index]
 
 
-class Projection(mesa.Model):
+class Projection(BankingModel):
     """The banks through a scenario, with their balance sheets fixed or `reacting` to it.
 
-    The scenario already holds what demand does to credit. So only the banks' own cut in supply
-    feeds back on top of it. `income` replaces the banks' yearly income.
+    Losses are expected values, so one path is the whole answer. `income` replaces the banks' yearly
+    income.
     """
+
+    firms: ExpectedLoans  # type: ignore[assignment]
+    market: Renewals  # type: ignore[assignment]
+    sector: Reacting
+    shocks: Scenario
 
     def __init__(
         self, test: StressTest, scale: float, reacting: bool, income: pd.Series | None = None
     ) -> None:
-        super().__init__(rng=0)
-        self.settings = s = test.settings
-        self.reacting = reacting
+        self.books = test.books
         is_baseline = not (scale or reacting) and income is None
-        self.baseline = None if is_baseline else test.run(0.0)
-        self.income = (test.yearly_income() if income is None else income).tolist()
-        self.economy = ScenarioEconomy(test.stress, scale, s)
-        self.cycle = self.economy.cycle
-        self.feedback = Feedback(s.feedback)
-        self.defaults = defaults_of(loans := test.books.loans, s)
-        self.starting_credit = credit = loans["size"].sum()
-        self.statistics = Statistics(s, Streams(s.run.seed, 0), self.cycle, credit, np.zeros(1))
-        self.banks = []
-        for number, accounts in enumerate(test.accounts):
-            rules = switched_on(test.regime.rules_of_bank(number, s), s.channels)
-            self.banks.append(StressedBank(self, accounts, rules, self.statistics, s))
-        self.rates: list[tuple[Array, Array]] = []  # by quarter: each row's default rate and LGD
+        self._baseline = None if is_baseline else test.run(0.0)
+        self._kind = Reacting if reacting else Fixed
+        self._income = (test.yearly_income() if income is None else income).to_numpy(float)
+        self._supply = 0.0  # credit over demand, in logs
         self.demand: list[Array] = []  # by quarter and bank
-        self._supply = self._supply_growth = 0.0  # credit over demand, in logs
+        self.stage_2: list[Array] = []  # the same from quarter 0: IFRS 9's share of loans
+        scenario = Scenario(test.stress, scale, test.settings)
+        super().__init__(test.regime, settings=test.settings, shocks=scenario)
+        self.run_to(len(test.stress.gap))
 
-        # What `Records` reads of a model.
-        self.firms = Borrowers(loans, self.banks, s)
-        self.market = SimpleNamespace(spread=0.0)
-        self.events, self.overhang = SimpleNamespace(count=0), SimpleNamespace(level=0.0)
-        self.records = Records(self.banks, self.firms)  # type: ignore[arg-type]
-        for _ in test.stress.gap.index:
-            self.step()
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3's counter keeps models alive
+    def _create_firms(self, *unused: Any) -> Any:
+        baseline = self._baseline.firms.rates if self._baseline else None
+        return ExpectedLoans(self.books, self.settings, self.shocks, self.cycle, baseline)
 
-    def step(self) -> None:
-        """Advance one quarter."""
-        row, s = self.cycle.quarter, self.settings
-        self.economy.advance(self.feedback.credit_effect, self._supply_growth)
-        self.rates.append(self.defaults.advance(self.economy))
-        calm = (self.baseline or self).rates[row]
-        defaults, lgd = self.rates[row] if s.channels.losses else calm
-        demand = credit_demand(s, self.cycle.output_gap, self.economy.prices.level)
-        for number, bank in enumerate(self.banks):
-            if self.baseline:
-                bank.baseline = self.baseline.banks[number].history[row]
-            else:
-                bank.baseline = bank.baseline._replace(bad_loans=bank.bad.net)
-            own = bank.accounts.rows
-            bank.take_losses(defaults[own], lgd[own], calm[0][own], self.income[number] / 4)
-            bank.meet_rules()
-            bank.plan_capital()
-            if self.reacting:
-                bank.react(demand)
-            bank.pay_dividends()
-        self._feed_back()
-        self._record()
+    def _open_banks(self, behaviour: Any) -> Reacting:
+        baseline = self._baseline.sector.plans if self._baseline else None
+        return self._kind(self.firms, self.settings, self._income, baseline)
+
+    def _open_market(self) -> Any:
+        return Renewals(self.sector, self.settings)
+
+    def _warm_up(self, stated: Any) -> None:
+        """Start from each bank's own capital and risk-weighted assets."""
+        banks, figures = self.sector, self.books.capital
+        if not self._baseline:
+            for group, bank in zip(self.regulator.groups, self.books.accounts, strict=True):
+                self._match_rwa(group, bank, figures.at[bank.name, "rwa"])
+        banks.other_exposure = self.firms.by_bank(self.books.loans["off_leverage"].to_numpy())
+        self.regulator.set_requirements()
+        capital = figures.iloc[:, 0].to_numpy() * (banks.rwa if "capital_ratio" in figures else 1)
+        banks.receive_equity(capital - banks.capital)
+        banks.starting_ratio = capital / banks.rwa
+        banks.starting_leverage = banks.tier1 / banks.leverage_exposure
+        old_defaults = self.books.old_defaults
+        start = {
+            "bank": figures.index,
+            "exposure": banks.loans,
+            "capital": capital,
+            "rwa": banks.rwa,
+            "allowance": banks.allowance,
+            "minimum": banks.requirements.minimum,
+            "bad_loans": old_defaults / (old_defaults + banks.loans),
+        }
+        self.start = pd.DataFrame(start)
+        self._note_stages()
+
+    def _match_rwa(self, group: Supervised, bank: Accounts, stated: float) -> None:
+        """Make a bank's risk-weighted assets (RWA) the stated ones, after any output floor.
+
+            stated = max(own RWA + other, floor · (standardised RWA + other))
+
+        The `other` RWA are for risks other than credit, and stay as they are. If the loans alone
+        give more than is stated, all their weights are scaled down.
+        """
+
+        def rwa_under(rulebook: Rulebook) -> float:
+            assessment = deepcopy(rulebook).assess(book := self.regulator.book(group))
+            return (book.total(assessment.risk_weights) + assessment.other_rwa).item()
+
+        bank.weight_scale, bank.other_rwa = 1.0, 0.0
+        bank.rwa_of_loans = floored = rwa_under(group.rulebook)
+        if isnan(stated) and floored <= 0:
+            raise InputError(
+                f"Bank '{bank.name}' has no risk-weighted assets. Give its `rwa` in the capital "
+                "file, or leave it out."
+            )
+        if stated < floored:
+            bank.weight_scale = stated / floored
+        elif stated > floored:
+            unfloored = copy(group.rulebook)
+            unfloored.floors = []
+            share = max((floor.share_in(0) for floor in group.rulebook.floors), default=0) or 1.0
+            bank.other_rwa = min(stated - rwa_under(unfloored), (stated - floored) / share)
 
     def _feed_back(self) -> None:
-        """Measure the banks' cut in supply, which acts on the next quarter's economy."""
-        self.demand.append(np.array([bank.demand.sum() for bank in self.banks]))
-        credit, demand = sum(bank.exposure.sum() for bank in self.banks), sum(self.demand[-1])
+        """The scenario holds what demand does, so only the banks' cut in supply is added to it."""
+        credit, demand = self.market.credit, self.market.demand
         supply = log(max(credit / demand, LEAST_SUPPLY))
-        self._supply, self._supply_growth = supply, supply - self._supply
-        self.feedback.update(credit, demand, self._supply_growth, drag=0.0)
+        self._supply, self.shocks.supply_growth = supply, supply - self._supply
+        self.feedback.update(credit, demand, self.shocks.supply_growth, drag=0.0)
+        self.demand.append(self.firms.by_bank(self.firms.demand))
+        self._note_stages()
 
-    def _record(self) -> None:
-        banks, s = self.banks, self.settings
-        credit = sum(bank.exposure.sum() for bank in banks)
-        defaulted = sum(bank.exposure @ bank.default_rates for bank in banks)
-        bad = sum(bank.bad.gross for bank in banks)
-        amounts = np.array([defaulted]), np.array([credit])
-        losses = sum(bank.losses for bank in banks)
-        prices = self.economy.prices.level
-        self.statistics.observe(self.cycle, prices, credit, *amounts, bad, losses)
-        self.firms.add_up(annualised(defaulted / credit))
-        premium = s.banks.cost_of_equity - s.banks.funding_cost
-        charge = sum((b.capital_cost or b.target()[0] * premium) * b.rwa for b in banks) / credit
-        expected_loss = 4 * np.array([bank.losses for bank in banks]).sum() / credit
-        self.market.spread = loan_rate(s, expected_loss, charge) - s.banks.funding_cost
-        self.records.add(self)
-
-
-class Borrowers:
-    """All banks' loans, summed by class and by the rating that is nearest to their starting PD."""
-
-    def __init__(self, loans: pd.DataFrame, banks: list[StressedBank], settings: Settings) -> None:
-        classes, names = pd.factorize(loans["class"], sort=True)
-        ratings = nearest_rating(loans["pd"].to_numpy(), annual_pds(settings.ratings))
-        self._shape = 1, len(names), len(settings.ratings.scale)
-        cells = classes * self._shape[2] + ratings
-        self._cells = np.concatenate([cells[bank.accounts.rows] for bank in banks])
-        self._banks = banks
-        self.settings = settings
-        self.segments = SimpleNamespace(names=list(names))
-
-    def add_up(self, default_rate: Any) -> None:
-        def total(by_bank: list[Array]) -> Array:
-            sums = np.bincount(self._cells, np.concatenate(by_bank), np.prod(self._shape))
-            return sums.reshape(self._shape)
-
-        self.default_rate = float(default_rate)
-        self.sums = SimpleNamespace(
-            exposure=total([bank.exposure for bank in self._banks]),
-            asked=total([np.maximum(bank.requests, bank.exposure) for bank in self._banks]),
-        )
+    def _note_stages(self) -> None:
+        loans = self.firms
+        staged = [isinstance(group.rulebook.provisions, Ifrs9) for group in self.regulator.groups]
+        shares, _ = pool_in_stage_2(loans.rated_pd, loans.original_pd, self.settings.ifrs9)
+        self.stage_2.append(np.where(staged, loans.total(shares) / loans.total(1.0), np.nan))

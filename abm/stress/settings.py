@@ -1,5 +1,7 @@
 """The settings of the stress test."""
 
+from typing import Literal
+
 from ...core.schema import Group, setting
 
 
@@ -11,6 +13,9 @@ class StressSettings(Group):
     )
     buffer: float = setting(
         0.01, "Management buffer that a reacting bank defends", "share of RWA", 0, 0.5
+    )
+    rows: Literal["pools", "loans"] = setting(
+        "pools", "What a row's ltv is of, if the tape does not say: pools or loans", source="choice"
     )
     point_in_time: float = setting(
         0.3, "Share of a class's stress that reaches the PDs in risk weights", "share", 0, 1

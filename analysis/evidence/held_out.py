@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...abm.events.settings import Event
-from ...core.arrays import Array, ratio
+from ...core.arrays import Array, per_loan, ratio
 from ...runs.simulate.crises import annual_loss_rates, by_year, crisis_starts
 from .treatments import POINT, Numbers, Run, Treatments, requirement
 
@@ -95,10 +95,11 @@ def dearer_loan(model: "BankingModel") -> Numbers:
     """The amount of a new loan whose required capital is higher by a point of its size."""
     from ...abm.firms.kernels.borrowing import amounts_asked  # numba is slow to import
 
-    weights = model.regulator.risk_weights
+    terms = model.market.terms(model.cycle, model.prices.level)
+    dearer = per_loan(model.sector.capital_cost) * POINT / model.settings.regulator.minimum
     before, after = (
-        amounts_asked(model.market.terms(model.cycle, model.prices.level, weights + rise))
-        for rise in (0.0, POINT / model.settings.regulator.minimum)
+        amounts_asked(terms),
+        amounts_asked(terms._replace(offers=terms.offers + dearer)),
     )
     return {"one_loan": np.average(np.log(after / before), weights=model.firms.sums.exposure)}
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -49,7 +50,8 @@ class Treatments(Fork["BankingModel"]):
 
     def __init__(self, model: "BankingModel") -> None:
         records = model.records  # which no copy needs, and which are slow to copy
-        model.records = type(records)(model.market.banks, model.firms)
+        model.records = copy(records)
+        model.records.clear()
         super().__init__(model)
         model.records = records
 
@@ -57,9 +59,8 @@ class Treatments(Fork["BankingModel"]):
         """Banks with even numbers first get a `gift` of equity, as a share of their loans."""
         model = self.copy()
         model.events.waiting += [(0, event) for event in events]
-        banks, firms = model.market.banks, model.firms.columns
-        for bank in banks[::2]:
-            bank.receive_equity(gift * bank.loans)
+        banks, firms = model.sector, model.firms.columns
+        banks.receive_equity(gift * banks.loans * (np.arange(len(model.banks)) % 2 == 0))
         first_bank = firms.bank.copy()
         firms.fate[:] = 0
         rows = []
@@ -67,7 +68,7 @@ class Treatments(Fork["BankingModel"]):
             model.step()
             everyones = model.firms.sums.exposure.sum(axis=0)
             weights = (model.regulator.risk_weights * everyones).sum(axis=(1, 2)) / everyones.sum()
-            amounts = zip(*((bank.loans, bank.rwa, bank.capital) for bank in banks), strict=True)
+            amounts = banks.loans, banks.rwa, banks.capital
             rows.append((*amounts, weights, model.feedback.credit_effect, model.market.spread))
         by_firm = first_bank, firms.bank, firms.loan.astype(float), firms.fate == 0
         return Run._make((*map(np.array, zip(*rows, strict=True)), *by_firm))
@@ -103,7 +104,7 @@ def run_with_trials(
     losses, credit = [], []
     while model.cycle.quarter < model.quarters:
         model.step()
-        losses.append(sum(bank.losses for bank in model.market.banks))
+        losses.append(model.sector.losses.sum())
         credit.append(model.market.credit)
         year, quarter = divmod(len(losses), 4)
         if quarter == 0 and year > QUIET_YEARS:

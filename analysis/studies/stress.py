@@ -21,10 +21,11 @@ _WITH_MARGINS = ("losses", "capital_ratio_lowest", "shortfall", "credit_change")
 def answers(test: StressTest) -> dict[str, pd.DataFrame]:
     """All the tables of a stress test."""
     runs = {"": test.run(1.0, reacting=True), "_fixed": test.run(1.0), "_baseline": test.run(0.0)}
-    start = starting_point(runs["_baseline"])
+    start = runs["_baseline"].start
 
     def quarters(run: Projection) -> pd.DataFrame:
-        return by_quarter(pd.DataFrame(banks_table(run)), start)
+        banks = pd.DataFrame(banks_table(run)).assign(stage_2=np.ravel(run.stage_2[1:]))
+        return by_quarter(banks, start)
 
     def lowest(run: Projection) -> pd.Series:
         ratios = run.records.banks()["capital_ratio"].reshape(-1, len(start))
@@ -34,29 +35,24 @@ def answers(test: StressTest) -> dict[str, pd.DataFrame]:
     table = stress_table(variants, start)
     ladder = {s: lowest(test.done.get((s, False)) or Projection(test, s, False)) for s in SCALES}
     idle = Projection(test, 1.0, False, income=test.yearly_income().clip(upper=0))
-    credit = [bank.exposure.sum() for bank in runs[""].banks]
     labelled = {_VARIANTS[suffix]: run for suffix, run in variants.items()}
     splits = {label: split_table(labelled[label], start) for label in ("reacting", "fixed")}
     margins = {f"{name}{suffix}_margin": 0.0 for suffix in runs for name in _WITH_MARGINS}
     return {
         "stress": table.assign(
-            supply_change=credit / runs[""].demand[-1] - 1,
+            supply_change=runs[""].sector.loans / runs[""].demand[-1] - 1,
             breaking_scale=breaking_scales(pd.DataFrame(ladder), start["minimum"]),
             capital_ratio_lowest_no_income=lowest(idle),
+            failed=runs[""].sector.closed,
             **margins,
         ),
         "classes": class_table(runs),
         "split": pd.concat(splits, names=["variant", None]).reset_index("variant"),
-        "paths": path_table(labelled, start),
+        "paths": path_table(labelled, start.assign(stage_2=runs[""].stage_2[0])),
         "scenario": scenario_table(test),
         "bank_inputs": bank_inputs(test),
         "loan_inputs": loan_inputs(test),
     }
-
-
-def starting_point(run: Projection) -> pd.DataFrame:
-    """Each bank's name, `exposure`, `capital`, `rwa`, `allowance` and `minimum`, by number."""
-    return pd.DataFrame([{"bank": bank.accounts.name} | bank.start for bank in run.banks])
 
 
 def by_quarter(banks: pd.DataFrame, start: pd.DataFrame) -> pd.DataFrame:
@@ -138,7 +134,7 @@ def path_table(runs: dict[str, pd.DataFrame], start: pd.DataFrame) -> pd.DataFra
     first = start.assign(quarter=0, capital_ratio=start["capital"] / start["rwa"], losses=0.0)
     first = first.assign(income=0.0, dividends=0.0, credit=start["exposure"], bank=start.index)
     columns = ["bank", "quarter", "capital_ratio", "capital", "rwa", "credit", "losses", "income"]
-    columns += ["dividends", "bad_loans"]
+    columns += ["dividends", "bad_loans"] + ["stage_2"] * bool(start["stage_2"].notna().any())
     paths = {
         variant: pd.concat([first[columns], q[columns]]).sort_values(["bank", "quarter"])
         for variant, q in runs.items()
@@ -155,27 +151,25 @@ def path_table(runs: dict[str, pd.DataFrame], start: pd.DataFrame) -> pd.DataFra
 
 def class_table(runs: dict[str, Projection]) -> pd.DataFrame:
     """Each bank's exposure and losses in each class. `runs` holds the variants, by suffix."""
-    parts = []
-    for banks in zip(*(run.banks for run in runs.values()), strict=True):
-        loans = banks[0].accounts.loans
-        losses = {f"losses{suffix}": b.row_losses for suffix, b in zip(runs, banks, strict=True)}
-        parts.append(loans[["bank", "class"]].assign(exposure=loans["size"], **losses))
-    table = pd.concat(parts).groupby(["bank", "class"], sort=False, as_index=False).sum()
+    loans = runs[""].books.loans
+    losses = {f"losses{suffix}": run.firms.losses for suffix, run in runs.items()}
+    rows = loans[["bank", "class"]].assign(exposure=loans["size"], **losses)
+    table = rows.groupby(["bank", "class"], sort=False, as_index=False).sum()
     return table.assign(loss_share_fixed=table["losses_fixed"] / table["exposure"])
 
 
 def bank_inputs(test: StressTest) -> pd.DataFrame:
     """Each bank's figures as its file gave them, which may be NaN, and as they were used."""
-    given, banks = test.books.capital, test.run(0.0).banks
+    given, start = test.books.capital, test.run(0.0).start.set_index("bank")
     stated = given.reindex(columns=["capital", "capital_ratio"])
     columns = {
         "capital_given": stated["capital"],
-        "capital_used": [bank.start["capital"] for bank in banks],
+        "capital_used": start["capital"],
         "capital_ratio_given": stated["capital_ratio"],
-        "capital_ratio_used": [bank.starting_ratio for bank in banks],
+        "capital_ratio_used": start["capital"] / start["rwa"],
         "rwa_given": given["rwa"],
-        "rwa_used": [bank.start["rwa"] for bank in banks],
-        "rwa_of_loans": [bank.rwa_of_loans for bank in banks],
+        "rwa_used": start["rwa"],
+        "rwa_of_loans": [bank.rwa_of_loans for bank in test.books.accounts],
         "income_given": given["income"],
         "income_used": test.yearly_income(),
     }
@@ -186,7 +180,7 @@ def loan_inputs(test: StressTest) -> pd.DataFrame:
     """The same for each bank's performing loans in each class, as means weighted by exposure."""
     loans, s = test.books.loans, test.settings
     usual = loans["class"].map(usual_ltvs(s) if s.losses.by_class else {}).astype(float)
-    baseline = np.mean([defaults * lgd for defaults, lgd in test.run(0.0).rates], axis=0)
+    baseline = np.mean([defaults * lgd for defaults, lgd in test.run(0.0).firms.rates], axis=0)
     used = loans[["pd", "lgd", "maturity"]].assign(
         loss_rate=4 * baseline, ltv=loans["ltv"].fillna(usual).where(usual.notna())
     )

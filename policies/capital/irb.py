@@ -247,14 +247,14 @@ class InternalRatings(CapitalRule):
         """Bad loans need capital for the part of their LGD that provisions do not cover.
 
         With the bank's own LGD, that part is weighted at 1,250%. With Basel's it is expected loss,
-        and is deducted. A bank's bad loans are taken to be of the same kinds as its other loans.
+        and is deducted.
         """
         treatment = _treatment(book, self.basel, self.foundation)
-        loss = book.mean(treatment.lgd(book)) * book.non_performing
+        loss = book.mean_of_bad_loans(treatment.lgd(book)) * book.non_performing
         rwa = _defaulted_weight(loss, book.specific_provisions)
         if not treatment.any_foundation:
             return rwa, 0.0
-        on_foundation = book.mean(treatment.on_foundation)
+        on_foundation = book.mean_of_bad_loans(treatment.on_foundation)
         return (1 - on_foundation) * rwa, on_foundation * rwa / 12.5
 
     def conversion(self, loans: Loans) -> Array:

@@ -44,7 +44,6 @@ _BY_CLASS = {
         "other": 1.0,
     },
 }
-_DEFAULTED_WEIGHT = 1.5
 # The highest loan-to-value ratio of each band, and the bands' weights. CRE20.82, and CRE20.87 for
 # commercial property, whose rent is taken to repay the loan.
 _BY_LOAN_TO_VALUE = {
@@ -129,9 +128,7 @@ def standardised_risk_weight(
     if basel == 3 and turnover is not None:
         unrated = (exposure_class == "corporate") & (grade == UNRATED)
         weights = np.where(unrated & is_small(turnover), 0.85, weights)
-    return np.where(
-        grade == DEFAULTED, np.where(exposure_class == "mortgage", 1.0, _DEFAULTED_WEIGHT), weights
-    )
+    return np.where(grade == DEFAULTED, _defaulted_weight(exposure_class, 0.0, 1.0), weights)
 
 
 def standardised_conversion(cancellable: bool | Array, basel: int) -> Array:
@@ -168,18 +165,21 @@ class Standardised(CapitalRule):
         return _standardised_weights(loans, self.basel).copy()
 
     def defaulted(self, book: Book) -> tuple[Array, float]:
-        """Bad loans weigh 150% net of provisions, or 100% once those reach a fifth of them."""
-        gross, provisions = book.non_performing, book.specific_provisions
-        weights = np.where(_well_provided(provisions, gross), 1.0, _DEFAULTED_WEIGHT)
-        return weights * (gross - provisions), 0.0
+        """Bad loans weigh what they would if the tape had listed them as in default."""
+        weights = _defaulted_weight(book.exposure_class, provisions := book.coverage, 1.0)
+        unsecured = np.maximum(1 - provisions - book.details.cash_cover, 0)
+        return book.non_performing * book.mean_of_bad_loans(weights * unsecured), 0.0
 
     def conversion(self, loans: Loans) -> Array:
         return standardised_conversion(loans.details.cancellable, self.basel)
 
 
-def _well_provided(provisions: Numbers, outstanding: Numbers) -> Array:
-    """Basel II, paragraph 75; Basel III, CRE20.106. The test is on the amount outstanding."""
-    return reaches(provisions, 0.2 * outstanding)
+def _defaulted_weight(exposure_class: str | Array, provisions: Numbers, owed: Numbers) -> Array:
+    """A loan in default weighs 150%, or 100% if it is a mortgage or a fifth is provided for.
+
+    Basel II, paragraphs 75 and 78; Basel III, CRE20.106 and CRE20.107; CRR, article 127.
+    """
+    return np.where((exposure_class == "mortgage") | reaches(provisions, 0.2 * owed), 1.0, 1.5)
 
 
 @cached_by_segments
@@ -204,8 +204,8 @@ def _standardised_weights(loans: Loans, basel: int) -> Array:
             band = np.sum([exceeds(details.loan_to_value, top) for top in tops], axis=0)
             weights = np.where(banded & ~defaulted, np.array(by_band)[band], weights)
         weights = np.where(details.transactor & ~defaulted, 0.45, weights)  # CRE20.68
-    outstanding = np.where(details.drawn > 0, details.drawn, 1.0)
-    weights = np.where(defaulted & _well_provided(details.provisions, outstanding), 1.0, weights)
+    owed = np.where(details.drawn > 0, details.drawn, 1.0)
+    in_default = _defaulted_weight(loans.exposure_class, details.provisions, owed)
     # Basel II, paragraphs 52 and 147; Basel III, CRE20.1 and CRE22.46.
-    covered = np.where(details.collateral_type == "financial", details.collateral, 0.0)
-    return weights * np.maximum(1 - details.provisions - covered, 0)
+    unsecured = np.maximum(1 - details.provisions - details.cash_cover, 0)
+    return np.where(defaulted, in_default, weights) * unsecured

@@ -1,15 +1,16 @@
 """A loan tape as the inputs of a capital rule. The calculator and the stress test use it."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array, ratio
+from ...core.arrays import Array, Numbers, ratio
 from ...data.loans.ratings import UNRATED, position_on_scale
 from ...data.loans.read import completed
 from ...data.parsing.columns import Columns
-from ..book import Details, Loans
+from ..book import Book, Details, Loans
 from ..rules import CapitalRule
 from .standardised import Standardised
 
@@ -78,8 +79,63 @@ def at_default(book: pd.DataFrame, risk: Loans, rule: CapitalRule) -> tuple[pd.S
         drawn=share("exposure"),
         collateral=share("collateral"),
         provisions=np.minimum(share("provisions"), 1),
+        at_risk=ratio(owed_at_default(book, risk, rule).to_numpy(), exposure.to_numpy(), 1.0),
     )
     return exposure, replace(risk, details=details)
+
+
+def owed_at_default(book: pd.DataFrame, risk: Loans, rule: CapitalRule) -> pd.Series:
+    """The amount on which losses arise, whatever the capital rule allows for the undrawn part.
+
+    owed = drawn + undrawn × the bank's own conversion factor, or the rule's if it has none
+    """
+    own = risk.details.conversion
+    conversion = np.where(np.isnan(own), rule.conversion(risk), own)
+    return book["exposure"] + amounts(book, "undrawn") * conversion
+
+
+class OnTape(CapitalRule):
+    """A capital rule for a book whose segments are the rows of a tape, of these `size`s.
+
+    It sees all the tape's columns, such as collateral and undrawn amounts. The loans that were in
+    default at the start keep the risk-weighted assets that they had.
+    """
+
+    def __init__(
+        self, rule: CapitalRule, loans: pd.DataFrame, risk: Loans, defaulted: pd.DataFrame
+    ) -> None:
+        self.rule = rule
+        self.inputs = rule.inputs
+        self.deducts_expected_loss = rule.deducts_expected_loss
+        self.provision_cap = rule.provision_cap
+        self._shipped = rule._shipped  # type: ignore[misc]  # so that a user's rule is checked
+        exposure, converted = at_default(loans, risk, rule)
+        names = [field.name for field in fields(Details) if field.init]
+        self._details = Details(
+            **{name: column(getattr(converted.details, name)) for name in names}
+        )
+        self._per_unit = column(exposure / loans["size"])
+        self._old_rwa = 0.0
+        if len(defaulted):
+            exposure, converted = at_default(
+                defaulted, risk_inputs(defaulted, risk.confidence), rule
+            )
+            self._old_rwa = float((exposure * rule.risk_weights(converted)).sum())
+
+    def risk_weights(self, loans: Loans) -> Array:
+        return self._per_unit * self.rule.risk_weights(replace(loans, details=self._details))
+
+    def expected_loss(self, loans: Loans) -> Array:
+        return self._per_unit * self.rule.expected_loss(replace(loans, details=self._details))
+
+    def defaulted(self, book: Book) -> tuple[Numbers, Numbers]:
+        rwa, deduction = self.rule.defaulted(replace(book, details=self._details))
+        return rwa + self._old_rwa, deduction
+
+
+def column(values: Any) -> Array:
+    """One value for each row of a tape, on the axis that rules know as segments."""
+    return np.asarray(values).reshape(-1, 1)
 
 
 def leverage_exposure(book: pd.DataFrame, risk: Loans) -> pd.Series:

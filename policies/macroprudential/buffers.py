@@ -2,18 +2,18 @@
 
 from collections import deque
 from dataclasses import dataclass
-from math import ceil
+from functools import reduce
 from typing import Self
 
 import numpy as np
 
-from ...core.arrays import Numbers
+from ...core.arrays import Number, Numbers, clip, ratio, where
 from ..book import Book, Published
 from ..rules import Buffer
 from ..settings import CcybSettings
 
 
-def payout_limit(held: float, buffer: float) -> float:
+def payout_limit(held: Number, buffer: Number) -> Number:
     """The largest share of earnings that a bank may distribute, given how full its buffer is.
 
     The share is 0, 20, 40 or 60% by quartile of the buffer, and 100% above it. Basel III, paragraph
@@ -21,14 +21,14 @@ def payout_limit(held: float, buffer: float) -> float:
 
     Parameters
     ----------
-    held : float
+    held : float or array
         The bank's capital above the minimum.
-    buffer : float
+    buffer : float or array
         The buffer that is required, in the same unit.
 
     Returns
     -------
-    float
+    float or array
         The share, from 0 to 1.
 
     Examples
@@ -37,9 +37,8 @@ def payout_limit(held: float, buffer: float) -> float:
     >>> cc.policies.payout_limit(held=0.015, buffer=0.025)
     0.4
     """
-    if held > buffer:
-        return 1.0
-    return 0.2 * (ceil(4 * held / buffer) - 1) if held > 0 else 0.0
+    quartile = clip(np.ceil(ratio(4 * held, buffer)), 1, 4)
+    return where(held > buffer, 1.0, 0.2 * (quartile - 1))
 
 
 @dataclass
@@ -93,41 +92,47 @@ class Countercyclical(Buffer):
     rate(t) = min(announced(t − delay), …, announced(t), rate(t − 1) + speed / 4)
 
     So an increase takes effect after `delay` quarters of notice, and a cut at once. The reasons to
-    release are falling GDP, high losses and many bad loans, each as last published.
+    release are falling GDP, high losses and many bad loans, each as last published. A run with no
+    warm-up starts at the neutral rate.
     """
 
     def __init__(self, settings: CcybSettings) -> None:
         self.settings = settings
-        self.announced = deque([settings.neutral] * (settings.delay + 1), settings.delay + 1)
-        self.in_force = 0.0
+        self.announced: deque[Number] = deque(maxlen=settings.delay + 1)
+        self.announced.extend([settings.neutral] * (settings.delay + 1))
+        self.in_force: Number = None
 
-    def rate(self, book: Book) -> float:
+    def rate(self, book: Book) -> Number:
         s = self.settings
         data = book.published
+        if self.in_force is None:
+            self.in_force = s.neutral if book.quarter == 0 else 0.0
         reading = data.credit_gap if s.trigger == "gap" else data.credit_growth
-        guide = float(buffer_guide(reading, s.low, s.high, s.maximum, s.neutral))
-        self.announced.append(0.0 if self._is_released(data) else guide)
-        self.in_force = min(*self.announced, self.in_force + s.speed / 4)
+        guide = buffer_guide(reading, s.low, s.high, s.maximum, s.neutral)
+        self.announced.append(where(self._is_released(data), 0.0, guide))
+        self.in_force = reduce(np.minimum, self.announced, self.in_force + s.speed / 4)
         return self.in_force
 
-    def release(self) -> float:
-        """Cut the rate to zero, from where it is rebuilt at its speed. Return what it was."""
-        cut, self.in_force = self.in_force, 0.0
+    def release(self, released: Number) -> Number:
+        """If `released`, cut the rate to zero, and return the cut. It comes back with notice."""
+        cut = where(released, self.in_force, 0.0)
+        self.in_force = self.in_force - cut
+        self.announced[-1] = where(released, 0.0, self.announced[-1])
         return cut
 
-    def bans_dividends(self, book: Book) -> bool:
+    def bans_dividends(self, book: Book) -> Number:
         return self.settings.bans_dividends and self._is_released(book.published)
 
-    def _is_released(self, data: Published) -> bool:
+    def _is_released(self, data: Published) -> Number:
         s = self.settings
         return (
-            data.gdp_growth < s.release_below
-            or data.loss_rate > s.release_losses
-            or data.bad_loans > s.release_bad_loans
+            (data.gdp_growth < s.release_below)
+            | (data.loss_rate > s.release_losses)
+            | (data.bad_loans > s.release_bad_loans)
         )
 
     def _remember(self, earlier: Self, banks: slice) -> None:
         # If the notice has grown longer, the rate in force stands for the quarters that are added.
-        self.announced.extend([min(earlier.announced)] * len(self.announced))
+        self.announced.extend([reduce(np.minimum, earlier.announced)] * len(self.announced))
         self.announced.extend(earlier.announced)
         self.in_force = earlier.in_force

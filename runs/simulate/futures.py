@@ -20,7 +20,7 @@ def branch(model: BankingModel, futures: int, quarters: int) -> dict[str, Array]
         copy.shocks.future = future
         for quarter in range(quarters):
             copy.step()
-            losses = sum(bank.losses for bank in copy.market.banks)
+            losses = copy.sector.losses.sum()
             price = copy.statistics.actual.property_price
             rows[future, quarter] = copy.cycle.growth, copy.market.credit, price, losses
     return dict(zip(COLUMNS, np.moveaxis(rows, 2, 0), strict=True))

@@ -75,7 +75,7 @@ def _run(
     system["credit_unconstrained"] = twin.credit
     system["output_lost"] = twin.credit_effect - system["credit_effect"]
     dated_by = twin
-    if any(bank.loan_to_value_cap is not None for bank in model.banks):
+    if any(group.rulebook.caps for group in model.regulator.groups):
         # A cap acts in the twin too, and would move the dates of its crises.
         uncapped = Regime("basel1", settings=regime.settings)
         dated_by = twin_path(experiment, uncapped, settings, path, solved)
@@ -102,7 +102,7 @@ def _run(
 
 def _stress_tables(run: Projection) -> dict[str, dict[str, Any]]:
     system = system_table(run)
-    demand = np.log([run.starting_credit] * 4 + list(system["credit_unconstrained"]))
+    demand = np.log([run.start["exposure"].sum()] * 4 + list(system["credit_unconstrained"]))
     outcomes = run_outcomes(run, system, demand[4:] - demand[:-4])
     return {
         "system": system,

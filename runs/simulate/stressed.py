@@ -35,17 +35,13 @@ def system_table(run: Projection) -> Columns:
     system = run.records.system()
     system["credit_unconstrained"] = np.sum(run.demand, axis=1)
     system["output_lost"] = 0.0 - system["credit_effect"]
-    return _with_old_defaults(system, _old_defaults(run).sum())
+    return _with_old_defaults(system, run.books.old_defaults.sum())
 
 
 def banks_table(run: Projection) -> Columns:
     banks = run.records.banks()
-    banks["bank_name"] = np.array([bank.accounts.name for bank in run.banks], object)[banks["bank"]]
-    return _with_old_defaults(banks, _old_defaults(run)[banks["bank"]])
-
-
-def _old_defaults(run: Projection) -> Array:
-    return np.array([bank.accounts.defaulted["size"].sum() for bank in run.banks])
+    banks["bank_name"] = run.start["bank"].to_numpy(object)[banks["bank"]]
+    return _with_old_defaults(banks, run.books.old_defaults[banks["bank"]])
 
 
 def _with_old_defaults(table: Columns, amounts: Array) -> Columns:

@@ -58,7 +58,7 @@ def test_bad_loans_are_weighted_net_of_their_provisions(regime):
     """Provisions of over a fifth bring the standardised weight down to 100%."""
     for bank in finished(regime, settings=HARSH).banks:
         assert bank.bad.provisions > 0.2 * bank.bad.gross > 0
-        assert bank.bad_rwa == pytest.approx(bank.bad.gross - bank.bad.provisions)
+        assert bank.other_rwa == pytest.approx(bank.bad.gross - bank.bad.provisions)
 
 
 def test_a_bank_counts_on_earnings_only_while_its_loans_are_sound():
@@ -68,7 +68,7 @@ def test_a_bank_counts_on_earnings_only_while_its_loans_are_sound():
 
     def projected(expected_losses, excess):
         bank.bad.excess = excess
-        bank.project_earnings([expected_losses])
+        bank.project_earnings(expected_losses)
         return bank.projected_earnings
 
     assert projected(1.5, 0) == 4 - (1.5 - 0.5)  # what is provided for is not counted again

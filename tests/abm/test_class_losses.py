@@ -147,7 +147,7 @@ def test_a_simulation_from_a_tape_loses_what_a_stress_test_expects():
     expected = test.answers["classes"]["loss_share_fixed"]
     assert expected[0] > 1.5 * expected[4] > 1.5 * 0.016
     # Each bank has 900 defaults or more, so this is about three standard errors.
-    assert lost == approx(expected, rel=0.1)
+    assert lost == approx(expected[np.argsort(CLASSES)], rel=0.1)  # banks are in order of name
 
 
 def test_the_setting_changes_nothing_without_a_tape():

@@ -45,14 +45,15 @@ def test_the_paths_without_the_event_are_the_plain_ones(small):
 def test_releasing_the_countercyclical_buffer_leaves_the_conservation_buffer(run_path):
     steady = {"ccyb.neutral": 0.01, "ccyb.maximum": 0.01, "ccyb.release_below": -1}
     path = run_path("basel3+ccyb", steady | event(action="release-ccyb", at=3, quarters=2))
-    np.testing.assert_allclose(path["buffer"][:6], [0.035, 0.035, 0.025, 0.025, 0.035, 0.035])
+    # It comes back after the release's two quarters, and four of notice.
+    np.testing.assert_allclose(path["buffer"][:10], [0.035] * 2 + [0.025] * 6 + [0.035] * 2)
 
 
 def test_a_released_buffer_is_rebuilt_no_faster_than_its_speed(run_path):
     steady = {"ccyb.neutral": 0.01, "ccyb.maximum": 0.01, "ccyb.release_below": -1}
     release = event(action="release-ccyb", at=3, quarters=2)
     path = run_path("basel1+ccyb", steady | {"ccyb.speed": 0.02} | release)
-    np.testing.assert_allclose(path["buffer"][:7], [0.01, 0.01, 0, 0, 0.005, 0.01, 0.01])
+    np.testing.assert_allclose(path["buffer"][:11], [0.01] * 2 + [0] * 6 + [0.005, 0.01, 0.01])
 
 
 def test_a_ban_stops_dividends_for_its_length(run_path):

@@ -57,10 +57,10 @@ def tape():
 def test_a_tape_is_the_starting_book_as_it_is(tape):
     model = cc.BankingModel("basel2-sa", rng=1, loans=tape)
     firms = model.firms.to_frame()
-    assert firms["loan"].tolist() == tape["exposure"].tolist()
-    assert firms["rating"].tolist() == ["A"] * 300 + ["B"] * 300
+    stated = zip(tape["exposure"], ["A"] * 300 + ["B"] * 300, strict=True)
+    assert sorted(zip(firms["loan"], firms["rating"], strict=True)) == sorted(stated)
     assert [bank.rwa for bank in model.banks] == pytest.approx(
-        cc.capital(tape, "basel2-sa").totals["rwa"].tolist()
+        cc.capital(tape, "basel2-sa").totals.sort_values("bank")["rwa"].tolist()
     )
     model.run_model()
     model.check_accounts()

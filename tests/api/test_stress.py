@@ -271,7 +271,7 @@ def test_a_pool_loses_what_its_loans_do_when_they_are_listed_one_by_one():
     ltvs = np.exp([0.2 * NORMAL.inv_cdf((n + 0.5) / 500) for n in range(500)])
     loans = {"class": "mortgage", "pd": 0.0, "ltv": 0.7 * ltvs / ltvs.mean()}
     pool = losses(loans | {"ltv": [0.7]}, bust).item()
-    assert losses(loans, bust).item() == approx(pool, rel=0.01)
+    assert losses(loans | {"obligors": 1}, bust).item() == approx(pool, rel=0.01)
     assert losses(loans | {"obligors": 50}, bust).item() > 1.1 * pool
 
 

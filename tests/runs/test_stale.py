@@ -88,7 +88,7 @@ def test_a_fingerprint_is_the_same_in_every_process(edited, tmp_path):
 )
 def test_only_an_edit_to_the_code_itself_counts(tmp_path, monkeypatch, old, new, counts):
     def fingerprint(text):
-        (tmp_path / "abm" / "bank.py").write_text(text)
+        (tmp_path / "abm" / "behaviour.py").write_text(text)
         return source.code_fingerprint.__wrapped__("abm")
 
     (tmp_path / "abm").mkdir()
@@ -154,7 +154,7 @@ def test_a_folder_notices_an_edited_model_and_says_when_nothing_ran(root, tmp_pa
 
     assert "Nothing was run" not in run().stderr
     assert "Nothing was run: all 1 runs" in run().stderr
-    bank = package / "abm" / "banks" / "bank.py"
+    bank = package / "abm" / "banks" / "behaviour.py"
     bank.write_bytes(bank.read_bytes() + b"LARGEST_SURPLUS = 0.1\n")
     refused = run()
     assert refused.returncode == 2

@@ -12,16 +12,13 @@ from .tables import FirmTable, Sums, cell_of, fetch_ahead, weigh
 @allocating
 def clear_market(
     firms: FirmTable, sums: Sums, scratch: Array, key: np.uint64, quarter: int, terms: Terms
-) -> tuple[Array, Array, float, float]:
+) -> tuple[float, float]:
     """Clear the credit market: firms apply, some switch bank, banks ration, and loans are booked.
 
-    Returns net lending and total requests by bank, then the sums of new loans and of their
-    interest.
+    Returns the sums of new loans and of their interest.
     """
     applicants = scratch[: find_applicants(firms.due, quarter, scratch)]
-    ones = np.ones(terms.offers.shape)
-    lent = weigh(sums.exposure, ones)
-    sizes = np.zeros(ones.shape)
+    sizes = np.zeros(terms.offers.shape)
     mobile = np.empty(len(applicants), np.uint32)
     count = queue(firms, sums, applicants, key, quarter, terms.mobility, sizes, mobile)
 
@@ -37,14 +34,9 @@ def clear_market(
     switch_banks(firms, mobile[earlier:count], terms, load, room, sizes)
     switch_banks(firms, mobile[:earlier], terms, load, room, sizes)
 
-    shares = np.ones(ones.shape)
+    shares = np.ones(sizes.shape)
     ration(_times(sizes, wanted), terms.weights, budgets, shares)
-    loans, interest = lend(
-        firms, sums, applicants, quarter, terms, wanted, shares, laxity(terms.standards)
-    )
-    for bank, book in enumerate(weigh(sums.exposure, ones)):
-        lent[bank] = book - lent[bank]
-    return lent, weigh(sums.asked, ones), loans, interest
+    return lend(firms, sums, applicants, quarter, terms, wanted, shares, laxity(terms.standards))
 
 
 @compiled

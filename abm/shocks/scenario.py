@@ -1,4 +1,4 @@
-"""The economy of a stress test: a scenario, and what the banks' reaction adds to it."""
+"""A stress test's scenario as a source of shocks."""
 
 from math import isnan
 from statistics import fmean
@@ -9,6 +9,7 @@ from ..economy.prices import PropertyPrices
 from ..losses.unemployment import Unemployment
 from ..settings import Settings
 from ..streams import Streams
+from .source import Actors, Shocks
 
 
 def with_gaps_filled(stress: Stress, settings: Settings) -> Stress:
@@ -26,7 +27,7 @@ def with_gaps_filled(stress: Stress, settings: Settings) -> Stress:
     return stress._replace(gap=gap)
 
 
-class ScenarioEconomy:
+class Scenario(Shocks):
     """GDP, unemployment and property prices, against the baseline.
 
         distance from the baseline = scale · the scenario's + the effect of banks' cut in lending
@@ -35,32 +36,32 @@ class ScenarioEconomy:
     """
 
     def __init__(self, stress: Stress, scale: float, settings: Settings) -> None:
-        streams = Streams(settings.run.seed, 0)
         self._gaps = (scale * stress.gap).to_dict("records")
         self._baselines = stress.baseline.to_dict("records")
-        self.cycle = Cycle(settings, streams)
-        self.cycle.trend = self._baselines[0]["gdp"]
         self.unemployment = Unemployment(settings.unemployment)
-        self.prices = PropertyPrices(settings.prices, streams)  # the mean of the two markets
+        self.supply_growth = 0.0  # of credit over demand, last quarter
         self._added_unemployment = Unemployment(settings.unemployment)
-        self._added_prices = PropertyPrices(settings.prices, streams)
+        self._added_prices = PropertyPrices(settings.prices, Streams(0, 0))
         # This quarter's growth of nominal prices, by market.
         self.price_growth: dict[str, float] = {}
         self.baseline_price_growth: dict[str, float] = {}
 
-    def advance(self, credit_effect: float, supply_growth: float) -> None:
-        """Move on a quarter, given what banks' supply of credit does to log GDP, and its growth."""
-        cycle = self.cycle
+    def start(self, cycle: Cycle) -> None:
+        cycle.trend = self._baselines[0]["gdp"]
+
+    def move_economy(self, model: Actors) -> None:
+        """The model's property prices are the mean of the two markets. Appetite does not move."""
+        cycle, credit_effect = model.cycle, model.feedback.credit_effect
         gap, baseline = self._gaps[cycle.quarter], self._baselines[cycle.quarter]
         added_growth = credit_effect - cycle.credit_effect
         self._added_unemployment.advance(added_growth)
-        self._added_prices.grow(self._added_prices.expected(added_growth, supply_growth))
+        self._added_prices.grow(self._added_prices.expected(added_growth, self.supply_growth))
 
         cycle.trend = baseline["gdp"]
         cycle.advance(cycle.take_growth(baseline["gdp"] + gap["gdp"]), credit_effect)
         self.unemployment.advance(0.0, gap["unemployment"] + self._added_unemployment.change)
         stress = {market: gap[market] + self._added_prices.growth for market in MARKETS}
-        self.prices.grow(fmean(stress.values()))
+        model.prices.grow(fmean(stress.values()))
         self.baseline_price_growth = {market: baseline[market] for market in MARKETS}
         self.price_growth = {market: baseline[market] + stress[market] for market in MARKETS}
-        cycle.set_factor(self.prices.credit_factor)
+        cycle.set_factor(model.prices.credit_factor)
