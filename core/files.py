@@ -5,6 +5,7 @@ import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import ceil
 from pathlib import Path
 
 from .errors import InputError
@@ -20,14 +21,16 @@ _MARKS = (  # UTF-32's mark starts with UTF-16's, so it goes first
 )
 
 
-def read_bytes(file: FilePath, limit: int = MAX_FILE_BYTES) -> bytes:
+def read_bytes(
+    file: FilePath, limit: int = MAX_FILE_BYTES, fix: str = "Keep only the data that you need"
+) -> bytes:
     """A file's content, refused unread if it is larger than `limit`."""
     path = Path(file).expanduser()
     try:
         if (size := path.stat().st_size) > limit:
+            held = ceil(size / 1e5) / 10  # rounded up, so that it never equals the limit
             raise InputError(
-                f"{file} holds {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB. "
-                "Keep only the rows and columns you need."
+                f"{file} holds {held:,} MB, and the limit is {limit / 1e6:g} MB. {fix}."
             )
         return path.read_bytes()
     except OSError as error:

@@ -10,12 +10,24 @@ from .files import FilePath, decode, read_bytes
 
 MAX_BYTES = 5_000_000
 MAX_DEPTH = 20
+# A string need not be closed, so that a broken file too is scanned only once.
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:\\.|[^\\])*?(?:"{3,5}|\Z)|"(?:\\.|[^"\\\n])*+"?'
+    r"|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*",
+    re.DOTALL,
+)
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_DEPTH}}}")
 
 
 def read_toml(file: FilePath, newest_format: int) -> dict[str, Any]:
     """Read a TOML file, check its `format`, and return the rest of its content."""
+    fix = "Settings need far less: put data in files of their own, and name those"
+    text = decode(read_bytes(file, MAX_BYTES, fix), str(file))
+    # The parser's time and memory grow with the square of a key's parts.
+    if _LONG_KEY.search(_TEXT_OR_COMMENT.sub("x", text)):
+        raise _too_deep(file)
     try:
-        content = tomllib.loads(decode(read_bytes(file, MAX_BYTES), str(file)))
+        content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{file} is not valid TOML: {error}. Text goes in straight quotes, paths use /, "
@@ -23,7 +35,7 @@ def read_toml(file: FilePath, newest_format: int) -> dict[str, Any]:
         ) from None
     except RecursionError:
         raise _too_deep(file) from None
-    if _nests_deeper(content, MAX_DEPTH):  # dotted keys nest without troubling the parser
+    if _nests_deeper(content, MAX_DEPTH):
         raise _too_deep(file)
     if content.pop("format", newest_format) != newest_format:
         raise InputError(
