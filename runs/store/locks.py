@@ -37,6 +37,10 @@ def _take(stack: ExitStack, file: Path) -> bool:
 def _has_locks(folder: Path) -> bool:
     """Some network drives refuse every lock, which looks just like one that is taken."""
     probe = folder / f".lock-{os.getpid()}"
+    try:
+        probe.touch()
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another.") from None
     with ExitStack() as stack:
         works = _take(stack, probe)
     probe.unlink(missing_ok=True)
