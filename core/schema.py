@@ -75,7 +75,7 @@ class Group(BaseModel):
         tree |= self.model_dump(include={key.split(".")[0] for key in changes})
         for key, value in changes.items():
             self._check_name(key)
-            *groups, name = key.split(".")
+            *groups, name = _parts(key)
             branch = tree
             for group in groups:
                 branch = branch.setdefault(group, {})
@@ -104,7 +104,7 @@ class Group(BaseModel):
 
     @classmethod
     def _check_name(cls, key: str) -> None:
-        label = key.split(".")[1] if key.count(".") == 2 else "NAME"
+        label = parts[1] if len(parts := _parts(key)) == 3 else "NAME"
         names = cls._names(label)
         if key not in names:
             raise InputError(
@@ -201,6 +201,12 @@ def short(value: Any) -> str:
     if isinstance(value, tuple):
         return "(matrix)" if value and isinstance(value[0], tuple) else ", ".join(map(short, value))
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _parts(key: str) -> list[str]:
+    """A key's group, any member's name, and its setting. That name may have dots, as 'sme_2.5'."""
+    group, _, rest = key.partition(".")
+    return [group, *rest.rsplit(".", 1)]
 
 
 def _about(field: FieldInfo) -> About:
