@@ -15,6 +15,8 @@ from .parsing.numbers import is_number
 
 _LONG = 50_000
 _WIDEST = 120  # a column of a workbook, in characters
+_ESTIMATE = r"[-+−]?[0-9][0-9.,]*( ± [0-9][0-9.,]*)?"
+_PARTS = r"^\+?(-?[0-9.]+)(?: ± ([0-9.]+))?"
 _LATEX = str.maketrans(
     {mark: "\\" + mark for mark in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -89,6 +91,8 @@ def _as_text(cells: pd.Series) -> pd.Series:
 def save_table(table: pd.DataFrame, file: FilePath) -> None:
     """Write a table as CSV, or as LaTeX for the booktabs package.
 
+    In CSV, an estimate such as '+4.05 ± 8.04' is written as two numbers, in two columns.
+
     Parameters
     ----------
     table : DataFrame
@@ -107,10 +111,25 @@ def save_table(table: pd.DataFrame, file: FilePath) -> None:
     if (kind := Path(file).suffix.lower()) not in (".csv", ".tex"):
         raise InputError(f"Cannot save a table as {file}: end the name in .csv or .tex.")
     if kind == ".csv":
-        write_csv(table, file)
+        write_csv(_margins_apart(table), file)
     else:
         style = table.style.hide().format(_latex).format_index(_latex, axis=1)
         write_text(file, style.to_latex(hrules=True))
+
+
+def _margins_apart(table: pd.DataFrame) -> pd.DataFrame:
+    """A column of texts such as '+4.05 ± 8.04' becomes one of estimates and one of margins."""
+    columns = []
+    for heading, column in table.items():
+        texts = column.dropna() if column.dtype.kind == "O" else column[:0]
+        texts = texts.astype(str)[~texts.isin(["", "n/a"])]
+        if not (texts.str.contains("[±−]").any() and texts.str.fullmatch(_ESTIMATE).all()):
+            columns.append(column)
+            continue
+        parts = column.astype(str).str.replace("−", "-").str.replace(",", "").str.extract(_PARTS)
+        columns.append(parts[0].rename(heading))
+        columns += [parts[1].rename(f"{heading} (±)")] * bool(parts[1].notna().any())
+    return pd.concat(columns, axis=1) if columns else table
 
 
 def _latex(cell: object) -> str:

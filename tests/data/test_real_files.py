@@ -425,7 +425,7 @@ def test_a_long_regular_file_reads_as_one_with_quotes_does(tmp_path, separator):
 
 
 def test_csv_files_open_rightly_in_excel(tmp_path):
-    for text, marked in (("−1.2 ± 0.3", True), ("plain", False)):
+    for text, marked in (("Crédit", True), ("plain", False)):
         cc.save_table(pd.DataFrame({"change": [text]}), tmp_path / "table.csv")
         content = (tmp_path / "table.csv").read_bytes()
         assert content.startswith(b"\xef\xbb\xbf") == marked
