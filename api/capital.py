@@ -108,7 +108,8 @@ def _priced(
     loans: Table, regime: Regime, s: Settings, sme_threshold: float | None, hints: Mapping[str, Any]
 ) -> Priced:
     rules = static_rulebook(regime.name, regime.kinds(s))
-    tape = find_loans(read_grid(loans, Hints.of(hints), "loans"))
+    unread = () if rules.capital.inputs else ("maturity",)  # only formulas use it
+    tape = find_loans(read_grid(loans, Hints.of(hints), "loans"), unread)
     stated = parse_loans(tape)
     book = loan_book(tape, stated, pd.Series(annual_pds(s.ratings), s.ratings.scale))
     if "pd" in rules.capital.inputs:

@@ -147,7 +147,7 @@ def read_books(loans: Table, capital: Table, hints: Hints, settings: Settings) -
             f"{grid.name}: bank '{lacking[0]}' has no performing loan. Leave it out of both files."
         )
     second = read_grid(capital, hints, "capital")
-    figures = parse_capital(second, sizes, own_figures=True)
+    figures = parse_capital(second, sizes, own_figures=True, unit=tape.heading("exposure"))
     arguments = *grid.source.arguments, "--capital", second.source.name
     both = (grid.source.sha256 + second.source.sha256).encode()
     return Books(

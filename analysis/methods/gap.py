@@ -12,9 +12,9 @@ from ...data.macro.quarters import stock_by_quarter
 from ...data.macro.selection import share_out
 from ...data.macro.series import Select, choose, frequency, matching, parse_series
 from ...data.parsing.grid import Grid
+from ...data.parsing.headings import Heading, unit_ratio
 from ...data.parsing.hints import Hints
 from ...data.parsing.layouts import find_series
-from ...data.parsing.numbers import says_percent, unit_ratio
 from ...data.parsing.tables import Table, read_grid
 from ...policies.macroprudential.buffers import buffer_guide
 from ...policies.macroprudential.credit_gap import credit_gap
@@ -52,7 +52,7 @@ def gap_table(
             f"and '{ratio.name}' is not one."
         )
     # No country's credit is ten times its GDP, and few are under 4% of it.
-    percent = ratio.max() > 10 or says_percent(str(ratio.name))
+    percent = ratio.max() > 10 or Heading(str(ratio.name)).percent
     if not (grid.hints.rates or percent or ratio.max() < 4) or ratio.max() > 2000:
         raise InputError(
             f"{grid.name}: '{ratio.name}' must be credit over GDP. If it is, "

@@ -4,11 +4,11 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...data.parsing.columns import find_columns
+from ...data.parsing.headings import Heading
 from ...data.parsing.hints import Hints
 from ...data.parsing.numbers import is_missing, is_number, parse_numbers
 from ...data.parsing.periods import parse_periods
 from ...data.parsing.tables import Table, read_grid
-from ...data.parsing.words import simplify
 from ...runs.store.tables import Tables
 
 # What a multiplier can follow, and its column here.
@@ -28,7 +28,9 @@ _NAMES = {
 def from_file(file: Table, needed: str, hints: Hints) -> tuple[pd.DataFrame, list[str]]:
     """A dated table with the column `needed`. Columns are numbers where most of their cells are."""
     roles = [needed, *filter(hints.heading, ("id", "exposure"))]  # a panel of borrowers has these
-    roles_found = find_columns(read_grid(file, hints), _NAMES | dict.fromkeys(roles, ()), needed)
+    roles_found = find_columns(
+        read_grid(file, hints), _NAMES | dict.fromkeys(roles, ()), needed
+    ).checked()
     roles_found.require("period")
     dates = roles_found.text("period").drop_duplicates()
     periods = parse_periods(roles_found.grid, dates, roles_found.heading("period"))
@@ -39,7 +41,7 @@ def from_file(file: Table, needed: str, hints: Hints) -> tuple[pd.DataFrame, lis
     known = {column: name for name, column in roles_found.numbers.items()}
     for column, cells in roles_found.body.drop(columns=roles_found.numbers["period"]).items():
         heading = roles_found.headings[column]
-        name = known.get(column, simplify(heading))
+        name = known.get(column, Heading(heading).name)
         missing = is_missing(cells)
         is_label = name == "bank" or known.get(column) == "id"
         numeric = not is_label and (column in known or is_number(cells[~missing]).mean() > 0.5)

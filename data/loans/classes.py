@@ -63,6 +63,11 @@ def exposure_class(label: str) -> str | None:
     return kind or ("corporate" if corporate_kind(label) else None)
 
 
+def is_trade(label: str) -> bool:
+    """Whether a label names a firm's trade, which resembles a class and is not one."""
+    return says(_spaced(label), "^(retailers?|retailing|(retail|consumer) (trade|goods))$")
+
+
 def corporate_kind(label: str) -> str | None:
     """'financial' or 'specialised_lending', if a class's label names one of them."""
     return _first(_CORPORATE_KINDS, label)

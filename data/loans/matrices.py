@@ -10,10 +10,11 @@ import scipy
 from ...core.errors import InputError
 from ..parsing.columns import Columns, find_columns
 from ..parsing.grid import Grid
+from ..parsing.headings import Heading
 from ..parsing.hints import Hints, column_flag
 from ..parsing.numbers import is_missing, is_number, parse_numbers, which
 from ..parsing.tables import Table, read_grid
-from ..parsing.words import name_key, simplify
+from ..parsing.words import name_key
 from ..shipped.published import GRADES
 from .ratings import DEFAULTED, UNRATED, letter_grade
 
@@ -74,7 +75,7 @@ def find_pairs(grid: Grid) -> Columns | None:
     It is known by its headings, or as three columns whose first two hold the same ratings.
     """
     cells = grid.cells
-    lines = [set(map(simplify, line)) for line in cells.head(5).to_numpy()]
+    lines = [{Heading(text).name for text in line} for line in cells.head(5).to_numpy()]
     headed = any(all(line & {role, *names} for role, names in _PAIRS.items()) for line in lines)
     if not headed and not any(map(grid.hints.heading, _PAIRS)):
         table = cells[(cells != "").all(axis=1)]
@@ -84,7 +85,7 @@ def find_pairs(grid: Grid) -> Columns | None:
         if starts.is_unique or not set(starts) <= set(ends):
             return None
         return Columns(grid, table.iloc[0], table.iloc[1:], dict(zip(_PAIRS, table, strict=True)))
-    pairs = find_columns(grid, _PAIRS, "from")
+    pairs = find_columns(grid, _PAIRS, "from").checked()
     pairs.require("to")
     pairs.require("count")
     return pairs

@@ -3,38 +3,25 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
 from ...core.errors import InputError
 from ..parsing.columns import Columns
+from ..parsing.headings import CURRENCIES, Heading
 from ..parsing.hints import NO_HINTS, Hints, column_flag
-from ..parsing.numbers import (
-    is_missing,
-    is_number,
-    marked_unit,
-    parse_numbers,
-    parse_rates,
-    says_percent,
-    stated_scale,
-    unit_ratio,
-)
+from ..parsing.numbers import is_missing, is_number, marked_whole, parse_numbers, parse_rates
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says, words
-from .classes import collateral_type, corporate_kind, exposure_class
+from .classes import ExposureClass, collateral_type, corporate_kind, exposure_class, is_trade
 from .ratings import DEFAULTED, UNRATED, letter_grade
 from .roles import baseline_loss_headings, find_loans, note_doubtful_columns
 
 DEFAULTS = {"lgd": 0.45, "maturity": 2.5, "turnover": 50.0, "class": "corporate"}
-_IN_A_YEAR = {
-    r"\w*months?|mn?ths?|mos?|mon": 12,
-    "quarters?|qtrs?": 4,
-    "weeks?|wks?": 52,
-    "days?": 365,
-}
+_SUBORDINATED_LGD = 0.75  # under the foundation approach
 _BY_LETTER = {"m": 12, "q": 4, "w": 52, "d": 365}
-_SIGNS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY"}
+_SUBORDINATED = "sub(ord(inated|ination)?)?|junior|mezz(anine)?"
 _CURRENCY = "currency|ccy|curr?|denomination"
 _FLAGS = dict.fromkeys(
     ("1", "1.0", "true", "yes", "y", "t", "x", "d", "default", "defaulted"), True
@@ -75,9 +62,10 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
     note_doubtful_columns(tape)
     loans = pd.DataFrame({"exposure": tape.amounts("exposure", required=True)})
     for name in filter(tape.__contains__, ("pd", "lgd", "loss_rate", "ccf")):
-        loans[name] = _loss_rates(tape) if name == "loss_rate" else tape.rates(name)
+        loans[name] = _loss_rates(tape) if name == "loss_rate" else tape.rates(name, name != "pd")
+    _fill_lgds(tape, loans)
     for name in filter(tape.__contains__, ("undrawn", "collateral", "provisions")):
-        loans[name] = _in_exposure_unit(tape, name)
+        loans[name] = tape.in_unit_of(name, tape.heading("exposure")) * tape.amounts(name)
     for name in filter(tape.__contains__, ("defaulted", "transactor", "large_institution")):
         loans[name] = _translated(tape, name, lambda text: _FLAGS.get(text.lower()), "1 or 0").eq(
             True
@@ -100,6 +88,7 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
         loans["rating"], loans["grade"] = _ratings(tape, loans.reindex(columns=["pd"])["pd"])
     _check_sense(tape, loans)
     _note_currencies(tape)
+    _note_repeats(tape)
     return loans
 
 
@@ -152,22 +141,49 @@ def _flag_corporate_kinds(tape: Columns, loans: pd.DataFrame) -> None:
         loans[kind] = named.astype("boolean") | loans.get(kind, False)
 
 
-def _in_exposure_unit(tape: Columns, role: str) -> pd.Series:
-    heading, exposure = tape.heading(role), tape.heading("exposure")
-    cells = tape.text(role)
-    in_percent = re.search(r"[(\[](in )?(%|per ?cent)", heading)
-    shares = ~is_missing(cells) if in_percent else cells.str.endswith("%")
-    tape.refuse(role, shares, "is a share, and not an amount.")
-    if (ratio := unit_ratio(heading, exposure)) != 1:
-        tape.grid.note(f"'{heading}' is turned into the unit of '{exposure}'.")
-    return tape.amounts(role) * ratio
+def _fill_lgds(tape: Columns, loans: pd.DataFrame) -> None:
+    """An LGD that is not given is 1 − the recovery rate, or else 75% for a subordinated loan."""
+    if not ("recovery_rate" in tape or "seniority" in tape):
+        return
+    lgd = loans.reindex(columns=["lgd"])["lgd"]
+    if "recovery_rate" in tape and lgd.isna().any():
+        heading = tape.heading("recovery_rate")
+        try:
+            lgd = lgd.fillna(1 - tape.rates("recovery_rate", large=True))
+            tape.grid.note(f"an LGD that is not given is 1 less '{heading}'.")
+        except InputError as problem:
+            tape.grid.notes.append(f"{problem} Until then, '{heading}' is not used.")
+    if "seniority" in tape:
+        cells, heading = tape.text("seniority"), tape.heading("seniority")
+        flagged = [text for text in cells.unique() if _FLAGS.get(text.lower())]
+        labels = [text for text in cells.unique() if says(text, _SUBORDINATED)]
+        junior = cells.isin(labels + flagged * says(heading, _SUBORDINATED)) & lgd.isna()
+        if lgd.isna().any():
+            tape.grid.note(
+                f"by '{heading}', {junior.sum():,} loans with no LGD are subordinated, and get "
+                f"{_SUBORDINATED_LGD}."
+            )
+        lgd = lgd.mask(junior, _SUBORDINATED_LGD)
+    if lgd.notna().any():
+        loans["lgd"] = lgd
+
+
+def _note_repeats(tape: Columns) -> None:
+    if "id" not in tape:
+        return
+    keys = tape.body[[tape.numbers[role] for role in ("id", "bank") if role in tape]]
+    if (repeats := keys.duplicated() & ~is_missing(tape.text("id"))).any():
+        row = repeats.idxmax()
+        tape.grid.note(
+            f"row {row} repeats '{tape.text('id')[row]}' under '{tape.heading('id')}'. Each row "
+            f"counts as a loan, so delete any copies. Rows that repeat an id: {repeats.sum():,}."
+        )
 
 
 def _maturities(tape: Columns, role: str = "maturity") -> pd.Series:
     """Residual maturities in years, from the unit that the role or the heading gives."""
     values, heading = tape.amounts(role), tape.heading(role)
-    periods = next((n for unit, n in _IN_A_YEAR.items() if says(f"{role} {heading}", unit)), 0)
-    if periods := periods or _by_letter(tape, values):
+    if periods := Heading(f"{role} {heading}").time_unit or _by_letter(tape, values):
         tape.grid.note(f"'{heading}' is turned into years.")
         values = values / periods
     months = f" If it is in months, add {column_flag('maturity_months', heading)}."
@@ -199,9 +215,9 @@ def _by_letter(tape: Columns, values: pd.Series) -> int:
 def _note_currencies(tape: Columns) -> None:
     """Say so if a column of currencies, the amounts' signs or their headings name several."""
     amounts = list(filter(tape.__contains__, ("exposure", "undrawn", "collateral", "provisions")))
-    codes = {code: code for code in (*_SIGNS.values(), "CHF")} | _SIGNS
+    codes = {code: code for code in CURRENCIES.values()} | CURRENCIES
     headings = words(" ".join(map(tape.heading, amounts))).upper().split()
-    signs = [s for s in _SIGNS for r in amounts if tape.text(r).str.contains(s, regex=False).any()]
+    signs = [s for s in "€$£¥" for r in amounts if tape.text(r).str.contains(s, regex=False).any()]
     named = {
         "the amounts' headings name": {codes[word] for word in headings if word in codes},
         "the amounts are marked with": set(signs),
@@ -223,11 +239,11 @@ def _turnover(tape: Columns) -> pd.Series:
     """Annual sales in millions, from the unit that the heading gives."""
     values, heading = tape.amounts("turnover"), tape.heading("turnover")
     whole_euros = says(heading, "eur|euros?|€") and values.median() > 1e5  # too large for millions
-    if (scale := stated_scale(heading) or (1 if whole_euros else 1e6)) != 1e6:
+    if (scale := Heading(heading).scale or (1 if whole_euros else 1e6)) != 1e6:
         tape.grid.note(f"'{heading}' is turned into millions.")
         values = values * scale / 1e6
     tape.refuse("turnover", values > 7e5, "is not in millions of euros.")
-    return values
+    return values * tape.per_year("turnover")
 
 
 def _loan_to_value(tape: Columns) -> pd.Series:
@@ -235,17 +251,18 @@ def _loan_to_value(tape: Columns) -> pd.Series:
     values, heading = tape.amounts("ltv"), tape.heading("ltv")
     grid = tape.grid
     # --rates is for all of a tape's rates, so it decides only what this column leaves open.
-    unit = marked_unit(replace(grid, hints=NO_HINTS), tape.text("ltv"))
-    if unit is None and values.median() > 3:
-        unit = "percent"
-    elif unit is None and says_percent(heading) and values.any() and not (unit := grid.hints.rates):
-        raise InputError(
-            f"{grid.name}: '{heading}' says percent, yet its typical value is {values.median():g}. "
-            "Pass --rates percent or --rates fraction."
-        )
-    if unit == "percent":
+    cells = tape.text("ltv")
+    whole = marked_whole(replace(grid, hints=NO_HINTS), cells, heading)
+    if whole is None and values.median() > 3:
+        whole = 100
+    elif whole is None and Heading(heading).percent and values.any():
+        whole = marked_whole(grid, cells, heading)
+        if whole is None:
+            typical = values.median()
+            raise grid.ask_rates(f"'{heading}' says percent, yet its typical value is {typical:g}.")
+    if whole == 100:
         grid.note(f"'{heading}' is read as percent.")
-        values = values / 100
+    values = values / (whole or 1)
     tape.refuse("ltv", values > 5, "is over 500%, so the column mixes units.")
     return values
 
@@ -255,7 +272,7 @@ def _loss_rates(tape: Columns) -> pd.Series:
     cells, heading = tape.text("loss_rate"), tape.heading("loss_rate")
     if (negative := parse_numbers(tape.grid, cells, heading) < 0).any():
         tape.grid.note(f"{negative.sum():,} loss rates are below zero, and are taken as zero.")
-    return parse_rates(tape.grid, cells.mask(negative, "0"), heading)
+    return parse_rates(tape.grid, cells.mask(negative, "0"), heading) * tape.per_year("loss_rate")
 
 
 def _obligors(tape: Columns) -> pd.Series:
@@ -271,16 +288,24 @@ def _banks(tape: Columns) -> pd.Series:
     return names.map({name: first.setdefault(name_key(name), name) for name in names.unique()})
 
 
+def _classes(tape: Columns) -> pd.Series:
+    def translate(label: str) -> str | None:
+        if not is_trade(label):
+            return exposure_class(label)
+        tape.grid.note(
+            f"'{label}' names a trade, so its loans are corporate. For loans to individuals, "
+            "write 'retail'."
+        )
+        return "corporate"
+
+    *most, last = get_args(ExposureClass)
+    return _translated(tape, "class", translate, f"{', '.join(most)} or {last}")
+
+
 _READERS: dict[str, Callable[[Columns], pd.Series]] = {
     "turnover": _turnover,
     "maturity": _maturities,
-    "class": lambda tape: _translated(
-        tape,
-        "class",
-        exposure_class,
-        "corporate, retail, mortgage, commercial_property, revolving, sovereign, bank, equity or "
-        "other",
-    ),
+    "class": _classes,
     "bank": _banks,
     "obligors": _obligors,
     "ltv": _loan_to_value,
@@ -346,12 +371,9 @@ def _check_sense(tape: Columns, loans: pd.DataFrame) -> None:
         if (
             doubtful
             and tape.amounts("pd").max() <= 1
-            and not marked_unit(tape.grid, tape.text("pd"))
+            and not marked_whole(tape.grid, tape.text("pd"), tape.heading("pd"))
         ):
-            raise InputError(
-                f"{tape.grid.name}: as fractions, the typical PD is {performing.median():.0%}. "
-                "Pass --rates percent or --rates fraction."
-            )
+            raise tape.grid.ask_rates(f"as fractions, the typical PD is {performing.median():.0%}.")
 
 
 def _cells_or_missing(tape: Columns, name: str) -> pd.Series:

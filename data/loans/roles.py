@@ -1,15 +1,18 @@
 """Which column of a loan tape takes each role."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..parsing.columns import Columns, Synonyms, ask_which, find_columns
+from ..parsing.columns import Columns, Synonyms, find_columns
 from ..parsing.grid import Grid
+from ..parsing.headings import Heading
 from ..parsing.numbers import is_missing, is_number
 from ..parsing.words import says
+from .classes import exposure_class
 
 BANK = ("bank_id", "bank_name", "lender", "institution")
 _ID = " ?(id|identifier|no|nr|number|code|ref|reference|key|name)"
@@ -51,6 +54,9 @@ _NAMES: Synonyms = {
         "unconditionally_cancelable", "ucc", "uncommitted", "revocable",
     ),
     "borrower": f"^((borrower|obligor|debtor)({_ID})?|(customer|client|counterparty){_ID})$",
+    "id": f"^(id|(loan|facility|contract|account|exposure|deal)(?! ?name){_ID})$",
+    "seniority": "^(is )?(seniority|subordinat(ed|ion))( flag)?$",
+    "recovery_rate": "^(expected )?recovery (rate|ratio|%|pct|percent)",
 }  # fmt: skip
 _SALES = "(annual|total|net|gross)?(turnover|revenues?)(eur|usd|gbp)?|sales"
 _OF_SALES = (  # all that may stand beside one of those words, if it is to mean a firm's sales
@@ -81,32 +87,47 @@ _LOOSE_WORDS = _WORDS | {
     "turnover": _SALES,
     "class": "segment|portfolio|product|(class|type)$",
     "defaulted": "stage|status|default",
+    "recovery_rate": "recover(y|ies)",
 }
-# Brackets mostly hold a unit, but these make the column another measure.
-_OTHER_MEASURE = {"pd": "lifetime|([2-9]|10) ?(y|yrs?|years?)", "maturity": "original"}
+# In brackets, these make a column another measure than its name says.
+_OTHER_MEASURE = {
+    "exposure": "^(undrawn|off balance( sheet)?|risk weighted|rwas?)$",
+    "pd": "lifetime",
+    "maturity": "original",
+    "turnover": "ratio|times|x",
+}
 _TOTAL = r"(?i)\b(?:sub)?totals?\b"
 _BASELINE_LOSS = "^base(line)? (impairments?|loss(es)?)"
 
 
-def find_loans(grid: Grid) -> Columns:
-    """The columns of a loan tape, by role."""
-    tape = find_columns(grid, _NAMES, "exposure")
-    for role, pattern in _OTHER_MEASURE.items():
-        if role in tape and not grid.hints.heading(role) and says(tape.heading(role), pattern):
-            tape = replace(tape, numbers={r: n for r, n in tape.numbers.items() if r != role})
+def find_loans(grid: Grid, unread: Collection[str] = ()) -> Columns:
+    """The columns of a loan tape, by role. Those that are `unread` may hold errors, as #DIV/0!."""
+    tape = find_columns(grid, _NAMES, "exposure", unlike=_is_other_measure)
     taken = {*tape.numbers, *grid.hints.columns}
     if "maturity_months" in tape:
         taken.add("maturity")
     for role in [role for role in _WORDS if role not in taken]:
         free = tape.unused()
-        fits = free[[_holds(tape, number, role) for number in free.index]]
-        if len(fits) > 1:
-            raise ask_which(grid, role, fits)
-        for number, heading in fits.items():
-            tape = replace(tape, numbers=tape.numbers | {role: number})
-            tape.refuse_errors(role)
-            grid.note(f"column '{heading}' is read as the {role}.")
-    return _without_sums(tape)
+        tape = tape.taking(role, free[[_holds(tape, number, role) for number in free.index]])
+
+    def spare(role: str) -> bool | pd.Series:
+        if role in unread or isinstance(_NAMES[role], str):
+            return True
+        if role != "ltv":
+            return False
+        labels = tape.text("class").unique() if "class" in tape else []
+        secured = [x for x in labels if exposure_class(x) in ("mortgage", "commercial_property")]
+        return ~tape.text("class").isin(secured) if secured else True
+
+    return _without_sums(tape.checked(spare))
+
+
+def _is_other_measure(role: str, heading: Heading) -> bool:
+    if role == "pd" and heading.per_year != 1:
+        return True
+    if role == "turnover" and (heading.percent or heading.time_unit == 365):
+        return True
+    return role in _OTHER_MEASURE and says(heading.qualifier, _OTHER_MEASURE[role])
 
 
 def _without_sums(tape: Columns) -> Columns:
@@ -130,7 +151,7 @@ def _holds(tape: Columns, number: int, role: str) -> bool:
     forms = (heading,) if role == "turnover" else (heading, re.sub(r"[(\[].*", "", heading))
     if not any(says(form, _WORDS[role]) for form in forms) or says(forms[-1], _ABOUT):
         return False
-    if role in _OTHER_MEASURE and says(heading, _OTHER_MEASURE[role]):
+    if _is_other_measure(role, Heading(heading)):
         return False
     cells = tape.body[number].head(200)
     cells = cells[~is_missing(cells) & ~cells.str.startswith("#")]
@@ -145,5 +166,5 @@ def baseline_loss_headings(tape: Columns) -> pd.Series:
 
 def note_doubtful_columns(tape: Columns) -> None:
     """Name each unused column that might take one of a tape's empty roles."""
-    roles = [role for role in _NAMES if role not in ("maturity_months", "borrower")]
+    roles = [role for role in _NAMES if role not in ("maturity_months", "borrower", "id")]
     tape.note_doubtful({role: _LOOSE_WORDS.get(role, f"^{role}$") for role in roles})

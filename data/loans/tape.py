@@ -1,6 +1,5 @@
 """A loan tape as the start of a simulation."""
 
-import re
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -10,7 +9,7 @@ from ...core.errors import InputError
 from ..parsing.grid import Source
 from ..parsing.hints import NO_HINTS, Hints
 from ..parsing.tables import Table, read_grid
-from ..parsing.words import name_key
+from ..parsing.words import natural_order
 from .bank_capital import parse_capital
 from .pools import spread_out
 from .ratings import DEFAULTED, UNRATED
@@ -55,7 +54,7 @@ def read_tape(
     """
     if isinstance(file, Tape):
         return file
-    tape = find_loans(grid := read_grid(file, hints, "loans"))
+    tape = find_loans(grid := read_grid(file, hints, "loans"), _ONLY_FOR_CAPITAL)
     stated = parse_loans(tape)
     loans = completed(tape, stated)
     require_pds(tape, loans["pd"].mask(loans["grade"] != UNRATED, 0))
@@ -73,7 +72,7 @@ def read_tape(
         loans[~excluded].drop(columns="grade").astype({"rating": "category", "class": "category"})
     )
     banks = list(loans["bank"].unique())
-    if not keep_order and banks != (banks := sorted(banks, key=_natural_order)):
+    if not keep_order and banks != (banks := sorted(banks, key=natural_order)):
         names = ", ".join(banks[:5]) + ", ..." * (len(banks) > 5)
         grid.note(f"banks are numbered, and take regimes and settings in turn, by name: {names}")
     loans["bank"] = pd.Index(banks).get_indexer(loans["bank"])
@@ -82,16 +81,12 @@ def read_tape(
     table = None
     if capital is not None:
         exposures = loans.groupby("bank")["exposure"].sum().set_axis(banks)
-        table = parse_capital(second := read_grid(capital, hints, "capital"), exposures)
+        second = read_grid(capital, hints, "capital")
+        table = parse_capital(second, exposures, unit=tape.heading("exposure"))
         arguments = *source.arguments, "--capital", second.source.name
         source = Source.of(source.name, (source.sha256 + second.source.sha256).encode(), *arguments)
         grid.notes.extend(second.notes)
     return Tape(loans, banks, table, source, tuple(grid.notes))
-
-
-def _natural_order(name: str) -> str:
-    """A key that puts 'Bank 2' before 'Bank 10'."""
-    return re.sub(r"\d+", lambda number: number[0].zfill(20), name_key(name))
 
 
 def _sorted(loans: pd.DataFrame) -> pd.DataFrame:

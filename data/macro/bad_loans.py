@@ -6,9 +6,10 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ..parsing.grid import Grid, Source
+from ..parsing.headings import Heading
 from ..parsing.hints import Hints
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import marked_unit, parse_numbers, says_percent
+from ..parsing.numbers import marked_whole, parse_numbers
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key
 from .gdp import selected
@@ -45,30 +46,29 @@ def read_bad_loans(
         [c.values for c in in_file if c.headings == chosen.headings], ignore_index=True
     )
     others_in_percent = (pd.to_numeric(alike.astype(object), errors="coerce") > 1).any()
-    unit = marked_unit(grid, chosen.values) or ("percent" if others_in_percent else None)
+    whole = marked_whole(grid, chosen.values, chosen.name) or (100 if others_in_percent else None)
     flags = [f"bad-loans:{text}" for text in select]
-    return BadLoanRatios(as_fractions(series, grid, unit), selected(grid.source, flags), grid.notes)
+    return BadLoanRatios(
+        as_fractions(series, grid, whole), selected(grid.source, flags), grid.notes
+    )
 
 
 def bad_loan_column(grid: Grid, cells: pd.Series, heading: str) -> pd.Series:
     """A panel's column of bad loans, as fractions."""
     values = parse_numbers(grid, cells, heading).rename(heading)
-    return as_fractions(values.rename("row {}".format), grid, marked_unit(grid, cells)).set_axis(
-        values.index
-    )
+    whole = marked_whole(grid, cells, heading)
+    return as_fractions(values.rename("row {}".format), grid, whole).set_axis(values.index)
 
 
-def as_fractions(ratios: pd.Series, grid: Grid, unit: str | None) -> pd.Series:
-    """Shares of loans as fractions. Without a `unit`, their size or their name must settle it."""
-    if unit is None and (ratios.max() > 1 or says_percent(str(ratios.name))):
-        unit = "percent"
-    elif unit is None and ratios.mean() > _UNCLEAR:
-        raise InputError(
-            f"{grid.name}: '{ratios.name}' could be in either unit. "
-            "Pass --rates percent or --rates fraction."
-        )
-    grid.note(f"bad loans are read as {'percent' if unit == 'percent' else 'fractions'}.")
-    ratios = ratios / 100 if unit == "percent" else ratios
+def as_fractions(ratios: pd.Series, grid: Grid, whole: float | None) -> pd.Series:
+    """Shares of loans as fractions. If 100% is not known, their size or name must settle it."""
+    if whole is None and (ratios.max() > 1 or Heading(str(ratios.name)).percent):
+        whole = 100
+    elif whole is None and ratios.mean() > _UNCLEAR:
+        raise grid.ask_rates(f"'{ratios.name}' could be in either unit.")
+    if (whole := whole or 1) <= 100:
+        grid.note(f"bad loans are read as {'percent' if whole == 100 else 'fractions'}.")
+    ratios = ratios / whole
     if (odd := (ratios < 0) | (ratios > _HIGHEST)).any():
         raise InputError(
             f"{grid.name}, {odd.idxmax()}: '{ratios.name}' is {ratios[odd].iloc[0]:.0%} of loans. "

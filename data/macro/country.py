@@ -14,6 +14,7 @@ from ..parsing.hints import Hints
 from ..parsing.layouts import find_series
 from ..parsing.tables import read_grid
 from ..parsing.words import says
+from .country_names import countries_named
 from .gdp import MAX_QUARTERS, History, read_history, selected
 from .levels import check_real_levels
 from .panel import LEAST_YEARS, Panel
@@ -184,6 +185,12 @@ class CountryFiles:
             raise InputError(
                 f"{grid.name}, {bad.idxmax()}: '{levels.name}' is {levels[bad.idxmax()]:g}. "
                 "Give levels above 0, not growth rates or gaps."
+            )
+        own, of_gdp = countries_named(candidate), self.history.countries
+        if own and of_gdp and set(own).isdisjoint(of_gdp):
+            grid.note(
+                f"this series is for {own[0]}, and GDP is for {of_gdp[0]}. Check both files, "
+                "and --select."
             )
         if frequency(levels) == "annual":
             self._annual.add(name)

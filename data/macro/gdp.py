@@ -9,11 +9,13 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ..parsing.grid import Source
+from ..parsing.headings import Heading
 from ..parsing.hints import NO_HINTS, Hints
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import marked_unit, says_percent, stated_scale
+from ..parsing.numbers import marked_whole
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import says
+from .country_names import countries_named
 from .quarters import flow_by_quarter
 from .series import Select, choose, frequency, parse_series, texts
 from .units import NOMINAL, gap_from, growth_period, is_growth_index
@@ -30,6 +32,7 @@ class History:
     source: Source
     notes: tuple[str, ...] = ()
     interpolated: bool = False  # from annual figures
+    countries: tuple[str, ...] = ()  # those that its file names for it
 
     def until(self, last: pd.Period) -> "History":
         return replace(self, growth=self.growth[:last])
@@ -44,9 +47,8 @@ def read_history(gdp: GdpSource, select: Select = (), hints: Hints = NO_HINTS) -
         return gdp
     if is_bundled(gdp):
         levels = _us_real_gdp()
-        return History(
-            np.log(levels).diff()[1:], Source.of("US real GDP", levels.to_numpy().tobytes(), "us")
-        )
+        source = Source.of("US real GDP", levels.to_numpy().tobytes(), "us")
+        return History(np.log(levels).diff()[1:], source, countries=("United States",))
     candidate = choose(find_series(read_grid(gdp, hints, "gdp")), select, "gdp")
     series = parse_series(candidate)
     grid = candidate.grid
@@ -65,9 +67,8 @@ def read_history(gdp: GdpSource, select: Select = (), hints: Hints = NO_HINTS) -
     levels = flow_by_quarter(levels, grid.note)
     _check_length(grid.name, len(levels))
     growth = np.log(levels).diff().iloc[1:]
-    return History(
-        growth, selected(grid.source, select), tuple(grid.notes), frequency(series) == "annual"
-    )
+    source, annual = selected(grid.source, select), frequency(series) == "annual"
+    return History(growth, source, tuple(grid.notes), annual, countries_named(candidate))
 
 
 def _check_length(file: str, quarters: int) -> None:
@@ -136,7 +137,7 @@ def _kind(candidate: Candidate, series: pd.Series) -> str:
     marked = (
         candidate.values.str.endswith("%").any()
         or candidate.grid.shows_percent(candidate.values)
-        or says_percent(candidate.name)
+        or Heading(candidate.name).percent
     )
     stated = growth_period(candidate.name) if series.median() <= 30 else None
     if stated in ("growth", "annualised"):
@@ -185,27 +186,23 @@ def _check_levels(candidate: Candidate, series: pd.Series) -> None:
     )
 
 
-def _per_unit(candidate: Candidate, growth: pd.Series, kind: str) -> int:
-    """1 for growth in fractions and 100 for percent, by its cells, its heading or its size."""
-    grid = candidate.grid
-    largest = growth.abs().max()
-    if says(candidate.name, "bps?|basis points"):
-        return 10_000
-    if unit := marked_unit(grid, candidate.values):
-        return 100 if unit == "percent" else 1
-    in_money = stated_scale(candidate.heading) and not says_percent(candidate.name)
+def _per_unit(candidate: Candidate, growth: pd.Series, kind: str) -> float:
+    """What 100% is in the unit of growth, by its cells, its heading or its size."""
+    grid, largest = candidate.grid, growth.abs().max()
+    if whole := marked_whole(grid, candidate.values, candidate.name):
+        return whole
+    stated = Heading(candidate.name).percent
+    in_money = Heading(candidate.heading).scale and not stated
     if in_money and says(candidate.heading, "changes?|differences?|deviations?"):
-        raise InputError(
-            f"{grid.name}: '{candidate.heading}' is a change in an amount, and not a rate. Use "
-            "levels. If the heading misleads, pass --rates percent or --rates fraction."
+        raise grid.ask_rates(
+            f"'{candidate.heading}' is a change in an amount, and not a rate, so use levels. "
+            "Does the heading mislead?"
         )
-    if largest == 0 or (kind == "gap" and says_percent(candidate.name)):
+    if largest == 0 or (kind == "gap" and stated):
         return 100
     # As a fraction, 0.5 is growth of a half. As percent, years under 0.2 do not happen.
-    percent = largest > 0.5
+    percent = largest > (0.2 if stated else 0.5)
     if not percent and (largest > 0.2 or len(growth) < 8):
-        raise InputError(
-            f"{grid.name} has growth in an unclear unit. Pass --rates percent or --rates fraction."
-        )
+        raise grid.ask_rates("its growth is in an unclear unit.")
     grid.note(f"read as growth rates, in {'percent' if percent else 'fractions'}.")
     return 100 if percent else 1

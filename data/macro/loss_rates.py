@@ -7,14 +7,15 @@ import pandas as pd
 from ...core.errors import InputError
 from ..loans.classes import exposure_class
 from ..parsing.grid import Source
+from ..parsing.headings import Heading
 from ..parsing.hints import ROLES, Hints, column_flag
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import SMALL_UNITS, marked_unit, says_percent
+from ..parsing.numbers import marked_whole
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import says
 from .gdp import selected
 from .quarters import rate_by_period
-from .series import choose, in_role, listing, narrowed, parse_series
+from .series import annualised, choose, in_role, listing, narrowed, parse_series
 
 _CURVE_OF = {"corporate": "business", "retail": "consumer", "revolving": "consumer"}
 # The Federal Reserve's charge-off rates, by their codes in FRED. They are in percent.
@@ -62,7 +63,7 @@ def read_loss_rates(file: Table, select: list[str], hints: Hints) -> LossRates:
     rates = {name: rate_by_period(parse_series(c), grid.note) for name, c in chosen.items()}
     sizes = pd.DataFrame({name: series.agg(["max", "median"]) for name, series in rates.items()})
     for name, candidate in chosen.items():
-        rates[name] = rates[name] / _in_a_whole(candidate, sizes)
+        rates[name] = annualised(candidate, rates[name]) / _in_a_whole(candidate, sizes)
         if (odd := ~rates[name].between(-0.05, 0.5)).any():
             raise InputError(
                 f"{grid.name}: '{candidate.name}' is {rates[name][odd].iloc[0]:.0%} of loans in "
@@ -92,19 +93,12 @@ def _in_a_whole(candidate: Candidate, sizes: pd.DataFrame) -> float:
     Only consumer loans lose over 2% in a typical year.
     """
     grid, largest = candidate.grid, sizes.loc["max"].max()
-    for name, (pattern, in_a_percent) in SMALL_UNITS.items():
-        if says(candidate.name, pattern):
-            grid.note(f"'{candidate.name}' is read as {name}.")
-            return 100 * in_a_percent
-    if unit := marked_unit(grid, candidate.values):
-        return 100 if unit == "percent" else 1
-    if candidate.heading in _FRED or says_percent(candidate.name) or largest > 0.5:
+    if whole := marked_whole(grid, candidate.values, candidate.name):
+        return whole
+    if candidate.heading in _FRED or Heading(candidate.name).percent or largest > 0.5:
         grid.note("loss rates are read as percent a year.")
         return 100
     if largest > 0.15 or sizes.loc["median"].drop("consumer", errors="ignore").max() > 0.02:
-        raise InputError(
-            f"{grid.name} has loss rates in an unclear unit. Pass --rates percent or --rates "
-            "fraction."
-        )
+        raise grid.ask_rates("its loss rates are in an unclear unit.")
     grid.note("loss rates are read as fractions a year.")
     return 1

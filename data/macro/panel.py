@@ -103,7 +103,7 @@ def read_panel(
 
 def find_panel(grid: Grid) -> Columns:
     """The columns of a panel, by role."""
-    return find_columns(grid, _HEADINGS, "gdp", _LAST_RESORTS)
+    return find_columns(grid, _HEADINGS, "gdp", _LAST_RESORTS).checked()
 
 
 def year_range(years: str | None) -> tuple[int, int]:

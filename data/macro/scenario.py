@@ -8,9 +8,10 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ..parsing.grid import Grid, Source
+from ..parsing.headings import Heading
 from ..parsing.hints import Hints, column_flag
 from ..parsing.layouts import Candidate, find_series
-from ..parsing.numbers import is_missing, marked_unit, says_percent, stated_scale
+from ..parsing.numbers import is_missing, marked_whole
 from ..parsing.periods import parse_period, parse_periods
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says
@@ -79,12 +80,15 @@ def read_scenario(
 ) -> Scenario:
     """Read a scenario. If the file marks its projections, the history before them is left out."""
     grid = read_grid(file, hints, file_flag, topic=GDP_WORDS)
-    roles = scenario_roles(find_series(grid), select)
+    roles = scenario_roles(candidates := find_series(grid), select)
     gdp = roles.gdp
     # The Federal Reserve's files give growth at an annual rate, and do not say so.
-    federal = name_key(_variable(gdp)) == "real gdp growth" and bool(
-        roles.cpi and says(roles.cpi.name, "cpi inflation") and not growth_period(gdp.name)
+    variable = name_key(_variable(gdp))
+    domestic = variable == "real gdp growth" and roles.cpi and says(roles.cpi.name, "cpi inflation")
+    international = variable.endswith("real gdp growth") and any(
+        says(c.heading, "bilateral dollar exchange rate") for c in candidates
     )
+    federal = bool(domestic or international) and not growth_period(gdp.name)
     if federal:
         grid.note("growth is read as an annual rate, as the Federal Reserve gives it.")
     growth = _quarterly_growth(gdp, "annualised" if federal else None)[_first_projection(gdp) :]
@@ -305,17 +309,18 @@ def _unemployment(candidate: Candidate, quarters: pd.PeriodIndex) -> pd.Series |
 
 def _in_points(candidate: Candidate, rate: pd.Series) -> pd.Series:
     """No country's unemployment stays under 0.5%, so its size tells a fraction from percent."""
-    grid, largest = candidate.grid, rate.abs().max()
-    if largest > 60 or stated_scale(candidate.heading):
+    grid, largest, label = candidate.grid, rate.abs().max(), Heading(candidate.name)
+    whole = marked_whole(grid, candidate.values, label.text)
+    if whole and whole > 100:
+        return 100 * rate / whole
+    if largest > 60 or Heading(candidate.heading).scale:
         raise InputError(
             f"{grid.name} has unemployment of {largest:,g}, which is not a rate. Name the rate "
             f"with {column_flag('unemployment')}."
         )
     fraction = largest < 0.5
     if fraction and (gap_from(candidate.name) or says(candidate.name, "changes?")):
-        marked = says_percent(candidate.name) or says(candidate.name, "pp|points?")
-        unit = marked_unit(grid, candidate.values)
-        fraction = unit == "fraction" or not (unit or marked)
+        fraction = whole == 1 or not (whole or label.percent or says(label.text, "pp|points?"))
     if fraction and largest:
         grid.note(f"'{candidate.heading}' is read as a fraction.")
     return 100 * rate if fraction else rate

@@ -9,12 +9,13 @@ import pandas as pd
 
 from ...core.commands import command_line
 from ...core.errors import InputError
+from ..parsing.headings import Heading
 from ..parsing.hints import Hints
 from ..parsing.layouts import BLANK_KEY, Candidate, find_series
 from ..parsing.numbers import parse_numbers
 from ..parsing.periods import parse_period, parse_periods
 from ..parsing.tables import Table, read_grid
-from ..parsing.words import name_key
+from ..parsing.words import name_key, says
 
 Select = str | Sequence[str]
 _LISTED = 20
@@ -173,6 +174,21 @@ def _refuse_holes(series: pd.Series, file: str) -> None:
             f"{file} has no value of '{series.name}' for {holes[0]}{more}. Choose dates on "
             f"one side, such as --select {holes[-1] + 1}:{series.index[-1]}"
         )
+
+
+def annualised(candidate: Candidate, rates: pd.Series) -> pd.Series:
+    """Rates for a year, where the heading says that they are for another period.
+
+    'Quarterly' alone does not say so, since it is as often how annual rates are published.
+    """
+    surely = r"(per|a) (quarter|month)|(quarterly|monthly) rates?|cumulative|non\w*annuali[sz]ed"
+    if not says(candidate.heading, surely):
+        return rates
+    if (times := Heading(candidate.heading).per_year) != 1:
+        candidate.grid.note(
+            f"'{candidate.heading}' is multiplied by {times:.3g}, to give a year's."
+        )
+    return rates * times
 
 
 def frequency(series: pd.Series) -> str:

@@ -1,7 +1,7 @@
 """Tables whose columns have roles, such as loan tapes and panels, and which column takes each."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -9,9 +9,10 @@ import pandas as pd
 
 from ...core.errors import InputError
 from .grid import Grid
+from .headings import Heading, unit_ratio
 from .hints import column_flag
-from .numbers import parse_numbers, parse_rates
-from .words import name_key, says, simplify
+from .numbers import is_missing, parse_numbers, parse_rates
+from .words import name_key, says
 
 # A pattern in place of synonyms marks a role that is never asked about: its first fit is taken.
 Synonyms = Mapping[str, tuple[str, ...] | str]
@@ -42,15 +43,54 @@ class Columns:
         self.refuse(name, values.isna() & required, "is missing.")
         return values
 
-    def rates(self, name: str) -> pd.Series:
-        return parse_rates(self.grid, self.text(name), self.heading(name))
+    def in_unit_of(self, name: str, other: str) -> float:
+        """What turns a column's amounts into the unit of another heading. Shares are refused."""
+        heading, cells = self.heading(name), self.text(name)
+        shares = ~is_missing(cells) if Heading(heading).percent else cells.str.endswith("%")
+        self.refuse(name, shares, "is a share, and not an amount.")
+        if (ratio := unit_ratio(heading, other)) != 1:
+            self.grid.note(f"'{heading}' is turned into the unit of '{other}'.")
+        return ratio
 
-    def refuse_errors(self, name: str) -> None:
-        """Refuse a spreadsheet's error values, such as #REF!, which are not empty cells."""
-        cells = self.text(name)
-        suspect = cells[cells.str.startswith("#") | cells.str.startswith("Err:")]
-        broken = suspect.str.match(r"#[A-Za-z/0]+[!?]$|#{3,}$|Err:\d+$").astype(bool)
-        self.refuse(name, broken, "is a spreadsheet error.")
+    def per_year(self, name: str) -> float:
+        """What turns a flow into a year's, from the period that its heading states."""
+        if (times := Heading(self.heading(name)).per_year) != 1:
+            self.grid.note(
+                f"'{self.heading(name)}' is multiplied by {times:.3g}, to give a year's."
+            )
+        return times
+
+    def rates(self, name: str, large: bool = False) -> pd.Series:
+        """Shares as fractions. `--rates` is left to other columns if these are `large`, as LGDs."""
+        grid, cells, heading = self.grid, self.text(name), self.heading(name)
+        if large and grid.hints.rates:
+            largest = parse_numbers(grid, cells, heading).max()
+            unit = "percent" if largest > 2 else "fraction" if largest <= 1 else grid.hints.rates
+            grid = replace(grid, hints=replace(grid.hints, rates=unit))
+        return parse_rates(grid, cells, heading)
+
+    def checked(self, spare: Callable[[str], bool | pd.Series] = lambda _: False) -> "Columns":
+        """Refuse a spreadsheet's errors, such as #REF!, except in a role's `spare` rows."""
+        table = self
+        for name, number in self.numbers.items():
+            cells = self.text(name)
+            suspect = cells[cells.str.startswith("#") | cells.str.startswith("Err:")]
+            broken = suspect.index[suspect.str.match(r"#[A-Za-z/0]+[!?]$|#{3,}$|Err:\d+$")]
+            if len(broken):
+                needed = ~pd.Series(spare(name), cells.index)
+                self.refuse(name, needed[broken], "is a spreadsheet error.")
+                self.grid.note(f"the errors under '{self.heading(name)}' are in cells not used.")
+                table = replace(table, body=table.body.copy())
+                table.body.loc[broken, number] = ""
+        return table
+
+    def taking(self, role: str, fits: pd.Series) -> "Columns":
+        """The table with a role given to the one heading that `fits`, if there is one."""
+        if len(fits) > 1:
+            raise ask_which(self.grid, role, fits)
+        for heading in fits:
+            self.grid.note(f"column '{heading}' is read as the {role}.")
+        return replace(self, numbers=self.numbers | dict(zip([role], fits.index, strict=False)))
 
     def refuse(self, name: str, bad: pd.Series, problem: str) -> None:
         """Raise an error that names the first of the `bad` cells, if there is one."""
@@ -76,7 +116,7 @@ class Columns:
         """
         empty = [r for r in patterns if r not in self and self.grid.hints.heading(r) is None]
         for heading in self.unused():
-            roles = get_close_matches(simplify(heading), empty, cutoff=0.7)
+            roles = get_close_matches(Heading(heading).name, empty, cutoff=0.7)
             if roles := roles or [role for role in empty if says(heading, patterns[role])]:
                 self.grid.note(
                     f"column '{heading}' is not used. If it is the {roles[0]}, add "
@@ -123,43 +163,41 @@ def _listed(headings: pd.Series) -> str:
     return ", ".join(headings[headings != ""][:60])
 
 
-def _roles_in(
-    grid: Grid, headings: pd.Series, names: Synonyms, last: Synonyms
-) -> dict[str, list[int]]:
-    """The columns that could take each role in one row of headings.
+def find_columns(
+    grid: Grid,
+    names: Synonyms,
+    needed: str,
+    last: Synonyms | None = None,
+    unlike: Callable[[str, Heading], bool] = lambda role, heading: False,
+) -> Columns:
+    """Give columns their roles. The heading row is the first in which one takes the role `needed`.
 
-    A column that the user names comes first, then one under the role's own name, then its synonyms
-    in `names`, and then those in `last`.
+    A column that the user names comes first, then one under the role's own name, its synonyms in
+    `names`, and those in `last`. One whose brackets make it `unlike` the role is passed over.
     """
     said = {role: h for role in names if (h := grid.hints.heading(role)) is not None}
-    named = {role: named_column(headings, heading) for role, heading in said.items() if heading}
-    roles = {role: [column] for role, column in named.items() if column is not None}
-    simple = {n: simplify(heading) for n, heading in headings.items() if n not in named.values()}
-    for role, synonyms in names.items():
-        if isinstance(synonyms, str):
-            fits = [n for n in simple if role not in said and says(headings[n], synonyms)]
-            roles |= {role: fits[:1]} if fits else {}
-            continue
-        for accepted in () if role in said else ((role,), synonyms, last.get(role, ())):
-            if columns := [n for n, name in simple.items() if name in accepted]:
-                roles.setdefault(role, columns)
-    return roles
 
+    def roles_in(line: pd.Series) -> dict[str, list[int]]:
+        named = {role: named_column(line, heading) for role, heading in said.items() if heading}
+        roles = {role: [column] for role, column in named.items() if column is not None}
+        free = {n: Heading(text).name for n, text in line.items() if n not in named.values()}
+        for role, synonyms in [item for item in names.items() if item[0] not in said]:
+            if isinstance(synonyms, str):
+                roles[role] = [n for n in free if says(line[n], synonyms)][:1]
+                continue
+            for accepted in (role,), synonyms, (last or {}).get(role, ()):
+                fits = [n for n, name in free.items() if name in accepted]
+                roles[role] = roles.get(role) or [
+                    n for n in fits if not unlike(role, Heading(line[n]))
+                ]
+        return {role: columns for role, columns in roles.items() if columns}
 
-def find_columns(grid: Grid, names: Synonyms, needed: str, last: Synonyms | None = None) -> Columns:
-    """Give columns their roles. `names` holds each role's synonyms, and `last` its last resorts.
-
-    The heading row is the first in which a column takes the role `needed`.
-    """
     top = grid.cells.head(50)
-    row = next(
-        (n for n, line in top.iterrows() if needed in _roles_in(grid, line, names, last or {})),
-        None,
-    )
+    row = next((n for n, line in top.iterrows() if needed in roles_in(line)), None)
     headings = top.loc[(top != "").sum(axis=1).idxmax() if row is None else row]
-    roles = _roles_in(grid, headings, names, last or {})
+    roles = roles_in(headings)
     for role in names:
-        if (heading := grid.hints.heading(role)) and role not in roles:
+        if (heading := said.get(role)) and role not in roles:
             if (same := headings.map(name_key) == name_key(heading)).any():
                 raise ask_which(grid, role, headings[same])
             raise InputError(
@@ -185,10 +223,11 @@ def find_columns(grid: Grid, names: Synonyms, needed: str, last: Synonyms | None
             raise grid.error(stray.idxmax(), str(column), problem)
     if "bank" in numbers:
         grid = replace(grid, banks=body[numbers["bank"]].rename(headings[numbers["bank"]]))
-    columns = Columns(grid, headings, body, numbers)
-    for name in numbers:
-        columns.refuse_errors(name)
-    return columns
+    for role, heading in ((role, headings[n]) for role, n in numbers.items() if role not in said):
+        if len(Heading(heading).qualifier) > 1:  # one letter is a unit, or marks a footnote
+            none = column_flag(role, "")
+            grid.note(f"column '{heading}' is read as the {role}. If it is not that, add {none}")
+    return Columns(grid, headings, body, numbers)
 
 
 def _without_footer(grid: Grid, body: pd.DataFrame) -> pd.DataFrame:

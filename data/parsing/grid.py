@@ -33,6 +33,7 @@ class Grid:
     hints: Hints
     plain: bool  # written by a program, so a lone point is a decimal mark
     form: str  # in words
+    flag: str | None = None  # that names the file among a command's
     notes: list[str] = field(default_factory=list)  # what was inferred, for the user to see
     transposed: bool = False
     percent_cells: frozenset[tuple[int, int]] = frozenset()  # stored as 0.72 and shown as 72%
@@ -52,6 +53,11 @@ class Grid:
         if self.banks is not None and (bank := self.banks.get(row)) and column != self.banks.name:
             place = f"bank '{bank}', {place}"
         return InputError(f"{self.name}, {place}: {problem}")
+
+    def ask_rates(self, doubt: str) -> InputError:
+        alone = f" With other files, write --rates {self.flag}:percent, or :fraction."
+        fix = "Pass --rates percent or --rates fraction." + alone * bool(self.flag)
+        return InputError(f"{self.name}: {doubt} {fix}")
 
     def note(self, text: str) -> None:
         if (line := f"{self.source.name}: {text}") not in self.notes:

@@ -26,7 +26,7 @@ ROLES = {
         "exposure", "pd", "rating", "lgd", "maturity", "maturity_months", "turnover", "class",
         "bank", "defaulted", "loss_rate", "undrawn", "ccf", "collateral", "collateral_type", "ltv",
         "provisions", "transactor", "large_institution", "financial", "specialised_lending",
-        "cancellable", "borrower",
+        "cancellable", "borrower", "recovery_rate", "seniority",
     ),
     "capital": ("capital", "capital_ratio", "rwa", "income"),
     "requirements": ("requirement", "ttc", "id"),
@@ -42,9 +42,9 @@ _FILES = (
 class Hints:
     """The reading flags. Each field is the flag of its name, and None leaves it to the data.
 
-    `columns` is `--column ROLE=HEADING`; an empty heading says that no column has the role. A role
-    or a sheet applies to every file of a command, unless it starts with one file's flag, as in
-    'baseline:Base'.
+    `columns` is `--column ROLE=HEADING`; an empty heading says that no column has the role. A role,
+    sheet or unit of rates applies to every file of a command, unless it starts with one file's
+    flag, as in 'baseline:Base'.
     """
 
     decimal: str | None = None
@@ -69,7 +69,8 @@ class Hints:
                 raise InputError(
                     f"Unknown reading hint '{name}'. Did you mean '{nearest(name, names)}'?"
                 )
-            if value is not None and value not in CHOICES.get(name, [value]):
+            choice = split_file(str(value))[1] if name == "rates" else value
+            if value is not None and choice not in CHOICES.get(name, [choice]):
                 raise InputError(
                     f"{flag(name)} cannot be '{value}': use {' or '.join(CHOICES[name])}."
                 )
@@ -92,7 +93,9 @@ class Hints:
         columns = {r: h for wanted in (None, name) for file, r, h in roles if file == wanted}
         sheets = list(map(split_file, self.sheets))
         specific, general = ([s for file, s in sheets if file == wanted] for wanted in (name, None))
-        return replace(self, columns=columns, sheet=specific or general or None)
+        file, unit = split_file(self.rates or "")
+        rates = unit if unit and file in (None, name) else None
+        return replace(self, columns=columns, sheet=specific or general or None, rates=rates)
 
     def flags(self) -> list[str]:
         """The hints as words of a command line."""

@@ -1,6 +1,5 @@
 """Numbers as people write them: either decimal mark, thousands marks, percent signs, gaps."""
 
-import re
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -8,13 +7,14 @@ import pandas as pd
 import pyarrow as pa
 
 from .grid import Grid
-from .words import says
+from .headings import Heading
 
 MISSING = (
     "", ".", "..", "...", "…", ":", "-", "--", "–", "—",
     "na", "n/a", "n.a.", "nan", "#n/a", "#nv", "nd", "null", "none", "<na>", "nat", "k.a.", "n.d.",
     "#div/0!", "#value!", "#wert!",
 )  # fmt: skip
+_WHOLES: dict[str | None, int] = {"percent": 100, "fraction": 1}
 _LARGEST = 1e100  # above any real amount, and far enough from overflow to add up and multiply
 # Not \d, which also matches the digits of other scripts.
 _PLAIN = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
@@ -23,18 +23,6 @@ _FLAG = r"(?: [bcdefnprsuz]{1,3}| ?(?:[EFPRefpr]|[*†‡ᵉᵖʳ]+|[(\[][A-Za-z
 _STYLES = {  # decimal mark: the numbers that can be read with it
     ".": _PLAIN + r"|[-+]?[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3}(\.[0-9]*)?",
     ",": _PLAIN.replace(r"\.", ",") + r"|[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?",
-}
-SMALL_UNITS = {
-    "basis points": ("bps?|basis points", 100),
-    "a rate per thousand": ("per (1 ?000|thousand|mille)", 10),
-}
-_MONEY = "(eur|usd|gbp|chf|[€$£])"
-# A lone letter counts only beside a currency or at the end, since codes use M for monthly.
-_SCALES = {
-    "tn|trn|trillions?": 1e12,
-    "bn|mrd|billions?|thousands? (of )?millions?": 1e9,
-    f"k$|[kt] ?{_MONEY}|{_MONEY} ?k|tsd|thousands?|000s?": 1e3,
-    f"m$|m ?{_MONEY}|{_MONEY} ?m|mn|mm|mln|mio|millions?": 1e6,
 }
 
 
@@ -87,62 +75,38 @@ def parse_numbers(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
     return numbers.reindex(cells.index)
 
 
-def marked_unit(grid: Grid, cells: pd.Series) -> str | None:
-    """The unit of a column of rates, where its cells or `--rates` state it."""
+def marked_whole(grid: Grid, cells: pd.Series, label: str) -> float | None:
+    """What 100% is in a column of rates, if its cells, a unit such as 'bps' or `--rates` say."""
     if cells.str.endswith("%").any():
-        return "percent"
-    return "fraction" if grid.shows_percent(cells) else grid.hints.rates
+        return 100
+    if whole := Heading(label).small_unit:
+        grid.note(f"'{label}' is read as a rate per {whole:,}.")
+        return whole
+    return 1 if grid.shows_percent(cells) else _WHOLES.get(grid.hints.rates)
 
 
 def parse_rates(grid: Grid, cells: pd.Series, column: str) -> pd.Series:
     """One column of shares as fractions. Unmarked values that are all 1 or less are fractions."""
     numbers = parse_numbers(grid, cells, column)
     signed = cells.str.endswith("%").astype(bool)
-    unit = marked_unit(grid, cells)
-    for name, (pattern, in_a_percent) in SMALL_UNITS.items():
-        if says(column, pattern) and not signed.any():
-            grid.note(f"'{column}' is read as {name}.")
-            numbers, unit = numbers / in_a_percent, "percent"
+    whole, percent = marked_whole(grid, cells, column), Heading(column).percent
     if signed.any() and (unsigned := ~signed & (numbers > 0)).any():
         row = unsigned.idxmax()
         raise grid.error(row, column, f"'{cells[row]}' lacks the % that the others have.")
     # One value above 1 may be a slip. Several, and a tenth of the column, are not.
     many = (numbers > 1).sum() >= max(min(2, numbers.count()), numbers.count() / 10, 1)
-    if unit is None and (many or (says_percent(column) and (numbers > 1).any())):
-        unit = "percent"
+    if whole is None and (many or (percent and (numbers > 1).any())):
+        whole = 100
+    elif whole is None and percent:
+        raise grid.ask_rates(f"'{column}' says percent, yet no value is above 1.")
+    if whole == 100 and not signed.any():
         grid.note(f"'{column}' is read as percent.")
-    elif unit is None and says_percent(column):
-        row = numbers.idxmax()
-        raise grid.error(
-            row,
-            column,
-            "the heading says percent, yet no value is above 1. Say which it is: "
-            "--rates percent or --rates fraction.",
-        )
-    rates = numbers / 100 if unit == "percent" else numbers
+    rates = numbers / (whole or 1)
     if (bad := (rates < 0) | (rates > 1)).any():
-        fix = "" if unit else " If the column is in percent, pass --rates percent."
-        raise grid.error(
-            bad.idxmax(),
-            column,
-            f"'{cells[bad.idxmax()]}' is not between 0 and 100%.{fix}",
-        )
+        fix = "" if whole else " If the column is in percent, pass --rates percent."
+        row = bad.idxmax()
+        raise grid.error(row, column, f"'{cells[row]}' is not between 0 and 100%.{fix}")
     return rates
-
-
-def says_percent(label: str) -> bool:
-    return bool(re.search(r"%|per ?cent|pct", label, re.I))
-
-
-def stated_scale(label: str) -> float | None:
-    """The scale, such as a million, in which a label says that its amounts are."""
-    return next((scale for pattern, scale in _SCALES.items() if says(label, pattern)), None)
-
-
-def unit_ratio(label: str, other: str) -> float:
-    """What turns amounts under a label into the unit of another. It is 1 unless both state one."""
-    own, wanted = stated_scale(label), stated_scale(other)
-    return own / wanted if own and wanted else 1.0
 
 
 def _bare(cells: pd.Series) -> pd.Series:

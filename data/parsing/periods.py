@@ -35,6 +35,8 @@ _SPELLINGS = [
         f"{_YEAR}{_GAP}{_NAME}(?:{_GAP}{_DAY})?",
     )
 ]
+_NUMERALS = ("", "I", "II", "III", "IV")
+_ROMAN = re.compile(rf"(?:(?<=^\d{{4}}){_GAP}|^){_Q}?(IV|I{{1,3}})(?: {_Q})?(?![^\W\d])", re.I)
 _SHORT_YEAR = re.compile(
     r"(\d\d?[-/.]\d\d?[-/.]|(?:\d\d?[-. ]+)?[^\W\d_]{3,5}\.?[- ]|Q[1-4][- ]|[1-4]Q)"
     r"(\d\d)(?: \d+:.*)?"
@@ -105,6 +107,7 @@ def _with_century(text: str) -> str:
 
 
 def _parts(text: str) -> dict[str, int]:
+    text = _ROMAN.sub(lambda numeral: f" Q{_NUMERALS.index(numeral[1].upper())} ", text).strip()
     readings = (text, _FLAG.sub("", text)) if len(text) < 60 else ()
     match = next(filter(None, (s.fullmatch(plain) for plain in readings for s in _SPELLINGS)), None)
     parts = match.groupdict() if match else {}

@@ -62,7 +62,7 @@ def read_grid(
     if cells.empty:
         raise InputError(f"{name} is empty.")
     source = Source.of(Path(name).name, content, Path(name).name, *flags)
-    grid = Grid(cells, name, source, hints, plain, form)
+    grid = Grid(cells, name, source, hints, plain, form, file_flag)
     if sheet is None:
         return grid
     for note in sheet.notes:

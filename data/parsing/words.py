@@ -11,14 +11,14 @@ _DENIED = re.compile(
 )
 
 
-def simplify(heading: str) -> str:
-    """A heading as a name, without case, punctuation or brackets: 'Sales (€m)' is 'sales'."""
-    return re.sub(r"[\W_]+", "_", re.sub(r"\(.*\)|\[.*\]", "", heading).casefold()).strip("_")
-
-
 def name_key(name: str) -> str:
     """A key under which names that differ only in case or spacing are equal."""
     return " ".join(name.casefold().split())
+
+
+def natural_order(name: str) -> str:
+    """A key that sorts 'Bank 2' before 'Bank 10'."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), name_key(name))
 
 
 def words(text: str) -> str:

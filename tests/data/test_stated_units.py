@@ -9,6 +9,9 @@ import creditcycle as cc
 from creditcycle.analysis.methods.gap import gap_table
 from creditcycle.data.inspection import inspect
 from creditcycle.data.loans.classes import collateral_type, exposure_class
+from creditcycle.data.loans.tape import read_tape
+from creditcycle.data.macro.bad_loans import read_bad_loans
+from creditcycle.data.macro.country import CountryFiles
 from creditcycle.data.macro.defaults import read_defaults
 from creditcycle.data.macro.gdp import read_history
 from creditcycle.data.macro.panel import read_panel
@@ -197,10 +200,11 @@ def test_a_row_that_adds_up_others_is_not_a_loan(names, amounts, total):
     assert cc.read_loans(tape)["exposure"].sum() == total
 
 
-def test_a_pd_over_many_years_is_used_only_if_it_is_named():
-    tape = pd.DataFrame({"exposure": [1], "rating": "BB", "PD (5 year)": 0.1})
+@pytest.mark.parametrize("heading", ["PD (5 year)", "PD (quarterly)", "PD (36m)"])
+def test_a_pd_over_another_period_is_used_only_if_it_is_named(heading):
+    tape = pd.DataFrame({"exposure": [1], "rating": "BB", heading: 0.1})
     assert "pd" not in cc.read_loans(tape)
-    assert cc.read_loans(tape, columns={"pd": "PD (5 year)"})["pd"][0] == 0.1
+    assert cc.read_loans(tape, columns={"pd": heading})["pd"][0] == 0.1
 
 
 @pytest.mark.parametrize("column", [{"Provisions (%)": 2}, {"provisions": "2%"}])
@@ -215,3 +219,140 @@ def test_a_share_is_not_taken_for_an_amount(column):
 def test_quarters_are_read_as_statistical_offices_spell_them(spelling):
     table = pd.DataFrame({"date": [spelling.format(n) for n in (1, 2, 3)], "GDP": [7, 8, 9]})
     assert cc.read_series(table)["2008Q2"] == 8
+
+
+def loans(**columns):
+    return pd.DataFrame({"exposure": [100, 200], "pd": [0.01, 0.02]} | columns)
+
+
+@pytest.mark.parametrize(
+    ("columns", "role", "expected"),
+    [
+        ({"Turnover (quarterly)": 5}, "turnover", [20, 20]),
+        ({"Loss rate (3 years)": 0.03}, "loss_rate", [0.01, 0.01]),
+        ({"LTV (bps)": 7000}, "ltv", [0.7, 0.7]),
+        ({"Amount (undrawn)": 30}, "undrawn", [30, 30]),
+        ({"Recovery rate (%)": [55, 25], "seniority": "junior"}, "lgd", [0.45, 0.75]),
+        ({"lgd": [0.1, None], "recovery_rate": 0.6}, "lgd", [0.1, 0.4]),
+        ({"lgd": [0.1, None], "Seniority": "Subordinated"}, "lgd", [0.1, 0.75]),
+        ({"seniority": ["Non-subordinated", "Senior subordinated"]}, "lgd", [np.nan, 0.75]),
+        ({"is_subordinated": [0, 1]}, "lgd", [np.nan, 0.75]),
+        ({"lgd": [0.1, None], "recovery_rate": "high"}, "lgd", [0.1, np.nan]),
+        ({"class": ["Retailer", "Retail"]}, "class", ["corporate", "retail"]),
+    ],
+)
+def test_a_tapes_headings_and_labels_are_heeded(columns, role, expected):
+    assert list(cc.read_loans(loans(**columns))[role]) == approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("columns", "note"),
+    [
+        ({"Turnover (days)": 30}, "'Turnover (days)' is not used"),
+        ({"LGD (prior year)": 0.3}, "'LGD (prior year)' is read as the lgd"),
+        ({"loan_id": "L2"}, "row 3 repeats 'L2' under 'loan_id'"),
+        ({"class": "Retailer"}, "'Retailer' names a trade"),
+    ],
+)
+def test_what_a_tape_leaves_in_doubt_gets_a_note(columns, note):
+    assert note in " ".join(cc.capital(loans(**columns)).notes)
+
+
+def test_two_banks_may_use_one_loan_id():
+    assert "repeats" not in " ".join(cc.capital(loans(id=1, bank=["A", "B"])).notes)
+
+
+def test_an_error_is_refused_only_in_a_cell_that_is_used():
+    table = loans(ltv=[0.5, "#DIV/0!"], margin="#DIV/0!", id="#REF!")
+    assert cc.read_loans(table.assign(**{"class": ["mortgage", "retail"]}))["ltv"].count() == 1
+    with pytest.raises(cc.InputError, match="row 3, column 'ltv'"):
+        cc.read_loans(table.assign(**{"class": "mortgage"}))
+    assert len(read_tape(loans(ccf="#DIV/0!")).loans) == 2
+    assert cc.capital(loans(maturity="#REF!"), "basel1").totals["rwa"].item() == 300
+    with pytest.raises(cc.InputError, match="spreadsheet error"):
+        cc.capital(loans(maturity="#REF!"))
+
+
+@pytest.mark.parametrize(
+    ("columns", "unit"),
+    [({"PD (%)": 0.5, "lgd": 0.45}, "percent"), ({"PD (%)": 0.005, "lgd": 45}, "fraction")],
+)
+def test_the_unit_that_a_pd_needs_does_not_spoil_the_lgd(columns, unit):
+    table = pd.DataFrame({"exposure": [100]} | columns)
+    with pytest.raises(cc.InputError, match=f"--rates {unit}"):
+        cc.read_loans(table)
+    assert cc.read_loans(table, rates=unit).loc[0, ["pd", "lgd"]].tolist() == [0.005, 0.45]
+
+
+def test_the_unit_of_rates_can_be_given_for_one_file():
+    scenario, hints = (
+        quarterly({"GDP growth q/q": [-0.3, 0.1]}),
+        Hints.of({"rates": "scenario:percent"}),
+    )
+    with pytest.raises(cc.InputError, match="--rates scenario:percent"):
+        read_scenario(scenario, [], NO_HINTS)
+    assert np.expm1(read_scenario(scenario, [], hints).growth).tolist() == approx([-0.003, 0.001])
+    assert read_tape(loans(), hints=hints).loans["pd"].tolist() == [0.01, 0.02]
+
+
+@pytest.mark.parametrize("select", [(), "Bad"])
+def test_counts_under_other_headings_are_not_read_as_percent(select):
+    table = pd.DataFrame({"year": [2008, 2009], "Rated": [900, 1000], "Bad": [9, 20]})
+    with pytest.raises(cc.InputError, match="--column obligors=Rated --column defaults=Bad"):
+        read_defaults(table, select)
+    hints = Hints(columns={"obligors": "Rated", "defaults": "Bad"})
+    assert read_defaults(table, select, hints).rates.tolist() == [0.01, 0.02]
+    with pytest.raises(cc.InputError, match="--column obligors=HEADING"):
+        read_defaults(table[["year"]].assign(defaults=[9, 20]))
+
+
+@pytest.mark.parametrize(
+    ("columns", "select"),
+    [
+        ({"Default rate (% per quarter)": [1.5, 2]}, ()),
+        ({"Default rate (quarterly)": [6, 8]}, ()),
+        ({"obligors": 900, "Defaults (%)": [6, 8]}, "Defaults"),
+    ],
+)
+def test_default_rates_are_a_years(columns, select):
+    assert read_defaults(quarterly(columns), select).rates.tolist() == approx([0.06, 0.08])
+
+
+def test_basis_points_are_heeded_in_bad_loans_and_unemployment():
+    bad = read_bad_loans(quarterly({"NPL ratio (bps)": [50, 70]}), [], NO_HINTS)
+    assert bad.ratios.tolist() == approx([0.005, 0.007])
+    table = quarterly({"Real GDP": LEVELS[:3], "Unemployment (bps)": [500, 550, 700]})
+    assert read_scenario(table, [], NO_HINTS).unemployment.tolist() == approx([5, 5.5, 7])
+
+
+@pytest.mark.parametrize(
+    "spelling", ["2000:{}", "2000 {}", "2000-Q{}", "{}/2000", "{} trimestre 2000"]
+)
+def test_quarters_may_be_roman_numerals(spelling):
+    dates = [spelling.format(numeral) for numeral in ("I", "II", "III", "IV")]
+    series = cc.read_series(pd.DataFrame({"date": dates, "GDP": [7, 8, 9, 6]}))
+    assert series.rename(str).to_dict() == {"2000Q1": 7, "2000Q2": 8, "2000Q3": 9, "2000Q4": 6}
+
+
+@pytest.mark.parametrize(
+    ("gdp", "credit", "differ"),
+    [
+        ("Spain, real GDP (constant 2015 US$)", "Q:US:P:A", True),
+        ("GDP, ESP", "Credit in Portugal", True),
+        ("Spain, real GDP", "Q:ES:P:A", False),
+        ("Spain, real GDP", "Credit, US dollars, SA", False),
+    ],
+)
+def test_gdp_and_credit_of_different_countries_get_a_note(gdp, credit, differ):
+    files = {"gdp": quarterly({gdp: LEVELS}), "credit": quarterly({credit: CREDIT})}
+    reader = CountryFiles(files, dict.fromkeys(files, ()), NO_HINTS)
+    reader.real_credit()
+    assert ("and GDP is for Spain" in " ".join(reader.notes)) == differ
+
+
+def test_the_feds_international_growth_is_at_an_annual_rate():
+    table = quarterly({"Japan real GDP growth": [-4.0] * 4, "Japan inflation": 1.0})
+    with pytest.raises(cc.InputError, match="--gdp-is"):
+        read_scenario(table, ["Japan"], NO_HINTS)
+    table["Japan bilateral dollar exchange rate (yen/USD)"] = 150
+    assert np.exp(read_scenario(table, ["Japan"], NO_HINTS).growth.sum()) == approx(0.96)
