@@ -1,6 +1,8 @@
 """Rating transition matrices."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from ..parsing.numbers import is_missing, is_number, parse_numbers, which
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key
 from ..shipped.published import GRADES
-from .ratings import DEFAULTED, UNRATED, letter_grade
+from .ratings import DEFAULTED, UNRATED, by_quality, letter_grade
 
 _PAIRS = {
     "from": ("from_rating", "rating_from", "start", "start_rating", "from_state", "rating"),
@@ -32,7 +34,7 @@ _PAIRS = {
     ),
     "count": ("counts", "n", "number", "frequency", "probability", "share", "value"),
 }
-_TOTAL = ("total", "sum", "summe")
+_TOTAL = ("total", "sum", "summe", "grand total")
 _ROUNDING = 0.01  # how far a printed row may be from 100%
 
 
@@ -65,8 +67,27 @@ def read_matrix(file: Table, **hints: Any) -> pd.DataFrame:
 
 def parse_matrix(grid: Grid) -> pd.DataFrame:
     """A transition matrix from a square table, or from rows of from, to and count."""
-    pairs = find_pairs(grid)
-    return _square(grid, _from_block(grid) if pairs is None else _from_pairs(pairs))
+    try:
+        pairs = find_pairs(grid)
+        return _square(grid, _from_block(grid) if pairs is None else _from_pairs(pairs))
+    except InputError:
+        if not (parts := _matrices_side_by_side(grid)):
+            raise
+    part = _picked(grid, {f"column {part.columns[0]}": part for part in parts})
+    grid.note(f"the matrix is in columns {part.columns[0]} to {part.columns[-1]}.")
+    return parse_matrix(replace(grid, cells=part))
+
+
+def _matrices_side_by_side(grid: Grid) -> list[pd.DataFrame]:
+    """The parts of a sheet that stand between empty columns, and can each be read as a matrix."""
+    cells, found = grid.cells, []
+    groups = (cells.columns.to_series().diff() > 1).cumsum()
+    for group in groups.unique() if groups.any() else ():
+        part = cells.loc[:, groups == group]
+        with suppress(InputError):
+            parse_matrix(replace(grid, cells=(part := part[(part != "").any(axis=1)]), notes=[]))
+            found.append(part)
+    return found
 
 
 def find_pairs(grid: Grid) -> Columns | None:
@@ -96,12 +117,7 @@ def _from_pairs(pairs: Columns) -> pd.DataFrame:
     moves = pd.DataFrame({role: pairs.text(role).astype(object) for role in ("from", "to")})
     pairs.refuse("to", moves.duplicated(), "is given twice for one starting rating.")
     counts = moves.assign(count=pairs.amounts("count")).pivot_table("count", "from", "to", "sum")
-    names = list(dict.fromkeys([*moves["from"], *moves["to"]]))
-    scale = [*GRADES, DEFAULTED, UNRATED]
-    if all(map(str.isdecimal, names)):
-        names.sort(key=int)
-    elif all(map(letter_grade, names)):
-        names.sort(key=lambda name: scale.index(letter_grade(name) or UNRATED))
+    names = by_quality(list(dict.fromkeys([*moves["from"], *moves["to"]])))
     counts = counts.reindex(index=names, columns=names).fillna(0)
     leaving = counts.sum(axis=1) - np.diag(counts)
     ends = [n for n in names if letter_grade(n) in (DEFAULTED, UNRATED)]
@@ -207,16 +223,20 @@ def _one_matrix(grid: Grid, body: pd.DataFrame) -> pd.DataFrame:
     blocks = [block for _, block in body.groupby(starts.cumsum())]
     if len(blocks) < 2 or len({len(block) for block in blocks}) > 1:
         return body
-    choices = [str(number) for number in range(1, len(blocks) + 1)]
-    if str(grid.hints.table) not in choices:
-        rows = ", ".join(str(block.index[0]) for block in blocks)
+    return _picked(grid, {f"row {block.index[0]}": block for block in blocks})
+
+
+def _picked(grid: Grid, matrices: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """The only one of these matrices, or the one that `--table` picks. Keys are their places."""
+    choices = {str(number): matrix for number, matrix in enumerate(matrices.values(), 1)}
+    if (choice := "1" if len(choices) == 1 else str(grid.hints.table)) not in choices:
         raise InputError(
-            f"{grid.name} holds {len(blocks)} matrices, which start in rows {rows}. They may be "
-            "for different horizons. Pick the one for a year or a quarter, with --table 1 to "
-            f"{len(blocks)}. If each row is a move between two ratings, name the columns with "
-            "--column from=HEADING --column to=HEADING --column count=HEADING"
+            f"{grid.name} holds {len(choices)} matrices, which start in {', '.join(matrices)}. "
+            "They may be for different horizons. Pick the one for a year or a quarter, with "
+            f"--table 1 to {len(choices)}. If each row is a move between two ratings, name the "
+            "columns with --column from=HEADING --column to=HEADING --column count=HEADING"
         )
-    return blocks[int(str(grid.hints.table)) - 1]
+    return choices[choice]
 
 
 def _counts_up(cells: pd.Series) -> bool:
@@ -278,13 +298,28 @@ def _square(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
     square = (
         ratings[wanted].set_axis(table.index, axis=1).assign(**{DEFAULTED: default.sum(axis=1)})
     )
-    if square[DEFAULTED].iloc[0] > square[DEFAULTED].iloc[-1]:
-        grid.note("ratings run from worst to best, and are turned round.")
-        square = square.loc[square.index[::-1], [*square.index[::-1], DEFAULTED]]
+    order = _best_first(grid, square[DEFAULTED])
+    square = square.loc[order, [*order, DEFAULTED]]
     square.loc[DEFAULTED] = [0.0] * len(square) + [1.0]
     if (empty := square.sum(axis=1) == 0).any():
         raise InputError(f"{grid.name}: all of '{empty.idxmax()}' become not rated.")
     return square.div(square.sum(axis=1), axis=0)
+
+
+def _best_first(grid: Grid, defaults: pd.Series) -> list[str]:
+    """Ratings in order of quality, by their names. Their default rates tell which end is best."""
+    order = by_quality(listed := list(defaults.index))
+    if defaults[order[0]] > defaults[order[-1]]:
+        order.reverse()
+    if order != listed:
+        grid.note(f"ratings are put in order from best to worst: {', '.join(order)}.")
+    falls = defaults[order].diff() < 0
+    if falls.any() and not all(map(letter_grade, order)):
+        grid.note(
+            f"rows are taken to run from best to worst, yet '{falls.idxmax()}' defaults less than "
+            "the one above it. If they do not, put them in order, or a slump will not downgrade."
+        )
+    return order
 
 
 def as_quarterly(grid: Grid, matrix: pd.DataFrame) -> pd.DataFrame:
@@ -306,9 +341,17 @@ def as_quarterly(grid: Grid, matrix: pd.DataFrame) -> pd.DataFrame:
 def _period(grid: Grid, matrix: pd.DataFrame) -> str:
     """A matrix's period, by what the file calls itself or else by how many ratings stay."""
     words = " ".join([grid.source.name, *grid.cells.iloc[:3].stack()]).lower()
+    if str(grid.hints.table or 1) != "1":  # that title is the first matrix's
+        words = ""
     annual, quarterly = (
         bool(re.search(w, words)) for w in ("annual|yearly|(one|1).?year", "quarter")
     )
+    times = Heading(words).per_year
+    if not annual and times not in (1, 4) and times >= 0.1 and not grid.hints.table:
+        raise InputError(
+            f"{grid.name} says that it covers {12 / times:g} months. Give a matrix for a year or a "
+            "quarter. If it is one, pass --matrix-is annual or --matrix-is quarterly."
+        )
     stay = np.median(np.diag(matrix)[:-1])
     if annual == quarterly:
         annual = stay < 0.91

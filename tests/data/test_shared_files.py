@@ -6,12 +6,13 @@ The expected values are those of the folders' own notes, or figures printed in t
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
 import creditcycle as cc
 from creditcycle.analysis.methods.gap import gap_table
-from creditcycle.data.loans.bank_capital import find_capital
+from creditcycle.data.loans.bank_capital import find_capital, parse_capital
 from creditcycle.data.loans.tape import read_tape
 from creditcycle.data.macro.defaults import read_defaults
 from creditcycle.data.macro.gdp import read_history
@@ -82,6 +83,17 @@ def asks(text, read, then=lambda file: None):
     return ask
 
 
+def harbour(**hints):
+    """The capital, RWA and yearly income of the first of the two sample banks."""
+
+    def read(file):
+        grid = read_grid(file, Hints.of(hints))
+        figures = parse_capital(grid, pd.Series({"Harbour": 155e3, "Upland": 57e3}), True)
+        return list(figures.loc["Harbour"].dropna())
+
+    return read
+
+
 def both(*readers):
     return lambda file: tuple(read(file) for read in readers)
 
@@ -97,6 +109,7 @@ def spanish_boom(file):
 
 
 FIRST_ROW = approx([0.9, 0.08, 0.015, 0.005])
+BEST_OF_SEVEN = approx([0.91, 0.08, 0.007, 0.002, 0.001, 0, 0, 0])
 ALPHA = credit_boom("Alpha", 1990, 2019), approx((2.701, 2008), abs=5e-4)
 DATA = {
     "JSTdatasetR6.xlsx": (spanish_boom, approx(3.29, abs=0.005)),
@@ -154,6 +167,26 @@ DATA = {
 }
 INPUTS = {
     "bracket_negatives.csv": (value("2000Q2"), -0.9),
+    "capital_cet1_spelt_out.csv": (harbour(), [9000, 80_000]),
+    "capital_income_in_billions.csv": (harbour(), approx([11_500, 80_000, 4200])),
+    "capital_income_nine_quarters.csv": (harbour(), approx([11_500, 80_000, 1600])),
+    "capital_income_quarterly.csv": (harbour(), [11_500, 80_000, 1600]),
+    "capital_tier_1_only.csv": (harbour(), [10_000, 80_000]),
+    "capital_tier_2_in_brackets.csv": (harbour(), [10_000, 80_000]),
+    "capital_total_own_funds.csv": (
+        asks("capital=Total own funds", harbour(), harbour(columns={"capital": "Total own funds"})),
+        [11_500, 80_000],
+    ),
+    "default_counts_other_heading.csv": (
+        asks(
+            "--column obligors=borrowers_rated",
+            read_defaults,
+            lambda f: read_defaults(f, (), Hints(columns={"obligors": "borrowers_rated"})).rates[
+                "2008"
+            ],
+        ),
+        0.01,
+    ),
     "flagged_dates_across.csv": (lambda file: extent()(file)[:3], (48, "2000Q1", 1018.4)),
     "gap_amounts.csv": (asks("--nominal-gdp", gap_table, value("1990Q1")), 60),
     "log_levels.csv": (
@@ -172,6 +205,9 @@ INPUTS = {
         ),
         approx(0.0031),
     ),
+    "matrix_alphabetical.csv": (first_row(), BEST_OF_SEVEN),
+    "matrix_beside_a_table.csv": (first_row(), approx([0.9, 0.08, 0.019, 0.001])),
+    "matrix_in_order.csv": (first_row(), BEST_OF_SEVEN),
     "matrix_from_zero.csv": (first_row(), FIRST_ROW),
     "matrix_long_counts.csv": (first_row(), approx([0.9, 0.08, 0.02, 0])),
     "matrix_rounding_negative.csv": (first_row(), approx([0.9, 0.08, 0.02, 0])),
@@ -184,6 +220,7 @@ INPUTS = {
         lambda file: [extent("WORST", name)(file)[2:] for name in ("GDP", "HPI")],
         [(1000, 911.94), (100, 79.36)],
     ),
+    "scenario_fed_international.csv": (troughs("Euro area"), ("2031Q1", 4, -3.0, None)),
     "scenario_gap_from_baseline.csv": (troughs(), ("2031Q1", 20, -2.2, None)),
     "scenario_household_income.csv": (troughs("North"), ("2031Q1", 4, -4.0, -20.0)),
     "scenario_section_rows.csv": (troughs(), ("2031Q1", 4, -4.0, -20.0)),
@@ -222,6 +259,8 @@ INPUTS = {
     "tape_percent_cells.xlsx": (weights("basel3-sa"), [30, 50, 70]),
     "tape_pools.csv": (lambda file: read_tape(file).loans["pooled"].all(), True),
     "tape_ratio_columns.csv": (weights(), [44.7, 94.1, 94.1]),
+    "tape_recovery_and_seniority.csv": (losses, [500 * 0.01 * 0.45, 200 * 0.02 * 0.75]),
+    "tape_repeated_row.csv": (lambda f: "repeats 'L2'" in "".join(cc.capital(f).notes), True),
     "tape_tiny_sovereign_pd.csv": (lambda file: max(weights("basel3")(file)), 14.8),
     "tape_unread_columns.csv": (weights(), [52.5, 45.1]),
     "two_tables.csv": (
@@ -231,6 +270,14 @@ INPUTS = {
     "two_tables_same_headings.csv": (extent("Annual", "Constant"), (12, "2000", 1000, 1243.4)),
     "year_and_quarter_rows.csv": (lambda file: extent()(file)[:3], (48, "2000Q1", 1018.4)),
 }
+NO_READER = (
+    "eba_2021_Data_Dictionary.xlsx",
+    "eba_2021_TRA_OTH.csv",
+    "eba_2025_TR_Metadata.xlsx",
+    "eba_2025_tr_cre.csv",
+    "eba_national_capital_2025.csv",
+    "esrb_ccyb.xlsx",
+)
 CHECKS = {f"data/{name}": check for name, check in DATA.items()}
 CHECKS |= {f"inputs/{name}": check for name, check in INPUTS.items()}
 
@@ -238,7 +285,7 @@ CHECKS |= {f"inputs/{name}": check for name, check in INPUTS.items()}
 def test_every_file_has_a_check(shared):
     files = [file for folder in ("data", "inputs") for file in (shared.parent / folder).iterdir()]
     names = {f"{file.parent.name}/{file.name}" for file in files if file.name != "README.md"}
-    assert names == set(CHECKS)
+    assert names == set(CHECKS) | {f"data/{name}" for name in NO_READER}
 
 
 @pytest.mark.long
