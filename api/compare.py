@@ -14,6 +14,7 @@ from ..runs.plan.experiment import Experiment, Regimes, at_points, plan
 from ..runs.plan.pieces import SUMMARIES
 from .machinery.equal_capital import as_they_ran, with_equal_capital
 from .machinery.job import Answers, Job, Study, prepare, vary_flags
+from .machinery.precision import Precision, read_precision
 from .machinery.results import Results
 from .machinery.robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
 
@@ -37,6 +38,8 @@ def compare(
     hints: Mapping[str, Any] | None = None,
     robust: Robust = False,
     equal_capital: bool = False,
+    precision: Mapping[str, float] | None = None,
+    max_paths: int | None = None,
     out: FilePath | None = None,
     overwrite: bool = False,
     report: bool = True,
@@ -76,6 +79,12 @@ def compare(
     equal_capital : bool
         Whether to set each regime's minimum so that banks hold the same capital over loans as under
         the first regime. `answers["minimums"]` gives the result.
+    precision : dict, optional
+        Half-widths by measure, such as {"gdp_effect": 0.0005}. Paths are added until the 95%
+        interval of each regime's difference from its baseline is that narrow, and `paths` is then
+        the least number. `results.precision` gives what was reached.
+    max_paths : int, optional
+        The most paths to run for that precision. By default it is 1,024.
     out : path, optional
         The folder to write the results to. By default they stay in memory.
     overwrite : bool
@@ -114,15 +123,22 @@ def compare(
     )
     job = Job(Execution(jobs, progress, scheduler=scheduler), out, overwrite, report)
     experiment, robust = read_robust(experiment, robust)
-    return run_comparison(experiment, job, robust, equal_capital)[1]
+    wanted = read_precision(experiment, precision, max_paths)
+    return run_comparison(experiment, job, robust, equal_capital, wanted)[1]
 
 
 def run_comparison(
-    experiment: Experiment, job: Job, robust: bool, equal_capital: bool
+    experiment: Experiment,
+    job: Job,
+    robust: bool,
+    equal_capital: bool,
+    precision: Precision | None = None,
 ) -> tuple[Experiment, Results]:
     """Run a comparison with its steps. Return the experiment as it ran, and its results."""
+    if precision:
+        experiment = _in_stages(experiment, job, robust, equal_capital, precision)
     if not robust and not equal_capital:
-        return experiment, job.run(experiment)
+        return experiment, job.run(experiment, precision=precision)
     if robust:
         in_each_economy(experiment)  # refuses what cannot be done, before the first step
     if equal_capital:
@@ -140,7 +156,26 @@ def run_comparison(
 
     flags = {"--robust": robust, "--equal-capital": equal_capital}
     command = ["compare", *(flag for flag, chosen in flags.items() if chosen)]
-    return experiment, job.run(experiment, Study(command, answer=answer))
+    return experiment, job.run(experiment, Study(command, answer=answer), precision)
+
+
+def _in_stages(
+    experiment: Experiment, job: Job, robust: bool, equal_capital: bool, precision: Precision
+) -> Experiment:
+    """The first stage. Its steps get a fixed size, so that more paths move no minimum or range."""
+    run, stored = experiment.settings.run, job.stored()
+    sizes = {}
+    if robust and not run.robust_paths:
+        step = job.stored("economies")
+        usual = in_each_economy(experiment).settings.run.paths
+        sizes["run.robust_paths"] = step.settings["run.paths"] if step else usual
+    if equal_capital:
+        pilot = precision.first_stage(experiment, None).settings.run.paths
+        if stored:
+            there = stored.settings
+            pilot = min(there.get("run.pilot_paths") or there["run.paths"], there["run.paths"])
+        sizes["run.pilot_paths"] = min(run.pilot_paths or pilot, pilot)
+    return precision.first_stage(experiment, stored).changed(sizes)
 
 
 def sweep(
@@ -150,6 +185,8 @@ def sweep(
     design: str = "grid",
     points: int | None = None,
     summaries_only: bool = False,
+    precision: Mapping[str, float] | None = None,
+    max_paths: int | None = None,
     **options: Any,
 ) -> Results:
     """Simulate regimes at many values of some settings, all on the same shocks.
@@ -168,6 +205,8 @@ def sweep(
         The size of a sample.
     summaries_only : bool
         Whether to keep only the table `runs`.
+    precision, max_paths : optional
+        As in `compare`, for the differences that `differences` gives by default.
     **options
         As in `compare`, except `robust` and `equal_capital`.
 
@@ -192,4 +231,6 @@ def sweep(
     if summaries_only:
         command.append("--summaries-only")
         job = job.keeping(SUMMARIES)
-    return job.run(experiment, Study(command))
+    if wanted := read_precision(experiment, precision, max_paths):
+        experiment = wanted.first_stage(experiment, job.stored())
+    return job.run(experiment, Study(command), wanted)

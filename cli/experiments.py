@@ -11,12 +11,15 @@ from .options import (
     Economy,
     EqualCapital,
     Jobs,
+    MaxPaths,
     Out,
     Overwrite,
+    Precision,
     Regimes,
     Robust,
     RunOptions,
     refuse_to_replace,
+    to_precision,
 )
 from .printing import say
 from .summaries import finish, print_study
@@ -53,12 +56,14 @@ def compare(
     options: RunOptions,
     robust: Robust = False,
     equal_capital: EqualCapital = False,
+    precision: Precision = None,
+    max_paths: MaxPaths = None,
     out: Out = Path("results"),
 ) -> None:
     """Run regimes on the same shocks, and compare them."""
     from ..api.compare import compare
 
-    arguments = options.over({}, robust)
+    arguments = to_precision(options.over({}, robust), precision, max_paths)
     finish(compare(regimes, robust=robust, equal_capital=equal_capital, out=out, **arguments))
 
 
@@ -80,6 +85,8 @@ def run(
     options: RunOptions,
     robust: Robust = False,
     equal_capital: EqualCapital = False,
+    precision: Precision = None,
+    max_paths: MaxPaths = None,
     out: Out = Path("results"),
 ) -> None:
     """Run an experiment file. Flags take precedence over it."""
@@ -87,6 +94,7 @@ def run(
     from ..api.tradeoff import tradeoff
 
     regimes, arguments, swept = options.read_file(file, robust)
+    arguments = to_precision(arguments, precision, max_paths)
     robust = robust or arguments.get("robust", False)
     equal_capital = equal_capital or arguments.get("equal_capital", False)
     arguments |= {"robust": robust, "equal_capital": equal_capital, "out": out}

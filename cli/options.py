@@ -27,6 +27,12 @@ Set = Annotated[
 Scheduler = Annotated[str | None, "ADDRESS", "Run on this Dask cluster."]
 Robust = bool | Path  # stands for two flags, --robust and --plausible FILE
 EqualCapital = Annotated[bool, "Set minimums so that banks hold the same capital."]
+Precision = Annotated[
+    list[str] | None,
+    "MEASURE=HALF_WIDTH",
+    "Add paths until each difference's 95% interval is this narrow. Repeatable.",
+]
+MaxPaths = Annotated[int | None, "The most paths for --precision. [default: 1024]"]
 Economy = Annotated[str | None, "estimated|stylised|FILE", "The economy to simulate."]
 Panel = Annotated[Path | None, "Real GDP, credit and prices by country and year."]
 Years = Annotated[str | None, "FIRST:LAST", "Of the panel. [default: 1970:2019]"]
@@ -103,7 +109,7 @@ class RunOptions(SimulationOptions):
     capital: Annotated[Path | None, "The starting capital of the tape's banks."] = None
 
     def read(
-        self, words: list[str], robust: Robust = False
+        self, words: list[str], robust: Robust = False, used: tuple[str, ...] = ()
     ) -> tuple[list[str], Arguments, Arguments]:
         """From regimes or one experiment file: the regimes, their options, and the file's sweep."""
         if len(words) > 1 or not words[0].lower().endswith(".toml"):
@@ -112,7 +118,7 @@ class RunOptions(SimulationOptions):
 
         regimes, arguments, sweep = self.read_file(words[0], robust)
         for key in STUDY_KEYS:
-            if arguments.pop(key, None):
+            if key not in used and arguments.pop(key, None):
                 say(f"Note: {key} in {words[0]} is not used: only `run` reads it.")
         return regimes, arguments, sweep
 
@@ -159,6 +165,15 @@ def own_arguments(parameters: Arguments, *kept_back: str) -> Arguments:
     """A command's `locals()` as its verb takes them: each flag is a keyword of the same name."""
     own = {name: value for name, value in parameters.items() if name not in ("options", *kept_back)}
     return own | parameters["options"].arguments()
+
+
+def to_precision(
+    arguments: Arguments, precision: list[str] | None, max_paths: int | None
+) -> Arguments:
+    """The arguments, with --precision and --max-paths laid over those of an experiment file."""
+    if precision:
+        arguments["precision"] = arguments.get("precision", {}) | pairs(precision, "--precision")
+    return arguments | ({} if max_paths is None else {"max_paths": max_paths})
 
 
 def note_economy(economy: Any) -> None:

@@ -5,7 +5,16 @@ from typing import Annotated
 
 from typer import Argument
 
-from .options import Out, Robust, RunOptions, SimulationOptions, pairs
+from .options import (
+    MaxPaths,
+    Out,
+    Precision,
+    Robust,
+    RunOptions,
+    SimulationOptions,
+    pairs,
+    to_precision,
+)
 from .summaries import finish
 
 Subjects = Annotated[list[str], Argument(metavar="REGIME...|FILE", help="Or an experiment file.")]
@@ -22,12 +31,16 @@ def sweep(
     design: Annotated[str | None, "grid|list|lhs|sobol", "[default: grid]"] = None,
     points: Annotated[int | None, "To sample. [default: 64]"] = None,
     summaries_only: Annotated[bool, "Keep one row a run."] = False,
+    precision: Precision = None,
+    max_paths: MaxPaths = None,
     out: Out = Path("sweep"),
 ) -> None:
     """Run regimes at many settings. Run it again to resume."""
     from ..api.compare import sweep
+    from ..runs.experiment_file import PRECISION_KEYS
 
-    regimes, arguments, swept = options.read(regimes)
+    regimes, arguments, swept = options.read(regimes, used=PRECISION_KEYS)
+    arguments = to_precision(arguments, precision, max_paths)
     swept |= {name: v for name, v in {"design": design, "points": points}.items() if v is not None}
     swept["vary"] = swept.get("vary", {}) | pairs(vary, "--vary")
     finish(sweep(regimes, **swept, summaries_only=summaries_only, out=out, **arguments))

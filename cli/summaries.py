@@ -22,6 +22,7 @@ def finish(results: "Results") -> None:
 
 def print_study(results: "Results", brief: bool = False) -> None:
     """Print a study's answer. With `brief`, its first table stands for the whole."""
+    from ..analysis.measures.precision import short_of_precision
     from ..analysis.reporting.studies import study_of
 
     study = study_of(results)
@@ -34,4 +35,5 @@ def print_study(results: "Results", brief: bool = False) -> None:
             say(f"The other {len(table) - _MOST_ROWS:,} rows are in the folder.", "")
     if not brief:
         say(*sentences)
-    print_notes(study.warnings(results) + study.cautions(results))
+    warned = short_of_precision(results)  # as the job ended
+    print_notes(n for n in study.warnings(results) + study.cautions(results) if n not in warned)

@@ -17,7 +17,8 @@ from .plan.inputs import FILES
 FORMAT = 1
 _LISTS = ("regimes", "select")
 _SWITCHES = ("equal_capital", "robust")
-STUDY_KEYS = (*_SWITCHES, "minimums")  # which only `run` reads
+PRECISION_KEYS = ("precision", "max_paths")  # which `sweep` reads too
+STUDY_KEYS = (*_SWITCHES, "minimums", *PRECISION_KEYS)  # which only `run` reads
 
 _PREAMBLE = """\
 # A creditcycle experiment. Run it with: creditcycle run FILE --out results
@@ -33,6 +34,9 @@ _INPUT_HELP = """
 # Likewise: defaults, matrix, loans and capital name files; select = ["ES"] picks a series.
 
 # equal_capital = true and robust = true stand for the flags of those names.
+# To add paths until differences are this precise, with at most so many:
+#   precision = {credit_growth_sd = 0.001}
+#   max_paths = 512
 # A regime can have a name and settings of its own. In the list above, write:
 #   {name = "large buffer", spec = "basel3+ccyb", ccyb.maximum = 0.05}
 
@@ -56,6 +60,10 @@ def read_experiment(file: FilePath) -> dict[str, Any]:
     for key in _SWITCHES:
         if not isinstance(arguments.get(key, False), bool):
             raise InputError(f"{file}: {key} must be true or false, with no quotes.")
+    if not isinstance(precision := arguments.get("precision", {}), dict):
+        raise InputError(f"{file}: precision must be a table: precision = {{gdp_effect = 0.0005}}.")
+    if "max_paths" in precision:
+        raise InputError(f"{file}: move 'max_paths' to the top, above the first [section].")
     arguments["regimes"] = _regimes(file, content.pop("regimes", []))
     if "select" in content:
         arguments["select"] = _texts(file, "select", content.pop("select"))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...runs.store.tables import Tables, history_name
+from ..measures.precision import short_of_precision
 from ..measures.summary import measures_in
 from .findings import common_cautions, replay_caution, simulation_subtitle
 from .readouts import answers as readouts
@@ -56,7 +57,9 @@ class StudyRecord(NamedTuple):
 
     def warnings(self, results: Tables) -> list[str]:
         """Return what a reader must see beside the answer."""
-        return [note for warning in (missing_runs, *self.own_warnings) for note in warning(results)]
+        capped = [short_of_precision] * results.manifest["complete"]
+        checks = missing_runs, *capped, *self.own_warnings
+        return [note for check in checks for note in check(results)]
 
     def cautions(self, results: Tables) -> list[str]:
         """Return what a reader should bear in mind."""

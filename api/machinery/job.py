@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 from warnings import warn
 
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ...abm.memory import check_memory
+from ...analysis.measures.precision import short_of_precision
 from ...analysis.measures.response import response
 from ...analysis.measures.summary import summarise
 from ...core.errors import InputError
@@ -20,10 +22,12 @@ from ...core.schema import flatten
 from ...data.exports import write_csv
 from ...data.parsing.hints import flag
 from ...runs.execute.execution import Execution
+from ...runs.execute.progress import tell
 from ...runs.plan.experiment import Experiment, Regimes, describe_point, plan
 from ...runs.plan.pieces import SUMMARIES, pieces
 from ...runs.store.folder import Memory, Store
 from ...runs.store.manifest import Manifest, new_manifest
+from .precision import Precision
 from .results import Results, open_store
 
 Answers = dict[str, pd.DataFrame]
@@ -55,24 +59,18 @@ class Job:
     def keeping(self, tables: tuple[str, ...]) -> "Job":
         return replace(self, execution=replace(self.execution, keep=tables))
 
-    def run(self, experiment: Experiment, study: Study | None = None) -> Results:
+    def run(
+        self, experiment: Experiment, study: Study | None = None, precision: Precision | None = None
+    ) -> Results:
         """Simulate a planned experiment, store its runs, measure them, and show the results."""
-        manifest = new_manifest(experiment, self.execution.keep)
-        size = experiment.bytes_of(self.execution.keep)
         if self.out is None:
-            check_memory(2 * size, "The results", "Give `out` a folder.")
             held = Memory()
-            self.execution.simulate(experiment, held.add)
-            results = Results(manifest, held.read, held.failures)
+            results, _ = self._simulate(experiment, held, precision)
             return Results(_finished(results, study), held.read, held.failures)
-        if self.report and not experiment.points[0]:
-            check_memory(3 * size, "The report", "Add --no-report, or use fewer paths.")
         store = Store(self.out)
-        with store.writing(manifest, self.overwrite):
-            if any(pieces(experiment, finished := store.tidy())):
-                store.clear_derived()
-            jobs = self.execution.simulate(experiment, store.add, finished)
-            store.write_manifest(_finished(open_store(store), study))
+        with store.writing(self._manifest(experiment, precision), self.overwrite):
+            results, jobs = self._simulate(experiment, store, precision)
+            store.write_manifest(_finished(results, study))
             if self.report or study:  # what is there may answer another question
                 store.clear_derived()
             with store.deriving():
@@ -81,6 +79,13 @@ class Job:
                     study.export(results, store.folder)
                 self._write(results, store, jobs)  # no worker starts for the figures alone
         return results
+
+    def stored(self, step: str = "") -> Results | None:
+        """The results that the folder, or one of its steps, holds already and is to keep."""
+        with suppress(InputError):
+            if self.out is not None and not self.overwrite:
+                return open_store(Store(Path(self.out, "steps", step) if step else self.out))
+        return None
 
     def step(self, name: str, experiment: Experiment, keep: tuple[str, ...] = SUMMARIES) -> Results:
         """Summaries that a study needs on its way. They are kept, so that it can resume."""
@@ -96,9 +101,46 @@ class Job:
             with Store(self.out).holding(self.overwrite):
                 yield
 
+    def _manifest(self, experiment: Experiment, precision: Precision | None) -> Manifest:
+        """The manifest of an experiment, which is refused if its results would not fit."""
+        size = experiment.bytes_of(self.execution.keep)
+        if self.out is None:
+            check_memory(2 * size, "The results", "Give `out` a folder.")
+        elif self.report and not experiment.points[0]:
+            check_memory(3 * size, "The report", "Add --no-report, or use fewer paths.")
+        asked = {"precision": precision.asked} if precision else {}
+        return new_manifest(experiment, self.execution.keep) | asked
+
+    def _simulate(
+        self, experiment: Experiment, into: Memory | Store, precision: Precision | None
+    ) -> tuple[Results, int]:
+        """Run what is missing, in stages if to a precision. Also return the processes it took."""
+        jobs = 1
+        while True:
+            manifest = self._manifest(experiment, precision)
+            finished, started = into.tidy(), perf_counter()
+            todo = sum(len(piece.paths) for piece in pieces(experiment, finished))
+            if isinstance(into, Memory):
+                jobs = self.execution.simulate(experiment, into.add, finished, resumable=False)
+                results = Results(manifest, into.read, into.failures)
+            else:
+                into.write_manifest(manifest)  # so that a rerun starts from this stage
+                if todo:
+                    into.clear_derived()
+                jobs = max(self.execution.simulate(experiment, into.add, finished), jobs)
+                results = open_store(into)
+            paths = experiment.settings.run.paths
+            if not precision or (more := precision.paths_after(results)) == paths:
+                return results, jobs
+            pace = (perf_counter() - started) * len(experiment.points) / todo if todo else 0
+            if self.execution.progress:
+                tell(precision.progress(results, more, pace))
+            experiment = experiment.changed({"run.paths": more})
+
     def _write(self, results: Results, store: Store, jobs: int) -> None:
         write_csv(summarise(results), store.folder / "summary.csv")
-        for name, table in results.answers.items():
+        reached = {"precision": results.precision} if len(results.precision) else {}
+        for name, table in (results.answers | reached).items():
             write_csv(table, store.folder / "tables" / f"{name}.csv")
         # A sweep's quarters may not fit in memory.
         if not results.varied and len(responses := response(results)):
@@ -115,7 +157,7 @@ def prepare(regimes: Regimes, options: dict[str, Any]) -> tuple[Experiment, Job]
     def take(*names: str) -> dict[str, Any]:
         return {name: options.pop(name) for name in names if name in options}
 
-    for name, asked in take("robust", "equal_capital").items():
+    for name, asked in take("robust", "equal_capital", "precision", "max_paths").items():
         if asked:
             raise InputError(f"`{name}` does not go with this study. Use it in `compare`.")
     execution = Execution(**take("jobs", "progress", "scheduler"))
@@ -154,6 +196,8 @@ def _plain(table: pd.DataFrame) -> dict[str, Any]:
 
 def _finished(results: Results, study: Study | None) -> Manifest:
     _check(results)
+    for note in short_of_precision(results):
+        warn(note, stacklevel=4)
     return (
         results.manifest | {"complete": True} | ({"study": study.record(results)} if study else {})
     )

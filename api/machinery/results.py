@@ -8,6 +8,7 @@ from warnings import warn
 import pandas as pd
 
 from ...analysis.measures.definitions import MEASURES
+from ...analysis.measures.precision import precision_of
 from ...core.files import FilePath
 from ...runs.store.folder import Store
 from ...runs.store.manifest import read_manifest
@@ -53,6 +54,10 @@ class Results(Tables):
         A sample of the links between banks and firms.
     failures : DataFrame
         The runs that raised an error.
+    precision : DataFrame
+        After a run to a precision, a row for each difference and `measure`: the half-widths that
+        were `asked` and `reached`, the `paths`, whether it was `met`, and about how many paths are
+        `needed`.
     answers : dict of DataFrame
         A study's tables, by name.
     settings : dict
@@ -71,6 +76,11 @@ class Results(Tables):
     def runs(self) -> pd.DataFrame:
         """One row for each regime and path."""
         return Runs(self._table("runs"))
+
+    @cached_property
+    def precision(self) -> pd.DataFrame:
+        """One row for each difference and measure that was run to a precision."""
+        return precision_of(self)
 
     def __repr__(self) -> str:
         return f"Results({self.regimes}, paths={self.settings['run.paths']})"

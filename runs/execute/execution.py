@@ -45,15 +45,16 @@ class Execution:
         self,
         experiment: Experiment,
         take: Callable[[Done], int],
-        finished: Collection[str] | None = None,
+        finished: Collection[str] = (),
+        resumable: bool = True,
     ) -> int:
         """Run the pieces of an experiment, and return the number of local processes that it took.
 
-        `take` keeps each piece, and returns the bytes that it used. If it keeps them on disk,
-        `finished` names those that are there already.
+        `take` keeps each piece, and returns the bytes that it used. `finished` names those that
+        it has already, and the job is `resumable` if it keeps them on disk.
         """
         regimes, total = len(experiment.regimes), experiment.run_count
-        todo = list(pieces(experiment, finished or ()))
+        todo = list(pieces(experiment, finished))
         remaining = regimes * sum(len(piece.paths) for piece in todo)
         sweeping = bool(experiment.points[0])
         tally = Tally(self.progress)
@@ -73,15 +74,15 @@ class Execution:
             if not next(arrivals) and (sweeping or seconds > _WORTH_AN_ESTIMATE):
                 shared = " to share among the workers" if self.scheduler else ""
                 tally.say(
-                    f"From the first {runs}, expect about {_duration(seconds)}{shared}, "
+                    f"From the first {runs}, expect about {duration(seconds)}{shared}, "
                     f"and {decimal(int(size * total / runs), precision=0)} of "
-                    f"{'memory' if finished is None else 'disk'}."
+                    f"{'disk' if resumable else 'memory'}."
                 )
 
         work = partial(_run_piece, keep=self.keep, bank_paths=self.bank_paths)
         common = replace(experiment, points=())  # each piece carries its own point
         with tally:
-            self.run(work, common, todo, jobs, take_and_show, resumable=finished is not None)
+            self.run(work, common, todo, jobs, take_and_show, resumable=resumable)
         return processes
 
     def run(
@@ -140,7 +141,7 @@ def _run_piece(
     return run_piece(experiment, piece, keep)
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     for unit, length in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * length:
             return f"{seconds / length:.0f} {unit}"

@@ -30,16 +30,20 @@ class Memory:
     """The pieces of an experiment that has no folder."""
 
     def __init__(self) -> None:
-        self._tables: list[dict[str, pd.DataFrame]] = []
+        self._tables: dict[str, dict[str, pd.DataFrame]] = {}
         self.failures: list[dict[str, Any]] = []
 
     def add(self, done: Done) -> int:
-        self._tables.append(done.tables)
+        self._tables[done.piece.name] = done.tables
         self.failures += done.failures
         return sum(frame.memory_usage().sum() for frame in done.tables.values())
 
     def read(self, table: str) -> list[pd.DataFrame]:
-        return [tables[table] for tables in self._tables if table in tables]
+        return [tables[table] for tables in self._tables.values() if table in tables]
+
+    def tidy(self) -> set[str]:
+        """Return the names of the pieces. None can have been damaged."""
+        return set(self._tables)
 
 
 class Store:

@@ -83,6 +83,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, tmp_path,
     assert far.banks.equals(near.banks)
     given_client = cc.compare(regime, **options, settings={"banks.buffer": 0}, scheduler=client)
     assert given_client.system["credit"].equals(near.system["credit"][:120])
+    staged = {"precision": {"spread": 1e-9}, "max_paths": 34, "quarters": 4, "firms": 50}
+    with pytest.warns(UserWarning, match="not reached in 34 paths"):
+        far = cc.compare(["basel1", "basel3"], **staged, scheduler=client)
+    assert far.runs.equals(cc.compare(far.regimes, paths=34, quarters=4, firms=50, jobs=1).runs)
 
 
 def test_an_address_with_no_scheduler_is_named(cli, monkeypatch):
