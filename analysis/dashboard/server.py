@@ -9,9 +9,7 @@ import webbrowser
 from ...abm.economy.economies import read_economy
 from ...core.errors import InputError, require
 
-ECONOMY_VARIABLE = (
-    "CREDITCYCLE_DASHBOARD_ECONOMY"  # Solara loads the page by name, with no arguments
-)
+ECONOMY_VARIABLE = "CREDITCYCLE_DASHBOARD_ECONOMY"  # Solara's page can take no arguments
 _ENVIRONMENT = {
     "SOLARA_APP": f"{__package__}.page",
     "SOLARA_MODE": "production",  # in any other, its page reports to Solara's site
@@ -25,8 +23,7 @@ def serve(host: str, port: int, open_browser: bool, economy: str) -> None:
     """Run until interrupted."""
     read_economy(economy)  # refuses a bad one here, and not in the browser
     os.environ.update(_ENVIRONMENT | {ECONOMY_VARIABLE: economy})
-    # Solara warns about Mesa's own code, and about cookies without https. Neither concerns a user.
-    warnings.filterwarnings("ignore", r"(?s).*(rules of hooks|samesite=none)")
+    warnings.filterwarnings("ignore", r"(?s).*samesite=none")  # about cookies without https
     require("solara", "dashboard")
     uvicorn = require("uvicorn", "dashboard")
     app = require("solara.server.starlette", "dashboard").app

@@ -7,12 +7,15 @@ import shutil
 import socket
 import subprocess
 import sys
+import time
 from base64 import b64decode
 from urllib.parse import urlsplit
 
 import pytest
+from joblib import cpu_count
 from selenium import webdriver
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 import creditcycle as cc
@@ -110,48 +113,131 @@ def dashboard(browser, tmp_path):
             server.kill()
 
 
+class Screen:
+    """The dashboard as its user sees it."""
+
+    def __init__(self, browser, address):
+        self.browser = browser
+        self.resize(1280, 800)
+        browser.get(address)
+        self.wait(self.lines)
+
+    def resize(self, width, height):
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+
+    def wait(self, condition):
+        return WebDriverWait(self.browser, 60, 0.1).until(lambda _: condition())
+
+    def text(self):
+        return self.browser.execute_script("return document.body.textContent")
+
+    def see(self, pattern):
+        return self.wait(lambda: re.search(pattern, self.text()))
+
+    def quarter(self):
+        return int(self.see(r"Quarter (\d+)")[1])
+
+    def press(self, label, times=1):
+        path = f"//*[self::button or @role='tab' or @role='option'][contains(., '{label}')]"
+        button = self.wait(lambda: self.browser.find_element(By.XPATH, path))
+        self.browser.execute_script("arguments[0].click();" * times, button)
+
+    def choose_second(self, regime):
+        self.browser.find_elements(By.CSS_SELECTOR, ".choices .v-select")[1].click()
+        self.browser.switch_to.active_element.send_keys(regime + Keys.ESCAPE)
+        self.see(re.escape(f"{regime}: credit is"))
+
+    def lines(self):
+        """The first chart's lines, by name."""
+        return self.browser.execute_script("""
+            const chart = document.querySelector('.solara-echarts')?.__vue__.chart;
+            const series = chart?.getOption()?.series;
+            return series && Object.fromEntries(series.map(line => [line.name, line.data]));
+        """)
+
+    def bottom_of(self, selector):
+        found = self.browser.find_elements(By.CSS_SELECTOR, selector)
+        return max(element.rect["y"] + element.rect["height"] for element in found)
+
+
+@pytest.fixture
+def busy_cores():
+    spin = "import time\nend = time.time() + 300\nwhile time.time() < end: pass"
+    spinners = [subprocess.Popen([sys.executable, "-c", spin]) for _ in range(cpu_count())]
+    yield
+    for spinner in spinners:
+        spinner.kill()
+        spinner.wait()
+
+
 @pytest.mark.long
-def test_the_dashboards_controls_change_its_charts(browser, dashboard, tmp_path):
-    def wait(condition):
-        return WebDriverWait(browser, 120, 0.2).until(lambda _: condition())
+def test_the_dashboard_plays_through_every_event_on_a_busy_machine(browser, dashboard, request):
+    screen = Screen(browser, dashboard)
+    screen.choose_second("basel2-irb+ccyb")
+    request.getfixturevalue("busy_cores")
+    screen.press("Play")
 
-    def chart():
-        return browser.execute_script("return document.querySelector('.vue-grid-item img')?.src")
+    def start(label, kind):
+        screen.press(label, times=2)
+        at = int(screen.see(rf"A {kind} starts in quarter (\d+)")[1])
+        screen.wait(lambda: screen.quarter() > at)
+        return at
 
-    def shows(text):
-        return text in browser.execute_script("return document.body.textContent")
+    at = start("Set off a recession", "recession")
+    screen.wait(lambda: len(screen.lines()["basel1"]) >= at + 8)
+    lines = screen.lines()
+    for name in ("basel1", "basel2-irb+ccyb"):
+        credit, without = lines[name], lines[f"{name} without the recession"]
+        assert credit[: at - 1] == without[: at - 1]
+        assert credit[at + 7] < without[at + 7]
+    start("Start a boom", "boom")
+    start("Start a bust", "bust")
+    start("Release the buffer", "release")
+    screen.press("Pause")
+    screen.see("Play")
+    paused = screen.quarter()
+    time.sleep(2)
+    assert screen.quarter() == paused < 160
+    assert len(re.findall(r"A \w+ starts in quarter", screen.text())) == 4
 
-    def press(label):
-        button = browser.find_element(By.XPATH, f"//button[contains(., '{label}')]")
-        browser.execute_script("arguments[0].click()", button)
 
-    browser.set_window_size(1500, 1700)
-    browser.get(dashboard)
-    first = wait(chart)
-    press("Step")
-    wait(lambda: shows("Bank 0 in quarter 9") and chart() != first)
-    stepped = chart()
+@pytest.mark.long
+def test_the_dashboard_fits_the_screen_and_keeps_its_set_up(browser, dashboard, tmp_path):
+    screen = Screen(browser, dashboard)
+    assert screen.bottom_of(".bar button, .chart") <= 800
+    screen.press("Step", times=3)
+    screen.see("Quarter 11")
     browser.find_element(By.CSS_SELECTOR, ".regulator-minimum .v-slider").click()  # its middle
-    wait(lambda: shows("Minimum capital ratio: 0.1") and chart() != stepped)
-    press("Set off a recession")
-    wait(lambda: shows("starts in quarter 10"))
-    press("Start a boom")
-    wait(lambda: shows("A boom of three years starts in quarter 10"))
-    press("Release the buffer")
-    wait(lambda: shows("is zero for three years from quarter 10"))
-    charts = browser.execute_script("return document.querySelectorAll('.vue-grid-item img').length")
-    assert charts == 11
-    press("Save as an experiment file")
-    wait((tmp_path / "experiment.toml").exists)
-    assert hosts_asked(browser) == {"127.0.0.1"}
+    screen.see("Minimum capital ratio: 0.1")
+    screen.press("Set off a recession")
+    screen.wait(lambda: len(screen.lines()["basel1"]) == 23)
+    shown = screen.lines()
+    screen.press("Economy and banks")
+    screen.see("Credit-to-GDP gap")
+    assert "The regulator's buffers" not in screen.text()  # neither regime has any
+    assert "shortfall" not in screen.text()
     assert not errors(browser)
 
-    saved = cc.compare(**read_experiment(tmp_path / "experiment.toml"), paths=1, jobs=1).system
-    shown = saved.query("regime == 'basel3+events'").set_index("quarter")
-    assert (shown["requirement"] * shown["credit"] / shown["rwa"]).min() == pytest.approx(0.125)
-    calm = saved.query("regime == 'basel3'").set_index("quarter")
-    assert shown.at[21, "standards"] > calm.at[21, "standards"] + 0.3
-    assert shown["recession"].loc[10:15].all()
-    buffers = saved.query("regime == 'basel3+ccyb+events'").set_index("quarter")["buffer"]
-    assert buffers[9] > 0.034
-    assert buffers.loc[10:21].to_numpy() == pytest.approx(0.025)
+    screen.resize(390, 800)
+    browser.refresh()
+    assert screen.wait(screen.lines) == shown
+    assert screen.bottom_of(".bar button") < 120
+    assert screen.bottom_of(".lead") <= 800
+    assert screen.browser.execute_script("return document.documentElement.scrollWidth") <= 390
+    screen.press("Save as an experiment file")
+    screen.wait((tmp_path / "experiment.toml").exists)
+    assert hosts_asked(browser) == {"127.0.0.1"}
+
+    experiment = read_experiment(tmp_path / "experiment.toml")
+    saved = cc.compare(**experiment, paths=1, jobs=1)
+    assert saved.settings["regulator.minimum"] == 0.1
+    assert "banks.buffer" not in experiment["settings"]  # no slider moves by itself
+    runs = dict(list(saved.system.query("quarter <= 23").groupby("regime")))
+    for line, regime, column in (
+        ("basel2-irb", "basel2-irb+events", "credit"),
+        ("basel2-irb without the recession", "basel2-irb", "credit"),
+        ("unconstrained", "basel1+events", "credit_unconstrained"),
+    ):
+        index = 100 * runs[regime][column] / runs["basel1"]["credit_unconstrained"].iloc[0]
+        assert shown[line] == pytest.approx(index.tolist(), abs=0.006)
