@@ -11,7 +11,7 @@ from ..abm.firms.migration import annual_pds
 from ..abm.settings import Settings
 from ..core.arrays import Array
 from ..core.errors import check_range
-from ..core.schema import flatten, settings_read
+from ..core.schema import flatten
 from ..data.loans.ratings import DEFAULTED, UNRATED
 from ..data.loans.read import parse_loans, require_pds
 from ..data.loans.roles import find_loans
@@ -35,6 +35,12 @@ from ..policies.capital.tape import (
 from ..policies.regimes import Regime, as_regime
 from ..policies.rulebook import static_rulebook
 from ..policies.rules import CapitalRule
+from ..runs.plan.no_effect import is_among, read_by_rules
+
+# Besides its rules' settings, a tape's capital takes the minimum, and each rating's PD.
+_ALWAYS_READ = {"regulator.minimum"} | {
+    f"ratings.{name}" for name in ("scale", "expansion", "recession", "recession_weight")
+}
 
 
 class Priced(NamedTuple):
@@ -97,9 +103,9 @@ def capital(
     check_range(1e-9, 1e15, sme_threshold=sme_threshold)
     regime = as_regime(regime)
     s = Settings.resolve(settings).changed(regime.settings)
-    with settings_read(s) as read:
-        priced = _priced(loans, regime, s, sme_threshold, hints)
-    unused = [key for key in flatten(settings or {}) | regime.settings if key not in read]
+    priced = _priced(loans, regime, s, sme_threshold, hints)
+    read = {name for name in read_by_rules(regime) if not name.startswith("banks")} | _ALWAYS_READ
+    unused = [key for key in flatten(settings or {}) | regime.settings if not is_among(key, read)]
     priced.notes.extend(f"Setting {key} has no effect on this tape's capital." for key in unused)
     return priced
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, ClassVar, Self, get_args, get_origin
@@ -161,28 +161,6 @@ class Group(BaseModel):
                     f"= {number:,.12g} is out of range: use {about.range} ({about.unit}).{hint}"
                 )
         return value
-
-
-@contextmanager
-def settings_read(settings: Group) -> Iterator[set[str]]:
-    """Collect the dotted names of the settings, and of the groups, that are read in this block."""
-    prefixes = {type(group): f"{name}." for name, group in settings} | {type(settings): ""}
-    fields = {kind: kind.model_fields.keys() for kind in prefixes if issubclass(kind, Group)}
-    read: set[str] = set()
-
-    def watch(group: Group, name: str) -> Any:
-        kind = type(group)
-        if name in fields.get(kind, ()):
-            read.add(prefixes[kind] + name)
-        elif name == "__dict__":  # hashed for a cache, which hides what is read behind it
-            read.update(prefixes[kind] + field for field in fields.get(kind, ()))
-        return object.__getattribute__(group, name)
-
-    Group.__getattribute__ = watch  # type: ignore[assignment]
-    try:
-        yield read
-    finally:
-        del Group.__getattribute__
 
 
 def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

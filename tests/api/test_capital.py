@@ -132,3 +132,21 @@ def test_the_sme_factor_goes_by_all_that_a_borrower_owes_its_bank(columns, facto
     tape = pd.DataFrame({"exposure": [2.5] * 4, "pd": 0.01, "turnover": 10} | columns)
     lowered, plain = (cc.capital(tape, "basel2-sa", sme_threshold=t).loans for t in (2.5, None))
     assert list(lowered["rwa"] / plain["rwa"]) == pytest.approx(factors)
+
+
+@pytest.mark.parametrize("regime", ["basel1", "basel2-irb", "basel3"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"regulator.minimum": 0.1},
+        {"irb.confidence": 0.9999},
+        {"basel3.conservation": 0.05},
+        {"ratings.recession_weight": 0.5},
+        {"ratings.correlation": 0.3},
+        {"banks.leverage_buffer": 0.02},
+    ],
+)
+def test_a_setting_gets_a_note_if_and_only_if_it_leaves_a_tapes_totals_alone(regime, change):
+    tape = pd.DataFrame({"exposure": [100, 200], "rating": ["A", "BB"]})
+    usual, changed = cc.capital(tape, regime), cc.capital(tape, regime, settings=change)
+    assert any("no effect" in note for note in changed.notes) == changed.totals.equals(usual.totals)
