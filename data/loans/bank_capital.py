@@ -1,18 +1,30 @@
 """The table of banks' capital that can go with a loan tape."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...core.errors import InputError
-from ..parsing.columns import Columns, ask_which, find_columns
+from ...core.errors import InputError, nearest
+from ..parsing.columns import Columns, Synonyms, ask_which, find_columns
 from ..parsing.grid import Grid
 from ..parsing.headings import Heading
-from ..parsing.hints import column_flag
-from ..parsing.numbers import parse_numbers
+from ..parsing.hints import NO_HINTS, column_flag
+from ..parsing.tables import read_grid
 from ..parsing.words import name_key, says
+from .eba import find_items, group_capital
 from .roles import BANK
+from .tiers import (
+    NOT_HELD,
+    OTHER_RATIO,
+    TIERS,
+    capital_headings,
+    is_ratio,
+    parse_tiers,
+    tier_of,
+    with_tiers,
+    zero_if_empty,
+)
 
 _NAMES = {
     "bank": BANK,
@@ -33,24 +45,33 @@ _OWN_FIGURES = {
         "yearly_income", "annual_income",
     ),
 }  # fmt: skip
-_ONE, _TWO = "t(ier)? ?(1|i|one)", "t(ier)? ?(2|ii|two)"
-# The first that fits decides. A heading that names none is for total capital.
-_TIERS = {
-    "total": f"{_ONE} (and |plus )?({_TWO}|2)",
-    "cet1": f"cet ?(1|i)|common equity( {_ONE})?|(core|common) {_ONE}|{_ONE} common",
-    "additional_tier1": f"at ?1|additional {_ONE}",
-    "tier2": _TWO,
-    "tier1": _ONE,
+_RATES = {
+    "pillar2": (
+        "pillar_2", "p2r", "pillar_2_requirement", "pillar2_requirement", "pillar_2r", "pillar_ii",
+        "pillar_2_capital_requirement",
+    ),
+    "guidance": ("p2g", "pillar_2_guidance", "pillar2_guidance", "pillar_2g"),
+    "systemic": ("systemic_buffer", "systemic_buffers"),
+}  # fmt: skip
+_OTHER_BUSINESS = {
+    "other_rwa": ("other_rwas", "non_credit_rwa", "market_and_operational_rwa"),
+    "other_assets": (),
+    "leverage_exposure": ("leverage_ratio_exposure", "total_exposure_measure", "exposure_measure"),
+}
+_WITH_TIERS = _RATES | _OTHER_BUSINESS
+_DOUBTFUL = {
+    "rwa": "rwas?|risk weighted",
+    "income": "income|profits?|revenues?|ppnr",
+    "guidance": "guidance|p2g",
+    "pillar2": "pillar ?(2|ii)|p2r|srep",
+    "systemic": "systemic|[og] ?si[ib]|sy?rb",
 }
 _MINIMUMS = {"cet1": ("CET1", 0.045), "tier1": ("Tier 1", 0.06)}
-_CAPITAL = "capital|own funds|equity"
 # In brackets, these make a figure a part of what its name says, or another measure.
-_NOT_HELD = (
-    "leverage|require(d|ments?)|minimum|target|buffers?|surplus|shortfall|liquidity|lcr|nsfr"
-)
-_OTHER_MEASURE = {
-    "capital": _NOT_HELD,
-    "capital_ratio": f"{_NOT_HELD}|npls?|cost|coverage|(of|to)( total)? assets",
+_OTHER_MEASURE = dict.fromkeys(TIERS, OTHER_RATIO) | {
+    "capital": NOT_HELD,
+    "capital_ratio": OTHER_RATIO,
+    "pillar2": "guidance|p2g|cet ?1|leverage",
     "rwa": "^(credit|market|operational|counterparty|cva|loans?|irb|standardi[sz]ed)"
     "( risk)?( only)?$",
     "income": "^(net|(net )?(interest|fees?|trading))$|after (tax|provisions)",
@@ -59,88 +80,115 @@ _OTHER_MEASURE = {
 _PLAUSIBLE = {"capital": (0.002, 1.0), "rwa": (0.005, 50.0), "income": (2e-5, 0.5)}
 
 
-def tier_of(heading: str) -> str:
-    """The capital that a heading names: 'cet1', 'additional_tier1', 'tier1', 'tier2' or 'total'."""
-    return next((tier for tier, pattern in _TIERS.items() if says(heading, pattern)), "total")
+def find_capital(grid: Grid, own_figures: bool = True, tiers: bool = False) -> Columns:
+    """The columns of a table of banks' capital, by role. With `tiers`, each tier has its own."""
+    figures = (_OWN_FIGURES if own_figures or tiers else {}) | (_WITH_TIERS if tiers else {})
 
+    def find(names: Synonyms) -> Columns:
+        table = find_columns(grid, {**names, **figures}, "bank", unlike=_is_other_measure)
+        for role in [r for r in figures if r not in table and grid.hints.heading(r) is None]:
+            fits = [_is_figure(role, figures[role], Heading(text)) for text in table.unused()]
+            table = table.taking(role, table.unused()[fits]) if sum(fits) == 1 else table
+        return table
 
-def find_capital(grid: Grid, own_figures: bool = True) -> Columns:
-    """The columns of a table of banks' capital, by role."""
-    figures = _OWN_FIGURES if own_figures else {}
-    table = find_columns(grid, {**_NAMES, **figures}, "bank", unlike=_is_other_measure)
-    for role in [r for r in figures if r not in table and grid.hints.heading(r) is None]:
-        fits = table.unused()[[_is_figure(role, Heading(text)) for text in table.unused()]]
-        table = table.taking(role, fits) if len(fits) == 1 else table
+    if tiers and not (grid.hints.heading("capital") or grid.hints.heading("capital_ratio")):
+        notes = list(grid.notes)
+        table = with_tiers(find({"bank": BANK, **dict.fromkeys(TIERS, ())}))
+        if "cet1" in table or "tier1" in table:
+            return table.checked()
+        grid.notes[:] = notes
+    table = find(_NAMES)
     if "capital" not in table and "capital_ratio" not in table:
-        table = table.taking("capital", _capital_headings(table))
+        table = table.taking("capital", _wholes(table))
     return table.checked()
 
 
 def parse_capital(
-    grid: Grid, exposures: pd.Series, own_figures: bool = False, unit: str = ""
+    grid: Grid, exposures: pd.Series, own_figures: bool = False, unit: str = "", tiers: bool = False
 ) -> pd.DataFrame:
     """`capital` or `capital_ratio`, with a row for each bank in `exposures`.
 
     With `own_figures` there are also its `rwa` and yearly `income`, which are NaN if not given.
+
+    `tiers` is for regimes that have them. The capital is then CET1 if the file has that, and these
+    columns follow if it has them: those of `parse_tiers`; the fractions `pillar2`, `guidance` and
+    `systemic`; and the amounts `other_rwa` and `other_assets`. Without `tiers`, a file gives one
+    kind of capital, and one that offers both CET1 and the total is asked about.
+
     Amounts are put in the scale of `unit`, the heading of the exposures, or else in the capital's.
     `attrs["counts_tier2"]` is false if the capital is CET1 or Tier 1.
     """
-    table = find_capital(grid, own_figures)
-    role = _capital_role(table)
-    heading, cells = table.heading(role), table.text(role)
-    in_percent = Heading(heading).percent or cells.str.endswith("%").any()
-    is_ratio = role == "capital_ratio" or in_percent or says(heading, "ratios?")
-    own = [name for name in _OWN_FIGURES if name in table]
-    headings = {name: table.heading(name) for name in (own if is_ratio else [role, *own])}
-    scaled = {name: text for name, text in headings.items() if Heading(text).scale}
-    anchors = [unit, *(scaled.get(name, "") for name in ("capital", "rwa"))]
-    unit = next((text for text in anchors if Heading(text).scale), "")
+    if items := find_items(grid):
+        grid = _from_eba(items, exposures.index)
+    table = find_capital(grid, own_figures, tiers)
+    role = next(filter(table.__contains__, ("cet1", "tier1")), None) or _capital_role(table)
+    as_ratio = role == "capital_ratio" or is_ratio(table, table.numbers[role])
+    amounts = [name for name in (None if as_ratio else role, "rwa") if name and name in table]
+    unit = next((t for t in [unit, *map(table.heading, amounts)] if Heading(t).scale), "")
 
-    if is_ratio:
+    own = _own_figures(table, unit, own_figures)
+    if role in TIERS:
+        figures = parse_tiers(table, unit, own["rwa"])
+    elif as_ratio:
         figures = table.rates(role, large=True).to_frame("capital_ratio")
     else:
         figures = (table.in_unit_of(role, unit) * table.amounts(role)).to_frame("capital")
     table.refuse(role, figures.iloc[:, 0].isna(), "is missing. Fill it in.")
-    if own_figures:
-        figures = figures.join(_own_figures(table, unit))
-    figures = figures.loc[_rows_of(table, exposures.index)].set_axis(exposures.index)
-    _check_units(grid, figures, exposures, unanchored=not unit and "income" in scaled)
+    rows = _rows_of(table, exposures.index)
+    loans = pd.Series(exposures.to_numpy(), rows).sort_index()
+    figures = figures.join([own] * own_figures + [_beside_tiers(table, unit, own["rwa"], loans)])
+    figures = figures.loc[rows].set_axis(exposures.index)
+    unanchored = not unit and "income" in table and bool(Heading(table.heading("income")).scale)
+    _check_units(grid, figures, exposures, unanchored)
 
-    unused = [Heading(text).name for text in table.unused()]
-    if not own_figures and (ignored := [name for name in unused if name in _OWN_FIGURES]):
-        grid.note(f"only `stress` uses {' and '.join(ignored)}. A simulation does not.")
-    if (tier := tier_of(heading)) in _MINIMUMS:
+    tier = role if role in TIERS else tier_of(table.heading(role))
+    _note_unused(table, own_figures, tiers)
+    if tier in _MINIMUMS and not tiers:
         name, minimum = _MINIMUMS[tier]
         grid.note(
             f"capital is {name}, whose minimum is {100 * minimum:g}%. To use that, set "
             f"regulator.minimum={minimum}."
         )
-    figures.attrs["counts_tier2"] = tier == "total"
+    figures.attrs["counts_tier2"] = tier == "total_capital"
     return figures
 
 
+def _from_eba(items: Columns, banks: pd.Index) -> Grid:
+    """The EBA's file as a capital file for these banks, which it must know by name or by LEI."""
+    groups, grid = group_capital(items), items.grid
+    leis = {name_key(key): lei for lei, name in groups["name"].items() for key in (lei, name)}
+    for bank in banks[~banks.map(name_key).isin(list(leis))]:
+        raise InputError(
+            f"{grid.name} has no bank '{bank}'. In the tape, give its LEI or its name as the EBA "
+            f"spells it, such as '{nearest(bank, list(groups['name']))}'."
+        )
+    table = groups.loc[banks.map(name_key).map(leis)].drop(columns=["name", "country"])
+    table = table.rename(columns=lambda name: name if name in _RATES else f"{name} (EUR m)")
+    made = read_grid(table.set_axis(banks.rename("bank")))
+    return replace(grid, cells=made.cells, plain=True, hints=NO_HINTS, percent_cells=frozenset())
+
+
 def _is_other_measure(role: str, heading: Heading) -> bool:
-    is_part = role.startswith("capital") and tier_of(heading.text) in ("additional_tier1", "tier2")
+    is_part = role.startswith("capital") and _is_part(heading.text)
     return is_part or (role in _OTHER_MEASURE and says(heading.qualifier, _OTHER_MEASURE[role]))
 
 
-def _is_figure(role: str, heading: Heading) -> bool:
+def _is_part(heading: str) -> bool:
+    return tier_of(heading) in ("additional_tier1", "tier2")
+
+
+def _is_figure(role: str, synonyms: tuple[str, ...], heading: Heading) -> bool:
     """Whether a heading names a role, with a unit or a period beside the name: 'PPNR 9Q'."""
-    named = heading.subject.replace(" ", "_") in (role, *_OWN_FIGURES[role])
-    return named and not heading.percent and not _is_other_measure(role, heading)
+    named = heading.subject.replace(" ", "_") in (role, *synonyms)
+    return (
+        named and (role in _RATES or not heading.percent) and not _is_other_measure(role, heading)
+    )
 
 
-def _capital_headings(table: Columns) -> pd.Series:
-    """The unused headings that name CET1, Tier 1 or total capital, as an amount or a ratio."""
-    core = "|".join([*_TIERS.values(), _CAPITAL])
-
-    def fits(heading: Heading) -> bool:
-        only = re.fullmatch(f"(({core}|total|regulatory|adequacy|ratio) ?)+", heading.subject)
-        named = only and says(heading.subject, core)
-        return bool(named) and not _is_other_measure("capital_ratio", heading)
-
-    headings = table.unused()
-    return headings[[fits(Heading(text)) for text in headings]]
+def _wholes(table: Columns) -> pd.Series:
+    """The unused headings that name CET1, Tier 1 or total capital."""
+    headings = capital_headings(table)
+    return headings[[not _is_part(text) for text in headings]]
 
 
 def _capital_role(table: Columns) -> str:
@@ -154,9 +202,10 @@ def _capital_role(table: Columns) -> str:
             f"{grid.name} gives both capital and its ratio. Choose with "
             + " or ".join(column_flag(role, table.heading(role)) for role in roles)
         )
-    rivals = _capital_headings(table)
-    totals = rivals[[tier_of(text) == "total" for text in rivals]]
-    if len(totals) and tier_of(table.heading(role)) != "total" and not grid.hints.heading(role):
+    rivals = _wholes(table)
+    totals = rivals[[tier_of(text) == "total_capital" for text in rivals]]
+    is_total = tier_of(table.heading(role)) == "total_capital"
+    if len(totals) and not is_total and not grid.hints.heading(role):
         raise ask_which(grid, role, table.headings[[*totals.index, table.numbers[role]]])
     if len(rivals):
         grid.note(f"capital is from '{table.heading(role)}', and not '{rivals.iloc[0]}'.")
@@ -174,20 +223,47 @@ def _rows_of(table: Columns, banks: pd.Index) -> pd.Series:
     return pd.Series(listed.index, listed)[wanted]
 
 
-def _own_figures(table: Columns, unit: str) -> pd.DataFrame:
-    table.note_doubtful({"rwa": "rwas?|risk weighted", "income": "income|profits?|revenues?|ppnr"})
+def _own_figures(table: Columns, unit: str, used: bool) -> pd.DataFrame:
     figures = pd.DataFrame(np.nan, table.body.index, list(_OWN_FIGURES))
     if "rwa" in table:
         figures["rwa"] = table.in_unit_of("rwa", unit) * table.amounts("rwa")
         table.refuse("rwa", figures["rwa"] == 0, "is zero. Give its total, or leave it empty.")
-    if "income" in table:
+    if "income" in table and used:
         factor = table.in_unit_of("income", unit) * table.per_year("income")
-        income = parse_numbers(table.grid, table.text("income"), table.heading("income"))
-        figures["income"] = factor * income
+        figures["income"] = factor * table.values("income")
     for name in filter(table.__contains__, _OWN_FIGURES):
-        if len(empty := table.text("bank")[figures[name].isna()]):
+        if used and len(empty := table.text("bank")[figures[name].isna()]):
             table.grid.note(f"no {name} is given for {', '.join(empty)}, so it is assumed.")
     return figures
+
+
+def _beside_tiers(table: Columns, unit: str, rwa: pd.Series, loans: pd.Series) -> pd.DataFrame:
+    """Each bank's own requirements, and its business other than these `loans`."""
+    figures = pd.DataFrame(index=table.body.index)
+    for name in filter(table.__contains__, _RATES):
+        figures[name] = zero_if_empty(table, name, table.small_rates(name))
+    for name in filter(table.__contains__, _OTHER_BUSINESS):
+        amounts = table.in_unit_of(name, unit) * table.amounts(name)
+        if name == "other_rwa":
+            table.refuse(name, amounts > rwa, "is more than the bank's total RWA.")
+        elif name == "leverage_exposure":
+            table.refuse(name, amounts < 0.9 * loans, "is less than the bank's loans in the tape.")
+            name, amounts = "other_assets", (amounts - loans).clip(lower=0)
+        if name not in figures:
+            figures[name] = zero_if_empty(table, name, amounts)
+    return figures
+
+
+def _note_unused(table: Columns, own_figures: bool, tiers: bool) -> None:
+    doubtful = [*_OWN_FIGURES] * own_figures + [*_RATES] * tiers
+    table.note_doubtful({role: _DOUBTFUL[role] for role in doubtful})
+    names = {Heading(text).name: text for text in table.unused()}
+    if not own_figures and (own := [n for n in _OWN_FIGURES if n in names or n in table]):
+        table.grid.note(f"only `stress` uses {' and '.join(own)}. A simulation does not.")
+    layers = [text for text in capital_headings(table) if _is_part(text)]
+    layers += [names[n] for role in _WITH_TIERS for n in (role, *_WITH_TIERS[role]) if n in names]
+    if layers and not tiers:
+        table.grid.note(f"only a regime with tiers of capital uses {', '.join(layers)}.")
 
 
 def _check_units(grid: Grid, figures: pd.DataFrame, exposures: pd.Series, unanchored: bool) -> None:

@@ -47,10 +47,12 @@ def read_tape(
     capital: Table | None = None,
     hints: Hints = NO_HINTS,
     keep_order: bool = False,
+    tiers: bool = False,
 ) -> Tape:
     """Read a loan tape, and the capital of its banks if that is given.
 
     The loans are sorted, unless `keep_order` is set because a network refers to them by number.
+    `tiers` is for regimes with tiers of capital: see `parse_capital`.
     """
     if isinstance(file, Tape):
         return file
@@ -82,7 +84,7 @@ def read_tape(
     if capital is not None:
         exposures = loans.groupby("bank")["exposure"].sum().set_axis(banks)
         second = read_grid(capital, hints, "capital")
-        table = parse_capital(second, exposures, unit=tape.heading("exposure"))
+        table = parse_capital(second, exposures, unit=tape.heading("exposure"), tiers=tiers)
         arguments = *source.arguments, "--capital", second.source.name
         source = Source.of(source.name, (source.sha256 + second.source.sha256).encode(), *arguments)
         grid.notes.extend(second.notes)

@@ -10,8 +10,8 @@ import pandas as pd
 from ...core.errors import InputError
 from .grid import Grid
 from .headings import Heading, unit_ratio
-from .hints import column_flag
-from .numbers import is_missing, parse_numbers, parse_rates
+from .hints import NO_HINTS, column_flag
+from .numbers import is_missing, marked_whole, parse_numbers, parse_rates
 from .words import name_key, says
 
 # A pattern in place of synonyms marks a role that is never asked about: its first fit is taken.
@@ -36,9 +36,13 @@ class Columns:
     def heading(self, name: str) -> str:
         return self.headings[self.numbers[name]]
 
+    def values(self, name: str) -> pd.Series:
+        """Numbers, NaN where missing."""
+        return parse_numbers(self.grid, self.text(name), self.heading(name))
+
     def amounts(self, name: str, required: bool = False) -> pd.Series:
         """Numbers of 0 or more, NaN where missing."""
-        values = parse_numbers(self.grid, self.text(name), self.heading(name))
+        values = self.values(name)
         self.refuse(name, values < 0, "is negative.")
         self.refuse(name, values.isna() & required, "is missing.")
         return values
@@ -64,10 +68,27 @@ class Columns:
         """Shares as fractions. `--rates` is left to other columns if these are `large`, as LGDs."""
         grid, cells, heading = self.grid, self.text(name), self.heading(name)
         if large and grid.hints.rates:
-            largest = parse_numbers(grid, cells, heading).max()
+            largest = self.values(name).max()
             unit = "percent" if largest > 2 else "fraction" if largest <= 1 else grid.hints.rates
             grid = replace(grid, hints=replace(grid.hints, rates=unit))
         return parse_rates(grid, cells, heading)
+
+    def small_rates(self, name: str) -> pd.Series:
+        """Rates of a few percent, as fractions. Unmarked, 0.02 and 2 are 2%, and 0.5 is unclear."""
+        grid, values, heading = self.grid, self.amounts(name), self.heading(name)
+        stated, high = Heading(heading).percent, values > 0.1
+        percent = stated or values.max() > 1
+        unclear = (values > 0) & (high != percent) & (not (stated and high.any()))
+        marked = marked_whole(replace(grid, hints=NO_HINTS), self.text(name), heading)
+        if not unclear.any():
+            unit = "percent" if percent else "fraction"
+            grid = replace(grid, hints=replace(grid.hints, rates=unit))
+        elif not (marked or grid.hints.rates):
+            problem = "could be percent or a fraction. Write each with a % sign, as in 0.5%."
+            self.refuse(name, unclear, problem)
+        rates = parse_rates(grid, self.text(name), heading)
+        self.refuse(name, rates > 0.25, "is over 25%. Write each with a % sign, as in 0.5%.")
+        return rates
 
     def checked(self, spare: Callable[[str], bool | pd.Series] = lambda _: False) -> "Columns":
         """Refuse a spreadsheet's errors, such as #REF!, except in a role's `spare` rows."""

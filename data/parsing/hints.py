@@ -26,15 +26,19 @@ ROLES = {
         "exposure", "pd", "rating", "lgd", "maturity", "maturity_months", "turnover", "class",
         "bank", "defaulted", "loss_rate", "undrawn", "ccf", "collateral", "collateral_type", "ltv",
         "provisions", "transactor", "large_institution", "financial", "specialised_lending",
-        "cancellable", "borrower", "recovery_rate", "seniority",
+        "cancellable", "borrower", "recovery_rate", "seniority", "approach",
     ),
-    "capital": ("capital", "capital_ratio", "rwa", "income"),
+    "capital": (
+        "capital", "capital_ratio", "rwa", "income", "cet1", "additional_tier1", "tier1", "tier2",
+        "total_capital", "pillar2", "guidance", "systemic", "other_rwa", "other_assets",
+        "leverage_exposure",
+    ),
     "requirements": ("requirement", "ttc", "id"),
 }  # fmt: skip
 _SYNONYMS = {"year": "date", "period": "date", "prices": "price", "default": "defaulted"}
 _FILES = (
     "gdp", "nominal_gdp", "credit", "prices", "standards", "defaults", "panel", "scenario",
-    "baseline", "matrix", "loans", "capital", "losses", "bad_loans",
+    "baseline", "matrix", "loans", "capital", "losses", "bad_loans", "system",
 )  # fmt: skip
 
 
