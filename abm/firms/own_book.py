@@ -43,6 +43,7 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
         np.digitize(loans["maturity"].where(corporate, 0), [2, 3.5]),
         np.digitize(loans["lgd"], [0.2, 0.35, 0.5, 0.7]),
         large,
+        loans.reindex(columns=["approach"])["approach"].astype(object).fillna(""),
     ]
     segment = loans.groupby(bands, observed=True).ngroup().to_numpy(np.uint8)
     exposure = loans["exposure"].to_numpy()

@@ -42,6 +42,10 @@ _COLLATERAL = {
     "real_estate": "real estate|propert(y|ies)|residential|mortgage[sd]?|^[cr]re$|immovables?",
     "other": "others?|physical|equipment|machinery|vehicles?|inventory|nonfinancial",
 }
+_APPROACHES = {
+    "standardised": "standard(i[sz]ed)?|sa|sta|std|stda|ksa|crsa|nonirb",
+    "irb": "[af]?irb[af]?|internal (ratings?|models?)|foundation|advanced|slotting",
+}
 # Codes run words together, as in 'RETAILSME2'. One is split only if all its parts are known.
 _PART = re.compile(
     "non|sub|smes?|small|mid|large|other|commercial|corporates?|business|retail|consumer"
@@ -76,6 +80,12 @@ def corporate_kind(label: str) -> str | None:
 def collateral_type(label: str) -> str | None:
     """Basel's kind of collateral that a label names: '' for none, and None if it is not sure."""
     return _first(_COLLATERAL, label)
+
+
+def approach(label: str) -> str | None:
+    """'irb' or 'standardised', if a label names just one of them."""
+    named = [name for name, pattern in _APPROACHES.items() if says(label, pattern)]
+    return named[0] if len(named) == 1 else None
 
 
 def _first(patterns: Mapping[Any, str], label: str) -> str | None:

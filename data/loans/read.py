@@ -14,7 +14,14 @@ from ..parsing.hints import NO_HINTS, Hints, column_flag
 from ..parsing.numbers import is_missing, is_number, marked_whole, parse_numbers, parse_rates
 from ..parsing.tables import Table, read_grid
 from ..parsing.words import name_key, says, words
-from .classes import ExposureClass, collateral_type, corporate_kind, exposure_class, is_trade
+from .classes import (
+    ExposureClass,
+    approach,
+    collateral_type,
+    corporate_kind,
+    exposure_class,
+    is_trade,
+)
 from .ratings import DEFAULTED, UNRATED, letter_grade
 from .roles import baseline_loss_headings, find_loans, note_doubtful_columns
 
@@ -78,6 +85,8 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
     for name in filter(tape.__contains__, ("financial", "specialised_lending", "cancellable")):
         if (flags := _optional_flags(tape, name)) is not None:
             loans[name] = flags
+    if "approach" in tape and (approaches := _approaches(tape)) is not None:
+        loans["approach"] = approaches
     if "class" in tape:
         _flag_corporate_kinds(tape, loans)
     if (years := _baseline_losses(tape)) is not None:
@@ -130,6 +139,14 @@ def _optional_flags(tape: Columns, name: str) -> pd.Series | None:
         )
         return None
     return flags.astype("boolean")
+
+
+def _approaches(tape: Columns) -> pd.Series | None:
+    """'irb', 'standardised' or empty. A column that names neither is about something else."""
+    if any(map(approach, tape.text("approach").unique())):
+        return _translated(tape, "approach", approach, "irb or standardised")
+    tape.grid.note(f"'{tape.heading('approach')}' is not used: no cell says irb or standardised.")
+    return None
 
 
 def _flag_corporate_kinds(tape: Columns, loans: pd.DataFrame) -> None:

@@ -56,6 +56,7 @@ _NAMES: Synonyms = {
     "borrower": f"^((borrower|obligor|debtor)({_ID})?|(customer|client|counterparty){_ID})$",
     "id": f"^(id|(loan|facility|contract|account|exposure|deal)(?! ?name){_ID})$",
     "seniority": "^(is )?(seniority|subordinat(ed|ion))( flag)?$",
+    "approach": "^((regulatory|capital|basel|rwa|credit risk) )?approach$",
     "recovery_rate": "^(expected )?recovery (rate|ratio|%|pct|percent)",
 }  # fmt: skip
 _SALES = "(annual|total|net|gross)?(turnover|revenues?)(eur|usd|gbp)?|sales"
