@@ -24,6 +24,7 @@ _HOMES = {
     "validate": "api.validate",
     "read_matrix": "data.loans.matrices",
     "read_loans": "data.loans.read",
+    "read_system": "api.system",
     "response": "analysis.measures.response",
     "InputError": "core.errors",
     "Regime": "policies.regimes",
@@ -78,6 +79,7 @@ if TYPE_CHECKING:
     from .api.reproduce import reproduce as reproduce
     from .api.sensitivity import sensitivity as sensitivity
     from .api.stress import stress as stress
+    from .api.system import read_system as read_system
     from .api.tradeoff import tradeoff as tradeoff
     from .api.validate import validate as validate
     from .core.errors import InputError as InputError

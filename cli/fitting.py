@@ -48,15 +48,25 @@ class FitOptions(ReadOptions):
 
 
 def inspect(
-    file: Annotated[Path, Argument(help="A series, matrix or loan tape.")],
     options: ReadOptions,
+    file: Annotated[Path | None, Argument(help="A series, matrix or loan tape.")] = None,
     select: Select = None,
+    system: Annotated[str | None, "CODE|FILE", "Describe a country's banks, such as ES."] = None,
+    out: Annotated[Path | None, "DIR", "Folder for the system's loans and capital."] = None,
 ) -> None:
-    """Show how a file is understood."""
+    """Show how a file, or a banking system, is understood."""
     from ..data.inspection import inspect
     from ..data.parsing.hints import Hints
 
-    say(*inspect(file, select or (), Hints.of(options.hints())))
+    hints = Hints.of(options.hints())
+    if system and not file:
+        from ..api.system import describe, selected_system
+
+        say(*describe(selected_system(system, select or (), hints=hints), out))
+    elif file and not (system or out):
+        say(*inspect(file, select or (), hints))
+    else:
+        raise InputError("Give either a FILE, or --system with any --out, as in --system ES.")
 
 
 def calibrate(

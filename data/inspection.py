@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from ..core.errors import InputError
 from .loans.bank_capital import find_capital
+from .loans.eba import countries_in, find_items, group_capital
 from .loans.matrices import as_quarterly, find_pairs, parse_matrix
 from .loans.read import parse_loans
 from .loans.roles import baseline_loss_headings, find_loans
@@ -42,6 +44,11 @@ def inspect(file: Table, select: Select, hints: Hints) -> list[str]:
 
 
 def _described(grid: Grid, select: Select) -> list[str]:
+    if items := find_items(grid):
+        banks = f"banks in {', '.join(countries_in(items))}"
+        if "portfolio" in items and "exposure" in items:
+            return [f"The EBA's loans of {banks}. Describe one with --system FILE --select CODE"]
+        return [f"The EBA's capital of {len(group_capital(items))} {banks}."]
     top = grid.cells.head(50).stack().unique()
     has_exposure = grid.hints.heading("exposure") or any(says(text, _EXPOSURE) for text in top)
     has_risk = grid.hints.heading("pd") or any(says(text, _RISK) for text in top)
@@ -56,8 +63,9 @@ def _described(grid: Grid, select: Select) -> list[str]:
         return _series(grid, select)
     if has_exposure or _table(grid, find_loans, "pd"):
         return _loans(grid)
-    if (banks := _table(grid, find_capital)) and len(banks.numbers) > 1:
-        return [f"The capital of {len(banks.body):,} banks.", *_column_roles(banks)]
+    capital = _table(grid, partial(find_capital, tiers=True)) or _table(grid, find_capital)
+    if capital and len(capital.numbers) > 1:
+        return [f"The capital of {len(capital.body):,} banks.", *_column_roles(capital)]
     return _matrix(grid)
 
 

@@ -11,7 +11,9 @@ TASKS = {
     "Read its results": (
         "Results load summarise differences response incidence scorecard save_table report"
     ),
-    "Read files, and price loans": "read_series read_matrix read_loans capital InputError",
+    "Read files, and price loans": (
+        "read_series read_matrix read_loans read_system capital InputError"
+    ),
     "Fit and check the model": "calibrate evidence backtest validate reproduce",
     "Write a rule": "CapitalRule Multiplier Buffer ProvisionRule LoanToValueCap InputRule",
     "Change the model": "BankingModel Bank RecordedSeries",

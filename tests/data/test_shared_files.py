@@ -270,7 +270,7 @@ INPUTS = {
     "two_tables_same_headings.csv": (extent("Annual", "Constant"), (12, "2000", 1000, 1243.4)),
     "year_and_quarter_rows.csv": (lambda file: extent()(file)[:3], (48, "2000Q1", 1018.4)),
 }
-NO_READER = (
+ON_SYSTEMS = (  # test_systems.py reads these, or what is made from them
     "eba_2021_Data_Dictionary.xlsx",
     "eba_2021_TRA_OTH.csv",
     "eba_2025_TR_Metadata.xlsx",
@@ -285,7 +285,7 @@ CHECKS |= {f"inputs/{name}": check for name, check in INPUTS.items()}
 def test_every_file_has_a_check(shared):
     files = [file for folder in ("data", "inputs") for file in (shared.parent / folder).iterdir()]
     names = {f"{file.parent.name}/{file.name}" for file in files if file.name != "README.md"}
-    assert names == set(CHECKS) | {f"data/{name}" for name in NO_READER}
+    assert names == set(CHECKS) | {f"data/{name}" for name in ON_SYSTEMS}
 
 
 @pytest.mark.long
