@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, get_args
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -302,7 +303,12 @@ def _banks(tape: Columns) -> pd.Series:
     tape.refuse("bank", tape.text("bank") == "", "is missing.")
     names = tape.text("bank")
     first: dict[str, str] = {}
-    return names.map({name: first.setdefault(name_key(name), name) for name in names.unique()})
+    names = names.map({name: first.setdefault(name_key(name), name) for name in names.unique()})
+    alike: dict[str, str] = {}
+    for name in first.values():
+        if (other := alike.setdefault(words(normalize("NFKC", name)), name)) != name:
+            tape.grid.note(f"'{other}' and '{name}' are two banks. If not, spell them alike.")
+    return names
 
 
 def _classes(tape: Columns) -> pd.Series:

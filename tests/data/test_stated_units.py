@@ -250,6 +250,7 @@ def test_a_tapes_headings_and_labels_are_heeded(columns, role, expected):
     [
         ({"Turnover (days)": 30}, "'Turnover (days)' is not used"),
         ({"LGD (prior year)": 0.3}, "'LGD (prior year)' is read as the lgd"),
+        ({"bank": ["Harbour", "Harbour."]}, "'Harbour' and 'Harbour.' are two banks"),
         ({"loan_id": "L2"}, "row 3 repeats 'L2' under 'loan_id'"),
         ({"class": "Retailer"}, "'Retailer' names a trade"),
     ],
