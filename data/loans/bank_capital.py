@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, nearest
-from ..parsing.columns import Columns, Synonyms, ask_which, find_columns
+from ..parsing.columns import Columns, Synonyms, find_columns
 from ..parsing.grid import Grid
 from ..parsing.headings import Heading
 from ..parsing.hints import NO_HINTS, column_flag
@@ -206,7 +206,14 @@ def _capital_role(table: Columns) -> str:
     totals = rivals[[tier_of(text) == "total_capital" for text in rivals]]
     is_total = tier_of(table.heading(role)) == "total_capital"
     if len(totals) and not is_total and not grid.hints.heading(role):
-        raise ask_which(grid, role, table.headings[[*totals.index, table.numbers[role]]])
+        flags = [
+            column_flag("capital_ratio" if is_ratio(table, n) else "capital", table.headings[n])
+            for n in (*totals.index, table.numbers[role])
+        ]
+        raise InputError(
+            f"{grid.name} gives both a tier and total capital, and this regime has one kind of "
+            f"capital. Use one with tiers, or choose with {' or '.join(flags)}"
+        )
     if len(rivals):
         grid.note(f"capital is from '{table.heading(role)}', and not '{rivals.iloc[0]}'.")
     return role
@@ -215,6 +222,7 @@ def _capital_role(table: Columns) -> str:
 def _rows_of(table: Columns, banks: pd.Index) -> pd.Series:
     """The row of each bank in the tape."""
     listed, wanted = table.text("bank").map(name_key), banks.map(name_key)
+    table.refuse("bank", listed == "", "is missing.")
     table.refuse("bank", listed.duplicated(), "is listed twice.")
     fix = "Check its spelling." if len(wanted) > 1 else "Check the tape's `bank` column."
     table.refuse("bank", ~listed.isin(wanted), f"has no loans in the tape. {fix}")

@@ -36,7 +36,8 @@ def capital_headings(table: Columns) -> pd.Series:
 
     def fits(heading: Heading) -> bool:
         only = re.fullmatch(f"(({_CAPITAL}|total|regulatory|adequacy|ratio) ?)+", heading.subject)
-        named = bool(only) and says(heading.subject, _CAPITAL)
+        is_book_equity = heading.subject in ("equity", "total equity") and not heading.qualifier
+        named = bool(only) and says(heading.subject, _CAPITAL) and not is_book_equity
         return named and not says(heading.qualifier, OTHER_RATIO)
 
     headings = table.unused()
@@ -52,7 +53,6 @@ def is_ratio(table: Columns, column: int) -> bool:
 def with_tiers(table: Columns) -> Columns:
     """The table with a role for each tier that a heading names. Amounts come before ratios."""
     named = capital_headings(table)
-    named = named[[Heading(text).subject != "equity" for text in named]]  # that is book equity
     for tier in [t for t in TIERS if t not in table and table.grid.hints.heading(t) is None]:
         fits = named[[tier_of(text) == tier for text in named]]
         amounts = fits[[not is_ratio(table, column) for column in fits.index]]

@@ -136,6 +136,13 @@ def test_a_tier_beside_the_total_is_asked_about(other):
     assert read(columns, columns={"capital": other})[0] == expected
 
 
+def test_each_flag_that_is_offered_suits_its_column_and_book_equity_is_no_rival():
+    flags = '"capital=Total own funds" or --column capital_ratio=cet1_ratio'
+    with pytest.raises(cc.InputError, match=flags):
+        read({"Total own funds": 11_500, "cet1_ratio": 0.11})
+    assert read({"equity": 14_000, "Capital (CET1)": 9000})[0] == {"capital": 9000}
+
+
 def tiers(table, **hints):
     grid = read_grid(pd.DataFrame({"bank": ["Harbour"]} | table), Hints.of(hints))
     figures = parse_capital(grid, pd.Series({"Harbour": 1e5}), tiers=True)
