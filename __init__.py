@@ -4,53 +4,12 @@ The names in `__all__` are the public interface. They load on first use, so that
 `creditcycle --help` does not wait for numba, pandas and Mesa.
 """
 
+import ast
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.4.0"
-
-_HOMES = {
-    "BankingModel": "abm.model",
-    "Bank": "abm.banks.bank",
-    "RecordedSeries": "abm.series",
-    "Buffer": "policies.rules",
-    "CapitalRule": "policies.rules",
-    "InputRule": "policies.rules",
-    "LoanToValueCap": "policies.rules",
-    "Multiplier": "policies.rules",
-    "ProvisionRule": "policies.rules",
-    "capital": "api.capital",
-    "calibrate": "api.calibrate",
-    "validate": "api.validate",
-    "read_matrix": "data.loans.matrices",
-    "read_loans": "data.loans.read",
-    "read_system": "api.system",
-    "response": "analysis.measures.response",
-    "InputError": "core.errors",
-    "Regime": "policies.regimes",
-    "Results": "api.machinery.results",
-    "compare": "api.compare",
-    "differences": "analysis.measures.summary",
-    "load": "api.machinery.results",
-    "read_series": "data.macro.series",
-    "report": "api.report",
-    "summarise": "analysis.measures.summary",
-    "save_table": "data.exports",
-    "scorecard": "analysis.reporting.scorecard",
-    "incidence": "analysis.measures.incidence",
-    "sweep": "api.compare",
-    "sensitivity": "api.sensitivity",
-    "optimise": "api.optimise",
-    "explain": "api.explain",
-    "evidence": "api.evidence",
-    "counterfactual": "api.counterfactual",
-    "backtest": "api.backtest",
-    "tradeoff": "api.tradeoff",
-    "stress": "api.stress",
-    "reproduce": "api.reproduce",
-}
-_MODULES = {"figures": "analysis.figures", "methods": "analysis.methods", "policies": "policies"}
-__all__ = [*_HOMES, *_MODULES]
 
 if TYPE_CHECKING:
     from . import policies as policies
@@ -96,12 +55,24 @@ if TYPE_CHECKING:
     from .policies.rules import ProvisionRule as ProvisionRule
 
 
+# Each name is declared once, above, where editors and type checkers can see it too.
+_HOMES = {
+    alias.asname: f"{__name__}.{line.module or ''}".rstrip(".")
+    for line in ast.walk(ast.parse(Path(__file__).read_bytes()))
+    if isinstance(line, ast.ImportFrom)
+    for alias in line.names
+    if alias.asname
+}
+_MODULES = "figures", "methods", "policies"
+__all__ = [*_HOMES]
+
+
 def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return import_module(f".{_MODULES[name]}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    if name in _MODULES:
+        return import_module(f"{_HOMES[name]}.{name}")
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:
