@@ -8,6 +8,9 @@ import psutil
 from ..core.errors import InputError
 from .settings import Settings
 
+_WIDEST = 64  # paths; more gain nothing
+_BATCH_BYTES = 400e6
+_FIRMS_IN_A_BATCH = 1_000_000
 _SMALL = 200e6  # not worth asking the system about
 
 
@@ -16,6 +19,13 @@ def run_bytes(settings: Settings, quarters: int) -> int:
     return settings.firms.count * (70 + 6 * settings.firms.links) + 3 * table_bytes(
         settings, quarters
     )
+
+
+def batch_width(settings: Settings, quarters: int, regimes: int = 1) -> int:
+    """How many paths to step at once: as many as pay, and as fit into a part of free memory."""
+    each = run_bytes(settings, quarters) + 2 * regimes * table_bytes(settings, quarters)
+    room = min(_BATCH_BYTES, available_bytes() / 8)
+    return int(max(min(_WIDEST, _FIRMS_IN_A_BATCH // settings.firms.count, room // each), 1))
 
 
 def table_bytes(settings: Settings, quarters: int) -> int:

@@ -1,4 +1,4 @@
-"""One path of the economy under one regime."""
+"""The economy under one regime, on one path or on a batch of paths."""
 
 import gc
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from mesa.agent import AgentSet
 
-from ..core.arrays import total
+from ..core.arrays import ByPath, total
 from ..core.errors import InputError
 from ..core.schema import flatten
 from ..data.loans.tape import Tape, TapeSource, read_tape
@@ -29,7 +29,7 @@ from .economy.overhang import Overhang
 from .economy.prices import PropertyPrices
 from .economy.scars import Scars
 from .economy.statistics import Statistics
-from .events.calendar import episode_quarters, schedule, successors
+from .events.calendar import episode_quarters, schedule, successors, takes_batch
 from .events.events import Events
 from .firms.firms import Firms
 from .firms.forecast import Forecast
@@ -45,7 +45,7 @@ from .settings import Settings
 from .shocks.implied_factor import pinned_for
 from .shocks.replay import Replay
 from .shocks.source import Shocks
-from .streams import Streams
+from .streams import Streams, numbers
 
 _BANKS_STAY = (
     "Banks and the regulator stay for the whole run, since firms are linked to them. Set "
@@ -67,8 +67,8 @@ class BankingModel(mesa.Model):
         Changes to the economy's settings, such as {"banks.count": 5}.
     economy : str or path, optional
         "stylised", which is the default, "estimated", or an economy file.
-    path : int
-        Which of the seed's paths this is.
+    path : int or range
+        Which of the seed's paths this is. A range is a batch, whose numbers have an axis of paths.
     gdp, defaults : path or pandas object, optional
         A history of GDP to replay, and observed defaults that set its credit factor.
     loans : path or DataFrame, optional
@@ -98,7 +98,7 @@ class BankingModel(mesa.Model):
         rng: int | np.random.Generator | None = None,
         settings: Mapping[str, Any] | Settings | None = None,
         economy: EconomySource = None,
-        path: int = 0,
+        path: int | range = 0,
         gdp: GdpSource | None = None,
         defaults: DefaultsSource | None = None,
         loans: TapeSource | None = None,
@@ -122,10 +122,12 @@ class BankingModel(mesa.Model):
         seed = s.run.seed if rng is None and seeded else _seed(rng)
         super().__init__(rng=seed)
         self._agents_made = 0
-        self.streams = Streams(seed, path)
+        self.streams = Streams(seed, ByPath(path) if isinstance(path, range) else path)
         history = None if gdp is None else read_history(gdp)
         self.quarters = s.run.quarters + (len(history.growth) if history else 0)
-        if s.firms.count >= 500_000:
+        if self.streams.shape and not takes_batch(regime, s):
+            raise InputError(f"'{regime.name}' runs one path at a time. Give `path` a number.")
+        if s.firms.count * len(self.streams.each()) >= 100_000:
             gc.collect()  # models refer to themselves, so a discarded one lingers
         check_run_fits(s, self.quarters)
 
@@ -143,7 +145,7 @@ class BankingModel(mesa.Model):
         self.sector = self._open_banks(Unconstrained if unconstrained else behaviour_of(kind))
         self.sector.bad.riskiness = self.scars.riskiness
         self.sector.agents = agents = [
-            kind(self, number, s, lent) for number, lent in enumerate(self.sector.loans.tolist())
+            kind(self, number, s, lent) for number, lent in enumerate(numbers(self.sector.loans))
         ]
         self.banks = AgentSet(agents, random=self.random)
         self.market = self._open_market()

@@ -1,4 +1,4 @@
-"""The results of one path: a row a quarter for the system, each bank and each kind of firm."""
+"""The results of a run: a row a quarter for the system, each bank and each kind of firm."""
 
 from collections.abc import Sequence
 from operator import attrgetter
@@ -15,11 +15,12 @@ from .banks.bank import Bank
 from .banks.behaviour import Behaviour
 from .series import OF_BANKS, OF_THE_ECONOMY, SUMMED, RecordedSeries
 
+_TYPES = {"true or false": bool, "count": np.int64}
 _KEYS = ("regime", "path", "quarter", "date", "bank")
 
 
 class Records:
-    """The recorder of one path's series. It holds plain values until a table is asked for."""
+    """The recorder of a run's series. In a batch, each column has an axis of paths."""
 
     def __init__(self, sector: Behaviour, banks: Sequence[Bank], loans: Any) -> None:
         self.series = bank_series(type(banks[0]))
@@ -35,53 +36,63 @@ class Records:
 
     def clear(self) -> None:
         """Forget the quarters so far."""
-        self._economy_rows: list[tuple[Any, ...]] = []
+        self._economy_rows: list[Array] = []
         self._bank_rows: list[Array] = []  # by attribute and bank
-        self._borrowers: list[tuple[Array, Array]] = []  # loans and requests, by segment and rating
+        self._loans_by_kind: list[Array] = []  # by segment and rating
+        self._requests_by_kind: list[Array] = []
         self._collector = mesa.DataCollector()
         self._collected = 0
 
     def add(self, model: mesa.Model) -> None:
         """Record the quarter that has just ended."""
-        self._economy_rows.append(self._read_economy(model))
+        self._economy_rows.append(self._row(self._read_economy(model), 1))
         own = [list(map(read, self._banks)) for read in self._read_each_bank]
-        row = np.empty((len(self._attributes), len(self._banks)))
-        for place, values in enumerate((*self._read_sector(self._sector), *own)):
-            row[place] = values
-        self._bank_rows.append(row)
-        self._borrowers.append(self._loans.by_kind())
+        of_banks = *self._read_sector(self._sector), *own
+        self._bank_rows.append(self._row(of_banks, len(self._banks)))
+        loans, requests = self._loans.by_kind()
+        self._loans_by_kind.append(loans)
+        self._requests_by_kind.append(requests)
 
     def system(self) -> dict[str, Array]:
         """Columns by quarter: the economy's series, and the banks' added up."""
-        rows = self._economy_rows
-        columns = zip(*rows, strict=True) if rows else [()] * len(OF_THE_ECONOMY)
-        economy = {s.name: np.array(c) for s, c in zip(OF_THE_ECONOMY, columns, strict=True)}
-        totals = {name: table.sum(axis=1) for name, table in self._amounts().items()}
-        quarter = np.arange(1, len(rows) + 1, dtype=np.int32)
+        tables = self._by_quarter(self._economy_rows, len(OF_THE_ECONOMY), 1)
+        economy = {
+            series.name: table[..., 0].astype(_TYPES.get(series.unit, float))
+            for series, table in zip(OF_THE_ECONOMY, tables, strict=True)
+        }
+        totals = {name: table.sum(axis=-1) for name, table in self._amounts().items()}
+        quarter = np.arange(1, len(self._economy_rows) + 1, dtype=np.int32)
         return {"quarter": quarter} | economy | self._in_their_units(totals)
 
     def banks(self) -> dict[str, Array]:
         """Columns by quarter and bank."""
         quarter, bank = np.indices((len(self._economy_rows), len(self._banks)), np.int32)
         keys = {"quarter": quarter.ravel() + 1, "bank": bank.ravel()}
-        amounts = {name: table.ravel() for name, table in self._amounts().items()}
+        amounts = {name: self._flat(table) for name, table in self._amounts().items()}
         return keys | self._in_their_units(amounts)
+
+    def by_bank(self, attribute: str) -> Array:
+        """One of the banks' recorded attributes, as a table of quarter × bank."""
+        place = self._attributes.index(attribute)
+        return np.stack([row[..., place, :] for row in self._bank_rows], axis=-2)
 
     def borrowers(self) -> dict[str, Array]:
         """Loans and requests by quarter, for each segment and for each rating."""
-        segments = self._loans.kinds
-        ratings = self._loans.settings.ratings.scale
-        cells: Array = (
-            np.array(self._borrowers).reshape(-1, 2, len(segments), len(ratings)).swapaxes(0, 1)
-        )
-        credit, asked = np.concatenate([cells.sum(axis=3), cells.sum(axis=2)], axis=2)
-        quarter, group = np.indices(credit.shape, np.int32).reshape(2, -1)
+        segments, ratings = self._loans.kinds, self._loans.settings.ratings.scale
+        names = np.array([*segments, *ratings], object)
+        quarter, group = np.indices((len(self._economy_rows), len(names)), np.int32).reshape(2, -1)
+
+        def by_group(rows: list[Array]) -> Array:
+            cells = self._by_quarter(rows, len(segments), len(ratings))
+            by_segment = np.moveaxis(cells.sum(axis=-1), 0, -1)
+            return self._flat(np.concatenate([by_segment, sum(cells)], axis=-1))
+
         return {
             "quarter": quarter + 1,
             "by": np.array(["segment"] * len(segments) + ["rating"] * len(ratings), object)[group],
-            "group": np.array([*segments, *ratings], object)[group],
-            "credit": credit.ravel(),
-            "asked": asked.ravel(),
+            "group": names[group],
+            "credit": by_group(self._loans_by_kind),
+            "asked": by_group(self._requests_by_kind),
         }
 
     def collector(self) -> mesa.DataCollector:
@@ -96,10 +107,30 @@ class Records:
             self._collected = len(table)
         return self._collector
 
+    @property
+    def _paths(self) -> tuple[int, ...]:
+        return self._sector.loans.shape[:-1]
+
+    def _row(self, values: Sequence[Any], width: int) -> Array:
+        row = np.empty((*self._paths, len(values), width))
+        for place, value in zip(row.swapaxes(0, -2), values, strict=True):
+            place[:] = value
+        return row
+
+    def _by_quarter(self, rows: list[Array], series: int, width: int) -> Array:
+        """The rows as tables of quarter × width, one for each series."""
+        tables = np.empty((series, *self._paths, len(rows), width))
+        for quarter, row in enumerate(rows):
+            tables[..., quarter, :] = row.swapaxes(0, -2)
+        return tables
+
+    def _flat(self, table: Array) -> Array:
+        return table.reshape(*self._paths, table.shape[-2] * table.shape[-1])
+
     def _amounts(self) -> dict[str, Array]:
         """For each series, a table of quarter × bank that can be summed: a ratio's numerator."""
-        values = np.reshape(self._bank_rows, (-1, len(self._attributes), len(self._banks)))
-        read = dict(zip(self._attributes, np.moveaxis(values, 1, 0), strict=True))
+        values = self._by_quarter(self._bank_rows, len(self._attributes), len(self._banks))
+        read = dict(zip(self._attributes, values, strict=True))
         tables = {s.name: read[s.read or s.name] for s in self.series}
         return tables | {s.name: tables[s.name] * tables[s.weight] for s in self.series if s.weight}
 

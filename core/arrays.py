@@ -7,7 +7,8 @@
 | each kind of loan| bank × segment × rating | path × bank × segment × rating |
 
 An axis of length 1 stands for all of its members. So a number of the economy meets those of banks
-with no indexing, and `per_loan` lets either meet a table of loans.
+with no indexing, and `per_loan` lets either meet a table of loans. A number is replaced and never
+changed in place, as `+=` would change an array that others still hold.
 """
 
 from typing import Any, TypeAlias
@@ -24,7 +25,27 @@ class ByPath(list[Any]):
     """A list with an entry for each path, such as its random number generator."""
 
 
-def ratio(top: Number, bottom: Number, otherwise: float = 0.0) -> Number:
+def frozen(table: Array) -> Array:
+    """A table that all paths share, and that nobody may change."""
+    table.flags.writeable = False
+    return table
+
+
+def plain(value: Number) -> Number:
+    """A single number as Python's own, and an array as it is."""
+    return value.item() if getattr(value, "ndim", 1) == 0 else value
+
+
+def exp(value: Number) -> Number:
+    """Numpy's exponential, so that one path and a batch agree to the last digit."""
+    return plain(np.exp(value))
+
+
+def log(value: Number) -> Number:
+    return plain(np.log(value))
+
+
+def ratio(top: Number, bottom: Number, otherwise: Number = 0.0) -> Number:
     """The ratio top / bottom, or `otherwise` where there is nothing to divide by."""
     defined = bottom > 0
     return where(defined, top / where(defined, bottom, 1.0), otherwise)
@@ -37,11 +58,15 @@ def where(condition: Number, then: Number, otherwise: Number) -> Number:
     return np.where(condition, then, otherwise)
 
 
-def clip(value: Number, low: Number = -np.inf, high: Number = np.inf) -> Number:
-    """A value held between two bounds. A plain number stays plain."""
-    if isinstance(value, float) and isinstance(low, float | int) and isinstance(high, float | int):
-        return float(min(max(value, low), high))
-    return np.minimum(np.maximum(value, low), high)
+def clip(value: Number, low: Number = None, high: Number = None) -> Number:
+    """A value held between two bounds, or on one side of one. A plain number stays plain."""
+    value = value if low is None else np.maximum(value, low)
+    return plain(value if high is None else np.minimum(value, high))
+
+
+def towards(value: Number, target: Number, speed: Number) -> Number:
+    """One step of partial adjustment, or of an exponential average."""
+    return value + speed * (target - value)
 
 
 def total(values: Array) -> Number:
@@ -50,6 +75,11 @@ def total(values: Array) -> Number:
     return sums if values.ndim > 1 else sums.item()
 
 
-def per_loan(value: Number) -> Array:
+def per_loan(value: Number) -> Number:
     """A number of the economy or of each bank, as a table that fits every segment and rating."""
-    return np.asarray(value)[..., None, None]
+    return value[..., None, None] if getattr(value, "ndim", 0) else value
+
+
+def per_rating(values: Array) -> Array:
+    """The economy's numbers by rating, as a table that fits every bank and segment."""
+    return values[:, None, None] if values.ndim > 1 else values

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array, Numbers, ratio
+from ..core.arrays import Array, Numbers, per_rating, ratio, total
 from .book import Book, Loans
 from .capital.inputs import DownturnLgd
 from .macroprudential.buffers import Conservation
@@ -76,8 +76,8 @@ class _WithoutDrift(CapitalRule):
         return self.rule.defaulted(book)
 
     def _rescaled(self, rates: Numbers) -> Array:
-        now = self.drift.sums.firms / self.drift.sums.firms.sum()
-        table = rates * np.ones((1, len(now)))
+        now = per_rating(self.drift.sums.firms / total(self.drift.sums.firms))
+        table = rates * np.ones((1, now.shape[-1]))
         # Taken around the first rating's, so that equal rates stay exactly as they are.
-        undone = (table - table[..., :1]) @ (self.drift.long_run - now)
-        return table * (1 + ratio(undone, table @ now))[..., None]
+        undone = total((table - table[..., :1]) * (self.drift.long_run - now))
+        return table * (1 + ratio(undone, total(table * now)))

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr
 
-from ..core.arrays import Array, Numbers, ratio
+from ..core.arrays import Array, Numbers, frozen, ratio
 from .book import Book, of_banks
 from .macroprudential.multipliers import cycle_multiplier
 from .rules import ProvisionRule
@@ -124,7 +124,7 @@ class SpanishProvisions(_DynamicFund):
     def allowance(self, book: Book) -> Array:
         if self.rates is None:
             classes = np.vectorize(_spanish_class, [object])(book.exposure_class, book.grade)
-            self.rates = np.array([[_SPANISH_CLASSES[c] for c in row] for row in classes])
+            self.rates = frozen(np.array([[_SPANISH_CLASSES[c] for c in row] for row in classes]))
         latent_loss, annual_loss = book.total(self.rates[..., 0]), book.total(self.rates[..., 1])
         fund = self._fund(book, 1.0, latent_loss, annual_loss)
         return np.maximum(fund, min(self.settings.floor, self.settings.cap) * latent_loss)

@@ -72,6 +72,12 @@ class Regime:
     def __repr__(self) -> str:
         return f"Regime({self.name!r})"
 
+    @property
+    def takes_batch(self) -> bool:
+        """Whether all of its rules, and its banks, can work on many paths at once."""
+        own = all(rule._shipped or rule.takes_batch for rule in self.rules) and not self.bank
+        return own and all(later.takes_batch for later in self.later.values())
+
     def describe(self) -> dict[str, Any]:
         extras: dict[str, Any] = {
             "rules": [fingerprint(rule) for rule in self.rules],

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..core.arrays import Array, Number, Numbers, per_loan
+from ..core.arrays import Array, Number, Numbers, per_loan, plain, where
 from ..core.errors import InputError
 from .book import Book
 from .macroprudential.buffers import Conservation, Countercyclical
@@ -81,7 +81,7 @@ class Rulebook:
         and the loan-to-value cap come last, and see the final weights.
         """
         table = book.exposure.shape
-        banks = book.exposure.shape[:1]
+        banks, economy = table[:-2], (table[0], 1) if len(table) > 3 else ()
         for rule in self.inputs:
             setattr(book, str(rule.role), _ask(rule, "value", book, table))
         book.risk_weights = _ask(self.capital, "risk_weights", book, table)
@@ -99,12 +99,11 @@ class Rulebook:
             floored = book.total(weights) + other > book.total(book.risk_weights) + other_rwa
             other_rwa = np.where(floored, other, other_rwa)
             book.risk_weights = np.where(per_loan(floored), weights, book.risk_weights)
-        buffer = 0.0
-        for part in self.buffers:
-            buffer += float(_ask(part, "rate", book, ()))
-        banned = any(part.bans_dividends(book) for part in self.buffers)
+        buffer = sum((plain(_ask(part, "rate", book, economy)) for part in self.buffers), 0.0)
+        bans = sum(part.bans_dividends(book) for part in self.buffers)
         allowance = _ask(self.provisions, "allowance", book, banks)
         undistributable = _ask(self.provisions, "undistributable", book, banks)
+        cap = plain(_ask(self.caps[0], "cap", book, economy)) if self.caps else nan
         deducts = self.capital.deducts_expected_loss
         return Assessment(
             risk_weights=book.risk_weights,
@@ -113,9 +112,9 @@ class Rulebook:
             bad_deduction=bad_deduction,
             floored=floored,
             allowance=allowance,
-            undistributable=np.inf if banned else undistributable,
+            undistributable=where(bans > 0, np.inf, undistributable),
             buffer=buffer,
-            loan_to_value_cap=float(_ask(self.caps[0], "cap", book, ())) if self.caps else nan,
+            loan_to_value_cap=cap,
         )
 
 

@@ -1,6 +1,7 @@
 """The kinds of rule. The engine knows these, and no rule's name.
 
-Each path gets its own copy of a rule and calls it once a quarter, so a rule may keep state.
+Each path, or batch of paths, gets its own copy of a rule and calls it once a quarter. So a rule may
+keep state.
 """
 
 from abc import ABC, abstractmethod
@@ -15,9 +16,13 @@ from .settings import FLOOR_PHASE_IN
 
 
 class Rule:
-    """One part of a regulatory regime. Two rules with the same `role` contradict each other."""
+    """One part of a regulatory regime. Two rules with the same `role` contradict each other.
+
+    A rule that sets `takes_batch` is handed many paths at once, as the first axis of each number.
+    """
 
     role: ClassVar[str | None] = None
+    takes_batch: ClassVar[bool] = False
     _shipped: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: object) -> None:

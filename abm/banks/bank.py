@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import mesa
 import numpy as np
 
+from ...core.arrays import plain
 from ...core.errors import InputError
 from ...policies.regimes import Regime
 from ..series import RecordedSeries
@@ -132,7 +133,7 @@ def _bank_by_bank(name: str) -> Callable[..., Any]:
 
 def _share_of(value: Any, number: int) -> Any:
     if isinstance(value, np.ndarray):
-        return value.item(number) if value.ndim else value.item()
+        return plain(value[..., min(number, value.shape[-1] - 1)] if value.ndim else value)
     if isinstance(value, tuple) and hasattr(value, "_make"):
         return value._make(_share_of(part, number) for part in value)
     return _OwnBadLoans(value, number) if isinstance(value, BadLoans) else value

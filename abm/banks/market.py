@@ -1,28 +1,25 @@
 """The credit market: banks make offers, firms choose banks, and full banks ration."""
 
-from math import exp
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array, Number, per_loan, total
+from ...core.arrays import Array, Number, exp, per_loan, ratio, total, where
 from ...policies.book import by_bank
 from ...policies.macroprudential.loan_to_value import share_within_cap
 from ..economy.cycle import Cycle
 from ..firms.firms import Firms
 from ..firms.kernels.borrowing import Terms
-from ..firms.kernels.lend import clear_market
-from ..firms.kernels.tables import FirmTable, Sums
-from ..firms.population import smallest_amount
+from ..firms.kernels.lend import clear_markets
 from ..settings import Settings
-from ..streams import Streams
+from ..streams import Streams, numbers
 from .behaviour import Behaviour
 from .pricing import loan_rate
 
 _TIGHTEST = 1e-6  # a cap of zero, as a number that has a logarithm
 
 
-def credit_demand(settings: Settings, output_gap: float, log_price: float) -> float:
+def credit_demand(settings: Settings, output_gap: Number, log_price: Number) -> Number:
     """The demand for credit, as a multiple of its trend.
 
     demand = exp(output_elasticity · output gap + prices.demand · log property price)
@@ -55,34 +52,29 @@ class Market:
         pricing = settings.banks.each("pricing", "risk-based")
         self._flat_pricers = [bank for bank, kind in enumerate(pricing) if kind == "flat"]
         self.reseed(streams)
-        self._cent = smallest_amount(firms.columns.size)
         self._first_quarter = firms.cycle.quarter
         self._each_segment = np.ones(len(firms.segments.names))
 
-    def clear(self, cycle: Cycle, log_price: float) -> None:
+    def clear(self, cycle: Cycle, log_price: Number) -> None:
         """Give each applicant a new loan, as far as the banks' limits allow."""
-        firms = self.firms
-        terms = self.terms(cycle, log_price)
-        loans, interest = clear_market(
-            firms.table, firms.sums, firms.scratch, self._key, cycle.quarter, terms
-        )
+        firms, terms = self.firms, self.terms(cycle, log_price)
+        new = clear_markets(*firms.by_path(), firms.scratch, self._keys, cycle.quarter, terms)
         self.banks.lend(asked=by_bank(firms.sums.asked, 1.0))
-        if loans > 0:  # in a quarter with none, the last spread stands
-            self.spread = interest / loans - self.settings.banks.funding_cost
+        loans, interest = numbers(new.reshape(*firms.sums.demand.shape[:-1], 2))
+        spread = ratio(interest, loans) - self.settings.banks.funding_cost
+        self.spread = where(loans > 0, spread, self.spread)  # with no new loans, the last stands
 
     def trial(self, cycle: Cycle, log_price: float, limited: bool) -> Trial:
-        """What clearing would give, with or without the banks' limits. Nothing is changed."""
-        firms = self.firms
+        """What clearing one path would give, with or without banks' limits. Nothing is changed."""
         terms = self.terms(cycle, log_price)
         if not limited:
             terms = terms._replace(limits=np.full_like(terms.limits, np.inf))
-        table = FirmTable(*(column.copy() for column in firms.table))
-        sums = Sums(*(amounts.copy() for amounts in firms.sums))
-        clear_market(table, sums, firms.scratch, self._key, cycle.quarter, terms)
-        return Trial(credit=sums.exposure.sum(), use=by_bank(sums.exposure, terms.weights))
+        table, sums = (part._make(map(np.copy, part)) for part in self.firms.by_path())
+        clear_markets(table, sums, self.firms.scratch, self._keys, cycle.quarter, terms)
+        return Trial(credit=sums.exposure.sum(), use=by_bank(sums.exposure, terms.weights)[0])
 
     def reseed(self, streams: Streams) -> None:
-        self._key = streams.key("mobility")
+        self._keys = streams.keys("mobility")
 
     @property
     def credit(self) -> Number:
@@ -90,30 +82,30 @@ class Market:
         return total(self.banks.loans)
 
     @property
-    def demand(self) -> float:
+    def demand(self) -> Number:
         """Notional credit demand: firms' latest requests, had they faced the reference rate."""
-        return self.firms.sums.demand.item()
+        return total(self.firms.sums.demand)
 
-    def terms(self, cycle: Cycle, log_price: float) -> Terms:
+    def terms(self, cycle: Cycle, log_price: Number) -> Terms:
         """The rates, standards and limits at which banks would lend now.
 
         A loan uses its risk weight of its bank's limit, or 1 where the leverage ratio binds.
         """
-        s, banks = self.settings, self.banks
+        s, banks, on_each_path = self.settings, self.banks, self.firms.on_each_path
         weights = np.where(per_loan(banks.leverage_binds), 1.0, banks.requirements.weights.risk)
         return Terms(
-            offers=self._offers(weights),
-            demand=self._demand(cycle, log_price),
-            standards=self._standards(),
+            offers=on_each_path(self._offers(weights), 3),
+            standards=on_each_path(self._standards(), 2),
+            weights=on_each_path(weights, 3),
+            limits=on_each_path(banks.limit, 1),
+            demand=on_each_path(self._demand(cycle, log_price), 1),
+            cent=self.firms.cent,
             reference_rates=self.firms.reference_rates,
             rate_elasticity=s.firms.rate_elasticity,
-            weights=weights,
-            limits=banks.limit,
             mobility=self.firms.segments.mobility,
             term=self.firms.segments.term,
             switching_gain=s.market.switching_gain,
             reapply_above=s.market.reapply_above,
-            cent=self._cent,
         )
 
     def _offers(self, weights: Array) -> Array:
@@ -127,12 +119,13 @@ class Market:
         expected_loss = (forecast.pd_within(4) + forecast.ttc_pd) / 2 * self.firms.segments.lgd
         capital_charge = per_loan(self.banks.capital_cost) * weights
         offers = loan_rate(self.settings, expected_loss, capital_charge)
-        for bank in self._flat_pricers:  # one rate for a segment: the mean over its borrowers
-            book = self.firms.sums.exposure[bank] + self._cent * self.firms.segments.entry
-            offers[bank] = np.average(offers[bank], axis=1, weights=book, keepdims=True)
+        if flat := self._flat_pricers:  # one rate for a segment: the mean over its borrowers
+            cent = per_loan(self.firms.cent.reshape(self.firms.sums.demand.shape))
+            book = self.firms.sums.exposure + cent * self.firms.segments.entry
+            offers[..., flat, :, :] = np.average(offers, -1, book, keepdims=True)[..., flat, :, :]
         return offers
 
-    def _demand(self, cycle: Cycle, log_price: float) -> float:
+    def _demand(self, cycle: Cycle, log_price: Number) -> Number:
         """What a firm of size 1 asks for at the reference rate and neutral standards."""
         trend = (1 + self.settings.firms.trend_growth) ** (cycle.quarter - self._first_quarter)
         return trend * credit_demand(self.settings, cycle.output_gap, log_price)

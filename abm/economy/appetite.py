@@ -4,8 +4,8 @@ from math import sqrt
 
 import numpy as np
 
-from ...core.arrays import Array
-from ..streams import Streams
+from ...core.arrays import Array, Number, clip
+from ..streams import Draws, Streams, numbers
 from .settings import StandardsSettings
 
 FURTHEST = 2.0  # in logs; keeps an extreme choice of settings finite
@@ -27,25 +27,25 @@ class Appetite:
         self.common = self.drift = 0.0
         self.push = 0.0  # from a policy event
         self.scar = 0.0  # from bad loans
-        self.bank_parts = [0.0] * banks
+        self.bank_parts = np.zeros(banks)
         self._drift_variance = settings.drift**2  # of the Kalman filter's estimate
         self.reseed(streams)
 
-    def advance(self, price_growth: float) -> None:
+    def advance(self, price_growth: Number) -> None:
         """Draw this quarter's appetite. The shocks ε and η are standard normal.
 
         common = expected common component + drift + noise · ε
         drift = drift_memory · last drift + standards.drift · √(1 − drift_memory²) · η
         """
         s = self.settings
-        shock, drift_shock = self._random.draw()
+        shock, drift_shock = numbers(self._random.normals(2))
         self.drift = s.drift_memory * self.drift + self._drift_noise * drift_shock
         common = self.expected(price_growth) + self.drift + s.noise * shock
-        bound = max(FURTHEST, abs(self.common))  # a country's record may have taken it further
-        self.common = min(max(common, -bound), bound)
+        bound = clip(abs(self.common), FURTHEST)  # a country's record may have taken it further
+        self.common = clip(common, -bound, bound)
         self.move_bank_parts()
 
-    def expected(self, price_growth: float) -> float:
+    def expected(self, price_growth: Number) -> Number:
         """The common component before drift and shocks. Rising property prices raise it.
 
             expected = memory · last common + prices · average price growth + push + scar
@@ -61,14 +61,10 @@ class Appetite:
         component = own_memory · last component + own_spread · √(1 − own_memory²) · ε
         """
         if self._own_noise:
-            persistence = self.settings.own_memory
-            shocks = self._own_random.draw()
-            self.bank_parts = [
-                persistence * part + self._own_noise * shock
-                for part, shock in zip(self.bank_parts, shocks, strict=True)
-            ]
+            shocks = self._own_random.normals(self.bank_parts.shape[-1])
+            self.bank_parts = self.settings.own_memory * self.bank_parts + self._own_noise * shocks
 
-    def impose(self, price_growth: float, shock: float) -> None:
+    def impose(self, price_growth: Number, shock: Number) -> None:
         """Apply a given shock in place of a random one, and infer the drift by a Kalman filter.
 
         common = expected common component + shock
@@ -86,8 +82,8 @@ class Appetite:
     def by_bank(self, common: float | None = None) -> Array:
         """Each bank's appetite, with the common component as it is or at another value."""
         common = self.common if common is None else common
-        return common + np.array(self.bank_parts)
+        return common + self.bank_parts
 
     def reseed(self, streams: Streams) -> None:
-        self._random = streams.normals("appetite", 2)
-        self._own_random = streams.normals("own appetite", len(self.bank_parts))
+        self._random = Draws(streams, "appetite")
+        self._own_random = Draws(streams, "own appetite")

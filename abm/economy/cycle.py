@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from scipy.special import expit, logit
 
+from ...core.arrays import Number, clip, plain, where
 from ..settings import Settings
-from ..streams import Streams
+from ..streams import Draws, Streams, numbers
 from .moments import Moments
 
 DOWNTURN_BELOW = -1.0  # the credit factor
@@ -16,8 +17,8 @@ DOWNTURN_BELOW = -1.0  # the credit factor
 class Growth(NamedTuple):
     """One quarter's log growth of GDP, before any feedback from credit."""
 
-    rate: float
-    surprise: float  # its deviation from trend, within any limit on what affects firms
+    rate: Number
+    surprise: Number  # its deviation from trend, within any limit on what affects firms
 
 
 class Cycle:
@@ -51,30 +52,29 @@ class Cycle:
         The part of the credit factor that is not growth, an AR(1), is drawn with it.
         """
         s = self.settings
-        probability = s.stay_in_recession if self.recession else s.enter_recession
-        self.recession = self._random.random() < probability or self.imposed_recession
-        noise = self._random.standard_normal()
-        innovation = self._random.standard_normal()
+        draws = self._random.table(lambda r: (r.random(), r.standard_normal(), r.standard_normal()))
+        uniform, noise, innovation = numbers(draws)
+        probability = where(self.recession, s.stay_in_recession, s.enter_recession)
+        self.recession = (uniform < probability) | self.imposed_recession
         self._other = s.other_memory * self._other + sqrt(1 - s.other_memory**2) * innovation
-        rate = (s.recession_growth if self.recession else s.expansion_growth) + s.noise * noise
+        rate = where(self.recession, s.recession_growth, s.expansion_growth) + s.noise * noise
         self.trend = self.moments.mean_growth
         self.growth_limited = False
         return Growth(rate, rate - self.trend)
 
-    def take_growth(self, rate: float) -> Growth:
+    def take_growth(self, rate: Number) -> Growth:
         """Take growth from outside, and infer the state of the chain from it.
 
         surprise = growth − trend, held within ± history.growth_limit
         """
-        if self.imposed_recession:
-            rate -= self.settings.expansion_growth - self.settings.recession_growth
-        limit = self.history.growth_limit
+        s, limit = self.settings, self.history.growth_limit
+        rate = rate - self.imposed_recession * (s.expansion_growth - s.recession_growth)
         self.growth_limited = abs(rate - self.trend) > limit
-        surprise = min(max(rate - self.trend, -limit), limit)
+        surprise = clip(rate - self.trend, -limit, limit)
         self._infer_state(self.moments.mean_growth + surprise)
         return Growth(rate, surprise)
 
-    def advance(self, growth: Growth, credit_effect: float) -> None:
+    def advance(self, growth: Growth, credit_effect: Number) -> None:
         """Move on one quarter. `credit_effect` is on the level of log output.
 
         output gap = gap_memory · last output gap + surprise + change in credit_effect
@@ -93,7 +93,7 @@ class Cycle:
         self._average_feedback = persistence * self._average_feedback + (1 - persistence) * feedback
 
     def set_factor(
-        self, boom: float, growth_alone: bool = False, observed: float | None = None
+        self, boom: Number, growth_alone: bool = False, observed: float | None = None
     ) -> None:
         """Set the systematic credit factor. The higher it is, the fewer borrowers default.
 
@@ -108,27 +108,28 @@ class Cycle:
         self._growth_weight = weight = 1 if growth_alone else s.growth_weight
         exogenous = weight * self._standardised(self._average_surprise)
         if not growth_alone:
-            exogenous += self._other_weight * self._other
+            exogenous = exogenous + self._other_weight * self._other
         factor = s.factor_scale * exogenous + boom
         if observed is not None:
             exogenous = factor = observed
-        factor += s.factor_scale * weight * self._standardised(self._average_feedback)
+        factor = factor + s.factor_scale * weight * self._standardised(self._average_feedback)
         self.unbounded_factor = factor
-        self.factor = min(max(factor, -s.factor_limit), s.factor_limit)
+        self.factor = clip(factor, -s.factor_limit, s.factor_limit)
         if self._episode:
             self.downturn = self.quarter in self._episode
         else:
             self.downturn = exogenous < DOWNTURN_BELOW
 
     @property
-    def growth_part(self) -> float:
+    def growth_part(self) -> Number:
         """The part of the credit factor that comes from GDP growth, with its feedback."""
         growth = self._standardised(self._average_surprise + self._average_feedback)
         return self.settings.factor_scale * self._growth_weight * growth
 
     def leave_history(self, observed: float | None) -> None:
         """Prepare to draw growth after a replay, with no jump from its last credit factor."""
-        self.recession = self._random.random() < self._recession_chance
+        (uniform,) = numbers(self._random.table(lambda random: random.random(1)))
+        self.recession = uniform < self._recession_chance
         last = from_growth = self._standardised(self._average_surprise)
         if observed is not None:
             last = (observed - self._boom) / self.settings.factor_scale
@@ -136,12 +137,12 @@ class Cycle:
         self._other = rest / self._other_weight if self._other_weight else 0.0
 
     def reseed(self, streams: Streams) -> None:
-        self._random = streams.generator("cycle")
+        self._random = Draws(streams, "cycle")
 
-    def _standardised(self, average_growth: float) -> float:
+    def _standardised(self, average_growth: Number) -> Number:
         return average_growth / self.moments.average_growth_sd
 
-    def _infer_state(self, growth: float) -> None:
+    def _infer_state(self, growth: Number) -> None:
         """Update the probability of recession given growth so far, by Hamilton's (1989) filter.
 
         posterior odds = prior odds · likelihood ratio of this quarter's growth
@@ -150,5 +151,5 @@ class Cycle:
         before = self._recession_chance
         prior = before * s.stay_in_recession + (1 - before) * s.enter_recession
         evidence = (growth - s.expansion_growth) ** 2 - (growth - s.recession_growth) ** 2
-        self._recession_chance = float(expit(logit(prior) + evidence / (2 * s.noise**2)))
+        self._recession_chance = plain(expit(logit(prior) + evidence / (2 * s.noise**2)))
         self.recession = self._recession_chance > 0.5

@@ -1,7 +1,6 @@
 """The feedback from credit to output."""
 
-from math import log
-
+from ...core.arrays import Number, clip, log, ratio, towards
 from .settings import FeedbackSettings
 
 # These keep the effect finite when all lending stops, and starts again.
@@ -17,7 +16,7 @@ class Feedback:
         self.credit_effect = 0.0  # on the level of log output
         self._average_growth = 0.0
 
-    def update(self, credit: float, demand: float, credit_growth: float, drag: float) -> None:
+    def update(self, credit: Number, demand: Number, credit_growth: Number, drag: Number) -> None:
         """Move the effect part of the way to its full value.
 
             full effect = output · log(credit / demand) + spending · average credit growth − drag
@@ -27,9 +26,8 @@ class Feedback:
         exponential. `drag` comes from debt overhang and bad loans.
         """
         s = self.settings
-        supply = credit / demand if demand > 0 else 1.0
-        growth = min(max(credit_growth, -FASTEST), FASTEST)
-        self._average_growth += (1 - s.spending_memory) * (growth - self._average_growth)
-        spending = s.spending * self._average_growth
-        full_effect = s.output * log(max(supply, LEAST_SUPPLY)) + spending - drag
-        self.credit_effect += s.speed * (full_effect - self.credit_effect)
+        supply = clip(ratio(credit, demand, 1.0), LEAST_SUPPLY)
+        growth = clip(credit_growth, -FASTEST, FASTEST)
+        self._average_growth = towards(self._average_growth, growth, 1 - s.spending_memory)
+        full_effect = s.output * log(supply) + s.spending * self._average_growth - drag
+        self.credit_effect = towards(self.credit_effect, full_effect, s.speed)

@@ -1,5 +1,6 @@
 """Debt overhang: recent borrowing in excess of income growth."""
 
+from ...core.arrays import Number, clip, towards, where
 from .settings import OverhangSettings
 
 
@@ -19,22 +20,18 @@ class Overhang:
         self.level = self._recent_debt = settings.threshold
         self._excess_growth = self._debt_to_income = 0.0
 
-    def update(self, credit: float, output_gap: float) -> None:
+    def update(self, credit: Number, output_gap: Number) -> None:
         """Advance one quarter. Credit and the output gap are log deviations from trend."""
         s = self.settings
         debt_to_income = credit - s.income * output_gap
-        self._excess_growth += s.smoothing * (
-            debt_to_income - self._debt_to_income - self._excess_growth
-        )
-        self._debt_to_income = debt_to_income
-        added = (
-            self._excess_growth if self._excess_growth > 0 else s.repayment * self._excess_growth
-        )
+        change, self._debt_to_income = debt_to_income - self._debt_to_income, debt_to_income
+        self._excess_growth = excess = towards(self._excess_growth, change, s.smoothing)
+        added = where(excess > 0, excess, s.repayment * excess)
         self._recent_debt = (1 - s.habit) * (self._recent_debt + added)
-        self.level += s.speed * (self._recent_debt - self.level)
+        self.level = towards(self.level, self._recent_debt, s.speed)
 
     @property
-    def credit_factor(self) -> float:
+    def credit_factor(self) -> Number:
         """What overhang adds to the credit factor.
 
             −factor · (max(overhang − threshold, 0) − centre)
@@ -43,9 +40,9 @@ class Overhang:
         that kink would raise the mean default rate.
         """
         s = self.settings
-        return -s.factor * (max(self.level - s.threshold, 0.0) - s.centre)
+        return -s.factor * (clip(self.level - s.threshold, 0.0) - s.centre)
 
     @property
-    def drag(self) -> float:
+    def drag(self) -> Number:
         """What overhang takes from log output: output · (overhang − threshold)."""
         return self.settings.output * (self.level - self.settings.threshold)

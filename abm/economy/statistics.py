@@ -1,36 +1,37 @@
 """Macroeconomic statistics, as rules see them: published with a lag."""
 
+from collections import deque
 from dataclasses import dataclass, replace
-from math import exp, log, sqrt
+from math import sqrt
 
 import numpy as np
 
-from ...core.arrays import Array, Numbers, ratio
+from ...core.arrays import Array, Number, clip, exp, frozen, log, per_rating, ratio, total
 from ...policies.macroprudential.credit_gap import OneSidedTrend
 from ..settings import Settings
-from ..streams import Streams
+from ..streams import Draws, Streams, numbers
 from .cycle import Cycle
 
 LEAST_CREDIT = 1e-6  # of its trend; keeps growth finite if all lending stops
 
 
-@dataclass
+@dataclass(eq=False)
 class Release:
     """The figures for one quarter. Growth and returns are year on year."""
 
-    gdp_growth: float
-    gdp_growth_mean: float
-    credit_growth: float
-    stock_return: float
-    credit_to_gdp: float
-    credit_gap: float
-    property_price: float  # against trend, as is its growth
-    property_price_growth: float
-    bad_loans: float  # as a share of all loans
-    loss_rate: float  # the year's losses, as a share of loans
+    gdp_growth: Number
+    gdp_growth_mean: Number
+    credit_growth: Number
+    stock_return: Number
+    credit_to_gdp: Number
+    credit_gap: Number
+    property_price: Number  # against trend, as is its growth
+    property_price_growth: Number
+    bad_loans: Number  # as a share of all loans
+    loss_rate: Number  # the year's losses, as a share of loans
 
 
-class Statistics:
+class Statistics(Release):
     """The statistical office, which records each quarter and publishes it `regulator.lag` later.
 
     Its attributes are the latest published figures, and are all that rules know of the economy.
@@ -38,7 +39,7 @@ class Statistics:
     """
 
     def __init__(
-        self, settings: Settings, streams: Streams, cycle: Cycle, credit: float, ttc_pd: Array
+        self, settings: Settings, streams: Streams, cycle: Cycle, credit: Number, ttc_pd: Array
     ) -> None:
         self._settings = settings
         self._lag = settings.regulator.lag
@@ -50,15 +51,15 @@ class Statistics:
         self._growth_sd = cycle.moments.growth_sd
         self.gdp_growth_sd = cycle.moments.annual_growth_sd
         # Before the start, everything was on trend.
-        self._growth = [cycle.trend] * 4
-        self._output = [1.0] * 4
-        self._returns = [0.0] * 4
-        self._log_prices = [0.0] * 4
-        self._loss_rates = [0.0] * 4
+        self._growth = deque([cycle.trend] * 4, 4)
+        self._output = deque([1.0] * 4, 4)
+        self._returns = deque([0.0] * 4, 4)
+        self._loss_rates = deque([0.0] * 4, 4)
+        self._log_prices = deque([0.0] * 4, 5)
+        self._log_credit = deque([log(credit) - n * self._credit_trend for n in (3, 2, 1, 0)], 5)
         self.credit_against_trend = 0.0  # in logs
-        self._log_credit = [log(credit) - n * self._credit_trend for n in (3, 2, 1, 0)]
-        self._quarters: list[tuple[Array, Array]] = []  # defaults and firms, by rating
-        self._totals = [np.zeros((2, len(ttc_pd)))]  # their running sums, kept up when asked for
+        # The defaults and the firms at risk so far, by rating, at the end of each quarter.
+        self._totals = [frozen(np.zeros((2, len(ttc_pd))))]
         annual = 4 * cycle.trend
         self.actual = Release(
             gdp_growth=annual,
@@ -72,16 +73,16 @@ class Statistics:
             bad_loans=0.0,
             loss_rate=0.0,
         )
-        self._releases = [self.actual] * self._lag
+        self._releases = deque([self.actual] * self._lag, self._lag)
         self._publish()
 
     def observe(
         self,
         cycle: Cycle,
-        log_price: float,
-        credit: float,
-        non_performing: float,
-        losses: float,
+        log_price: Number,
+        credit: Number,
+        non_performing: Number,
+        losses: Number,
         defaults: Array,
         firms: Array,
     ) -> None:
@@ -95,34 +96,35 @@ class Statistics:
         Here ρ is `stock_correlation`, and credit and output are each divided by their trend.
         """
         macro = self._settings.macro
-        innovation, error = self._random.draw()
+        innovation, error = numbers(self._random.normals(2))
         surprise = cycle.growth - cycle.trend
         correlation = macro.stock_correlation
         shock = correlation * surprise / self._growth_sd + sqrt(1 - correlation**2) * innovation
         self._returns.append(macro.stock_volatility / 2 * shock)
         self._growth.append(cycle.growth)
         self._output.append(self._output[-1] * exp(surprise))
-        self._trend_credit *= 1 + self._settings.firms.trend_growth
-        credit = max(credit, LEAST_CREDIT * self._trend_credit)
+        self._trend_credit = self._trend_credit * (1 + self._settings.firms.trend_growth)
+        credit = clip(credit, LEAST_CREDIT * self._trend_credit)
         self._log_credit.append(log(credit))
         self.credit_against_trend = log(credit / self._trend_credit)
         self._log_prices.append(log_price)
-        self._loss_rates.append(min(losses / credit, 0.25))  # a year's cannot pass all loans
-        self._quarters.append((defaults, firms))
+        self._loss_rates.append(clip(losses / credit, high=0.25))  # a year's cannot pass all loans
+        counts = np.concatenate((defaults, firms), -1).reshape(*firms.shape[:-1], 2, -1)
+        self._totals.append(self._totals[-1] + counts)
 
         # Each is taken against its own trend, so that the ratio does not drift for ever.
-        to_gdp = macro.credit_to_gdp * credit / self._trend_credit / (sum(self._output[-4:]) / 4)
+        to_gdp = macro.credit_to_gdp * credit / self._trend_credit / (sum(self._output) / 4)
         self.actual = Release(
-            gdp_growth=sum(self._growth[-4:]),
+            gdp_growth=sum(self._growth),
             gdp_growth_mean=4 * cycle.trend,
             credit_growth=self._log_credit[-1] - self._log_credit[-5],
-            stock_return=sum(self._returns[-4:]),
+            stock_return=sum(self._returns),
             credit_to_gdp=to_gdp,
             credit_gap=to_gdp - self._trend.update(to_gdp),
             property_price=exp(log_price),
             property_price_growth=log_price - self._log_prices[-5],
             bad_loans=non_performing / (non_performing + credit),
-            loss_rate=sum(self._loss_rates[-4:]),
+            loss_rate=sum(self._loss_rates),
         )
         first_estimate = self.actual
         if noise := self._settings.regulator.revision_noise:
@@ -130,7 +132,7 @@ class Statistics:
         self._releases.append(first_estimate)
         self._publish()
 
-    def restate(self, credit_to_gdp: float, credit_gap: float, **published: float) -> None:
+    def restate(self, credit_to_gdp: Number, credit_gap: Number, **published: Number) -> None:
         """Replace the latest quarter's ratio and gap, and other figures as they are published."""
         self.actual = replace(self.actual, credit_to_gdp=credit_to_gdp, credit_gap=credit_gap)
         self._releases[-1] = replace(
@@ -139,15 +141,15 @@ class Statistics:
         self._publish()
 
     def reseed(self, streams: Streams) -> None:
-        self._random = streams.normals("statistics", 2)
+        self._random = Draws(streams, "statistics")
 
     @property
-    def quarterly_credit_growth(self) -> float:
+    def quarterly_credit_growth(self) -> Number:
         """The log growth of credit in the latest quarter."""
         return self._log_credit[-1] - self._log_credit[-2]
 
     @property
-    def credit_surprise(self) -> float:
+    def credit_surprise(self) -> Number:
         """The latest quarter's credit growth, against trend."""
         return self._log_credit[-1] - self._log_credit[-2] - self._credit_trend
 
@@ -157,39 +159,28 @@ class Statistics:
         A rating that had no firms takes its long-run PD.
         """
         defaults, firms = self._counts(quarters)
-        return np.where(firms > 0, annualised(ratio(defaults, firms)), self._ttc_pd)
+        return per_rating(np.where(firms > 0, annualised(ratio(defaults, firms)), self._ttc_pd))
 
-    def default_rate(self, quarters: int) -> float:
+    def default_rate(self, quarters: int) -> Number:
         """The annual default rate of all firms, over the latest published `quarters`."""
-        defaults, firms = (counts.sum() for counts in self._counts(quarters))
-        return float(annualised(defaults / firms)) if firms else 0.0
+        return annualised(ratio(*map(total, self._counts(quarters))))
 
     @property
-    def long_run_default_rate(self) -> float:
+    def long_run_default_rate(self) -> Number:
         """The mean long-run PD of all firms observed so far."""
-        _, firms = self._counts(len(self._quarters))
-        return float(firms @ self._ttc_pd / max(firms.sum(), 1))
+        _, firms = self._counts(len(self._totals))
+        return total(firms * self._ttc_pd) / clip(total(firms), 1)
 
-    def _counts(self, quarters: int) -> Array:
-        for counts in self._quarters[len(self._totals) - 1 :]:
-            self._totals.append(self._totals[-1] + counts)
-        end = max(len(self._quarters) + 1 - self._lag, 0)
-        return self._totals[end] - self._totals[max(end - quarters, 0)]
+    def _counts(self, quarters: int) -> tuple[Array, Array]:
+        end = max(len(self._totals) - self._lag, 0)
+        counts = self._totals[end] - self._totals[max(end - quarters, 0)]
+        return counts[..., 0, :], counts[..., 1, :]
 
     def _publish(self) -> None:
-        due = self._releases[-self._lag]
-        self.gdp_growth = due.gdp_growth
-        self.gdp_growth_mean = due.gdp_growth_mean
-        self.credit_growth = due.credit_growth
-        self.stock_return = due.stock_return
-        self.credit_to_gdp = due.credit_to_gdp
-        self.credit_gap = due.credit_gap
-        self.property_price = due.property_price
-        self.property_price_growth = due.property_price_growth
-        self.bad_loans = due.bad_loans
-        self.loss_rate = due.loss_rate
+        vars(self).update(vars(self._releases[0]))
 
 
-def annualised(quarterly: Numbers) -> Numbers:
+def annualised(quarterly: Number) -> Number:
     """A quarterly default rate at an annual rate: 1 − (1 − quarterly)⁴."""
-    return 1 - (1 - quarterly) ** 4
+    half_a_year = (1 - quarterly) * (1 - quarterly)
+    return 1 - half_a_year * half_a_year

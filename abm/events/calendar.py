@@ -102,6 +102,12 @@ def successors(regime: Regime, shared: Settings) -> dict[int, tuple[Regime, Sett
     return stages
 
 
+def takes_batch(regime: Regime, settings: Settings) -> bool:
+    """Whether paths can run together: not with a user's own code, or a switch on a trigger."""
+    events = settings.events.values() if settings.run.events else ()
+    return regime.takes_batch and not any(event.regime and event.when for event in events)
+
+
 def _can_wait(key: str) -> bool:
     group = key.split(".")[0]
     return group in (*PolicySettings.model_fields, "banks") and not key.startswith(_OF_THE_ECONOMY)

@@ -1,7 +1,10 @@
 """Policy events: what starts on a date or a trigger, and for how long it acts."""
 
+from math import inf
+
 import numpy as np
 
+from ...core.arrays import Number, clip, where
 from ...policies.regimes import Regime
 from ..economy.appetite import Appetite
 from ..economy.cycle import Cycle
@@ -18,11 +21,12 @@ class Events:
     """The policy events and dated regimes of a run.
 
     An event starts once, on its date or trigger. Its effect is then set afresh before each quarter.
+    In a batch, a quarter that is infinite stands for the paths to which an entry does not apply.
     """
 
     def __init__(
         self,
-        waiting: list[tuple[int, Event]],
+        waiting: list[tuple[Number, Event]],
         successors: dict[int, tuple[Regime, Settings]],
         regulator: Regulator,
         cycle: Cycle,
@@ -32,7 +36,7 @@ class Events:
     ) -> None:
         self.waiting = waiting
         self.successors = successors
-        self.started: list[tuple[int, Event]] = []
+        self.started: list[tuple[Number, Event]] = []
         self.regulator = regulator
         self.cycle = cycle
         self.statistics = statistics
@@ -40,9 +44,9 @@ class Events:
         self.prices = prices
 
     @property
-    def count(self) -> int:
+    def count(self) -> Number:
         """How many events have started."""
-        return len(self.started)
+        return sum(start < inf for start, _ in self.started)
 
     def apply(self) -> None:
         """Start the events due in the coming quarter, and set the effects of those in progress.
@@ -55,28 +59,45 @@ class Events:
         quarter = self.cycle.quarter + 1
         if quarter in self.successors:
             regulator.adopt(*self.successors[quarter])
-        for earliest, event in self.waiting.copy():
-            if earliest <= quarter and self._triggered(event):
-                self.waiting.remove((earliest, event))
-                self.started.append((quarter, event))
-                if event.action == "switch":
-                    regulator.adopt(Regime(event.regime))
+        if self.waiting:
+            self._start(quarter)
         if not self.started:
             return
-        running = [event for start, event in self.started if quarter < start + event.quarters]
-        regulator.add_ons = np.zeros_like(regulator.sector.loans)
-        for start, event in self.started:
-            if event.action == "requirement":
-                phased_in = event.size * min((quarter - start + 1) / event.quarters, 1)
-                regulator.add_ons[list(set(event.banks)) or slice(None)] += phased_in
-        regulator.released = sum(event.size for event in running if event.action == "release")
-        regulator.ccyb_released = any(event.action == "release-ccyb" for event in running)
-        regulator.dividends_banned = any(event.action == "dividend-ban" for event in running)
-        self.cycle.imposed_recession = any(event.action == "recession" for event in running)
-        self.appetite.push = sum(event.size for event in running if event.action == "boom")
+        banks = np.arange(regulator.sector.loans.shape[-1])
+        regulator.add_ons = sum(
+            event.size
+            * clip((quarter - start + 1) / event.quarters, 0, 1)
+            * np.isin(banks, event.banks or banks)
+            for start, event in self.started
+            if event.action == "requirement"
+        )
+        regulator.released = self._running("release", quarter)
+        regulator.ccyb_released = self._running("release-ccyb", quarter) > 0
+        regulator.dividends_banned = self._running("dividend-ban", quarter) > 0
+        self.cycle.imposed_recession = self._running("recession", quarter) > 0
+        self.appetite.push = self._running("boom", quarter)
         self.prices.push = _PRICES_IN_A_BOOM * self.appetite.push
 
-    def _triggered(self, event: Event) -> bool:
+    def _start(self, quarter: int) -> None:
+        waiting, self.waiting = self.waiting, []
+        for earliest, event in waiting:
+            if np.any(starts := (earliest <= quarter) & self._triggered(event)):
+                self.started.append((where(starts, quarter, inf), event))
+                earliest = where(starts, inf, earliest)
+                if event.action == "switch":
+                    self.regulator.adopt(Regime(event.regime))
+            if np.any(earliest < inf):
+                self.waiting.append((earliest, event))
+
+    def _running(self, action: str, quarter: int) -> Number:
+        """The total size of such events in progress, or their number if they have no size."""
+        return sum(
+            (event.size or 1) * ((start <= quarter) & (quarter < start + event.quarters))
+            for start, event in self.started
+            if event.action == action
+        )
+
+    def _triggered(self, event: Event) -> Number:
         if not (trigger := TRIGGER.fullmatch(event.when)):
             return True
         value = getattr(self.statistics, trigger["series"])

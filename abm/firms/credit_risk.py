@@ -5,11 +5,11 @@ from math import sqrt
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, Number, per_loan
 from ...policies.capital.one_factor import conditional_threshold
 from ..economy.cycle import Cycle
 from ..settings import Settings
-from ..streams import Streams
+from ..streams import Draws, Streams
 from .migration import Migration
 from .overreach import Overreach
 from .segments import Segments
@@ -38,7 +38,7 @@ class CreditRisk:
             self.overreach.update(exposure)
         if self.settings.bank_correlation:
             persistence = self.settings.bank_memory
-            shocks = np.array(self._random.draw())
+            shocks = self._random.normals(self.bank_factors.shape[-1])
             self.bank_factors = persistence * self.bank_factors + sqrt(1 - persistence**2) * shocks
 
     def foreseen(self, exposure: Array) -> "CreditRisk":
@@ -49,11 +49,11 @@ class CreditRisk:
         return ahead
 
     def reseed(self, streams: Streams) -> None:
-        self._random = streams.normals("bank factors", len(self.bank_factors))
+        self._random = Draws(streams, "bank factors")
 
     def factors(self, cycle: Cycle) -> Array:
         """The credit factor, as it bears on each bank and segment. It is alike for all."""
-        return np.array([[cycle.factor]])
+        return np.array(cycle.factor, ndmin=1)[..., None]
 
     def thresholds(self, cycle: Cycle) -> Array:
         """The thresholds for a firm's own shock, by bank, segment, rating and next rating.
@@ -66,16 +66,17 @@ class CreditRisk:
         s = self.settings
         thresholds = self.common_thresholds(cycle)
         if s.bank_correlation:
-            by_bank = self.bank_factors.reshape(-1, 1, 1, 1)
+            by_bank = per_loan(self.bank_factors)[..., None]
             thresholds = conditional_threshold(thresholds, by_bank, s.bank_correlation)
         if s.overreach:
-            thresholds = thresholds + s.overreach * self.overreach.level.reshape(-1, 1, 1, 1)
+            thresholds = thresholds + s.overreach * per_loan(self.overreach.level)[..., None]
         return thresholds
 
     def common_thresholds(self, cycle: Cycle) -> Array:
         """The thresholds before any bank's own factor."""
-        return self.migration.thresholds(cycle.recession, self.factors(cycle)[:, :, None, None])
+        recession = np.array(cycle.recession)[..., None]
+        return self.migration.thresholds(recession, self.factors(cycle)[..., None, None])
 
-    def lgd(self, cycle: Cycle, collateral: float) -> Array:
+    def lgd(self, cycle: Cycle, collateral: Number) -> Array:
         """Loss given default, as a table of segment × rating or of bank × segment × rating."""
-        return self.segments.lgd_at(cycle.factor, collateral)
+        return self.segments.lgd_at(per_loan(cycle.factor), per_loan(collateral))

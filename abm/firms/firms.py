@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array, Number, Numbers
+from ...core.arrays import Array, Number, Numbers, frozen, total
 from ...data.loans.ratings import UNRATED, letter_grade
 from ...data.loans.tape import Tape
 from ...policies.book import by_bank
@@ -24,10 +24,9 @@ from ..settings import Settings
 from ..streams import Streams
 from .credit_risk import CreditRisk
 from .forecast import forecast_for
-from .kernels.lend import find_applicants
 from .kernels.migrate import migrate
 from .kernels.ratings import Odds
-from .kernels.tables import Sums, sum_afresh, sum_by_origin
+from .kernels.tables import FirmTable, Sums, sum_afresh, sum_by_origin
 from .migration import shared_migration
 from .population import first_firms, smallest_amount
 from .segments import Segments
@@ -79,10 +78,16 @@ class Firms:
         self.migration = migration = shared_migration(s.ratings, s.cycle)
         self.forecast = forecast_for(s, migration, cycle)
         self.risk = CreditRisk(migration, segments, s)
-        self.reference_rates = rates = reference_rates(s, migration.ttc_pd, segments.lgd)
+        self.reference_rates = rates = frozen(reference_rates(s, migration.ttc_pd, segments.lgd))
         # Each segment's long-run shares by rating.
-        self.settled_mix = mix = migration.settled_ratings(segments.entry, s.firms.exit_rate)
-        self.table = first_firms(s, segments, streams, mix, rates, cycle.quarter, tape, network)
+        mix = migration.settled_ratings(segments.entry, s.firms.exit_rate)
+        self.settled_mix = frozen(mix)
+        tables = [
+            first_firms(s, segments, one, mix, rates, cycle.quarter, tape, network)
+            for one in streams.each()
+        ]
+        self.table = FirmTable(*map(streams.stacked, map(list, zip(*tables, strict=True))))
+        self.cent = np.array([[smallest_amount(table.rows["size"])] for table in tables])
         self.sums = self.count_afresh()
         # This quarter's: counts by rating, and loss given default by segment.
         self.defaults = np.zeros_like(self.sums.firms)
@@ -91,10 +96,10 @@ class Firms:
 
         self.scratch = np.empty(len(self), np.uint32)  # where the loops list firms
         self.reseed(streams)
-        self._entry = segments.entry.cumsum(axis=1)
+        self._entry = frozen(segments.entry.cumsum(axis=1))
         self._grades = np.array([letter_grade(rating) or UNRATED for rating in s.ratings.scale])
 
-    def migrate(self, cycle: Cycle, collateral: float = 1.0) -> Receipts:
+    def migrate(self, cycle: Cycle, collateral: Number = 1.0) -> Receipts:
         """Draw each firm's next rating, and replace those that default or leave with new firms.
 
             latent value = √ρ · credit factor + √(1 − ρ) · idiosyncratic shock − penalty
@@ -110,21 +115,31 @@ class Firms:
         # A penalty lowers the whole latent value, and the thresholds are for the firm's own part.
         idiosyncratic_sd = sqrt(1 - self.migration.correlation)
         odds = Odds(
-            thresholds=self.risk.thresholds(cycle),
-            lgd=np.array(self.lgd, ndmin=3, order="C"),
+            thresholds=self.on_each_path(self.risk.thresholds(cycle), 4),
+            lgd=self.on_each_path(self.lgd, 3),
             refusal_penalty=s.feedback.default / idiosyncratic_sd,
             laxity_penalty=s.standards.laxity / idiosyncratic_sd,
             seasoning=s.standards.seasoning,
             exit_rate=s.firms.exit_rate,
             entry=self._entry,
         )
-        amounts, self.defaults = migrate(
-            self.table, self.sums, self._keys, cycle.quarter, odds, self.scratch
-        )
+        amounts, defaults = migrate(*self.by_path(), self._keys, cycle.quarter, odds, self.scratch)
+        amounts = amounts.reshape(4, *self.sums.interest.shape)
+        self.defaults = defaults.reshape(self.at_risk.shape)
         if long_run is not None:  # any other defaults are repaid in full
             amounts[1] += amounts[2] - long_run[0]
             amounts[2:] = long_run
         return Receipts(*amounts)
+
+    def by_path(self) -> tuple[FirmTable, Sums]:
+        """The table and its sums with an axis of paths, as the kernels take them."""
+        return _with_paths(self.table), _with_paths(self.sums)
+
+    def on_each_path(self, table: Number, axes: int) -> Array:
+        """A table with an axis of paths and so many others, as the kernels take it."""
+        whole = np.empty((len(self.cent), *((1,) * axes + np.shape(table))[-axes:]))
+        whole[:] = table
+        return whole
 
     def total(self, rates: Numbers) -> Array:
         """Each bank's sum of exposure × rate."""
@@ -186,43 +201,41 @@ class Firms:
         """The names of the segments."""
         return self.segments.names
 
-    def applicants(self, quarter: int) -> Array:
-        """The firms that apply for credit: new ones, those whose loan is due, and rationed ones."""
-        return self.scratch[: find_applicants(self.table.due, quarter, self.scratch)].copy()
-
-    def repay_early(self, share: float) -> Array:
+    def repay_early(self, share: Number) -> Array:
         """Have every firm repay a share of its loan. Return the requests that remain, by bank."""
-        rows = self.table.rows
-        cent = smallest_amount(rows["size"])
+        rows = self.by_path()[0].rows
         for amount in ("loan", "asked"):
-            rows[amount] = np.floor(rows[amount] * ((1 - share) / cent)) * cent
-        for running, fresh in zip(self.sums, self.count_afresh(), strict=True):
-            running[:] = fresh
+            cents = np.floor(rows[amount] * np.float32((1 - share) / self.cent))
+            rows[amount] = cents * np.float32(self.cent)
+        repaid = np.ravel(share) > 0
+        for running, fresh in zip(self.by_path()[1], _with_paths(self.count_afresh()), strict=True):
+            running[repaid] = fresh[repaid]
         return by_bank(self.sums.asked, 1.0)
 
     def reseed(self, streams: Streams) -> None:
-        self._keys = np.array([streams.key("migration"), streams.key("entry")])
+        self._keys = streams.keys("migration", "entry")
         self.risk.reseed(streams)
 
     def exposure_by_origin(self, banks: slice = slice(None)) -> Array:
         """Loans by bank, segment, rating, and rating when lent."""
-        exposure = np.zeros((*self.sums.exposure.shape, len(self.defaults)))
-        sum_by_origin(self.table, exposure)
-        return exposure[banks]
+        table, sums = self.by_path()
+        exposure = np.zeros((*sums.exposure.shape, sums.firms.shape[1]))
+        sum_by_origin(table, exposure)
+        return exposure.reshape(*self.sums.exposure.shape, -1)[..., banks, :, :, :]
 
     def count_afresh(self) -> Sums:
         """Compute the sums over firms from their table, without using the running totals."""
-        banks = self.settings.banks.count
-        ratings = len(self.settings.ratings.scale)
-        cells = banks, len(self.segments.names), ratings
+        paths, ratings = self.table.bank.shape[:-1], len(self.settings.ratings.scale)
+        banks = *paths, self.settings.banks.count
+        cells = *banks, len(self.segments.names), ratings
         sums = Sums(
             exposure=np.zeros(cells),
             interest=np.zeros(banks),
             asked=np.zeros(cells),
-            demand=np.zeros(1),
-            firms=np.zeros(ratings, np.int64),
+            demand=np.zeros((*paths, 1)),
+            firms=np.zeros((*paths, ratings), np.int64),
         )
-        sum_afresh(self.table, sums)
+        sum_afresh(_with_paths(self.table), _with_paths(sums))
         return sums
 
     @property
@@ -232,9 +245,9 @@ class Firms:
         return float(np.average(by_segment, weights=self.segments.credit_share))
 
     @property
-    def default_rate(self) -> float:
+    def default_rate(self) -> Number:
         """The share of firms that defaulted this quarter, at an annual rate."""
-        return float(annualised(sum(self.defaults.tolist()) / len(self)))
+        return annualised(total(self.defaults) / len(self))
 
     @property
     def columns(self) -> SimpleNamespace:
@@ -244,7 +257,7 @@ class Firms:
         return SimpleNamespace(**in_rows, bank=bank, rating=rating, due=due, links=links)
 
     def __len__(self) -> int:
-        return len(self.table.rows)
+        return self.table.rows.shape[-1]
 
     def __getitem__(self, firm: int) -> Firm:
         row = self.table.rows[firm]
@@ -276,4 +289,9 @@ class Firms:
     def _long_run_defaults(self) -> Array:
         """Each bank's defaulted loans, and its losses on them, at the long-run default rate."""
         defaulted = self.sums.exposure * (self.settled_mix @ self.migration.ttc_pd / 4)[:, None]
-        return np.array([defaulted, defaulted * self.lgd]).sum(axis=(2, 3))
+        return np.array([defaulted, defaulted * self.lgd]).sum(axis=(-2, -1))
+
+
+def _with_paths(tables: Any) -> Any:
+    """One path's tables as those of a batch of one. They are views."""
+    return tables if tables[1].ndim > 1 else tables._make([table[None] for table in tables])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, Number, per_loan
 from ..economy.cycle import Cycle
 from ..settings import Settings
 from .migration import GRID_POINTS, Migration
@@ -18,18 +18,19 @@ class Forecast:
         self._limit = cycle.settings.factor_limit
         # The one-year PD is asked for many times a quarter.
         self._annual = self.ttc_pd
-        self._annual_state: tuple[float, bool] | None = None
+        self._factor: Number = None
+        self._recession: Number = None
+        self._ratings = np.arange(len(self.ttc_pd))
 
     def pd_within(self, quarters: int) -> Array:
         """The probability of default within this many quarters, by rating."""
         if quarters != 4:
             return self._today(self._migration.pds[quarters])
-        state = self._cycle.factor, self._cycle.recession
-        if state != self._annual_state:
-            self._annual_state = state
+        cycle = self._cycle
+        if self._factor is not cycle.factor or self._recession is not cycle.recession:
+            self._factor, self._recession = cycle.factor, cycle.recession
             self._annual = self._today(self._migration.pds[4])
-            self._annual.setflags(write=False)
-        return self._annual
+        return self._annual.copy()
 
     def lifetime_pd(self, term: int, horizon: int | None = None, rate: float = 0.0) -> Array:
         """The PD over the remaining life of loans of this term, up to a horizon and discounted."""
@@ -37,10 +38,11 @@ class Forecast:
 
     def _today(self, pds: Array) -> Array:
         """Interpolate a table of PDs at the current credit factor and state of the cycle."""
-        position = (self._cycle.factor + self._limit) / (2 * self._limit) * (GRID_POINTS - 1)
-        below = min(int(position), GRID_POINTS - 2)
-        table = pds[int(self._cycle.recession), below : below + 2]
-        return np.array((below + 1 - position, position - below)).dot(table)
+        factor, state = per_loan(self._cycle.factor), per_loan(1 * self._cycle.recession)
+        position = (factor + self._limit) / (2 * self._limit) * (GRID_POINTS - 1)
+        below = np.minimum(np.intp(position), GRID_POINTS - 2)
+        low, high = pds[state, below, self._ratings], pds[state, below + 1, self._ratings]
+        return (below + 1 - position) * low + (position - below) * high
 
 
 class LongRunForecast(Forecast):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...core.arrays import Array, Numbers
+from ...core.arrays import Array, Number, Numbers
 from ...policies.book import life_weights
 from ...policies.capital.one_factor import conditional_threshold
 from ..economy.moments import Moments
@@ -96,9 +96,9 @@ class Migration:
             self._over_life[life] = np.tensordot(weights, self.pds[1 : len(weights) + 1], 1)
         return self._over_life[life]
 
-    def thresholds(self, recession: bool, factor: Numbers) -> Array:
+    def thresholds(self, recession: Number, factor: Numbers) -> Array:
         """The thresholds for a firm's idiosyncratic shock, given the state and credit factor."""
-        return conditional_threshold(self._thresholds[int(recession)], factor, self.correlation)
+        return conditional_threshold(self._thresholds[1 * recession], factor, self.correlation)
 
     def transitions(self, factor: float) -> Array:
         """The quarterly matrix at this credit factor, and in expansion if states differ."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, clip, total, towards
 from .settings import LossSettings
 
 _FASTEST = 0.25  # growth in a quarter; keeps it finite when a bank has no loans
@@ -30,12 +30,12 @@ class Overreach:
 
     def update(self, exposure: Array) -> None:
         """Take in last quarter's loans, by bank, segment and rating."""
-        loans = exposure.sum(axis=(1, 2)) + _SMALLEST
+        loans = exposure.sum(axis=(-2, -1)) + _SMALLEST
         log_loans = np.log(loans)
         if self._log_loans is not None:
-            growth = np.minimum(np.maximum(log_loans - self._log_loans, -_FASTEST), _FASTEST)
+            growth = clip(log_loans - self._log_loans, -_FASTEST, _FASTEST)
             speed = 1 / self.settings.overreach_lag
-            self._fresh += growth - speed * self._fresh
-            self._felt += speed * (self._fresh - self._felt)
-            self.level = self._felt - self._felt @ loans / loans.sum()
+            self._fresh = self._fresh + (growth - speed * self._fresh)
+            self._felt = towards(self._felt, self._fresh, speed)
+            self.level = self._felt - total(self._felt * loans) / total(loans)
         self._log_loans = log_loans

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, Number, frozen
 from ..settings import Settings
 
 
@@ -16,9 +16,7 @@ class Segments:
         used = {name: s for name, s in settings.segments.items() if s.firm_share > 0}
 
         def collect(field: str) -> Array:
-            values = np.array([getattr(segment, field) for segment in used.values()])
-            values.flags.writeable = False
-            return values
+            return frozen(np.array([getattr(segment, field) for segment in used.values()]))
 
         self.names = list(used)
         self.firm_share = collect("firm_share") / collect("firm_share").sum()
@@ -26,7 +24,7 @@ class Segments:
         self.mobility = collect("mobility")
         self.term = collect("term")
         entry = np.array([segment.entry or settings.ratings.entry for segment in used.values()])
-        self.entry = entry / entry.sum(axis=1, keepdims=True)
+        self.entry = frozen(entry / entry.sum(axis=1, keepdims=True))
         self.mean_entry = self.firm_share @ self.entry
 
         self.exposure_class = collect("exposure_class")[:, None]
@@ -34,17 +32,17 @@ class Segments:
         self.maturity = collect("maturity")[:, None]
         self.lgd = collect("lgd")[:, None]
         self.secured = collect("secured")[:, None]
-        self._bears_losses = ~np.isin(self.exposure_class, ["equity", "other"])
+        self._bears_losses = frozen(~np.isin(self.exposure_class, ["equity", "other"]))
         self._lgd_slope = settings.losses.lgd_slope
 
-    def lgd_at(self, factor: float, collateral: float = 1.0) -> Array:
+    def lgd_at(self, factor: Number, collateral: Number = 1.0) -> Array:
         """Each segment's loss given default, at this credit factor and value of collateral."""
         lgd = cyclical_lgd(self.lgd, self.secured, self._lgd_slope, factor, collateral)
         return lgd * self._bears_losses
 
 
 def cyclical_lgd(
-    lgd: Array, secured: Array, slope: float, factor: float, collateral: float
+    lgd: Array, secured: Array, slope: float, factor: Number, collateral: Number
 ) -> Array:
     """Loss given default, which rises in bad times and as collateral falls.
 

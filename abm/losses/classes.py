@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...core.arrays import Array, ratio
+from ...core.arrays import Array, Number, ratio
 from ..settings import Settings
 from .collateral import SecuredBook
 
@@ -78,7 +78,7 @@ class ClassLosses:
         )
 
     def advance(
-        self, slump: float, prices: Mapping[str, float], baseline: Mapping[str, float]
+        self, slump: Number, prices: Mapping[str, Number], baseline: Mapping[str, float]
     ) -> tuple[Array, Array]:
         """Move on a quarter, and return each loan's default rate and LGD in it.
 
@@ -88,16 +88,23 @@ class ClassLosses:
         prices = prices if self._channels.prices else baseline
         shifts = self._slopes * slump
         defaults = np.where(shifts == 0, pool.default_rate, ndtr(self._threshold + shifts))
-        lgd = pool.lgd.copy()
+        lgd = pool.lgd + 0 * defaults
         for name, rows, book, actual, calm in self._secured:
             actual.advance(prices[market_of(name)])
             calm.advance(baseline[market_of(name)])
-            now, usual = np.array(actual.rates(slump))[:, book], np.array(calm.rates(0))[:, book]
-            own = pool.default_rate[rows] * np.array([np.ones(len(rows)), pool.lgd[rows]])
-            stressed = np.where(now >= usual, own + (now - usual), own * ratio(now, usual))
-            defaults[rows] = np.minimum(stressed.max(axis=0), 1)
-            lgd[rows] = np.where(defaults[rows] > 0, ratio(stressed[1], defaults[rows]), lgd[rows])
-        return defaults, np.minimum(lgd, 1) if self._channels.lgd else pool.lgd
+            own = pool.default_rate[rows], pool.default_rate[rows] * pool.lgd[rows]
+            default_rate, loss_rate = (
+                _stressed(rate, now[..., book], usual[book])
+                for rate, now, usual in zip(own, actual.rates(slump), calm.rates(0), strict=True)
+            )
+            defaults[..., rows] = np.minimum(np.maximum(default_rate, loss_rate), 1)
+            lgd[..., rows] = ratio(loss_rate, defaults[..., rows], pool.lgd[rows])
+        return defaults, np.where(self._channels.lgd, np.minimum(lgd, 1), pool.lgd)
+
+
+def _stressed(own: Array, now: Array, usual: Array) -> Array:
+    """A loan's own rate, moved as its class's has from the usual one."""
+    return np.where(now >= usual, own + (now - usual), own * ratio(now, usual))
 
 
 def usual_ltvs(settings: Settings) -> Mapping[str, float]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from ...core.arrays import Array
+from ...core.arrays import Array, Number, frozen, ratio
 from ...data.loans.tape import Tape
 from ...data.macro.baseline import MARKETS
 from ..economy.cycle import Cycle
@@ -37,10 +37,10 @@ class ClassRisk(CreditRisk):
         self.losses = ClassLosses(_pools(tape, firms), s)
         # The shares by rating that each book would have if banks favoured no borrower.
         lent = firms.sums.exposure
-        lent = np.where(lent.any(axis=2, keepdims=True), lent, self.segments.entry)
-        self.mix = lent / lent.sum(axis=2, keepdims=True)
+        lent = np.where(lent.any(axis=-1, keepdims=True), lent, self.segments.entry)
+        self.mix = lent / lent.sum(axis=-1, keepdims=True)
         less_cyclical = np.isin(self.segments.exposure_class, LESS_CYCLICAL).T
-        self._response = np.where(less_cyclical, s.losses.sovereign_share, 1.0)
+        self._response = frozen(np.where(less_cyclical, s.losses.sovereign_share, 1.0))
 
     def advance(self, exposure: Array) -> None:
         """Find the quarter's default rate and LGD of each bank's loans in each segment."""
@@ -51,20 +51,20 @@ class ClassRisk(CreditRisk):
         growth = usual + self.prices.growth
         prices, baseline = dict.fromkeys(MARKETS, growth), dict.fromkeys(MARKETS, usual)
         defaults, lgd = self.losses.advance(self._slump(), prices, baseline)
-        cells = *self.mix.shape[:2], 1
+        cells = *self.mix.shape[:-1], 1
         self._lgd = lgd.reshape(cells)
         self._thresholds = self._defaulting_at(defaults.reshape(cells))
 
     def factors(self, cycle: Cycle) -> Array:
-        return cycle.factor * self._response
+        return super().factors(cycle) * self._response
 
     def common_thresholds(self, cycle: Cycle) -> Array:
         return self._thresholds
 
-    def lgd(self, cycle: Cycle, collateral: float) -> Array:
+    def lgd(self, cycle: Cycle, collateral: Number) -> Array:
         return self._lgd
 
-    def _slump(self) -> float:
+    def _slump(self) -> Number:
         """The slump, with the parts of the credit factor that are neither growth nor prices.
 
         Those are debt overhang, chance, and any observed defaults. They count for as many points
@@ -74,19 +74,19 @@ class ClassRisk(CreditRisk):
         rest = self.cycle.unbounded_factor - self.cycle.growth_part - self.prices.credit_factor
         shift = s.ratings.shift - rest * sqrt(correlation / (1 - correlation))
         slope = s.classes["business"].slump
-        return self.unemployment.slump + (shift / slope if slope else 0.0)
+        return self.unemployment.slump + ratio(shift, slope)
 
     def _defaulting_at(self, rates: Array) -> Array:
         """The thresholds, with every rating's chance of default scaled to give these rates."""
         by_factor = super().common_thresholds(self.cycle)
         chances = np.maximum(ndtr(by_factor[..., -1]), _LEAST_RATE)
-        chances = chances * rates / (self.mix * chances).sum(axis=2, keepdims=True)
+        chances = chances * rates / (self.mix * chances).sum(axis=-1, keepdims=True)
         default = ndtri(np.minimum(chances, 1))[..., None]
-        thresholds = np.concatenate([np.maximum(by_factor[..., :-1], default), default], axis=3)
+        thresholds = np.concatenate([np.maximum(by_factor[..., :-1], default), default], axis=-1)
 
-        moved = np.einsum("bsr,bsrq->bsq", self.mix, matrix_of(thresholds)[..., :-1])
+        moved = (self.mix[..., None] * matrix_of(thresholds)[..., :-1]).sum(axis=-2)
         staying = (1 - self.all_settings.firms.exit_rate) * moved
-        self.mix = staying + (1 - staying.sum(axis=2, keepdims=True)) * self.segments.entry
+        self.mix = staying + (1 - staying.sum(axis=-1, keepdims=True)) * self.segments.entry
         return thresholds
 
 

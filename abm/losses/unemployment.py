@@ -2,6 +2,7 @@
 
 from math import isnan, nan
 
+from ...core.arrays import Number
 from .settings import UnemploymentSettings
 
 
@@ -16,7 +17,7 @@ class Unemployment:
         self.settings = settings
         self.level = self.change = self.slump = 0.0
 
-    def advance(self, growth: float, change: float = nan) -> None:
+    def advance(self, growth: Number, change: float = nan) -> None:
         """Move on a quarter. A `change` that is not known follows Okun's law.
 
         change = memory · last change − okun · 100 · GDP growth against its usual rate
@@ -24,5 +25,5 @@ class Unemployment:
         """
         s = self.settings
         self.change = s.memory * self.change - 100 * s.okun * growth if isnan(change) else change
-        self.level += self.change
+        self.level = self.level + self.change
         self.slump = s.slump_memory * (self.slump + self.change)

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from ...core.arrays import Number
+import numpy as np
+
+from ...core.arrays import Number, where
 from ..economy.cycle import Cycle, Growth
 from .real_time import RealTime
 from .source import Actors, Shocks, boom_factor
@@ -13,12 +15,12 @@ from .target_path import TargetPath
 class Shock:
     """The exogenous shocks of one quarter."""
 
-    growth: float = 0.0  # of GDP against trend, before feedback from credit
-    price: float = 0.0
-    appetite: float = 0.0
-    defaults: float = 0.0  # added to the credit factor
-    repaid: float = 0.0  # share of all loans that ended early: repaid, sold or inflated away
-    sold: float = 0.0  # share of bad loans resolved early, or late if it is negative
+    growth: Number = 0.0  # of GDP against trend, before feedback from credit
+    price: Number = 0.0
+    appetite: Number = 0.0
+    defaults: Number = 0.0  # added to the credit factor
+    repaid: Number = 0.0  # share of all loans that ended early: repaid, sold or inflated away
+    sold: Number = 0.0  # share of bad loans resolved early, or late if it is negative
     equity: Number = 0.0  # by bank
 
 
@@ -64,12 +66,13 @@ class GivenShocks(Shocks):
         cycle.trend = self._gdp_trend[min(max(cycle.quarter, 0), len(self.shocks))]
         return Growth(cycle.trend + surprise, surprise)
 
-    def set_factor(self, cycle: Cycle, boom: float) -> None:
+    def set_factor(self, cycle: Cycle, boom: Number) -> None:
         cycle.set_factor(boom + self._default_shock)
 
     def move_loans(self, model: Actors) -> None:
-        if self.shock and self.shock.repaid:
-            model.sector.be_repaid(asked=model.firms.repay_early(self.shock.repaid))
+        if self.shock and np.any(share := self.shock.repaid):
+            asked = model.firms.repay_early(share)
+            model.sector.be_repaid(where(share > 0, asked, model.sector.asked))
 
     def move_lenders(self, model: Actors) -> None:
         if self.shock:
@@ -85,16 +88,16 @@ class GivenShocks(Shocks):
 
     # Each of these is asked for just as it is needed, so that it can be solved for instead.
 
-    def growth_shock(self, model: Actors, shock: Shock) -> float:
+    def growth_shock(self, model: Actors, shock: Shock) -> Number:
         return shock.growth
 
-    def price_shock(self, model: Actors, shock: Shock) -> float:
+    def price_shock(self, model: Actors, shock: Shock) -> Number:
         return shock.price
 
-    def default_shock(self, model: Actors, shock: Shock) -> float:
+    def default_shock(self, model: Actors, shock: Shock) -> Number:
         return shock.defaults
 
-    def faded_default_shock(self, cycle: Cycle) -> float:
+    def faded_default_shock(self, cycle: Cycle) -> Number:
         """What remains of last quarter's shock to defaults: other_memory · last shock."""
         return cycle.settings.other_memory * self._default_shock
 
@@ -110,5 +113,5 @@ class GivenShocks(Shocks):
         super().move_economy(model)
 
 
-def expected_price_growth(model: Actors) -> float:
+def expected_price_growth(model: Actors) -> Number:
     return model.prices.expected(model.cycle.surprise, model.statistics.credit_surprise)

@@ -4,10 +4,11 @@ The model runs against trends that are fitted to the whole record, which nobody 
 """
 
 from collections import deque
-from math import exp, isnan, log, nan
+from math import isnan, nan
 
 import pandas as pd
 
+from ...core.arrays import Number, exp, log, towards
 from ...policies.macroprudential.credit_gap import OneSidedTrend
 from ..economy.statistics import Statistics
 from ..settings import Settings
@@ -32,7 +33,7 @@ class RealTime:
         self._prices = deque([0.0] * 4, 4)
 
     def restate(
-        self, statistics: Statistics, quarter: int, growth: float, price_growth: float
+        self, statistics: Statistics, quarter: int, growth: Number, price_growth: Number
     ) -> None:
         """Replace each of the quarter's figures that was measured against a fitted trend.
 
@@ -49,16 +50,16 @@ class RealTime:
         trend = self._trends[min(quarter, len(self._trends)) - 1]
         against_trend = statistics.actual.credit_to_gdp
         if isnan(observed):
-            self._scale *= exp(trend["credit"] - trend["gdp"])
+            self._scale = self._scale * exp(trend["credit"] - trend["gdp"])
         else:
             self._scale = observed / against_trend
-        price_growth += trend["price"]
+        price_growth = price_growth + trend["price"]
         weight = max(1 / quarter, self._least_weight)
-        self._mean_gdp += weight * (growth - self._mean_gdp)
-        self._mean_price += weight * (price_growth - self._mean_price)
+        self._mean_gdp = towards(self._mean_gdp, growth, weight)
+        self._mean_price = towards(self._mean_price, price_growth, weight)
         self._credit.append(statistics.credit_surprise + trend["credit"])
         self._prices.append(price_growth - self._mean_price)
-        self._log_price += self._prices[-1]
+        self._log_price = self._log_price + self._prices[-1]
         statistics.restate(
             *self._gap(quarter, self._scale * against_trend),
             gdp_growth_mean=4 * self._mean_gdp,
@@ -67,7 +68,7 @@ class RealTime:
             property_price_growth=sum(self._prices),
         )
 
-    def _gap(self, quarter: int, ratio: float) -> tuple[float, float]:
+    def _gap(self, quarter: int, ratio: Number) -> tuple[Number, Number]:
         """The ratio and its gap. Until the data begin, they are the first ratio and zero."""
         if quarter < self._next:
             return self._ratios[self._next], 0.0

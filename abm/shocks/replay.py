@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from math import isnan
 
+from ...core.arrays import Number
 from ..economy.cycle import Cycle, Growth
 from .source import Shocks
 
@@ -31,9 +32,9 @@ class Replay(Shocks):
         if quarter not in self._replayed:
             return cycle.draw_growth()
         growth = cycle.take_growth(self.observed[quarter - 1] if quarter > 0 else cycle.trend)
-        cycle.trend += (1 - cycle.history.trend_memory) * growth.surprise
+        cycle.trend = cycle.trend + (1 - cycle.history.trend_memory) * growth.surprise
         return growth
 
-    def set_factor(self, cycle: Cycle, boom: float) -> None:
+    def set_factor(self, cycle: Cycle, boom: Number) -> None:
         replaying = cycle.quarter in self._replayed
         cycle.set_factor(boom, growth_alone=replaying, observed=self.factors.get(cycle.quarter))

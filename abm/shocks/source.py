@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from ...core.arrays import Number
 from ..banks.behaviour import Behaviour
 from ..banks.market import Market
 from ..economy.appetite import Appetite
@@ -52,7 +53,7 @@ class Shocks:
         """GDP growth in the quarter after the cycle's present one."""
         return cycle.draw_growth()
 
-    def set_factor(self, cycle: Cycle, boom: float) -> None:
+    def set_factor(self, cycle: Cycle, boom: Number) -> None:
         """Set the credit factor. `boom` is what property prices and debt overhang add to it."""
         cycle.set_factor(boom)
 
@@ -66,6 +67,6 @@ class Shocks:
         """Change the quarter's statistics, once measured. Random shocks do nothing here."""
 
 
-def boom_factor(model: Actors) -> float:
+def boom_factor(model: Actors) -> Number:
     """What property prices and debt overhang add to the credit factor."""
     return model.prices.credit_factor + model.overhang.credit_factor

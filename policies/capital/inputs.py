@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...core.arrays import Array, Numbers
+from ...core.arrays import Array, Numbers, per_loan
 from ..book import Book
 from ..rules import InputRule
 
@@ -154,12 +154,13 @@ class CyclicalLgd(InputRule):
         data = book.published
         lgd = book.long_run_lgd
         if self.form == "resti":
-            return resti_lgd(data.default_rate(4), lgd)
+            return resti_lgd(per_loan(data.default_rate(4)), lgd)
         if self.form == "zsamboki":
-            return zsamboki_lgd(data.default_rate(20), data.long_run_default_rate, lgd)
+            rates = data.default_rate(20), data.long_run_default_rate
+            return zsamboki_lgd(per_loan(rates[0]), per_loan(rates[1]), lgd)
         pd = book.mean(book.forecast.pd_within(4))
         mean_pd = book.mean(book.forecast.ttc_pd)
-        return repullo_lgd(pd[:, None, None], mean_pd[:, None, None], lgd)
+        return repullo_lgd(per_loan(pd), per_loan(mean_pd), lgd)
 
 
 def cyclical_confidence(score: Numbers, slope: float, confidence: float = 0.999) -> Numbers:
@@ -205,4 +206,4 @@ class CyclicalConfidence(InputRule):
     def value(self, book: Book) -> Numbers:
         data = book.published
         score = (data.gdp_growth - data.gdp_growth_mean) / data.gdp_growth_sd
-        return cyclical_confidence(score, self.slope, book.confidence)
+        return cyclical_confidence(per_loan(score), self.slope, book.confidence)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, Number
 
 SMOOTHING = 400_000
 
@@ -26,7 +26,7 @@ class OneSidedTrend:
         self._level = self._slope = 0.0
         self._variances = 1.0, 1.0, 2.0  # of the level, of both together, of the slope
 
-    def update(self, value: float) -> float:
+    def update(self, value: Number) -> Number:
         """Add this quarter's value, and return the trend."""
         self._seen += 1
         if self._seen <= 2:
@@ -37,8 +37,8 @@ class OneSidedTrend:
         level = level + 2 * both + slope
         both = both + slope
         surprise = (value - self._level - self._slope) / (1 + level)
-        self._level += self._slope + level * surprise
-        self._slope += both * surprise
+        self._level = self._level + (self._slope + level * surprise)
+        self._slope = self._slope + both * surprise
         self._variances = level / (1 + level), both / (1 + level), slope - both**2 / (1 + level)
         return self._level
 

@@ -29,7 +29,7 @@ class Indicator:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self._year: deque[tuple[Array, Array, Array]] = deque(maxlen=5)
+        self._year: deque[tuple[Array, ...]] = deque(maxlen=5)
         self._count = 0
         self._mean: Numbers = 0.0
         self._squares: Numbers = 0.0
@@ -56,7 +56,7 @@ class Indicator:
     def of_banks(self, banks: slice) -> "Indicator":
         """A copy with the same history, for some of this indicator's banks."""
         part = Indicator(self.name)
-        part._year.extend((a[banks], b[banks], c[banks]) for a, b, c in self._year)
+        part._year.extend(tuple(of_banks(part, banks) for part in row) for row in self._year)
         part._count = self._count
         part._mean = of_banks(self._mean, banks)
         part._squares = of_banks(self._squares, banks)

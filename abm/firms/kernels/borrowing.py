@@ -13,18 +13,27 @@ from .tables import LAXITY_STEP, MOST_LAXITY, cell_of
 class Terms(NamedTuple):
     """The terms of this quarter's credit market. Tables are by bank, segment and rating."""
 
+    # In a batch, these have an axis of paths.
     offers: Array
-    demand: float  # what a firm of size 1 asks for at the reference rate
     standards: Array  # by bank and segment: the log of what banks multiply requests by
-    reference_rates: Array  # by segment and rating
-    rate_elasticity: float
     weights: Array  # what a loan uses of its bank's limit
     limits: Array  # by bank
+    demand: Any  # what a firm of size 1 asks for at the reference rate
+    cent: Any
+    # These are alike on all paths.
+    reference_rates: Array  # by segment and rating
+    rate_elasticity: float
     mobility: Array  # by segment
     term: Array  # by segment
     switching_gain: float
     reapply_above: float
-    cent: float
+
+
+@inlined
+def terms_on(terms: Terms, n: int) -> Terms:
+    """The terms on a batch's path number n."""
+    tables = terms.offers[n], terms.standards[n], terms.weights[n], terms.limits[n]
+    return Terms(*(tables + (terms.demand[n, 0], terms.cent[n, 0]) + terms[6:]))  # noqa: RUF005
 
 
 @allocating

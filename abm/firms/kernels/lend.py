@@ -3,20 +3,30 @@
 import numpy as np
 
 from ....core.arrays import Array
-from .borrowing import Terms, amounts_asked, chosen_bank, laxity, ration
+from .borrowing import Terms, amounts_asked, chosen_bank, laxity, ration, terms_on
 from .compiler import allocating, compiled, inlined
 from .draws import draw
-from .tables import FirmTable, Sums, cell_of, fetch_ahead, weigh
+from .tables import FirmTable, Sums, cell_of, fetch_ahead, firms_on, sums_on
+
+
+@allocating
+def clear_markets(
+    batch: FirmTable, sums: Sums, scratch: Array, keys: Array, quarter: int, terms: Terms
+) -> Array:
+    """Clear each path's market. Returns the sums of new loans and of their interest, by path."""
+    new = np.empty((len(keys), 2))
+    for n in range(len(keys)):
+        new[n, 0], new[n, 1] = clear_market(
+            firms_on(batch, n), sums_on(sums, n), scratch, keys[n, 0], quarter, terms_on(terms, n)
+        )
+    return new
 
 
 @allocating
 def clear_market(
     firms: FirmTable, sums: Sums, scratch: Array, key: np.uint64, quarter: int, terms: Terms
 ) -> tuple[float, float]:
-    """Clear the credit market: firms apply, some switch bank, banks ration, and loans are booked.
-
-    Returns the sums of new loans and of their interest.
-    """
+    """Firms apply, some switch bank, banks ration, and loans are booked."""
     applicants = scratch[: find_applicants(firms.due, quarter, scratch)]
     sizes = np.zeros(terms.offers.shape)
     mobile = np.empty(len(applicants), np.uint32)
@@ -167,7 +177,10 @@ def _times(one: Array, other: Array) -> Array:
 @allocating
 def _left(limits: Array, amounts: Array, rates: Array, least: float) -> Array:
     """What is left of each bank's limit: max(limit − Σ amounts · rates, least)."""
-    left = weigh(amounts, rates)
-    for bank in range(len(left)):
-        left[bank] = max(limits[bank] - left[bank], least)
+    left, each = np.empty(len(limits)), amounts.size // len(limits)
+    for bank in range(len(limits)):
+        used = 0.0
+        for cell in range(bank * each, (bank + 1) * each):
+            used += amounts.flat[cell] * rates.flat[cell]
+        left[bank] = max(limits[bank] - used, least)
     return left

@@ -8,7 +8,17 @@ from ....core.arrays import Array
 from .compiler import allocating, compiled
 from .draws import draw, draw_whole, in_steps, normal_cdf
 from .ratings import Chances, Odds, chances_of, first_rating, next_rating, seasoned_laxity
-from .tables import DEFAULTED, LEFT, FirmTable, Sums, cell_of, fetch_ahead, shared_cell_of
+from .tables import (
+    DEFAULTED,
+    LEFT,
+    FirmTable,
+    Sums,
+    cell_of,
+    fetch_ahead,
+    firms_on,
+    shared_cell_of,
+    sums_on,
+)
 
 
 class Outcomes(NamedTuple):
@@ -23,25 +33,22 @@ class Outcomes(NamedTuple):
 
 @allocating
 def migrate(
-    firms: FirmTable, sums: Sums, keys: Array, quarter: int, odds: Odds, scratch: Array
+    batch: FirmTable, all_sums: Sums, keys: Array, quarter: int, all_odds: Odds, scratch: Array
 ) -> tuple[Array, Array]:
-    """Migrate every firm by one quarter. Returns the amounts of `Outcomes`, and its counts."""
-    chances = chances_of(odds)
-    low, span = draws_that_change_nothing(odds, chances)
-    count = find_movers(firms, keys[0], quarter, low, span, odds.exit_rate, scratch)
-
-    amounts = np.zeros((4, len(sums.interest)))
-    outcomes = Outcomes(
-        interest=amounts[0],
-        repaid=amounts[1],
-        defaulted=amounts[2],
-        losses=amounts[3],
-        defaults=np.zeros(len(sums.firms), np.int64),
-    )
-    for bank, interest in enumerate(sums.interest):
-        outcomes.interest[bank] = interest / 4
-    move(firms, sums, scratch[:count], keys, quarter, odds, chances, outcomes)
-    return amounts, outcomes.defaults
+    """Migrate every firm on every path. Returns the amounts of `Outcomes`, and its counts."""
+    paths, banks = all_sums.interest.shape
+    amounts, defaults = np.zeros((4, paths, banks)), np.zeros(all_sums.firms.shape, np.int64)
+    for n in range(paths):
+        firms, sums = firms_on(batch, n), sums_on(all_sums, n)
+        odds = Odds(all_odds.thresholds[n], all_odds.lgd[n], *all_odds[2:])
+        chances = chances_of(odds)
+        low, span = draws_that_change_nothing(odds, chances)
+        count = find_movers(firms, keys[n, 0], quarter, low, span, odds.exit_rate, scratch)
+        outcomes = Outcomes(amounts[0, n], amounts[1, n], amounts[2, n], amounts[3, n], defaults[n])
+        for bank, interest in enumerate(sums.interest):
+            outcomes.interest[bank] = interest / 4
+        move(firms, sums, scratch[:count], keys[n], quarter, odds, chances, outcomes)
+    return amounts, defaults
 
 
 @allocating

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays import Array
-from .compiler import allocating, compiled, inlined, prefetch
+from .compiler import compiled, inlined, prefetch
 
 # A quarter touches about one firm in five. In a large economy the wait for memory costs more than
 # the work, so what is read of one firm lies together. What is read of all firms is kept apart.
@@ -55,6 +55,17 @@ class Sums(NamedTuple):
 
 
 @inlined
+def firms_on(firms: FirmTable, n: int) -> FirmTable:
+    """The firms of a batch's path number n."""
+    return FirmTable(firms.rows[n], firms.bank[n], firms.rating[n], firms.due[n], firms.links[n])
+
+
+@inlined
+def sums_on(sums: Sums, n: int) -> Sums:
+    return Sums(sums.exposure[n], sums.interest[n], sums.asked[n], sums.demand[n], sums.firms[n])
+
+
+@inlined
 def cell_of(table: Array, bank: int, segment: int, rating: int) -> np.uint64:
     """The index of a cell in a flattened table. It serves all tables of that shape."""
     _, segments, ratings = table.shape
@@ -79,32 +90,22 @@ def fetch_ahead(rows: Array, listed: Array, turn: int) -> None:
 
 
 @compiled
-def sum_by_origin(firms: FirmTable, exposure: Array) -> None:
-    for number, firm in enumerate(firms.rows):
-        bank, rating = firms.bank[number], firms.rating[number]
-        exposure[bank, firm.segment, rating, firm.original_rating] += firm.loan
+def sum_by_origin(batch: FirmTable, exposure: Array) -> None:
+    for path in range(len(exposure)):
+        firms, loans = firms_on(batch, path), exposure[path]
+        for number, firm in enumerate(firms.rows):
+            bank, rating = firms.bank[number], firms.rating[number]
+            loans[bank, firm.segment, rating, firm.original_rating] += firm.loan
 
 
 @compiled
-def sum_afresh(firms: FirmTable, sums: Sums) -> None:
-    for number, firm in enumerate(firms.rows):
-        bank, rating = firms.bank[number], firms.rating[number]
-        sums.exposure[bank, firm.segment, rating] += firm.loan
-        sums.asked[bank, firm.segment, rating] += firm.asked
-        sums.interest[bank] += np.float64(firm.loan) * firm.rate
-        sums.demand[0] += firm.demand
-        sums.firms[rating] += 1
-
-
-@allocating
-def weigh(amounts: Array, rates: Array) -> Array:
-    """Each bank's sum of amount × rate. One table of rates may serve all banks."""
-    totals = np.empty(len(amounts))
-    each = amounts.size // len(amounts)
-    for bank in range(len(amounts)):
-        first_rate = bank * each if rates.size > each else 0
-        total = 0.0
-        for cell in range(each):
-            total += amounts.flat[bank * each + cell] * rates.flat[first_rate + cell]
-        totals[bank] = total
-    return totals
+def sum_afresh(batch: FirmTable, all_sums: Sums) -> None:
+    for path in range(len(batch.rows)):
+        firms, sums = firms_on(batch, path), sums_on(all_sums, path)
+        for number, firm in enumerate(firms.rows):
+            bank, rating = firms.bank[number], firms.rating[number]
+            sums.exposure[bank, firm.segment, rating] += firm.loan
+            sums.asked[bank, firm.segment, rating] += firm.asked
+            sums.interest[bank] += np.float64(firm.loan) * firm.rate
+            sums.demand[0] += firm.demand
+            sums.firms[rating] += 1
