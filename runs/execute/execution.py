@@ -20,9 +20,10 @@ from .progress import Tally, tell
 
 MANY_RUNS = 10_000  # for a job that repays every worker
 _WORTH_AN_ESTIMATE = 20  # seconds
+_WORKERS = 16  # that a cluster is taken to have, when work is cut up
 _BARE_PROCESS = 250_000_000  # bytes
 # Work is counted in firm-quarters. The Python of one quarter costs about as much as so many firms,
-_FIRMS_PER_QUARTER = 15_000
+_FIRMS_PER_QUARTER = 3_000
 _WORTH_A_WORKER = 120_000_000  # and starting a process as much as this
 
 
@@ -54,16 +55,16 @@ class Execution:
         it has already, and the job is `resumable` if it keeps them on disk.
         """
         regimes, total = len(experiment.regimes), experiment.run_count
-        todo = list(pieces(experiment, finished))
-        remaining = regimes * sum(len(piece.paths) for piece in todo)
+        remaining = regimes * sum(len(piece.paths) for piece in pieces(experiment, finished))
         sweeping = bool(experiment.points[0])
         tally = Tally(self.progress)
         tally.resume(total, remaining, "runs")
-        if not todo:
+        if not remaining:
             return 1
         if sweeping and remaining == total:
             tally.say(f"{total:,} runs.")
         processes = 1 if self.scheduler else self.processes(experiment, remaining)
+        todo = list(pieces(experiment, finished, _WORKERS if self.scheduler else processes))
         jobs = min(processes, len(todo))
         arrivals = count()
 
@@ -117,9 +118,7 @@ class Execution:
 
     def processes(self, experiment: Experiment, runs: int) -> int:
         """The number of processes: `jobs`, or as many as the work repays and memory can hold."""
-        s = experiment.settings
-        if most := max(point.get("firms.count", 0) for point in experiment.points):
-            s = s.changed({"firms.count": most})
+        s = experiment.largest_settings
         jobs = min(process_count(self.jobs), runs)
         each = run_bytes(s, experiment.quarters(s)) + _BARE_PROCESS
         if self.jobs is not None:

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 
 from ...abm.economy.economies import Economy, EconomySource, read_economy
-from ...abm.events.calendar import episode_quarters, schedule, successors
+from ...abm.events.calendar import episode_quarters, schedule, successors, takes_batch
 from ...abm.memory import check_run_fits, table_bytes
 from ...abm.settings import Settings
 from ...core.errors import InputError
@@ -56,6 +56,12 @@ class Experiment:
     def run_count(self) -> int:
         return len(self.points) * len(self.regimes) * self.settings.run.paths
 
+    @property
+    def largest_settings(self) -> Settings:
+        """The settings with the most firms that any point has."""
+        most = max(point.get("firms.count", 0) for point in self.points)
+        return self.settings.changed({"firms.count": most} if most else {})
+
     def quarters(self, settings: Settings) -> int:
         return settings.run.quarters + (len(self.history.growth) if self.history else 0)
 
@@ -74,6 +80,13 @@ class Experiment:
     def describe(self) -> dict[str, Any]:
         """What decides the results, as plain values."""
         idle = no_effect_notes(self.given, self.regimes, self.settings, self.inputs, self.points)
+        idle += [
+            f"'{regime.name}' runs one path at a time, and so more slowly, since it has rules or "
+            "banks of your own, or switches on a trigger."
+            for regime in self.regimes
+            if self.settings.run.paths > 8
+            and not takes_batch(regime, self.settings.changed(regime.settings))
+        ]
         return {
             "regimes": [regime.describe() for regime in self.regimes],
             "seed": self.settings.run.seed,

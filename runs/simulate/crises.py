@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Array, ratio
+from ...core.arrays import Array, Number, ratio
 
 SEVERE_LOSS = 0.024  # of loans, in a year: Hardy and Schmieder (2013)
 CALM_LOSS = 0.01  # of loans, in a year
@@ -45,18 +45,17 @@ def _in_years_before(marked: Array, years: int = QUIET_YEARS) -> Array:
 
 
 def failure_starts(recapitalised: Array, in_breach: Array) -> Array:
-    """Mark the first quarter of each failure episode with 1, in tables of quarter × bank.
+    """Mark the first quarter of each failure with 1, in tables of (path ×) quarter × bank.
 
     An episode starts when a bank has to be recapitalised. It ends when the bank has met its
     minimum for four quarters in a row, so a rescue before then belongs to the same failure.
     """
     starts = np.zeros(recapitalised.shape)
-    quarters_to_recover = np.zeros(recapitalised.shape[1], int)
-    for quarter, (rescued, breached) in enumerate(
-        zip(recapitalised > 0, in_breach > 0, strict=True)
-    ):
+    quarters_to_recover: Number = 0
+    for quarter in range(starts.shape[-2]):
+        rescued, breached = recapitalised[..., quarter, :] > 0, in_breach[..., quarter, :] > 0
         recovering = quarters_to_recover > 0
-        starts[quarter] = rescued & ~recovering
+        starts[..., quarter, :] = rescued & ~recovering
         set_back = rescued | (recovering & breached)
         quarters_to_recover = np.where(
             set_back, RECOVERY_QUARTERS, quarters_to_recover - recovering

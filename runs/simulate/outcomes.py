@@ -1,29 +1,34 @@
-"""The summary of one run as a row of numbers."""
+"""The summary of each run as a row of numbers."""
 
 import numpy as np
 
 from ...abm.model import BankingModel
 from ...core.arrays import Array, ratio
-from .crises import annual_loss_rates, calm_years, crisis_starts, crisis_years, failure_starts
+from .crises import (
+    annual_loss_rates,
+    by_year,
+    calm_years,
+    crisis_starts,
+    crisis_years,
+    failure_starts,
+)
 from .twin import Twin
 
 
 def run_outcomes(
-    model: BankingModel, column: dict[str, Array], twin_growth: Array, dated_by: Twin | None = None
-) -> dict[str, float]:
-    """Summarise a finished run, whose system table is `column`, in means and standard deviations.
+    model: BankingModel, system: dict[str, Array], twin_growth: Array, dated_by: Twin | None = None
+) -> dict[str, Array]:
+    """Summarise each finished path in means and standard deviations, from its `system` table.
 
     `downturn_` columns count 0 outside downturns, and likewise for `calm_` and `crisis_`. Those
     two states are read from `dated_by`, so that they fall on the same dates under every regime.
     """
-    settings = model.settings
-    downturn = column["downturn"]
-    requirement = column["requirement"]
-    banks = settings.banks.count
+    settings, banks = model.settings, model.settings.banks.count
+    column = {name: np.atleast_2d(values) for name, values in system.items()}  # path × quarter
+    downturn, requirement = column["downturn"], column["requirement"]
     off_trend = 4 * (column["quarterly_credit_growth"] - np.log1p(settings.firms.trend_growth))
-    whole_years = column["default_rate"][: len(downturn) // 4 * 4].reshape(-1, 4).mean(axis=1)
     means = ("rationing", "requirement", "capital_ratio", "spread", "default_rate", "output_lost")
-    crises = crisis_starts(annual_loss_rates(column["losses"][None], column["credit"][None]))
+    crises = crisis_starts(annual_loss_rates(column["losses"], column["credit"]))
     buffer = column["capital_ratio"] - ratio(requirement * column["credit"], column["rwa"])
     credit_against_trend = _credit_against_trend(model, off_trend / 4)
     allowance = ratio(column["allowance"], column["credit"])
@@ -36,34 +41,35 @@ def run_outcomes(
         "allowance": allowance,
     }
     states = _calm_and_crisis(dated_by) if dated_by else {}
+    failures = failure_starts(model.records.by_bank("failed"), model.records.by_bank("in_breach"))
     return {
-        **{name: column[name].mean() for name in means},
-        "capital_held": ratio(column["capital"], column["credit"]).mean(),
+        **{name: _mean(column[name]) for name in means},
+        "capital_held": _mean(ratio(column["capital"], column["credit"])),
         "credit_growth_sd": _sd(column["credit_growth"]),
-        "twin_credit_growth_sd": _sd(twin_growth),
+        "twin_credit_growth_sd": _sd(np.atleast_2d(twin_growth)),
         "requirement_sd": _sd(requirement),
         "requirement_gdp_correlation": _correlation(requirement, column["annual_gdp_growth"]),
-        "default_rate_sd": _sd(whole_years),
-        "downturn": downturn.mean(),
-        "downturn_credit_growth": (downturn * off_trend).mean(),
-        "downturn_rationing": (downturn * column["rationing"]).mean(),
-        "downturn_output_lost": (downturn * column["output_lost"]).mean(),
-        "breach_rate": column["breaches"].mean() / banks,
-        "failure_rate": 4 * column["failures"].mean() / banks,
-        "crisis_rate": crises.mean() if crises.size else np.nan,
+        "default_rate_sd": _sd(by_year(column["default_rate"]).mean(axis=2)),
+        "downturn": _mean(downturn),
+        "downturn_credit_growth": _mean(downturn * off_trend),
+        "downturn_rationing": _mean(downturn * column["rationing"]),
+        "downturn_output_lost": _mean(downturn * column["output_lost"]),
+        "breach_rate": _mean(column["breaches"]) / banks,
+        "failure_rate": 4 * _mean(column["failures"]) / banks,
+        "crisis_rate": _mean(crises),
         "worst_output_fall": _worst_fall(column["gdp_growth"]),
-        "credit_level": ratio(column["credit"], column["credit_unconstrained"], 1.0).mean() - 1,
-        "buffer_held": buffer.mean(),
+        "credit_level": _mean(ratio(column["credit"], column["credit_unconstrained"], 1.0)) - 1,
+        "buffer_held": _mean(buffer),
         "buffer_gdp_correlation": _correlation(buffer, column["annual_gdp_growth"]),
-        "annual_profit": 4 * column["profit"].mean(),
-        "equity": column["equity"].mean(),
-        "failure_episode_rate": 4 * _failure_episodes(model, column) / len(downturn) / banks,
-        "credit_against_trend": credit_against_trend.mean(),
-        "gdp_effect": column["credit_effect"].mean(),
-        "allowance_held": allowance.mean(),
-        **{state: quarters.mean() for state, quarters in states.items()},
+        "annual_profit": 4 * _mean(column["profit"]),
+        "equity": _mean(column["equity"]),
+        "failure_episode_rate": 4 * _mean(np.atleast_2d(failures.sum(axis=-1))) / banks,
+        "credit_against_trend": _mean(credit_against_trend),
+        "gdp_effect": _mean(column["credit_effect"]),
+        "allowance_held": _mean(allowance),
+        **{state: _mean(quarters) for state, quarters in states.items()},
         **{
-            f"{state}_{name}": (quarters * series).mean()
+            f"{state}_{name}": _mean(quarters * series)
             for state, quarters in states.items()
             for name, series in by_state.items()
         },
@@ -72,18 +78,10 @@ def run_outcomes(
 
 def _calm_and_crisis(twin: Twin) -> dict[str, Array]:
     """1 in the quarters of calm years, and in those of crises. Many years are neither."""
-    rates = annual_loss_rates(twin.losses[None], twin.credit[None])
-    left_over = np.zeros(len(twin.losses) % 4)
+    rates = annual_loss_rates(np.atleast_2d(twin.losses), np.atleast_2d(twin.credit))
+    left_over = np.zeros((len(rates), twin.losses.shape[-1] % 4))
     years = {"calm": calm_years(rates), "crisis": crisis_years(rates)}
-    return {state: np.append(marked.repeat(4), left_over) for state, marked in years.items()}
-
-
-def _failure_episodes(model: BankingModel, column: dict[str, Array]) -> float:
-    if not column["failures"].any():  # as on most paths, which need not build the banks' table
-        return 0.0
-    banks = model.records.banks()
-    shape = len(column["failures"]), -1
-    return failure_starts(banks["failures"].reshape(shape), banks["breaches"].reshape(shape)).sum()
+    return {state: np.hstack([marked.repeat(4, 1), left_over]) for state, marked in years.items()}
 
 
 def _credit_against_trend(model: BankingModel, growth_off_trend: Array) -> Array:
@@ -91,22 +89,31 @@ def _credit_against_trend(model: BankingModel, growth_off_trend: Array) -> Array
 
     The trend starts before the warm-up, from a level of credit that all regimes share.
     """
-    still_to_come = growth_off_trend.sum() - growth_off_trend.cumsum()
-    return model.statistics.credit_against_trend - still_to_come
+    so_far = growth_off_trend.cumsum(axis=1)
+    return model.statistics.credit_against_trend - (so_far[:, -1:] - so_far)
 
 
-def _worst_fall(growth: Array) -> float:
+def _worst_fall(growth: Array) -> Array:
     """The largest fall in log GDP within three years, against the path's own trend."""
-    level = np.append(0, (growth - growth.mean()).cumsum())
-    return max((level[:-lag] - level[lag:]).max() for lag in range(1, min(12, len(growth)) + 1))
+    level = np.insert(_deviations(growth).cumsum(axis=1), 0, 0.0, axis=1)
+    lags = range(1, min(12, growth.shape[1]) + 1)
+    return np.hstack([level[:, :-lag] - level[:, lag:] for lag in lags]).max(axis=1)
 
 
-def _sd(values: Array) -> float:
-    return values.std(ddof=1) if len(values) > 1 else np.nan
+def _mean(values: Array) -> Array:
+    return ratio(values.sum(axis=1), values.shape[1], np.full(len(values), np.nan))
 
 
-def _correlation(one: Array, other: Array) -> float:
+def _deviations(values: Array) -> Array:
+    return values - _mean(values)[:, None]
+
+
+def _sd(values: Array) -> Array:
+    return values.std(axis=1, ddof=1) if values.shape[1] > 1 else np.full(len(values), np.nan)
+
+
+def _correlation(one: Array, other: Array) -> Array:
     """The correlation of two series, or 0 if one is constant, as a flat requirement is."""
-    if min(np.ptp(one), np.ptp(other)) < 1e-12:
-        return 0.0
-    return np.corrcoef(one, other)[0, 1]
+    varies = np.minimum(np.ptp(one, axis=1), np.ptp(other, axis=1)) >= 1e-12
+    covariance = _mean(_deviations(one) * _deviations(other))
+    return ratio(covariance, varies * one.std(axis=1) * other.std(axis=1)).clip(-1, 1)

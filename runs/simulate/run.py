@@ -3,13 +3,15 @@
 import time
 import traceback
 from collections import defaultdict
-from collections.abc import Callable
-from functools import cache, partial
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...abm.events.calendar import takes_batch
+from ...abm.firms.kernels.tables import FirmTable
 from ...abm.firms.network import link_table
 from ...abm.model import BankingModel
 from ...abm.settings import Settings
@@ -19,9 +21,9 @@ from ...policies.regimes import Regime
 from ..plan.experiment import Experiment
 from ..plan.pieces import Done, Piece
 from .outcomes import run_outcomes
-from .solved import LEAST_OUTLOOK, Solved, solved_path
+from .solved import LEAST_OUTLOOK, Solved, model_of, solved_path
 from .stressed import Stressed, banks_table, system_table
-from .twin import TWIN_SERIES, Twin, twin_path
+from .twin import TWIN_SERIES, twin_path
 
 
 @cache
@@ -32,24 +34,38 @@ def load_kernels() -> None:
 def run_piece(experiment: Experiment, piece: Piece, keep: tuple[str, ...]) -> Done:
     """Run a piece and return the tables in `keep`.
 
-    A run that raises is noted, and the rest go on.
+    If a batch fails, its paths run singly. A run that raises is noted, and the rest go on.
     """
     load_kernels()
     started = time.perf_counter()
     settings = experiment.settings.changed(piece.point)
     parts: dict[str, list[Any]] = defaultdict(list)
     failures = []
-    solve = cache(partial(solved_path, experiment, settings))
+
+    @cache
+    def solve(paths: int | range) -> Solved | None:
+        if isinstance(paths, int):
+            return solved_path(experiment, settings, paths)
+        return experiment.inputs.past and Solved.together([solve(path) for path in paths])
+
+    def run(regime: Regime, paths: int | range) -> None:
+        tables = _run(experiment, regime, settings, paths, keep, solve(paths))
+        for name in tables.keys() & keep:
+            numbers = [0] if name == "links" else np.ravel(paths).tolist()
+            keys = [{"regime": regime.name, "path": path, **piece.point} for path in numbers]
+            parts[name].append((keys, tables[name]))
+
     for regime in experiment.regimes:
-        for path in piece.paths:
-            key = {"regime": regime.name, "path": path, **piece.point}
-            try:
-                tables = _run(experiment, regime, settings, path, keep, solve(path))
-            except Exception as error:
-                failures.append(key | _describe(error))
+        if len(piece.paths) > 1 and takes_batch(regime, settings.changed(regime.settings)):
+            with suppress(Exception):
+                run(regime, piece.paths)
                 continue
-            for name in tables.keys() & keep:
-                parts[name].append((key, tables[name]))
+        for path in piece.paths:
+            try:
+                run(regime, path)
+            except Exception as error:
+                key = {"regime": regime.name, "path": path, **piece.point}
+                failures.append(key | _describe(error))
     joined = {name: _join(part) for name, part in parts.items()}
     return Done(piece, joined, failures, time.perf_counter() - started)
 
@@ -58,20 +74,20 @@ def _run(
     experiment: Experiment,
     regime: Regime,
     settings: Settings,
-    path: int,
+    path: int | range,
     keep: tuple[str, ...],
     solved: Solved | None,
 ) -> dict[str, dict[str, Any]]:
     if isinstance(regime, Stressed) and (test := experiment.inputs.stress):
         return _with_dates(_stress_tables(test.run(regime.scale, not regime.fixed)), experiment)
-    model, get_twin = _model_and_twin(experiment, regime, settings, path, solved)
+    twin = twin_path(experiment, regime, settings, path, solved)
+    model = model_of(experiment, solved, regime, settings=settings, path=path)
     outlook = None
     if solved and "outlook" in keep:
         outlook = solved.outlook(model)
-    links = _tightest_links(model) if path == 0 and "links" in keep else None
+    links = _tightest_links(model) if np.min(path) == 0 and "links" in keep else None
     model.run_model()
     system = model.records.system()
-    twin = get_twin()
     system["credit_unconstrained"] = twin.credit
     system["output_lost"] = twin.credit_effect - system["credit_effect"]
     dated_by = twin
@@ -80,10 +96,8 @@ def _run(
         uncapped = Regime("basel1", settings=regime.settings)
         dated_by = twin_path(experiment, uncapped, settings, path, solved)
     outcomes = run_outcomes(model, system, twin.credit_growth, dated_by)
-    tables: dict[str, dict[str, Any]] = {
-        "system": system,
-        "runs": {name: [value] for name, value in outcomes.items()},
-    }
+    runs = {name: values[:, None] for name, values in outcomes.items()}
+    tables: dict[str, dict[str, Any]] = {"system": system, "runs": runs}
     if "banks" in keep:
         tables["banks"] = banks = model.records.banks()
         if tape := experiment.inputs.model.get("loans"):
@@ -106,7 +120,7 @@ def _stress_tables(run: Projection) -> dict[str, dict[str, Any]]:
     outcomes = run_outcomes(run, system, demand[4:] - demand[:-4])
     return {
         "system": system,
-        "runs": {name: [value] for name, value in outcomes.items()},
+        "runs": outcomes,
         "banks": banks_table(run),
         "borrowers": run.records.borrowers(),
     }
@@ -126,49 +140,35 @@ def _with_dates(
     return tables
 
 
-def _model_and_twin(
-    experiment: Experiment, regime: Regime, settings: Settings, path: int, solved: Solved | None
-) -> tuple[BankingModel, Callable[[], Twin]]:
-    """The model for one run, and a function that gives its twin once the model has run."""
-    inputs = experiment.inputs
-    twin_run = twin_path(experiment, regime, settings, path, solved)
-    build: Callable[..., BankingModel] = (
-        solved.model if solved else partial(BankingModel, **inputs.model)
-    )
-    return build(regime, settings=settings, path=path), lambda: twin_run
-
-
 def _tightest_links(model: BankingModel) -> dict[str, Any]:
-    """Run to the end, keeping the network of the quarter in which most credit is refused."""
-    sums = model.firms.sums
+    """Run to the end, keeping the first path's network of the quarter in which most is refused."""
+    table, sums = model.firms.by_path()
     links = {}
     least = np.inf
     while model.running:
         model.step()
-        if (granted := sums.exposure.sum() / max(sums.asked.sum(), 1e-300)) < least:
-            links = link_table(model.firms.table, model.cycle.quarter)
+        if (granted := sums.exposure[0].sum() / max(sums.asked[0].sum(), 1e-300)) < least:
+            links = link_table(FirmTable(*(column[0] for column in table)), model.cycle.quarter)
             least = granted
     return links
 
 
-def _join(keyed: list[tuple[dict[str, Any], dict[str, Any]]]) -> pd.DataFrame:
-    """One table from the columns of several runs, with each run's keys in front.
+def _join(keyed: list[tuple[list[dict[str, Any]], dict[str, Any]]]) -> pd.DataFrame:
+    """One table from the columns of several batches, with each run's keys in front.
 
     A series that only some classes of bank record is empty for the rest.
     """
-    keys, parts = zip(*keyed, strict=True)
-    lengths = [len(next(iter(part.values()))) for part in parts]
-    front = pd.DataFrame(keys).iloc[np.repeat(np.arange(len(keys)), lengths)].reset_index(drop=True)
-    body = {
-        name: np.concatenate(
-            [
-                part[name] if name in part else np.full(length, np.nan)
-                for part, length in zip(parts, lengths, strict=True)
-            ]
-        )
-        for name in dict.fromkeys(name for part in parts for name in part)
-    }
-    return pd.concat([front, pd.DataFrame(body)], axis=1)
+    shapes = [(len(keys), next(iter(part.values())).shape[-1]) for keys, part in keyed]
+    rows = np.concatenate([np.full(*shape) for shape in shapes])
+    front = pd.DataFrame([key for keys, _ in keyed for key in keys])
+    columns = dict(front.iloc[np.repeat(np.arange(len(front)), rows)].reset_index(drop=True))
+    for name in dict.fromkeys(name for _, part in keyed for name in part):
+        tables = [
+            np.broadcast_to(part.get(name, np.nan), shape).ravel()
+            for (_, part), shape in zip(keyed, shapes, strict=True)
+        ]
+        columns[name] = np.concatenate(tables)
+    return pd.DataFrame(columns, copy=False)
 
 
 def _describe(error: Exception) -> dict[str, str]:

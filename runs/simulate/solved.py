@@ -1,7 +1,7 @@
-"""A path of a counterfactual: its shocks, solved once for all regimes, and its trends put back."""
+"""A counterfactual's paths: their shocks, solved once for all regimes, and trends put back."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from ...abm.shocks.given import GivenShocks, Shock
 from ...abm.shocks.implied_factor import pinned_for
 from ...abm.shocks.real_time import RealTime
 from ...abm.shocks.shock_inversion import ShockInversion
-from ...core.arrays import Array
+from ...core.arrays import Array, Number
 from ...policies.regimes import Regime
 from ..plan.experiment import Experiment
 from ..plan.inputs import Past
@@ -44,35 +44,48 @@ Columns = dict[str, Any]
 
 @dataclass(frozen=True)
 class Solved:
-    """The shocks under which one path reproduces a country's data, with the trends taken out."""
+    """The shocks under which a path or a batch reproduces a country's data, less its trends."""
 
     past: Past
     settings: Settings
     shocks: list[Shock]
     credit_trend: float  # the model's, in logs
-    first_credit: float
-    price_start: float
+    first_credit: Number
+    price_start: Number
     twins: dict[Any, Any] = field(default_factory=dict)  # cached, as they depend on the shocks
 
-    def model(self, regime: Regime, **options: Any) -> BankingModel:
-        shocks = GivenShocks(self.past.target, self.shocks, _real_time(self.past, self.settings))
-        return BankingModel(regime, shocks=shocks, gdp=self.past.country.history, **options)
+    @classmethod
+    def together(cls, paths: Sequence["Solved"]) -> "Solved":
+        """A batch, from its paths. Shocks are solved one path at a time."""
+
+        def stacked(values: Iterable[Number]) -> Array:
+            return np.vstack(np.broadcast_arrays(*values))
+
+        quarters = zip(*([astuple(shock) for shock in one.shocks] for one in paths), strict=True)
+        return replace(
+            paths[0],
+            shocks=[Shock(*map(stacked, zip(*shocks, strict=True))) for shocks in quarters],
+            first_credit=stacked(one.first_credit for one in paths),
+            price_start=stacked(one.price_start for one in paths),
+            twins={},
+        )
 
     def outlook(self, model: BankingModel) -> Columns:
         """Run the model to the end of the data, and simulate several futures from there."""
         end = self.past.target.quarters
         model.run_to(end)
         tables = branch(model, FUTURES, max(model.quarters - end, LEAST_OUTLOOK))
-        future, ahead = np.indices(tables["credit"].shape, np.int32).reshape(2, -1)
+        future, ahead = np.indices(tables["credit"].shape[-2:], np.int32).reshape(2, -1)
         keys = {"future": future, "quarter": end + 1 + ahead}
-        return keys | {name: table.ravel() for name, table in tables.items()}
+        return keys | {name: table.reshape(-1, len(future)) for name, table in tables.items()}
 
     def shock_columns(self, system: Columns) -> Columns:
         """Each quarter's shocks. Equity is a share of the regime's own loans."""
         columns = {}
         for series in SHOCK_SERIES:
-            column = columns[series.name] = np.full(len(system["quarter"]), np.nan)
-            column[: len(self.shocks)] = [np.sum(getattr(s, series.read)) for s in self.shocks]
+            column = columns[series.name] = np.full(system["credit"].shape, np.nan)
+            for quarter, shock in enumerate(self.shocks):
+                column[..., quarter] = np.atleast_1d(getattr(shock, series.read)).sum(axis=-1)
         columns["equity_shock"] /= system["credit"]
         return columns
 
@@ -84,14 +97,14 @@ class Solved:
         extra = target.trend_over("credit", rows.max() + 1) - self.credit_trend
         scale = levels["credit"].iloc[0] / self.first_credit * np.exp(extra.cumsum())
         for name in table.keys() & {series.name for series in declared if series.unit == "amount"}:
-            table[name] = table[name] * scale[rows]
+            table[name] = table[name] * scale[..., rows]
         if "credit_growth" in table:
             table["quarterly_credit_growth"] = table["quarterly_credit_growth"] + extra[rows]
             over_a_year = np.convolve(np.append([extra[0]] * 3, extra), np.ones(4), "valid")
             table["credit_growth"] = table["credit_growth"] + over_a_year[rows]
         if "property_price" in table:
             table["property_price"] = (
-                table["property_price"] * self._price_trend(rows.max() + 1)[rows]
+                table["property_price"] * self._price_trend(rows.max() + 1)[..., rows]
             )
 
     def _price_trend(self, quarters: int) -> Array:
@@ -101,6 +114,17 @@ class Solved:
         if not len(known := np.flatnonzero(~np.isnan(prices))):
             return np.ones(quarters)
         return prices[known[0]] * np.exp(logs[1:] - logs[known[0]] - self.price_start)
+
+
+def model_of(
+    experiment: Experiment, solved: Solved | None, regime: Regime, **options: Any
+) -> BankingModel:
+    """The model for a run, on the experiment's files or on the shocks that were solved for."""
+    if solved is None:
+        return BankingModel(regime, **experiment.inputs.model, **options)
+    past = solved.past
+    shocks = GivenShocks(past.target, solved.shocks, _real_time(past, solved.settings))
+    return BankingModel(regime, shocks=shocks, gdp=past.country.history, **options)
 
 
 def solved_path(experiment: Experiment, settings: Settings, path: int) -> Solved | None:

@@ -4,8 +4,6 @@ It keeps everything else: the shocks, loan-to-value caps, recessions, booms and 
 switched off. Capital rules do not touch it, so one twin serves all regimes that have the same caps.
 """
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 from ...abm.model import BankingModel
@@ -16,9 +14,9 @@ from ...policies.dated_regimes import Succession
 from ...policies.regimes import Regime
 from ...policies.rules import LoanToValueCap
 from ..plan.experiment import Experiment
-from .solved import Solved
+from .solved import Solved, model_of
 
-_CACHE_SIZE = 1024
+_CACHE_SIZE = 64  # batches
 _UNCAPPED = "basel1"
 
 # The columns that come from setting a run beside its twin.
@@ -46,16 +44,19 @@ _recent: dict[Any, Twin] = {}
 
 
 def twin_path(
-    experiment: Experiment, regime: Regime, shared: Settings, path: int, solved: Solved | None
+    experiment: Experiment,
+    regime: Regime,
+    shared: Settings,
+    path: int | range,
+    solved: Solved | None,
 ) -> Twin:
-    """Run the twin of this regime's path, unless the same twin has been run already."""
+    """Run the twin of this regime's paths, unless the same twin has been run already."""
     rules, settings = without_capital_rules(regime, shared)
-    build: Callable[..., BankingModel] = (
-        solved.model if solved else partial(BankingModel, **experiment.inputs.model)
-    )
 
     def run() -> Twin:
-        model = build(rules, settings=settings, path=path, unconstrained=True)
+        model = model_of(
+            experiment, solved, rules, settings=settings, path=path, unconstrained=True
+        )
         model.run_model()
         return Twin.of(model)
 
