@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..abm.economy.economies import EconomySource
+from ..abm.memory import batch_width
 from ..analysis.evidence.comparison import (
     curve_table,
     default_table,
@@ -30,6 +31,8 @@ from .machinery.results import Results
 
 PATHS = 256
 REGIME = "basel1"
+
+_BATCH = 32  # paths of the experiments
 
 
 def evidence(
@@ -118,9 +121,11 @@ def evidence(
 def _experiments(experiment: Experiment, job: Job) -> pd.DataFrame:
     """The published experiments, with a row for each path. The results folder keeps each one."""
     settings = experiment.settings.flat()
-    paths = range(settings.pop("run.paths"))  # more paths build on the earlier ones
-    tasks = {key_of(settings, path): path for path in paths}
+    count, s = settings.pop("run.paths"), experiment.settings
+    width = min(batch_width(s, s.run.quarters), _BATCH)
+    batches = [range(count)[first : first + width] for first in range(0, count, width)]
+    tasks = {key_of(settings, str(paths)): paths for paths in batches}
     file = None if job.out is None else Store(job.out).checkpoint
-    unit = "paths of the experiments"
-    kept = resumed(job.execution, all_experiments, experiment, tasks, file, unit, len(paths))
-    return pd.DataFrame([kept[key] for key in tasks])
+    unit = "batches of the experiments"
+    kept = resumed(job.execution, all_experiments, experiment, tasks, file, unit, count)
+    return pd.concat([pd.DataFrame(kept[key]) for key in tasks], ignore_index=True)

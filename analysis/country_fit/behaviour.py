@@ -54,15 +54,11 @@ def fit_behaviour(
 
     def misfit(values: Array, names: list[str]) -> Array:
         trial = settings.changed({"run.quarters": 0, **dict(zip(names, values, strict=True))})
-        moments = []
-        for path in range(PATHS):
-            model = BankingModel(
-                regime, settings=trial, path=path, gdp=recent, defaults=observed.defaults
-            )
-            model.run_model()
-            moments.append(
-                _moments(rows(model.to_frame()["credit_growth"].set_axis(recent.growth.index)))
-            )
+        files = {"gdp": recent, "defaults": observed.defaults}
+        model = BankingModel(regime, settings=trial, path=range(PATHS), **files)
+        model.run_model()
+        growth = model.records.system()["credit_growth"]
+        moments = [_moments(rows(pd.Series(path, recent.growth.index))) for path in growth]
         return (np.mean(moments, axis=0) - target) / scale
 
     def search(names: list[str], steps: int) -> OptimizeResult:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...abm.economy.scars import excess_bad_loans
+from ...abm.memory import batch_width
 from ...runs.execute.checkpoint import Checkpoint, key_of
 from ...runs.execute.execution import Execution
 from ...runs.plan.experiment import Experiment
@@ -19,7 +19,7 @@ from ..evidence.treatments import Numbers, run_with_trials
 from ..moments.annual_growth import Years, lagged, years_of_paths
 from ..moments.definitions import MOMENTS, moments_of
 
-_PATHS_IN_A_TASK = 8
+_SLOW_RISE_EVERY = 4  # paths. It costs most to run, and varies least from one to the next.
 _THRESHOLDS = (0.8, 0.87, 0.93, 1.0, 1.07, 1.15, 1.25)
 _YEAR_AHEAD = np.arange(1, 5)
 
@@ -37,7 +37,7 @@ class Task(NamedTuple):
 class Simulated(NamedTuple):
     years: Years
     factor: np.ndarray  # path × quarter
-    banks: list[Numbers]  # their moments, and their responses to requirements, by path
+    banks: pd.DataFrame  # their moments, and their responses to requirements, by path
 
 
 @dataclass
@@ -58,7 +58,8 @@ class Simulator:
         candidates can take their dates from it, and then differ smoothly.
         """
         keys = [self._key(changes, paths, dated_by) for changes in candidates]
-        shares = [paths[n : n + _PATHS_IN_A_TASK] for n in range(0, len(paths), _PATHS_IN_A_TASK)]
+        width = batch_width(s := self.experiment.settings, s.run.quarters)
+        shares = [paths[n : n + width] for n in range(0, len(paths), width)]
         tasks = {
             key: [Task(changes, share, dated_by) for share in shares]
             for key, changes in zip(keys, candidates, strict=True)
@@ -81,7 +82,7 @@ class Simulator:
 def _pooled_statistics(parts: list[Simulated]) -> Numbers:
     years = Years.joined([part.years for part in parts])
     factor = np.vstack([part.factor for part in parts])
-    banks = pooled(pd.DataFrame([row for part in parts for row in part.banks]))
+    banks = pooled(pd.concat([part.banks for part in parts]))
     of_cycles = moments_of(years).to_dict() | _smooth_crises(years)
     return of_cycles | banks.to_dict() | default_moments(years) | _as_ar1(factor)
 
@@ -119,35 +120,29 @@ def _simulate(experiment: Experiment, task: Task) -> Simulated:
     from ...abm.model import BankingModel
 
     settings = experiment.settings.changed(task.changes)
-    years, factors, banks = [], [], []
-    for path in task.paths:
-        model = BankingModel(experiment.regimes[0], settings=settings, path=path)
-        losses = None if task.dated_by is None else _loss_rates(experiment, task.dated_by, path)
-        # The slow rise in capital costs most to run, and varies least from path to path.
-        trials = FITTED_TRIALS if path % 4 == 0 else FITTED_TRIALS | {"any": []}
-        responses = run_with_trials(model, trials, losses)
-        system = model.records.system()
-        years.append(years_of_paths(system))
-        if losses is not None:
-            years[-1] = replace(years[-1], onset=lagged(crisis_starts(losses)[:, 1:], -1))
-        factors.append(system["credit_factor"])
-        normal = settings.bad_loans.usual, model.scars.riskiness
-        excess = fmean(excess_bad_loans(share, *normal) for share in system["bad_loans"])
-        banks.append(responses | bank_moments(model) | {"bad_loans.centre": excess})
-    return Simulated(Years.joined(years), np.array(factors), banks)
+    model = BankingModel(experiment.regimes[0], settings=settings, path=task.paths)
+    losses = None if task.dated_by is None else _loss_rates(experiment, task.dated_by, task.paths)
+    responses = run_with_trials(model, FITTED_TRIALS, losses, _SLOW_RISE_EVERY)
+    system = model.records.system()
+    years = years_of_paths(system, len(task.paths))
+    if losses is not None:
+        years = replace(years, onset=lagged(crisis_starts(losses)[:, 1:], -1))
+    excess = excess_bad_loans(system["bad_loans"], settings.bad_loans.usual, model.scars.riskiness)
+    banks = responses.assign(**bank_moments(model), **{"bad_loans.centre": excess.mean(axis=1)})
+    return Simulated(years, system["credit_factor"], banks)
 
 
 _known_losses: dict[str, np.ndarray] = {}  # in each process, since many candidates share them
 
 
-def _loss_rates(experiment: Experiment, changes: Changes, path: int) -> np.ndarray:
-    """The annual loss rates of one path."""
+def _loss_rates(experiment: Experiment, changes: Changes, paths: range) -> np.ndarray:
+    """The annual loss rates of each path."""
     from ...abm.model import BankingModel
 
     regime, settings = experiment.regimes[0], experiment.settings.changed(changes)
-    if (key := key_of(regime.spec, settings.model_dump_json(), path)) not in _known_losses:
-        model = BankingModel(regime, settings=settings, path=path)
+    if (key := key_of(regime.spec, settings.model_dump_json(), str(paths))) not in _known_losses:
+        model = BankingModel(regime, settings=settings, path=paths)
         model.run_model()
         system = model.records.system()
-        _known_losses[key] = annual_loss_rates(system["losses"][None], system["credit"][None])
+        _known_losses[key] = annual_loss_rates(system["losses"], system["credit"])
     return _known_losses[key]

@@ -1,4 +1,4 @@
-"""Published findings on banks and capital rules, and the model's results for them on one path."""
+"""Published findings on banks and capital rules, and the model's results for them, by path."""
 
 import tomllib
 from functools import cache
@@ -9,7 +9,7 @@ import pandas as pd
 from ...runs.plan.experiment import Experiment
 from . import held_out
 from .fitted import FITTED_TRIALS, bank_moments
-from .treatments import POINT, Numbers, run_with_trials
+from .treatments import POINT, run_with_trials
 
 _TRIALS = {
     "any": [*FITTED_TRIALS["any"], held_out.sudden_rise, held_out.capital_exercise],
@@ -21,33 +21,33 @@ _HIGH_CAPITAL = 4 * POINT  # above the usual minimum
 _OTHER_REGIMES_EVERY = 4  # paths. Their results vary little from one to the next.
 
 
-def all_experiments(experiment: Experiment, path: int) -> Numbers:
-    """Every experiment on one path. All but three run under Basel I, as the fit does."""
+def all_experiments(experiment: Experiment, paths: range) -> dict[str, list[float]]:
+    """Every experiment on a batch of paths. All but three run under Basel I, as the fit does."""
     from ...abm.model import BankingModel
 
-    def start(regime: str, changes: dict[str, float]) -> BankingModel:
-        return BankingModel(regime, settings=experiment.settings.changed(changes), path=path)
+    def start(regime: str, changes: dict[str, float], paths: range = paths) -> BankingModel:
+        return BankingModel(regime, settings=experiment.settings.changed(changes), path=paths)
 
     model = start("basel1", {})
-    numbers = run_with_trials(model, _TRIALS)
+    table = run_with_trials(model, _TRIALS)
     for measure in _OF_A_PATH:
-        numbers |= measure(model)
+        table = table.assign(**measure(model))
     richer = start(
         "basel1", {"regulator.minimum": model.regulator.settings.minimum + _HIGH_CAPITAL}
     )
     richer.run_model()
-    numbers |= held_out.more_capital(model, richer)
+    table = table.assign(**held_out.more_capital(model, richer))
 
-    if path % _OTHER_REGIMES_EVERY == 0:
+    if some := paths[-paths.start % _OTHER_REGIMES_EVERY :: _OTHER_REGIMES_EVERY]:
         mixed, basel3, choosing = (
-            start(regime, {"run.quarters": 80})
+            start(regime, {"run.quarters": 80}, some)
             for regime in ("basel2-mixed", "basel3", "basel2-irb+best-buffer")
         )
-        numbers |= run_with_trials(mixed, {"any": [held_out.one_shock_two_rules]})
-        numbers |= run_with_trials(basel3, {"any": [held_out.buffer_release]})
+        table = table.join(run_with_trials(mixed, {"any": [held_out.one_shock_two_rules]}))
+        table = table.join(run_with_trials(basel3, {"any": [held_out.buffer_release]}))
         choosing.run_model()
-        numbers |= held_out.chosen_buffers(choosing)
-    return {name: float(value) for name, value in numbers.items()}
+        table = table.join(pd.DataFrame(held_out.chosen_buffers(choosing), some))
+    return table.to_dict("list")
 
 
 def pooled(by_path: pd.DataFrame) -> pd.Series:

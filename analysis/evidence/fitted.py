@@ -15,7 +15,7 @@ def slow_rise(fork: Treatments) -> Numbers:
     in_four, in_two = (fork.run(18, requirement(1, quarters)) for quarters in (16, 8))
     return {
         "transition_gdp": in_four.output[-1] - baseline.output[-1],
-        "transition_spread": in_four.spread[-4:].mean() - baseline.spread[-4:].mean(),
+        "transition_spread": sum(in_four.spread[-4:] - baseline.spread[-4:]) / 4,
         "transition_credit": in_two.credit()[-1] - baseline.credit()[-1],
     }
 
@@ -38,18 +38,17 @@ FITTED_TRIALS = {"any": [slow_rise], "calm": [rise_in_calm], "crisis": [cut_in_c
 
 
 def bank_moments(model: "BankingModel") -> Numbers:
-    """The capital ratio, return on equity, bad loans and failures of a finished path."""
-    system, banks = model.records.system(), model.records.banks()
-    shape = len(system["quarter"]), -1
-    failures = failure_starts(banks["failures"].reshape(shape), banks["breaches"].reshape(shape))
-    each_year = by_year(failures.sum(axis=1)[None]).sum(axis=2)
-    in_crisis = crisis_years(annual_loss_rates(system["losses"][None], system["credit"][None]))
+    """The capital ratio, return on equity, bad loans and failures of each finished path."""
+    system, by_bank = model.records.system(), model.records.by_bank
+    failures = failure_starts(by_bank("failed"), by_bank("in_breach")).sum(axis=2)
+    each_year = by_year(failures).sum(axis=2)
+    in_crisis = crisis_years(annual_loss_rates(system["losses"], system["credit"]))
     return {
-        "capital_ratio": system["capital_ratio"].mean(),
-        "return_on_equity": 4 * (system["profit"] / system["gross_loans"]).mean(),
-        "return_on_equity_per": (system["equity"] / system["gross_loans"]).mean(),
-        "bad_loans": system["bad_loans"].mean(),
-        "failure_rate": 4 * failures.mean(),
-        "failures_in_crises": each_year[in_crisis].sum(),
-        "failures_in_crises_per": each_year.sum(),
+        "capital_ratio": system["capital_ratio"].mean(axis=1),
+        "return_on_equity": 4 * (system["profit"] / system["gross_loans"]).mean(axis=1),
+        "return_on_equity_per": (system["equity"] / system["gross_loans"]).mean(axis=1),
+        "bad_loans": system["bad_loans"].mean(axis=1),
+        "failure_rate": 4 * failures.mean(axis=1) / len(model.banks),
+        "failures_in_crises": (each_year * in_crisis).sum(axis=1),
+        "failures_in_crises_per": each_year.sum(axis=1),
     }

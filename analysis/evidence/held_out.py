@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...abm.events.settings import Event
-from ...core.arrays import Array, per_loan, ratio
+from ...core.arrays import Array
 from ...runs.simulate.crises import annual_loss_rates, by_year, crisis_starts
 from .treatments import POINT, Numbers, Run, Treatments, requirement
 
@@ -56,10 +56,8 @@ def capital_exercise(fork: Treatments) -> Numbers:
     baseline = fork.run(8, SLUMP)
     treated = fork.run(8, SLUMP, requirement(2, 3, _exposed(baseline)))
     rwa, capital = (
-        np.log(
-            getattr(treated, name)[-1, EXPOSED].sum() / getattr(baseline, name)[-1, EXPOSED].sum()
-        )
-        for name in ("rwa", "capital")
+        np.log(after[-1, :, EXPOSED].sum(axis=1) / before[-1, :, EXPOSED].sum(axis=1))
+        for after, before in ((treated.rwa, baseline.rwa), (treated.capital, baseline.capital))
     )
     return {"exercise_by_assets": -rwa, "exercise_by_assets_per": capital - rwa}
 
@@ -69,11 +67,12 @@ def one_shock_two_rules(fork: Treatments) -> Numbers:
     baseline, slump = fork.run(12), fork.run(12, SLUMP)
     standardised, irb = slice(0, None, 2), slice(1, None, 2)
 
-    def lending_gap(run: Run) -> float:
-        return (run.credit(irb) - run.credit(standardised)).mean()
+    def lending_gap(run: Run) -> Array:
+        return sum(run.credit(irb) - run.credit(standardised)) / 12
 
-    def charge_gap(run: Run) -> float:
-        return 0.08 * (run.weight[:, irb].mean() - run.weight[:, standardised].mean())
+    def charge_gap(run: Run) -> Array:
+        weights = sum(run.weight) / 12
+        return 0.08 * (weights[:, irb].mean(axis=1) - weights[:, standardised].mean(axis=1))
 
     return {
         "irb_lending": lending_gap(slump) - lending_gap(baseline),
@@ -93,69 +92,64 @@ def buffer_release(fork: Treatments) -> Numbers:
 
 def dearer_loan(model: "BankingModel") -> Numbers:
     """The amount of a new loan whose required capital is higher by a point of its size."""
-    from ...abm.firms.kernels.borrowing import amounts_asked  # numba is slow to import
-
-    terms = model.market.terms(model.cycle, model.prices.level)
-    dearer = per_loan(model.sector.capital_cost) * POINT / model.settings.regulator.minimum
-    before, after = (
-        amounts_asked(terms),
-        amounts_asked(terms._replace(offers=terms.offers + dearer)),
-    )
-    return {"one_loan": np.average(np.log(after / before), weights=model.firms.sums.exposure)}
+    s = model.settings  # a firm asks for less by `rate_elasticity` times the rise in its rate
+    dearer = model.sector.capital_cost * POINT / s.regulator.minimum
+    return {"one_loan": np.average(-s.firms.rate_elasticity * dearer, 1, model.sector.loans)}
 
 
 def fast_lenders(model: "BankingModel") -> Numbers:
     """The slope of a bank's loss rate 3 and 4 years on, on its loan growth, both against peers."""
-    table = model.records.banks()
-    credit, losses = (
-        by_year(table[name].reshape(-1, len(model.banks)).T) for name in ("credit", "losses")
-    )
-    growth = np.diff(np.log(credit[..., -1].clip(1e-300)))[:, :-4]
-    rates = ratio(losses.sum(axis=2), credit.mean(axis=2))[:, 1:]
-    later = (rates[:, 3:-1] + rates[:, 4:]) / 2
-    growth, later = (values - values.mean(axis=0) for values in (growth, later))
-    together = (growth * later).mean()
+    rows = []
+    for credit, losses in zip(*map(model.records.by_bank, ("loans", "losses")), strict=True):
+        growth = np.diff(np.log(by_year(credit.T)[..., -1].clip(1e-300)))[:, :-4]
+        rates = annual_loss_rates(losses.T, credit.T)[:, 1:]
+        later = (rates[:, 3:-1] + rates[:, 4:]) / 2
+        growth, later = (values - values.mean(axis=0) for values in (growth, later))
+        rows.append(((growth * later).mean(), (growth**2).mean(), growth.std() * later.std()))
+    together, variance, scale = np.transpose(rows)
     return {
         "fast_lenders": together,
-        "fast_lenders_per": (growth**2).mean(),
+        "fast_lenders_per": variance,
         "fast_lenders_correlation": together,
-        "fast_lenders_correlation_per": growth.std() * later.std(),
+        "fast_lenders_correlation_per": scale,
     }
 
 
 def worst_bad_loans(model: "BankingModel") -> Numbers:
     """The peak of bad loans within five years of the start of each crisis."""
     system = model.records.system()
-    peaks = [system["bad_loans"][4 * year : 4 * year + 20].max() for year in _crises(system)]
-    return {"peak_bad_loans": sum(peaks), "peak_bad_loans_per": len(peaks)}
+    starts = _crises(system)
+    years = range(starts.shape[1])
+    peaks = np.column_stack([system["bad_loans"][:, 4 * y : 4 * y + 20].max(1) for y in years])
+    return {"peak_bad_loans": (peaks * starts).sum(1), "peak_bad_loans_per": starts.sum(1)}
 
 
 def more_capital(model: "BankingModel", richer: "BankingModel") -> Numbers:
     """The same path with more capital: its crises, and its GDP five years into the other's."""
     low, high = model.records.system(), richer.records.system()
-    gain = by_year((high["credit_effect"] - low["credit_effect"])[None])[0].mean(axis=1)
+    gain = by_year(high["credit_effect"] - low["credit_effect"]).mean(axis=2)
     # Historians date a crisis a year before its losses, and growth is counted from the year before.
-    recoveries = [gain[y + 3] - gain[y - 2] for y in _crises(low) if 2 <= y < len(gain) - 3]
+    starts = _crises(low)[:, 2:-3]
     return {
-        "capital_and_crises": (len(_crises(high)) - len(_crises(low))) / len(gain),
-        "capital_and_recovery": sum(recoveries),
-        "capital_and_recovery_per": len(recoveries),
+        "capital_and_crises": (_crises(high) - _crises(low)).mean(axis=1),
+        "capital_and_recovery": (starts * (gain[:, 5:] - gain[:, :-5])).sum(axis=1),
+        "capital_and_recovery_per": starts.sum(axis=1),
     }
 
 
 def chosen_buffers(model: "BankingModel") -> Numbers:
     """The buffer that banks aim for in the better half of quarters, less that in the worse."""
     system = model.records.system()
-    order = system["own_buffer"][np.argsort(system["credit_factor"])]
-    worse, better = np.array_split(order, 2)
-    return {"buffer_in_expansions": better.mean() - worse.mean()}
+    order = np.take_along_axis(system["own_buffer"], np.argsort(system["credit_factor"]), 1)
+    worse, better = np.array_split(order, 2, axis=1)
+    return {"buffer_in_expansions": better.mean(axis=1) - worse.mean(axis=1)}
 
 
 def _exposed(run: Run) -> range:
-    return range(run.loans.shape[1])[EXPOSED]
+    return range(run.loans.shape[-1])[EXPOSED]
 
 
-def _on_exposed_firms(treated: Run, baseline: Run) -> tuple[float, float]:
+def _on_exposed_firms(treated: Run, baseline: Run) -> tuple[Array, Array]:
     """The effect on the borrowers of exposed banks, less that on other borrowers, in logs.
 
     The first is on their credit from that same bank, and the second on their credit from all.
@@ -164,9 +158,9 @@ def _on_exposed_firms(treated: Run, baseline: Run) -> tuple[float, float]:
     exposed = baseline.first_bank % 2 == 0
     survived = treated.survived & baseline.survived
 
-    def gap(loans: Array) -> float:
-        sums = np.bincount(exposed[survived], loans[survived], minlength=2).clip(1e-300)
-        return np.log(sums[1]) - np.log(sums[0])
+    def gap(loans: Array) -> Array:
+        theirs, others = ((loans * survived * group).sum(axis=1) for group in (exposed, ~exposed))
+        return np.log(theirs.clip(1e-300)) - np.log(others.clip(1e-300))
 
     def gaps(run: Run) -> Array:
         return np.array(
@@ -178,6 +172,5 @@ def _on_exposed_firms(treated: Run, baseline: Run) -> tuple[float, float]:
 
 
 def _crises(system: dict[str, Array]) -> Array:
-    """The years in which crises start, counted from 0."""
-    rates = annual_loss_rates(system["losses"][None], system["credit"][None])
-    return np.flatnonzero(crisis_starts(rates))
+    """1 in the years in which crises start, by path."""
+    return crisis_starts(annual_loss_rates(system["losses"], system["credit"]))
