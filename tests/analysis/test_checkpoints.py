@@ -89,19 +89,21 @@ def test_a_keys_results_are_combined_in_order_however_they_arrive(monkeypatch):
 def test_the_experiments_of_evidence_resume_where_they_stopped(cli, monkeypatch):
     calls = []
 
-    def experiments(experiment, path):
-        calls.append(path)
+    def experiments(experiment, paths):
+        calls.append(path := paths.start)
         if calls == [0, 1]:
             raise KeyboardInterrupt
-        return dict.fromkeys(published().index, float(path))
+        return {name: [float(path)] for name in published().index}
+
+    monkeypatch.setattr("creditcycle.api.evidence._BATCH", 1)
 
     monkeypatch.setattr("creditcycle.api.evidence.all_experiments", experiments)
     words = "evidence --economy stylised --firms 50 --banks 2 --jobs 1 --no-report".split()
     words += ["--set", "run.quarters=60", "--set", "run.warmup=0", "--paths"]
     assert "Run the same command again" in cli(*words, 2, status=130).err
-    assert "2 paths of the experiments, of which 1 remain" in cli(*words, 2).err
+    assert "2 batches of the experiments, of which 1 remain" in cli(*words, 2).err
     assert calls == [0, 1, 1]
-    assert "Nothing was run: all 2 paths" in cli(*words, 2).err
+    assert "Nothing was run: all 2 batches" in cli(*words, 2).err
     cli(*words, 3)
     assert calls == [0, 1, 1, 2]
     results = pd.read_csv(Path("evidence/tables/experiments.csv"), index_col="name")["model"]

@@ -16,7 +16,7 @@ from creditcycle.analysis.moments.targets import shipped_targets
 pytestmark = pytest.mark.long
 
 
-def one_path(path):
+def batch(path):
     settings = {"run.quarters": shipped_targets().quarters, "run.seed": Settings().run.seed}
     model, twin = (
         cc.BankingModel(
@@ -27,14 +27,14 @@ def one_path(path):
     numbers = run_with_trials(model, {"calm": [rise_in_calm], "crisis": [cut_in_crisis]})
     twin.run_model()
     system = model.records.system()
-    numbers["default_rate"] = system["default_rate"].mean()
-    numbers["against_twin"] = (system["credit"] / twin.records.system()["credit"]).mean() - 1
-    return years_of_paths(system), numbers | bank_moments(model)
+    numbers["default_rate"] = system["default_rate"].mean(axis=1)
+    numbers["against_twin"] = (system["credit"] / twin.records.system()["credit"]).mean(axis=1) - 1
+    return years_of_paths(system, len(path)), numbers.assign(**bank_moments(model))
 
 
 @pytest.fixture(scope="module")
 def paths():
-    return [one_path(path) for path in range(256)]
+    return [batch(range(first, first + 64)) for first in range(0, 256, 64)]
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +45,7 @@ def distances(paths):
 
 @pytest.fixture(scope="module")
 def means(paths):
-    return pooled(pd.DataFrame([numbers for _, numbers in paths]))
+    return pooled(pd.concat([numbers for _, numbers in paths]))
 
 
 def test_it_matches_the_moments_of_real_credit_cycles(distances):
