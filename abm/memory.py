@@ -1,5 +1,6 @@
 """How much memory a run needs, so that one too large is refused before it starts."""
 
+import gc
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +13,7 @@ _WIDEST = 64  # paths; more gain nothing
 _BATCH_BYTES = 400e6
 _FIRMS_IN_A_BATCH = 1_000_000
 _SMALL = 200e6  # not worth asking the system about
+_uncollected = 0  # firms
 
 
 def run_bytes(settings: Settings, quarters: int) -> int:
@@ -39,6 +41,14 @@ def available_bytes() -> int:
     with suppress(OSError, ValueError):  # a container's limit, where there is one
         available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return available
+
+
+def make_room(firms: int) -> None:
+    """Free discarded models, which linger since they refer to themselves, once they add up."""
+    global _uncollected
+    if (_uncollected := _uncollected + firms) > _FIRMS_IN_A_BATCH:
+        gc.collect()
+        _uncollected = firms
 
 
 def check_memory(needed: float, what: str, fix: str) -> None:

@@ -1,6 +1,5 @@
 """The economy under one regime, on one path or on a batch of paths."""
 
-import gc
 from collections.abc import Mapping
 from typing import Any
 
@@ -38,7 +37,7 @@ from .firms.network import graph_from_links
 from .firms.own_book import tape_settings
 from .firms.segments import Segments
 from .losses.simulated import ClassRisk
-from .memory import check_run_fits
+from .memory import check_run_fits, make_room
 from .records import Records
 from .regulator import Regulator
 from .settings import Settings
@@ -127,8 +126,7 @@ class BankingModel(mesa.Model):
         self.quarters = s.run.quarters + (len(history.growth) if history else 0)
         if self.streams.shape and not takes_batch(regime, s):
             raise InputError(f"'{regime.name}' runs one path at a time. Give `path` a number.")
-        if s.firms.count * len(self.streams.each()) >= 100_000:
-            gc.collect()  # models refer to themselves, so a discarded one lingers
+        make_room(s.firms.count * len(self.streams.each()))
         check_run_fits(s, self.quarters)
 
         self.shocks = shocks or _shocks_of(s, history, defaults)

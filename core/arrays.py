@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Numbers = float | Array
 Number: TypeAlias = Any  # a float or flag, or an array with one for each path or bank
+_NO_LOW, _NO_HIGH = -np.inf, np.inf
 
 
 class ByPath(list[Any]):
@@ -33,6 +34,8 @@ def frozen(table: Array) -> Array:
 
 def plain(value: Number) -> Number:
     """A single number as Python's own, and an array as it is."""
+    if isinstance(value, float):
+        return float(value)
     return value.item() if getattr(value, "ndim", 1) == 0 else value
 
 
@@ -58,10 +61,12 @@ def where(condition: Number, then: Number, otherwise: Number) -> Number:
     return np.where(condition, then, otherwise)
 
 
-def clip(value: Number, low: Number = None, high: Number = None) -> Number:
+def clip(value: Number, low: Number = _NO_LOW, high: Number = _NO_HIGH) -> Number:
     """A value held between two bounds, or on one side of one. A plain number stays plain."""
-    value = value if low is None else np.maximum(value, low)
-    return plain(value if high is None else np.minimum(value, high))
+    if isinstance(value, float) and isinstance(low, float | int) and isinstance(high, float | int):
+        return float(min(max(value, low), high))
+    value = value if low is _NO_LOW else np.maximum(value, low)
+    return value if high is _NO_HIGH else np.minimum(value, high)
 
 
 def towards(value: Number, target: Number, speed: Number) -> Number:
