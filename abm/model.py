@@ -264,7 +264,8 @@ class BankingModel(mesa.Model):
         self.appetite.scar = self.scars.appetite
         self.prices.scar = self.scars.price_growth
         drag = self.overhang.drag + self.scars.drag
-        self.feedback.update(credit, self.market.demand, statistics.credit_surprise, drag)
+        crisis = self.scars.crisis * (self.cycle.quarter > 0)  # the warm-up's leave no lasting loss
+        self.feedback.update(credit, self.market.demand, statistics.credit_surprise, drag, crisis)
 
     def _create_firms(self, tape: Tape | None, network: nx.Graph | None) -> Firms:
         s = self.settings

@@ -97,9 +97,11 @@ class Regulator(mesa.Agent):
     def resolve_failed_banks(self) -> None:
         """Note breaches of the minimum, and resolve banks whose ratio is below `failure`."""
         banks, capital = self.sector, self.sector.capital
-        banks.in_breach = capital < banks.minimum_capital
-        banks.failed = capital < self.settings.failure * banks.rwa
-        banks.be_resolved()
+        below_minimum = banks.minimum_capital - capital
+        shortfall = self.settings.failure * banks.rwa - capital
+        banks.in_breach, banks.failed = below_minimum > 0, shortfall > 0
+        banks.breach_severity = banks.severity(below_minimum)
+        banks.be_resolved(shortfall)
 
     def book(self, group: Supervised, settings: Settings | None = None) -> Book:
         """What a group's rules see."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Number, clip, ratio, where
+from ...core.arrays import Number, clip, ratio, towards, where
 from ...core.errors import InputError
 from ...policies.macroprudential.buffers import payout_limit
 from ..settings import Settings
@@ -32,6 +32,7 @@ class Behaviour(BalanceSheet):
         self.failure_settings = settings.failures
         zero: Number = np.zeros_like(self.loans)
         self.disruption = zero  # 1 when the bank fails, and fading after that
+        self.breach_severity = zero
         # This quarter's plan.
         self.projected_earnings = self.limit = self.capital_cost = self.standards = zero
         self.leverage_binds = zero > 0
@@ -71,16 +72,28 @@ class Behaviour(BalanceSheet):
         target, base, leverage_binds = self.target()
         return where(leverage_binds, self.tier1, self.capital) - target * base
 
-    def be_resolved(self) -> None:
-        """Recapitalise a bank that has failed, whose lending is then disrupted.
+    def severity(self, shortfall: Number) -> Number:
+        """How far a breach or a failure has its full effects, which grow with the shortfall.
 
-        It is brought back to the minimum, plus the share `failures.restored` of its buffers.
+        severity = min(shortfall / (failures.full_at · RWA), 1), or 0 with no shortfall
+        """
+        full = self.failure_settings.full_at * self.rwa
+        return (shortfall > 0) * clip(ratio(shortfall, full, 1.0), 0.0, 1.0)
+
+    def be_resolved(self, shortfall: Number) -> None:
+        """Recapitalise a bank that is short of the point of failure, and disrupt its lending.
+
+        In full, it gets back to the minimum, plus the share `failures.restored` of its buffers.
         """
         s = self.failure_settings
-        self.disruption = where(self.failed, 1.0, s.memory * self.disruption)
+        self.disruption = s.memory * self.disruption
         if np.any(self.failed):
-            self.receive_equity(self.failed * (self.minimum_capital - self.capital))
-            self.receive_equity(self.failed * s.restored * np.maximum(-self.surplus_capital(), 0))
+            severity = self.severity(shortfall)
+            self.disruption = severity + (1 - severity) * self.disruption
+            to_minimum = self.minimum_capital - self.capital
+            buffers = np.maximum(-self.surplus_capital() - to_minimum, 0.0)
+            rescue = np.maximum(severity * (to_minimum + s.restored * buffers), shortfall)
+            self.receive_equity(self.failed * rescue)
 
     def project_earnings(self, expected_losses: Number) -> None:
         """Project the earnings that the bank counts on to reach its target.
@@ -160,7 +173,7 @@ class Behaviour(BalanceSheet):
         s = self.settings
         own_buffer = where(self.leverage_binds, s.leverage_buffer, self.own_buffer)
         most = supported * (target / (target - s.usable_buffer * own_buffer))
-        speed = where(self.in_breach, s.breach_adjustment, s.adjustment)
+        speed = towards(s.adjustment, s.breach_adjustment, self.breach_severity)
         limit = np.maximum(most, trend_assets - speed * np.maximum(trend_assets - most, 0.0))
         self.limit = limit + self.leverage_binds * self.allowance  # the market counts loans gross
 

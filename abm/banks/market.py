@@ -106,6 +106,7 @@ class Market:
             term=self.firms.segments.term,
             switching_gain=s.market.switching_gain,
             reapply_above=s.market.reapply_above,
+            diversity=s.market.diversity,
         )
 
     def _offers(self, weights: Array) -> Array:

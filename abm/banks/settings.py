@@ -108,15 +108,22 @@ class FailureSettings(Group):
         0.0, "Buffers that resolution restores, above the minimum", "share", 0, 1
     )
     tightening: float = setting(0.0, "Cut in a failed bank's new loans", "logs", 0, 3)
+    full_at: float = setting(
+        0.0, "Shortfall at which a breach or a failure has its full effects", "share of RWA", 0, 0.2
+    )
     memory: float = setting(0.85, "Share of that cut which lasts", "a quarter", 0, 0.99)
 
 
 class MarketSettings(Group):
     """How firms search for credit, and the capital charge in the reference loan rate."""
 
+    mobility: float = setting(1.0, "Factor on each segment's mobility", "multiple", 0, 1)
     switching_gain: float = setting(0.002, "Saving for which a firm changes bank", "a year", 0, 1)
     reapply_above: float = setting(
         0.02, "Refusal that makes a firm apply again", "share of request", 0, 1
+    )
+    diversity: float = setting(
+        0.0, "How far firms differ in that saving and that refusal", "± share", 0, 1
     )
     reference_capital: float = setting(
         0.115, "Flat capital in the reference rate and the twin's prices", "share of loan", 0, 1

@@ -6,6 +6,7 @@ from ...core.arrays import Number, clip, ratio
 from .settings import BadLoanSettings
 
 LARGEST_EXCESS = 0.10  # of loans
+FULL_CRISIS = 0.01  # the excess from which the economy is wholly in a crisis
 
 
 def excess_bad_loans(share: Number, usual: float, riskiness: Number = 1.0) -> Number:
@@ -37,12 +38,13 @@ class Scars:
     change in banks' appetite = −bad_loans.appetite · (excess − centre)
     change in property price growth = −bad_loans.prices · excess
     drag on log output = bad_loans.output · excess
+    depth of crisis = min(excess / 0.01, 1)
     """
 
     def __init__(self, settings: BadLoanSettings, default_rate: float) -> None:
         self.settings = settings
         self.riskiness = riskiness_of(default_rate, settings)
-        self.excess = self.appetite = self.price_growth = self.drag = 0.0
+        self.excess = self.appetite = self.price_growth = self.drag = self.crisis = 0.0
 
     def update(self, bad_loans: Number) -> None:
         """Set the effects from `bad_loans`, the share of all loans that are non-performing."""
@@ -51,3 +53,4 @@ class Scars:
         self.appetite = -s.appetite * (excess - s.centre)
         self.price_growth = -s.prices * excess
         self.drag = s.output * excess
+        self.crisis = clip(excess / FULL_CRISIS, high=1.0)

@@ -157,6 +157,9 @@ class FeedbackSettings(Group):
     spending: float = setting(0.0, "Response to average credit growth", "elasticity", 0, 1.5)
     spending_memory: float = setting(0.75, "Persistence of that average", "a quarter", 0, 0.99)
     speed: float = setting(0.5, "Share of the response that arrives", "a quarter", 0, 1)
+    hysteresis: float = setting(
+        0.0, "Share of a crisis's loss of output that is permanent", "share", 0, 1
+    )
     default: float = setting(
         0.15, "Penalty on a firm that is refused everything", "standard deviations", 0, 2
     )

@@ -122,6 +122,7 @@ class Firms:
             seasoning=s.standards.seasoning,
             exit_rate=s.firms.exit_rate,
             entry=self._entry,
+            weight=self.segments.weight,
         )
         amounts, defaults = migrate(*self.by_path(), self._keys, cycle.quarter, odds, self.scratch)
         amounts = amounts.reshape(4, *self.sums.interest.shape)
@@ -235,7 +236,7 @@ class Firms:
             demand=np.zeros((*paths, 1)),
             firms=np.zeros((*paths, ratings), np.int64),
         )
-        sum_afresh(_with_paths(self.table), _with_paths(sums))
+        sum_afresh(_with_paths(self.table), _with_paths(sums), self.segments.weight)
         return sums
 
     @property
@@ -247,7 +248,7 @@ class Firms:
     @property
     def default_rate(self) -> Number:
         """The share of firms that defaulted this quarter, at an annual rate."""
-        return annualised(total(self.defaults) / len(self))
+        return annualised(total(self.defaults) / total(self.at_risk))
 
     @property
     def columns(self) -> SimpleNamespace:

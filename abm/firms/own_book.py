@@ -81,6 +81,7 @@ def tape_settings(tape: Tape, settings: Settings) -> Settings:
     sizes = {
         "firms.count": len(tape.loans),
         "banks.count": len(tape.banks),
+        "firms.sampling": "firms",
         "run.warmup": 0,
         "history.settle": 0,
     }

@@ -61,11 +61,14 @@ def first_firms(
 def _at_random(
     settings: Settings, segments: Segments, settled_mix: Array, random: np.random.Generator
 ) -> tuple[Array, Array, Array]:
-    """Draw segments, lognormal sizes with a mean of 1, and ratings at their long-run shares."""
+    """Draw segments, lognormal sizes with a mean of 1, and ratings at their long-run shares.
+
+    Firms that are sampled in proportion to credit all have the same size.
+    """
     firms = settings.firms
-    members = np.diff(np.round(firms.count * segments.firm_share.cumsum()), prepend=0).astype(int)
+    members = np.diff(np.round(firms.count * segments.sampled.cumsum()), prepend=0).astype(int)
     segment = random.permutation(np.repeat(np.arange(len(members), dtype=np.uint8), members))
-    size = random.lognormal(0, firms.size_spread, firms.count)
+    size = random.lognormal(0, firms.size_spread * (firms.sampling == "firms"), firms.count)
     rating = np.empty(firms.count, np.uint8)
     for s in np.flatnonzero(members):
         inside = segment == s

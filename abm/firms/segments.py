@@ -5,6 +5,8 @@ import numpy as np
 from ...core.arrays import Array, Number, frozen
 from ..settings import Settings
 
+_REAL_FIRMS = 1000  # that the average simulated one stands for; only ratios of counts are used
+
 
 class Segments:
     """The segments of the loan book, with each of their settings as an array.
@@ -21,7 +23,12 @@ class Segments:
         self.names = list(used)
         self.firm_share = collect("firm_share") / collect("firm_share").sum()
         self.credit_share = collect("credit_share")
-        self.mobility = collect("mobility")
+        # Each segment's share of simulated firms, and how many real ones each stands for.
+        self.sampled, self.weight = self.firm_share, np.ones(len(used), np.int64)
+        if settings.firms.sampling == "credit":
+            self.sampled = self.credit_share / self.credit_share.sum()
+            self.weight = np.ceil(_REAL_FIRMS * self.firm_share / self.sampled).astype(np.int64)
+        self.mobility = settings.market.mobility * collect("mobility")
         self.term = collect("term")
         entry = np.array([segment.entry or settings.ratings.entry for segment in used.values()])
         self.entry = frozen(entry / entry.sum(axis=1, keepdims=True))

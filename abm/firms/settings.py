@@ -83,6 +83,9 @@ class FirmSettings(Group):
     portfolio: Literal["business", "zsamboki-g1", "zsamboki-g2"] = setting(
         "business", "Segments to start from: business, zsamboki-g1 or zsamboki-g2", source="choice"
     )
+    sampling: Literal["firms", "credit"] = setting(
+        "firms", "What each simulated firm is an equal share of: firms or credit", source="choice"
+    )
     size_spread: float = setting(0.7, "Standard deviation of log size in a segment", "logs", 0, 3)
     exit_rate: float = setting(0.03, "Firms that repay and leave", "share a quarter", 0, 1)
     links: int = setting(3, "Banks that a firm can borrow from", "count", 1, 10)

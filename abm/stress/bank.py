@@ -61,7 +61,7 @@ class Reacting(Behaviour):
         self.book.replace_defaults(self.bad.gross)
         self.lend(self.asked)
 
-    def be_resolved(self) -> None:
+    def be_resolved(self, shortfall: Number) -> None:
         """A bank that has failed gets no new equity. It is closed, and its loans run off."""
         self.closed = self.closed | self.failed
 

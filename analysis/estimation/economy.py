@@ -15,7 +15,7 @@ from ..moments.annual_growth import years_of_panel
 from ..moments.definitions import moments_of
 from ..moments.targets import Targets, country_years, scored
 from .emulator import Emulator
-from .parameters import ANCHORS, DERIVED, DOUBTED, JUDGEMENT, PARAMETERS, changes_at
+from .parameters import ANCHORS, DERIVED, JUDGEMENT, PARAMETERS, changes_at
 from .search import Search
 from .simulator import Simulator
 
@@ -61,8 +61,7 @@ def moments_to_match(of_panel: pd.DataFrame) -> pd.DataFrame:
     A panel says nothing of banks, or of how they respond to capital, so published figures do.
     """
     studies = published().dropna(subset="error").rename(columns={"published": "value"})
-    moments = pd.concat([of_panel.dropna(), ANCHORS, studies[["value", "error"]].astype(float)])
-    return moments.assign(error=moments["error"] * DOUBTED.reindex(moments.index, fill_value=1))
+    return pd.concat([of_panel.dropna(), ANCHORS, studies[["value", "error"]].astype(float)])
 
 
 def fit_economy(

@@ -33,12 +33,13 @@ PARAMETERS = pd.DataFrame.from_dict(
         "standards.prices": (0.0797, 0.08, 0.0, 0.5),
         "standards.capital": (0.779, 0.3, 0.0, 2.5),
         "overhang.habit": (0.063, 0.025, 0.015, 0.25),
-        "overhang.speed": (0.11, 0.03, 0.02, 0.4),
+        "overhang.speed": (0.09, 0.03, 0.02, 0.4),
         "overhang.factor": (13.2, 5.0, 0.0, 40.0),
         "overhang.centre": (0.0365, 0.015, 0.0, 0.12),
-        "overhang.output": (0.607, 0.15, 0.0, 0.9),
+        "overhang.output": (0.55, 0.15, 0.0, 0.9),
         "feedback.output": (0.178, 0.05, 0.0, 0.35),
         "feedback.spending": (0.45, 0.15, 0.0, 1.0),
+        "feedback.hysteresis": (0.8, 0.2, 0.0, 1.0),
         "banks.usable_buffer": (0.608, 0.2, 0.1, 1.0),
         "banks.payout": (0.679, 0.2, 0.05, 1.0),
         "banks.issuance": (0.00344, 0.04, 0.0, 0.5),
@@ -51,7 +52,7 @@ PARAMETERS = pd.DataFrame.from_dict(
         "bad_loans.contagion": (0.713, 0.3, 0.0, 2.0),
         "bad_loans.appetite": (0.447, 0.2, 0.0, 1.5),
         "bad_loans.prices": (0.158, 0.05, 0.0, 0.4),
-        "bad_loans.output": (0.0992, 0.1, 0.0, 0.6),
+        "bad_loans.output": (0.2, 0.1, 0.0, 0.6),
         "losses.bank_correlation": (0.3, 0.05, 0.002, 0.45),
     },
     orient="index",
@@ -86,7 +87,16 @@ JUDGEMENT: dict[str, Any] = {
     "overhang.repayment": 0.0,
     "overhang.income": 0.0,
     "overhang.smoothing": 0.25,
-    # Two choices that follow the texts. They leave basel1, and so the fit, as it is.
+    # Each firm stands for many, and nothing jumps, so a small change of rule has small effects.
+    "firms.sampling": "credit",
+    "failures.full_at": 0.06,
+    "market.diversity": 1.0,
+    # Few borrowers change bank, and they need a saving of a point on average.
+    "market.mobility": 0.3,
+    "market.switching_gain": 0.01,
+    # These follow the texts.
+    "regulator.strict_payouts": True,
+    "ifrs9.discount_rate": 0.04,
     "regulator.counts_provisions": True,
     "ifrs9.staging": "outlook",
     "losses.by_class": True,  # acts only on a loan tape
@@ -105,9 +115,6 @@ JUDGEMENT: dict[str, Any] = {
 ANCHORS = pd.DataFrame(
     {"value": [0.019, 0.011], "error": [0.0015, 0.002]}, ["default_mean", "default_sd"]
 )
-
-# Errors are multiplied by these. Before 2007, GDP did not go on falling so long after a crisis.
-DOUBTED = pd.Series({"gdp_years_4_to_6": 2.0})
 
 
 def changes_at(values: Mapping[str, float] | pd.Series) -> dict[str, float]:

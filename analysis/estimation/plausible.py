@@ -138,6 +138,8 @@ def _targets(economy: Economy, emulator: Emulator, behaviour: Mapping[str, Any])
     of_panel = pd.DataFrame({name: economy.record["facts"][name] for name in ("value", "error")})
     targets = moments_to_match(of_panel.set_axis(economy.record["facts"]["fact"]))
     targets = targets[targets.index.isin(emulator.slopes.index)].copy()
+    if "feedback.hysteresis" not in emulator.at:  # without it, GDP returns to its trend
+        targets.loc[targets.index == "gdp_years_4_to_6", "error"] *= 2
     if behaviour.get("plan.horizon", 0.0) < SHORT_PLAN:
         targets = targets.drop(_NEWER, errors="ignore")
         targets.loc[targets.index.isin(_OLDER), "error"] /= 2

@@ -27,6 +27,7 @@ class Terms(NamedTuple):
     term: Array  # by segment
     switching_gain: float
     reapply_above: float
+    diversity: float
 
 
 @inlined
@@ -51,16 +52,32 @@ def amounts_asked(terms: Terms) -> Array:
 
 
 @inlined
+def patience(draw: float, terms: Terms) -> float:
+    """A firm's thresholds for switching bank and for applying again, over the average firm's.
+
+    It is uniform on 1 ± diversity, so that a small change in offers moves few firms.
+    """
+    return 1 + terms.diversity * (2 * draw - 1)
+
+
+@inlined
 def chosen_bank(
-    firm: Any, house: np.uint16, rating: int, links: Array, terms: Terms, load: Array, room: Array
+    firm: Any,
+    house: np.uint16,
+    rating: int,
+    links: Array,
+    gain: float,
+    terms: Terms,
+    load: Array,
+    room: Array,
 ) -> np.uint16:
     """The cheapest of a firm's linked banks that has room for it.
 
-    A firm stays with its house bank unless that is full, or dearer by more than `switching_gain`.
+    A firm stays with its house bank unless that is full, or dearer by more than `gain`.
     It would take up its size × `load` of a bank's `room`.
     """
     best = house
-    to_beat = terms.offers[house, firm.segment, rating] - terms.switching_gain
+    to_beat = terms.offers[house, firm.segment, rating] - gain
     if room[house] < 0:
         to_beat = np.inf
     for bank in links:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....core.arrays import Array
-from .borrowing import Terms, amounts_asked, chosen_bank, laxity, ration, terms_on
+from .borrowing import Terms, amounts_asked, chosen_bank, laxity, patience, ration, terms_on
 from .compiler import allocating, compiled, inlined
 from .draws import draw
 from .tables import FirmTable, Sums, cell_of, fetch_ahead, firms_on, sums_on
@@ -41,12 +41,12 @@ def clear_market(
     earlier = 0
     while earlier < count and mobile[earlier] < applicants[first]:
         earlier += 1
-    switch_banks(firms, mobile[earlier:count], terms, load, room, sizes)
-    switch_banks(firms, mobile[:earlier], terms, load, room, sizes)
+    switch_banks(firms, mobile[earlier:count], key, quarter, terms, load, room, sizes)
+    switch_banks(firms, mobile[:earlier], key, quarter, terms, load, room, sizes)
 
-    shares = np.ones(sizes.shape)
+    shares, laxities = np.ones(sizes.shape), laxity(terms.standards)
     ration(_times(sizes, wanted), terms.weights, budgets, shares)
-    return lend(firms, sums, applicants, quarter, terms, wanted, shares, laxity(terms.standards))
+    return lend(firms, sums, applicants, key, quarter, terms, wanted, shares, laxities)
 
 
 @compiled
@@ -96,14 +96,22 @@ def queue(
 
 @compiled
 def switch_banks(
-    firms: FirmTable, mobile: Array, terms: Terms, load: Array, room: Array, sizes: Array
+    firms: FirmTable,
+    mobile: Array,
+    key: np.uint64,
+    quarter: int,
+    terms: Terms,
+    load: Array,
+    room: Array,
+    sizes: Array,
 ) -> None:
     """Each mobile firm in turn chooses its bank, and takes up room there."""
     for turn, number in enumerate(mobile):
         fetch_ahead(firms.rows, mobile, turn)
         firm = firms.rows[number]
         house, segment, rating = firms.bank[number], firm.segment, firms.rating[number]
-        best = chosen_bank(firm, house, rating, firms.links[number], terms, load, room)
+        gain = terms.switching_gain * patience(draw(key, quarter, number)[1], terms)
+        best = chosen_bank(firm, house, rating, firms.links[number], gain, terms, load, room)
         if best != house:
             size = np.float64(firm.size)
             sizes[house, segment, rating] -= size
@@ -118,6 +126,7 @@ def lend(
     firms: FirmTable,
     sums: Sums,
     applicants: Array,
+    key: np.uint64,
     quarter: int,
     terms: Terms,
     wanted: Array,
@@ -146,7 +155,7 @@ def lend(
         firm.demand = reference
         firm.laxity = laxities[bank, segment]
         firm.made = quarter
-        short = 1 - share > terms.reapply_above
+        short = 1 - share > terms.reapply_above * patience(draw(key, quarter, number)[1], terms)
         firms.due[number] = quarter + (1 if short else terms.term[segment])
 
         sums.exposure.flat[cell] += loan

@@ -125,11 +125,11 @@ def move(
         best = cell_of(sums.exposure, bank, segment, 0)
         sums.exposure.flat[best + old] -= loan
         sums.asked.flat[best + old] -= asked
-        sums.firms[old] -= 1
+        sums.firms[old] -= odds.weight[segment]
         if new < default and exit_draw >= odds.exit_rate:
             sums.exposure.flat[best + new] += loan
             sums.asked.flat[best + new] += asked
-            sums.firms[new] += 1
+            sums.firms[new] += odds.weight[segment]
             firms.rating[number] = new
             continue
 
@@ -139,7 +139,7 @@ def move(
             outcomes.defaulted[bank] += loan
             outcomes.losses[bank] += loan * lgd
             outcomes.interest[bank] -= interest / 4
-            outcomes.defaults[old] += 1
+            outcomes.defaults[old] += odds.weight[segment]
         else:
             outcomes.repaid[bank] += loan
         if not firm.fate:
@@ -150,5 +150,5 @@ def move(
         firms.bank[number] = firms.links[number, 0]
         firms.due[number] = quarter
         rating = first_rating(draw(keys[1], quarter, number)[0], segment, odds)
-        sums.firms[rating] += 1
+        sums.firms[rating] += odds.weight[segment]
         firms.rating[number] = rating

@@ -24,6 +24,7 @@ class Odds(NamedTuple):
     seasoning: int  # quarters
     exit_rate: float
     entry: Array  # cumulative shares of new firms' ratings, by segment
+    weight: Array  # the real firms that one stands for, by segment
 
 
 class Chances(NamedTuple):

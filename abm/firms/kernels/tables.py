@@ -51,7 +51,7 @@ class Sums(NamedTuple):
     interest: Array  # annual interest by bank
     asked: Array  # what those firms asked for
     demand: Array  # one total
-    firms: Array  # count by rating
+    firms: Array  # count of the real firms that they stand for, by rating
 
 
 @inlined
@@ -99,7 +99,7 @@ def sum_by_origin(batch: FirmTable, exposure: Array) -> None:
 
 
 @compiled
-def sum_afresh(batch: FirmTable, all_sums: Sums) -> None:
+def sum_afresh(batch: FirmTable, all_sums: Sums, weight: Array) -> None:
     for path in range(len(batch.rows)):
         firms, sums = firms_on(batch, path), sums_on(all_sums, path)
         for number, firm in enumerate(firms.rows):
@@ -108,4 +108,4 @@ def sum_afresh(batch: FirmTable, all_sums: Sums) -> None:
             sums.asked[bank, firm.segment, rating] += firm.asked
             sums.interest[bank] += np.float64(firm.loan) * firm.rate
             sums.demand[0] += firm.demand
-            sums.firms[rating] += 1
+            sums.firms[rating] += weight[firm.segment]
