@@ -109,7 +109,7 @@ def effects(
     rows = []
     for pair, sample in samples.items():
         for measure, column in sample.dropna(axis=1, how="all").items():
-            mean, _, high = interval(column)
+            mean, _, high = interval(column, measure, paired=bool(pair[1]))
             rows.append([*pair, measure, mean, high - mean])
     table = pd.DataFrame(rows, columns=["regime", "baseline", "measure", "mean", "margin"])
     table = table[table["measure"].isin([*COLUMNS, *_STORED])]

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from ...runs.store.tables import Tables
 from ..measures.definitions import MEASURES
-from ..measures.summary import differences, summarise
+from ..measures.summary import differences, measure_table, summarise
 from .canvas import legend, start, styles
 from .marks import dots, grouped_dots
 from .public import figure
@@ -84,11 +84,6 @@ def trade_off(results: Tables, ax: Axes | None = None) -> Axes:
         handles[row["regime"]] = ax.errorbar(x, y, up, across, "os^DvP*"[n % 7], color=colour)[0]
     legend(ax, handles)
     return ax
-
-
-def measure_table(summary: pd.DataFrame, name: str, keys: list[str]) -> pd.DataFrame:
-    names = {name: "mean", f"{name}_low": "low", f"{name}_high": "high"}
-    return summary[[*keys, *names]].rename(columns=names).dropna(subset="mean")
 
 
 def _colours(results: Tables, table: pd.DataFrame) -> list[str]:

@@ -31,8 +31,11 @@ class Measure(NamedTuple):
         if isnan(value):
             return "n/a"
         half = self.scale * (high - value)
-        margin = f" ± {half:.{self.decimals}f}" if abs(half) > 1e-10 else ""
-        return f"{self.scale * value:{sign}z.{self.decimals}f}{margin}".replace("-", "−")
+        digits = self.decimals
+        while 1e-10 < half < 0.5 / 10**digits and digits < self.decimals + 2:
+            digits += 1  # or the margin would show as zero
+        margin = f" ± {half:.{digits}f}" if abs(half) > 1e-10 else ""
+        return f"{self.scale * value:{sign}z.{digits}f}{margin}".replace("-", "−")
 
     def show_change(self, row: Mapping[str, float]) -> str:
         """Show a row's `change`, with the margin up to the `high` end of its interval."""

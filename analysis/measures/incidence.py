@@ -52,7 +52,7 @@ def _incidence(results: Tables) -> pd.DataFrame:
     paths = refusals(results)
     groups = [paths[key] for key in _KEYS]
     rates = linearised_ratio(paths["refused"], paths["asked"], groups)
-    table = mean_interval(rates.groupby(groups, sort=False))
+    table = mean_interval(rates.groupby(groups, sort=False), "downturn_rationing")
     table.loc[(paths["asked"] > 0).groupby(groups, sort=False).sum() < 2, ["low", "high"]] = nan
     refused = paths.groupby(_KEYS, sort=False)["refused"].sum()
     share = refused / refused.groupby(_KEYS[:2]).transform("sum")

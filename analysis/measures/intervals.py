@@ -1,25 +1,75 @@
 """Monte Carlo uncertainty: 95% intervals for means over independent paths."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
+from pandas.api.typing import SeriesGroupBy
 from scipy.special import stdtrit
+
+from .definitions import MEASURES
 
 Values = TypeVar("Values", pd.Series, pd.DataFrame)
 
+STATES = ("calm", "crisis", "downturn")
+RATES = ("crisis_rate", "failure_rate", "failure_episode_rate")  # of events that may be rare
+RATIONING = ("rationing", "downturn_rationing")
+LEAST_PATHS = 8  # for rationing, and with a crisis for a mean over crises
+LEAST_EVENTS = 5  # paths with an event, or on which two regimes differ in their events
+# The allowance for a long tail, in a level and in a difference. They are fitted, so that intervals
+# cover in benchmarks/coverage.py. Any other measure has none.
+_TAILS = {
+    (80, 12): "rationing downturn_rationing",
+    (20, 28): "crisis_credit crisis_gdp",
+    (12, 16): "credit_level downturn_output_lost",
+    (8, 8): "crisis_credit_growth crisis_spread crisis_buffer crisis_allowance",
+    (2, 8): "credit_against_trend gdp_effect output_lost calm_credit calm_gdp",
+    (4, 2): "downturn_credit_growth default_rate default_rate_sd failure_rate failure_episode_rate",
+    (4, 0): "credit_growth_sd requirement requirement_swing capital_held capital_ratio buffer_held "
+    "spread allowance_held",
+}
+_TAIL = {name: tails for tails, names in _TAILS.items() for name in names.split()}
 
-def margin_of(groups: SeriesGroupBy | DataFrameGroupBy) -> pd.Series | pd.DataFrame:
-    """The half-width of Student's t interval for each group's mean. It is NaN for one value."""
-    return stdtrit(groups.count() - 1, 0.975) * groups.sem()
+
+def margin(error: Any, paths: Any, measure: str = "", paired: bool = False) -> Any:
+    """The half-width of a mean's interval, from its standard error. It is NaN on too few paths.
+
+    margin = t(n − 1) · error · √(1 + tail · (n − 2) / n²)
+
+    Without the root it is Student's. A few paths often lack the deep crises that make much of a
+    measure's variance, and the root allows for that. A difference is `paired`.
+    """
+    rare = measure in RATIONING or (measure in MEASURES and MEASURES[measure].per == "crisis")
+    n = np.where(paths >= (LEAST_PATHS if rare else 2), paths, np.nan)
+    tail = _TAIL.get(measure, (0, 0))[paired]
+    return stdtrit(n - 1, 0.975) * error * np.sqrt(1 + tail * (n - 2) / n**2)
 
 
-def mean_interval(groups: SeriesGroupBy) -> pd.DataFrame:
+def mean_interval(groups: SeriesGroupBy, measure: str = "", paired: bool = False) -> pd.DataFrame:
     """Each group's mean, with its interval as `low` and `high`."""
     mean = groups.mean()
-    margin = margin_of(groups)
-    return pd.DataFrame({"mean": mean, "low": mean - margin, "high": mean + margin})
+    half = margin(groups.sem(), groups.count(), measure, paired)
+    return pd.DataFrame({"mean": mean, "low": mean - half, "high": mean + half})
+
+
+def measure_intervals(values: pd.DataFrame, keys: list[str], paired: bool) -> pd.DataFrame:
+    """The columns `paths`, NAME, NAME_low and NAME_high by group, from the rows of `by_path`.
+
+    A mean over a state, such as a crisis, counts only the paths on which that state came.
+    """
+    names = [name for name in MEASURES if name in values]
+    groups = values.groupby(keys, sort=False)
+    mean, error, count = groups[names].mean(), groups[names].sem(), groups[names].count()
+    seen = (values.filter([*STATES, *RATES]).abs() > 1e-12).groupby(groups.ngroup()).sum()
+    columns = {"paths": groups.size().to_numpy()}
+    for name in names:
+        per, centre = MEASURES[name].per, mean[name].to_numpy()
+        paths = seen[per] if per in STATES else count[name]
+        half = margin(error[name].to_numpy(), paths.to_numpy(), name, paired)
+        if name in RATES:
+            half[(seen[name].to_numpy() < LEAST_EVENTS) | (half < 1e-12)] = np.nan
+        columns |= {name: centre, f"{name}_low": centre - half, f"{name}_high": centre + half}
+    return pd.DataFrame(columns, mean.index).reset_index()
 
 
 def linearised_ratio(top: Values, bottom: Values, groups: list[pd.Series]) -> Values:
@@ -33,9 +83,10 @@ def linearised_ratio(top: Values, bottom: Values, groups: list[pd.Series]) -> Va
     return ratio + (top - ratio * bottom) / mean_bottom
 
 
-def interval(values: pd.Series) -> np.ndarray:
+def interval(values: pd.Series, measure: str = "", paired: bool = True) -> np.ndarray:
     """The mean of one group, and the two ends of its interval."""
-    return mean_interval(values.groupby(np.zeros(len(values)))).to_numpy()[0]
+    half = margin(values.sem(), values.count(), measure, paired)
+    return values.mean() + np.array([0, -half, half])
 
 
 def ratio_interval(top: pd.Series, bottom: pd.Series) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from math import ceil
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,10 @@ from ...runs.store.tables import Tables
 from .summary import differences
 
 FIRST_PATHS = 32
-_STEP = 16  # paths
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 4
+MAX_PATHS = 1024  # by default
+MOST_PATHS = 100_000  # that run.paths takes
+_GUARD = 128  # paths
+_LEAST_GROWTH, _MOST_GROWTH = 1.25, 4
 
 
 def precision_of(results: Tables, asked: Mapping[str, float] | None = None) -> pd.DataFrame:
@@ -60,15 +63,16 @@ def short_of_precision(results: Tables) -> list[str]:
     return notes
 
 
-def paths_needed(paths: pd.Series, excess: pd.Series) -> pd.Series:
+def paths_needed(paths: Any, excess: Any) -> Any:
     """The paths at which to stop, where the half-width on `paths` is `excess` times that asked.
 
-    needed = n · excess² · (1 + 3/√n)²
+    needed = n · excess² · (1 + 128 / needed)
 
     The last factor is the guard. A sample that has not yet met a deep crisis looks precise, so a
     run that stopped as soon as its interval was narrow enough would miss the mean too often.
     """
-    return np.ceil(paths * (excess * (1 + 3 / np.sqrt(paths))) ** 2)
+    unguarded = paths * excess**2
+    return np.ceil((unguarded + np.sqrt(unguarded**2 + 4 * _GUARD * unguarded)) / 2)
 
 
 def next_paths(paths: int, needed: float) -> int:
@@ -76,4 +80,5 @@ def next_paths(paths: int, needed: float) -> int:
     if needed <= paths:
         return paths
     growth = 2 if np.isnan(needed) else np.clip(needed / paths, _LEAST_GROWTH, _MOST_GROWTH)
-    return _STEP * ceil(paths * growth / _STEP)
+    step = max(2 ** (int(paths * growth).bit_length() - 3), 16)  # four sizes in each doubling
+    return step * ceil(paths * growth / step)

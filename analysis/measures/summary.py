@@ -14,7 +14,7 @@ from ...runs.plan.experiment import describe_point
 from ...runs.store.tables import Tables, check_results
 from .baselines import baselines
 from .definitions import MEASURES, available
-from .intervals import linearised_ratio, margin_of
+from .intervals import STATES, linearised_ratio, measure_intervals
 
 
 def summarise(results: Tables) -> pd.DataFrame:
@@ -29,8 +29,8 @@ def summarise(results: Tables) -> pd.DataFrame:
     -------
     DataFrame
         A row for each regime, and each point of a sweep. A measure has the columns NAME, NAME_low
-        and NAME_high. `paths` counts the runs that finished, and `failed` those that raised an
-        error.
+        and NAME_high, and the last two are NaN where there are too few paths or crises. `paths`
+        counts the runs that finished, and `failed` those that raised an error.
 
     Examples
     --------
@@ -43,7 +43,7 @@ def summarise(results: Tables) -> pd.DataFrame:
     """
     check_results(results)
     keys = ["regime", *results.varied]
-    summary = _with_intervals(by_path(results), keys)
+    summary = measure_intervals(by_path(results), keys, paired=False)
     if len(results.failures):  # keep a row even where every run failed
         summary = summary.merge(results.failures[keys].drop_duplicates(), how="outer")
         summary = results.in_order(summary.fillna({"paths": 0}).astype({"paths": int}))
@@ -100,7 +100,7 @@ def differences(results: Tables, baseline: str | Mapping[str, Any] | None = None
         own, shared = own.astype({"baseline": others["baseline"].dtype}), ["baseline", *shared]
     pairs = own.merge(others, on=[*shared, "path"], suffixes=("", "_baseline"))
     pairs[list(MEASURES)] -= pairs[[f"{name}_baseline" for name in MEASURES]].to_numpy()
-    return _with_intervals(pairs, ["regime", "baseline", *results.varied])
+    return measure_intervals(pairs, ["regime", "baseline", *results.varied], paired=True)
 
 
 def cell_of(results: Tables, chosen: Mapping[str, Any], table: pd.DataFrame) -> Point:
@@ -132,8 +132,17 @@ def interval_of(row: pd.Series, name: str) -> np.ndarray:
     return row[[name, f"{name}_low", f"{name}_high"]].to_numpy(float)
 
 
+def measure_table(summary: pd.DataFrame, name: str, keys: list[str]) -> pd.DataFrame:
+    """One measure of a summary, in the columns `mean`, `low` and `high`, where it has a value."""
+    names = {name: "mean", f"{name}_low": "low", f"{name}_high": "high"}
+    return summary[[*keys, *names]].rename(columns=names).dropna(subset="mean")
+
+
 def by_path(results: Tables) -> pd.DataFrame:
-    """Each measure as one number for each run, such that their mean is the measure."""
+    """Each measure as one number for each run, such that their mean is the measure.
+
+    The share of each run's quarters in each of the `STATES` comes with them.
+    """
     # A stress test lacks some measures, as do results that are older than they are.
     needed = [name for m in MEASURES.values() for name in (m.column, m.per) if name]
     runs = results.runs.assign(**{name: np.nan for name in needed if name not in results.runs})
@@ -141,15 +150,4 @@ def by_path(results: Tables) -> pd.DataFrame:
     values = pd.DataFrame({name: runs[m.column] for name, m in MEASURES.items()})
     per = pd.DataFrame({name: runs[m.per] for name, m in MEASURES.items() if m.per})
     values[per.columns] = linearised_ratio(values[per.columns], per, groups)
-    return runs[["regime", *results.varied, "path"]].join(values)
-
-
-def _with_intervals(values: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    groups = values.groupby(keys, sort=False)
-    measures = groups[list(MEASURES)]
-    mean = measures.mean()
-    margin = margin_of(measures)
-    ends = (mean - margin).add_suffix("_low"), (mean + margin).add_suffix("_high")
-    order = [name + end for name in MEASURES for end in ("", "_low", "_high")]
-    table = pd.concat([groups.size().rename("paths"), mean, *ends], axis=1)[["paths", *order]]
-    return table.copy().reset_index()  # pandas warns of a table in so many pieces
+    return runs[["regime", *results.varied, "path", *STATES]].join(values)

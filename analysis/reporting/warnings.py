@@ -14,7 +14,8 @@ from ...runs.plan.experiment import WITH_EVENTS
 from ...runs.store.tables import Tables
 from ..measures.baselines import baselines, code_of
 from ..measures.definitions import EQUAL_CAPITAL
-from ..measures.summary import summarise
+from ..measures.intervals import mean_interval
+from ..measures.summary import by_path
 from .findings import listed
 
 _SAME_CAPITAL = 0.01  # of loans
@@ -50,11 +51,12 @@ def outside_the_fit(results: Tables) -> list[str]:
     fitted = results.economy.get("fitted")
     if fitted is None:  # the folder is older than that record
         fitted = read_economy(economy_name(results.economy["name"])).fitted()
-    summary = summarise(results)
+    groups = by_path(results).groupby(["regime", *results.varied], sort=False)
     found = []
     for name, (moment, phrase) in _FITTED.items():
         usual = fitted.get(moment, float("inf"))
-        far = summary[(summary[name] > _FAR * usual) & (summary[f"{name}_low"] > usual)]
+        means = mean_interval(groups[name]).reset_index()  # a warning should not wait for paths
+        far = means[(means["mean"] > _FAR * usual) & (means["low"] > usual)]
         if len(far):
             where = f"under {listed(list(far['regime'].unique()))}"
             where += (
@@ -62,7 +64,7 @@ def outside_the_fit(results: Tables) -> list[str]:
                 if results.varied
                 else ""
             )
-            size = f"{'up to ' * (len(far) > 1)}{far[name].max():.1%}"
+            size = f"{'up to ' * (len(far) > 1)}{far['mean'].max():.1%}"
             found.append(f"{phrase.format(size)} {where}, where the estimate has {usual:.1%}")
     if not found:
         return []

@@ -7,9 +7,12 @@ import pandas as pd
 
 from ...runs.plan.designs import Point
 from ...runs.store.tables import Tables
-from ..measures.intervals import interval
+from ..measures.intervals import STATES, interval
 
-COLUMNS = ["regime", "baseline", "measure", "effect", "low", "high", "agree"]
+_COLUMNS = (
+    "regime baseline measure effect low high agree margin spread noise economies "
+    "low_with_noise high_with_noise"
+)
 
 
 def numbered(results: Tables, table: pd.DataFrame, ignoring: str = "") -> pd.DataFrame:
@@ -22,20 +25,23 @@ def robustness(values: pd.DataFrame, baselines: Mapping[str, str]) -> pd.DataFra
     """The range of each effect over economies, from values by economy, regime and path.
 
     `effect` is the median over economies, and `margin` half of its 95% Monte Carlo interval. The
-    column `spread` is the standard deviation over economies, net of the Monte Carlo `noise`:
+    standard deviation over economies, `spread`, and their range are net of the Monte Carlo `noise`:
 
-        standard deviation = √max(variance of the effects − noise², 0)
+        spread = √max(variance of the effects − noise², 0)
+        low = effect + (5th percentile − effect) · spread / standard deviation of the effects
     """
     indexed = values.set_index(["regime", "economy", "path"]).sort_index()
     rows = []
     for regime, baseline in baselines.items():
         changes = indexed.loc[regime] - indexed.loc[baseline]
+        changes = changes.drop(columns=list(STATES), errors="ignore")
         for measure, column in changes.dropna(axis=1, how="all").items():
-            rows.append([regime, baseline, measure, *_over_economies(column.unstack("path"))])
-    return pd.DataFrame(rows, columns=[*COLUMNS, "margin", "spread", "noise", "economies"])
+            rows.append([regime, baseline, measure, *_over_economies(column, measure)])
+    return pd.DataFrame(rows, columns=_COLUMNS.split())
 
 
-def _over_economies(changes: pd.DataFrame) -> list[float]:
+def _over_economies(column: pd.Series, measure: str) -> list[float]:
+    changes = column.unstack("path")
     effects = changes.mean(axis=1).dropna()
     low, effect, high = effects.quantile([0.05, 0.5, 0.95])
     agree = (np.sign(effects) == np.sign(effect)).mean()
@@ -45,8 +51,9 @@ def _over_economies(changes: pd.DataFrame) -> list[float]:
         residuals.var(axis=1).mean() / changes.shape[1] * len(effects) / max(len(effects) - 1, 1)
     )
     sd = np.sqrt(max(effects.var() - noise**2, 0))
-    mean, _, upper = interval(changes.mean(axis=0))
-    return [effect, low, high, agree, upper - mean, sd, noise, len(effects)]
+    mean, _, upper = interval(changes.mean(axis=0), measure)
+    net = effect + (np.array([low, high]) - effect) * (sd / effects.std() if sd else 0)
+    return [effect, *net, agree, upper - mean, sd, noise, len(effects), low, high]
 
 
 def worst_over_economies(

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..measures.bootstrap import bootstrap_draws
-from ..measures.intervals import interval, mean_interval
+from ..measures.intervals import STATES, interval, mean_interval, measure_intervals
+from ..measures.summary import measure_table
 
 MINIMUM = "regulator.minimum"
 # Of a year's GDP: the Committee's medians with no, moderate and large lasting effects.
@@ -79,7 +80,8 @@ def firms_table(values: pd.DataFrame, with_fewer: pd.DataFrame) -> pd.DataFrame:
 
 def cost_table(values: pd.DataFrame, measures: list[str]) -> pd.DataFrame:
     """Each measure's change from the lowest minimum, path by path."""
-    by_path = values.groupby([MINIMUM, "path"])[measures].mean()
-    changes = by_path.sub(by_path.loc[values[MINIMUM].min()], level="path")
-    stacked = changes.rename_axis(columns="measure").stack()
-    return mean_interval(stacked.groupby([MINIMUM, "measure"], sort=False)).reset_index()
+    by_path = values.groupby([MINIMUM, "path"])[[*measures, *STATES]].mean()
+    changes = by_path[measures].sub(by_path[measures].loc[values[MINIMUM].min()], level="path")
+    wide = measure_intervals(changes.join(by_path[list(STATES)]).reset_index(), [MINIMUM], True)
+    parts = [measure_table(wide.assign(measure=m), m, [MINIMUM, "measure"]) for m in measures]
+    return pd.concat(parts).sort_values(MINIMUM, kind="stable").reset_index(drop=True)

@@ -117,14 +117,13 @@ class Job:
         """Run what is missing, in stages if to a precision. Also return the processes it took."""
         jobs = 1
         while True:
-            manifest = self._manifest(experiment, precision)
             finished, started = into.tidy(), perf_counter()
             todo = sum(len(piece.paths) for piece in pieces(experiment, finished))
             if isinstance(into, Memory):
+                manifest = self._manifest(experiment, precision)
                 jobs = self.execution.simulate(experiment, into.add, finished, resumable=False)
                 results = Results(manifest, into.read, into.failures)
             else:
-                into.write_manifest(manifest)  # so that a rerun starts from this stage
                 if todo:
                     into.clear_derived()
                 jobs = max(self.execution.simulate(experiment, into.add, finished), jobs)
@@ -136,6 +135,8 @@ class Job:
             if self.execution.progress:
                 tell(precision.progress(results, more, pace))
             experiment = experiment.changed({"run.paths": more})
+            if isinstance(into, Store):  # so that a rerun starts from this stage
+                into.write_manifest(self._manifest(experiment, precision))
 
     def _write(self, results: Results, store: Store, jobs: int) -> None:
         write_csv(summarise(results), store.folder / "summary.csv")

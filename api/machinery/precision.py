@@ -8,14 +8,19 @@ from numbers import Integral
 from typing import Any
 
 from ...analysis.measures.definitions import measure
-from ...analysis.measures.precision import FIRST_PATHS, next_paths, precision_of, shortfall
+from ...analysis.measures.precision import (
+    FIRST_PATHS,
+    MAX_PATHS,
+    MOST_PATHS,
+    next_paths,
+    precision_of,
+    shortfall,
+)
 from ...core.errors import InputError
 from ...runs.execute.execution import duration
 from ...runs.plan.experiment import MAX_RUNS, Experiment
 from .results import Results
 
-MAX_PATHS = 1024
-_MOST_PATHS = 100_000  # that run.paths takes
 _EXAMPLE = "credit_growth_sd=0.001, which is 0.1 point"
 
 
@@ -77,7 +82,7 @@ def read_precision(
     if cases < 2:
         raise InputError("--precision is that of a difference. Name two regimes or more.")
     given = experiment.settings.run.paths if "run.paths" in experiment.given else 2
-    most = min(_MOST_PATHS, MAX_RUNS // cases)
+    most = min(MOST_PATHS, MAX_RUNS // cases)
     if max_paths is None:
         max_paths = min(max(MAX_PATHS, given), most)
     if not isinstance(max_paths, Integral) or not max(given, 2) <= max_paths <= most:

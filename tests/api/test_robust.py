@@ -42,7 +42,9 @@ def test_the_range_is_told_apart_from_noise():
     )
     (row,) = robustness(values.reset_index(), {"b": "a"}).itertuples()
     assert (row.spread, row.noise, row.effect) == pytest.approx((1, 4 / 4, 1), abs=0.15)
-    assert (row.low, row.high) == pytest.approx(1 + np.array([-1.645, 1.645]) * 2**0.5, abs=0.3)
+    ends = np.array([-1.645, 1.645])
+    assert (row.low, row.high) == pytest.approx(1 + ends, abs=0.3)
+    assert (row.low_with_noise, row.high_with_noise) == pytest.approx(1 + ends * 2**0.5, abs=0.3)
     assert row.agree == pytest.approx(0.76, abs=0.05)  # N(1 / √2)
 
 

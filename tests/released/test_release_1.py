@@ -20,6 +20,8 @@ from creditcycle.cli.app import app
 HERE = Path(__file__).parent
 # Its default of 50 stood for an unknown turnover, which None now does.
 SAME_MEANING = {("policies.standardised_risk_weight", "turnover")}
+# The intervals that covered too rarely. On two paths, the others are as they were.
+CORRECTED = re.compile(r"(rationing|crisis_\w+|failure_\w+|(calm|downturn)_\w+)_(low|high)$")
 SMALL = {"paths": 2, "firms": 400, "banks": 4, "jobs": 1, "progress": False}
 
 
@@ -141,9 +143,17 @@ def buffer_size():
     return [size.minimum_capital, size.buffer, size.capital_ratio]
 
 
+def still_right(record):
+    return {name: value for name, value in record.items() if not CORRECTED.search(name)}
+
+
+def read_record(name):
+    return json.loads((HERE / name).read_text(encoding="utf-8"), object_hook=still_right)
+
+
 @pytest.fixture(scope="module")
 def released():
-    return json.loads((HERE / "release_1.json").read_text(encoding="utf-8"))
+    return read_record("release_1.json")
 
 
 def test_every_function_takes_what_it_took(released):

@@ -68,7 +68,7 @@ RUNS = {
 
 @pytest.fixture(scope="module")
 def released():
-    return json.loads((HERE / "release_2.json").read_text(encoding="utf-8"))
+    return FIRST["read_record"]("release_2.json")
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_a_stored_study_opens_whole_and_reports(cli, folder):
         assert getattr(results, table)[stored.columns].shape == stored.shape
     for name, answer in manifest["study"]["answers"].items():
         assert len(results.answers[name][answer["columns"]]) == len(answer["data"])
-    then = pd.read_csv(STORED / folder / "summary.csv")
+    then = pd.DataFrame(FIRST["still_right"](pd.read_csv(STORED / folder / "summary.csv")))
     pd.testing.assert_frame_equal(cc.summarise(results)[then.columns], then, check_dtype=False)
     cli("report", folder)
     assert "<img" in Path(folder, "report.html").read_text(encoding="utf-8")

@@ -102,7 +102,7 @@ def evidence():
 
 @pytest.fixture(scope="module")
 def released():
-    return json.loads((HERE / "release_3.json").read_text(encoding="utf-8"))
+    return FIRST["read_record"]("release_3.json")
 
 
 @pytest.mark.parametrize(
@@ -125,8 +125,13 @@ def test_the_estimate_keeps_its_settings(released):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_runs_give_the_numbers_they_gave(released, name):
+    from creditcycle.analysis.measures.intervals import margin  # which that release lacks
+
     now = digest(RUNS[name]())
     for column, then in released["runs"][name].items():
+        measure, _, end = column.removeprefix("summary.").rpartition("_")
+        if end in ("low", "high") and margin(1, 3, measure) > margin(1, 3):
+            continue  # its interval covered too rarely, and was widened
         assert now[column] == pytest.approx(then, rel=1e-6, abs=1e-9), column
 
 

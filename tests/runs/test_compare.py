@@ -59,8 +59,9 @@ def test_a_model_on_its_own_is_the_same_path(results):
 def test_intervals_are_students_and_differences_are_paired(results):
     sd = results.system.groupby(["regime", "path"])["credit_growth"].std()
     row = cc.summarise(results).set_index("regime").loc["basel1"]
-    expected = stats.ttest_1samp(sd["basel1"], 0).confidence_interval()
-    assert (row["credit_growth_sd_low"], row["credit_growth_sd_high"]) == pytest.approx(expected)
+    fall = results.runs.query("regime == 'basel1'")["worst_output_fall"]
+    expected = stats.ttest_1samp(fall, 0).confidence_interval()
+    assert (row["worst_output_fall_low"], row["worst_output_fall_high"]) == pytest.approx(expected)
     row = cc.differences(results, "basel1").set_index("regime").loc["basel2-irb+dynamic"]
     expected = stats.ttest_rel(sd["basel2-irb+dynamic"], sd["basel1"]).confidence_interval()
     assert (row["credit_growth_sd_low"], row["credit_growth_sd_high"]) == pytest.approx(expected)
@@ -90,7 +91,7 @@ def test_a_folder_opens_as_it_was_run(results, small, tmp_path):
 def test_one_path_of_one_quarter_still_reports(small, tmp_path):
     results = cc.compare(REGIMES, **small | {"paths": 1, "quarters": 1})
     page = cc.report(results, tmp_path / "report.html").read_text()
-    assert "one path cannot tell" in page
+    assert "more paths are needed" in page
     assert ">nan" not in page
 
 

@@ -85,9 +85,9 @@ def test_a_file_sweeps_to_a_precision(command, cli):
         'format = 1\nregimes = ["basel1"]\nprecision = {spread = 1}\nmax_paths = 3\n'
         "[sweep]\nbanks.buffer = [0.02, 0.03, 0.04]\n"
     )
-    cli(command, "mine.toml", *FLAGS.split(), "--precision", "rationing=1", "--out", "out")
+    cli(command, "mine.toml", *FLAGS.split(), "--precision", "capital_held=1", "--out", "out")
     table = cc.load("out").precision
-    assert table["measure"].tolist() == ["spread"] * 2 + ["rationing"] * 2
+    assert table["measure"].tolist() == ["spread"] * 2 + ["capital_held"] * 2
     assert table["banks.buffer"].tolist() == [0.03, 0.04] * 2
     assert set(table["paths"]) == {3}
 

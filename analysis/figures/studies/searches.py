@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 
 from ....runs.store.tables import Tables
 from ...measures.definitions import MEASURES
+from ...measures.summary import measure_table
 from ..canvas import COLOURS, GREY, answer_of, legend, start, styles
-from ..comparison import measure_table
 from ..labels import setting_label
 from ..marks import label_rows, lines
 from ..public import figure

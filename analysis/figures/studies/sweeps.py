@@ -93,7 +93,8 @@ def heat_map(
         chosen = table.loc[(table[list(cell)] == pd.Series(cell)).all(axis=1), ["regime", x, y]]
         reference = tuple(chosen.iloc[0])
         changes = values.sub(values[reference], level="path").groupby(["regime", x, y])
-        changes = mean_interval(changes).set_axis(["change", "change_low", "change_high"], axis=1)
+        changes = mean_interval(changes, outcome, paired=True)
+        changes.columns = ["change", "change_low", "change_high"]
         table = table.join(changes, on=["regime", x, y])
     title = f"{m.label} under {regime}"
     ax = start(ax, table, title, setting_label(results, x), setting_label(results, y))
@@ -143,7 +144,7 @@ def _by_cell(results: Tables, keys: list[str], outcome: str, groups: int) -> pd.
 
 
 def _means(results: Tables, values: pd.Series) -> pd.DataFrame:
-    table = mean_interval(values.groupby(values.index.names[:-1])).reset_index()
+    table = mean_interval(values.groupby(values.index.names[:-1]), str(values.name)).reset_index()
     return table.dropna(subset="mean").sort_values(
         "regime", key=lambda names: names.map(results.regimes.index), kind="stable"
     )

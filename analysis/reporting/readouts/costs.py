@@ -19,7 +19,7 @@ def costs(changes: pd.DataFrame) -> str:
     """The changes that are beyond chance, from each measure's change on each path."""
     parts = []
     for name, (decimals, phrase, rise, fall) in _PHRASES.items():
-        mean, low, high = interval(changes[name])
+        mean, low, high = interval(changes[name], name)
         show = Measure("", "%", "", decimals=decimals).show
         if (low > 0 or high < 0) and float(show(abs(mean))):
             size = show(abs(mean), abs(mean) + high - mean)

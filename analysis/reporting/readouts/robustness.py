@@ -26,10 +26,11 @@ def robust_tables(results: Tables) -> dict[str, pd.DataFrame]:
         verb = "came nearest to" if unequal_capital(results) else "give"
         tables[f"The minimums that {verb} equal capital"] = card.rename_axis("Regime")
     if (ranges := results.answers.get("robustness")) is not None:
+        net = "It and the SD are" if "low_with_noise" in ranges else "The SD is"  # before 0.4
         caption = (
             f"Differences over {ranges['economies'].max()} plausible economies, in points. The "
-            "range runs from the 5th to the 95th percentile. Their standard deviation (SD) leaves "
-            "out noise, which is the part due to chance"
+            "range runs from the 5th to the 95th percentile. SD is their standard deviation. "
+            f"{net} net of noise, which is the part due to chance"
         )
         tables[caption] = _range_card(ranges)
     return tables
