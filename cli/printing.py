@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -48,7 +49,8 @@ def _console() -> "Console":
 
 def say(*lines: str) -> None:
     for line in lines:
-        _console().print(line, soft_wrap=True)
+        # A command at the end gets a line of its own, to be pasted.
+        _console().print(re.sub(r" `(creditcycle .+)`$", r":\n  \1", line), soft_wrap=True)
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -1,6 +1,5 @@
 """What a report says of its own experiment: the rules, the assumptions, and the command."""
 
-import json
 import re
 from typing import Any
 
@@ -10,10 +9,11 @@ from ...abm.settings import Settings
 from ...core.commands import command_line
 from ...core.schema import short
 from ...policies.catalogue import MODIFIERS, base_meanings, in_words
-from ...runs.plan.experiment import SHORTHANDS, WITH_EVENTS
+from ...runs.plan.experiment import WITH_EVENTS
 from ...runs.store.tables import Tables
 from .findings import changed_settings, listed, set_by_command
 from .page import Section, Table
+from .rerun import command_of, own_regimes
 from .studies import study_of
 
 
@@ -96,42 +96,15 @@ def assumptions(results: Tables) -> Section:
 
 
 def reproduction(results: Tables) -> Section:
-    manifest = results.manifest
-    regimes = [r for r in manifest["regimes"] if r["name"] != r["spec"] + WITH_EVENTS]
-    settings = results.settings
-    command, *study_flags = results.study.get("command", ["compare"])
-    if study_of(results).on_fresh_paths:
-        regimes = regimes[:1]
-        settings = settings | {"run.seed": results.study["seed"]}
-    regimes = regimes or manifest["regimes"]
-    named = results.study.get("regimes", [regime["spec"] for regime in regimes])
-    words = ["creditcycle", command, *named, *study_flags]
-    words += ["--economy", results.economy["name"]]
-    flags = {key: f"--{name}" for name, key in SHORTHANDS.items()}
-    for key in dict.fromkeys(["run.paths", "run.quarters", "run.seed", *changed_settings(results)]):
-        value = settings[key]
-        if key == "run.quarters" and command == "stress":  # which ends with its scenario
-            continue
-        if "matrix" in manifest["inputs"] and key in (
-            "ratings.scale",
-            "ratings.expansion",
-            "ratings.recession",
-        ):
-            continue
-        words += [flags[key], str(value)] if key in flags else ["--set", f"{key}={_typed(value)}"]
     text = [
         f"Regime {r['name']} was defined in Python or in an experiment file, as {r}. Rerun that: "
         "the command gives only its base."
-        for r in regimes
-        if "rules" in r or r.get("settings", {}).keys() - set_by_command(results)
+        for r in own_regimes(results)
     ]
-    for name, source in manifest["inputs"].items():
-        words += [f"--{name}", *source["arguments"]]
-        text.append(_fingerprint(name, source))
-    versions = ", ".join(f"{name} {number}" for name, number in manifest["versions"].items())
-    return Section(
-        "To reproduce this", [*text, f"Run with {versions}."], code=command_line(words), folded=True
-    )
+    text += [_fingerprint(name, source) for name, source in results.manifest["inputs"].items()]
+    versions = ", ".join(f"{name} {v}" for name, v in results.manifest["versions"].items())
+    code = command_line(command_of(results))
+    return Section("To reproduce this", [*text, f"Run with {versions}."], code=code, folded=True)
 
 
 def _fingerprint(name: str, source: dict[str, Any]) -> str:
@@ -154,9 +127,3 @@ def _provenance(results: Tables) -> str:
             f"groups {listed(groups)}. The last table gives the source of every setting."
         )
     return f"{start}, while the business cycle and the behaviour of banks and firms are judgement."
-
-
-def _typed(value: Any) -> str:
-    if isinstance(value, list) and value and all(isinstance(item, str) for item in value):
-        return ",".join(value)  # quotes within quotes differ from shell to shell
-    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))

@@ -1,27 +1,20 @@
 """What the results say, in sentences, and what a reader should bear in mind."""
 
-from typing import Any
-
 import pandas as pd
 
 from ...abm.settings import Settings
 from ...runs.store.tables import Tables, history_name
 from ..measures.definitions import MEASURES
-from ..measures.summary import differences, summarise
+from ..measures.intervals import LEAST_EVENTS, LEAST_PATHS, RATES
+from ..measures.summary import by_path, differences, summarise
+from .statements import difference_in
 
-_SUBJECTS = {
-    "credit_growth_sd": "credit growth is {} volatile",
-    "downturn_rationing": "{} credit is refused in downturns",
-    "failure_episode_rate": "banks fail {} often",
-    "capital_held": "banks hold {} capital",
-    "spread": "firms pay {} for loans",
-}
 _TOPICS = {
     "credit_growth_sd": "credit volatility",
     "downturn_rationing": "credit refused in downturns",
-    "failure_episode_rate": "bank failures",
+    "failure_episode_rate": "the rate of bank failures",
     "capital_held": "capital held",
-    "spread": "loan spreads",
+    "spread": "the spread on loans",
 }
 
 
@@ -37,44 +30,32 @@ def findings(results: Tables) -> list[str]:
         "if capital never limited lending."
     )
     paragraphs = [] if amplification == "n/a" else [opening]
-    if len(summary) > 2:
-        paragraphs += _least_volatile(results, summary["credit_growth_sd"].dropna().sort_values())
-    for change in differences(results).to_dict("records"):
-        paragraphs.append(_against_baseline(change))
+    for row in differences(results).to_dict("records"):
+        changes = {topic: difference_in(results, row, name) for name, topic in _TOPICS.items()}
+        said = [f"{topic} {change}" for topic, change in changes.items() if not change.needs_paths]
+        unknown = [t for t, c in changes.items() if c.needs_paths and not pd.isna(c.mean)]
+        parts = [listed(said)] if said else []
+        parts += [f"more paths are needed for {listed(unknown)}"] if unknown else []
+        paragraphs.append(f"Under {row['regime']}, against {row['baseline']}, {'; '.join(parts)}.")
     return paragraphs
 
 
-def _least_volatile(results: Tables, volatility: pd.Series) -> list[str]:
-    if len(volatility) < 2:
-        return []
-    best, second = volatility.index[:2]
-    lead = differences(results, best).set_index("regime").at[second, "credit_growth_sd_low"]
-    doubt = "" if lead > 0 else f", though its lead over {second} is within Monte Carlo error"
-    return [f"Credit is most volatile under {volatility.index[-1]}, and least under {best}{doubt}."]
-
-
-def _against_baseline(change: dict[Any, Any]) -> str:
-    start = f"Under {change['regime']}, against {change['baseline']}"
-    if change["paths"] < 2:
-        return f"{start}, one path cannot tell a difference from chance. Run more paths."
-    clear = []
-    unclear = []
-    for name, subject in _SUBJECTS.items():
-        measure = MEASURES[name]
-        low = change[f"{name}_low"]
-        high = change[f"{name}_high"]
-        if measure.per and high - low < 1e-12 < abs(high):  # its state came on one path alone
-            continue
-        if low > 0 or high < 0:
-            difference = measure.show(change[name], high, "+")
-            clear.append(f"{subject.format('more' if low > 0 else 'less')} ({difference} points)")
-        elif low <= high:  # not so where the measure is undefined
-            unclear.append(_TOPICS[name])
-    text = f"{start}, {listed(clear)}." if clear else f"{start}, nothing stands out."
-    if unclear:
-        verb = "difference in {} is" if len(unclear) == 1 else "differences in {} are"
-        text += f" The {verb.format(listed(unclear))} within Monte Carlo error."
-    return text
+def no_intervals(results: Tables) -> list[str]:
+    """Why some means have no interval. That of a single path is said with the verdict."""
+    summary = summarise(results)
+    crises = by_path(results).query("crisis > 0")["path"]
+    rules = {
+        "rationing": f"Refused credit needs {LEAST_PATHS} paths",
+        "crisis_credit": f"A mean over crises needs {LEAST_PATHS} paths with a crisis, and there "
+        f"are {crises.nunique()}",
+        **dict.fromkeys(RATES, f"A rate of crises or failures needs {LEAST_EVENTS} paths with one"),
+    }
+    missing = dict.fromkeys(
+        rule
+        for name, rule in rules.items()
+        if (summary[name].notna() & summary[f"{name}_low"].isna() & (summary["paths"] > 1)).any()
+    )
+    return [f"Some figures have no interval. {'. '.join(missing)}."] if missing else []
 
 
 def listed(items: list[str]) -> str:

@@ -28,7 +28,10 @@ _TERMS = (
     "is below the minimum. A bank that fails is recapitalised, and further rescues count as the "
     "same failure until it has met the minimum for a year."
 )
-_UNITS = "Differences are in percentage points, and ± gives the 95% interval."
+_UNITS = (
+    "Differences are in percentage points, and ± gives the 95% interval. A figure has none where "
+    "it is the same on every path, or rests on too few paths, crises or failures."
+)
 _AGAINST = "Each lasting change is against the regime that the last column names"
 _BENEFITS = (
     "amplification",
@@ -41,7 +44,6 @@ _COSTS = ("capital_held", "spread")
 _THROUGH_TIME = (figures.credit_path, figures.requirement_path, figures.rationing_path)
 _WHO = [partial(figures.cut_off, by=by) for by in ("rating", "segment", "bank")]
 _MOST_ROWS = 200
-_FEW_CRISES = 10  # paths
 _MOST_IN_VIEW = 8
 _ROWS_IN_FRONT = 12
 
@@ -99,11 +101,16 @@ def _spelt_out(section: Section) -> Section:
     ]
     return replace(
         section,
-        text=list(map(in_words, section.text)),
-        points=list(map(in_words, section.points)),
-        warnings=list(map(in_words, section.warnings)),
+        text=list(map(_in_prose, section.text)),
+        points=list(map(_in_prose, section.points)),
+        warnings=list(map(_in_prose, section.warnings)),
         tables=tables,
     )
+
+
+def _in_prose(text: str) -> str:
+    """The same for a text, but not for a command in it."""
+    return "`".join(part if n % 2 else in_words(part) for n, part in enumerate(text.split("`")))
 
 
 def _side_by_side(results: Tables, folder: Path | None, first: list[Wanted]) -> list[Section]:
@@ -171,8 +178,6 @@ def _calm_and_crisis(results: Tables, folder: Path | None) -> list[Section]:
         "crisis is a year with losses above 2.4%, and the year after. Here "
         f"{calm:.0%} of years are calm, and {crisis:.0%} are in a crisis."
     )
-    if 0 < (seen := results.runs.query("crisis > 0")["path"].nunique()) < _FEW_CRISES:
-        text += f" A crisis comes on only {seen} of the paths, so those intervals are too narrow."
     table = Table(_UNITS, card, name="calm_and_crisis")
     drawn = pictures(results, [figures.calm_and_crisis], folder)
     return [Section("In calm times and in crises", [text], tables=[table], pictures=drawn)]

@@ -12,7 +12,7 @@ import pandas as pd
 from ...runs.store.tables import Tables, history_name
 from ..measures.precision import short_of_precision
 from ..measures.summary import measures_in
-from .findings import common_cautions, replay_caution, simulation_subtitle
+from .findings import common_cautions, no_intervals, replay_caution, simulation_subtitle
 from .readouts import answers as readouts
 from .readouts.answers import Readout
 from .readouts.counterfactual import track_record
@@ -23,13 +23,14 @@ from .readouts.stress import (
     stress_subtitle,
     stress_warnings,
 )
-from .readouts.verdict import question, trust, verdict_card
+from .readouts.verdict import more_paths, question, trust, verdict_card
 from .warnings import extreme_pds, missing_runs, outside_the_fit, thin_headroom, unequal_capital
 
 Figure = Callable[..., Any]  # takes results and an Axes, and returns the Axes
 
 _MOST_VARIED = 6
 _CYCLE = 60  # quarters
+_WARNINGS = outside_the_fit, unequal_capital, thin_headroom, extreme_pds
 
 
 class StudyRecord(NamedTuple):
@@ -39,17 +40,11 @@ class StudyRecord(NamedTuple):
     readout: Callable[[Tables], Readout]  # the answer, in sentences and tables
     figures: Callable[[Tables], list[Figure]]  # the first one leads
     own_cautions: tuple[Callable[[Tables], list[str]], ...] = (replay_caution,)
-    own_warnings: tuple[Callable[[Tables], list[str]], ...] = (
-        outside_the_fit,
-        unequal_capital,
-        thin_headroom,
-        extreme_pds,
-    )
+    own_warnings: tuple[Callable[[Tables], list[str]], ...] = _WARNINGS
     # The table that leads, if that is not the readout's first.
     lead_table: Callable[[Tables], pd.DataFrame] | None = None
     appendix: Callable[[Tables], dict[str, pd.DataFrame]] = lambda results: {}  # for the report
     side_by_side: bool = False  # whether the report goes on to compare the regimes in every way
-    on_fresh_paths: bool = False  # whether the results are a last step, on a seed of its own
     subtitle: Callable[[Tables], str] = simulation_subtitle
     closing: Callable[[Tables], str] = trust  # how far to trust the first page
     has_intervals: Callable[[Tables], bool] = lambda results: True
@@ -126,10 +121,17 @@ STUDIES = {
         question=question,
         readout=readouts.comparison,
         figures=_comparison_figures,
+        own_warnings=(more_paths, *_WARNINGS),
+        own_cautions=(replay_caution, no_intervals),
         lead_table=verdict_card,
         side_by_side=True,
     ),
-    "sweep": StudyRecord(question=_sweep_question, readout=readouts.sweep, figures=_sweep_figures),
+    "sweep": StudyRecord(
+        question=_sweep_question,
+        readout=readouts.sweep,
+        figures=_sweep_figures,
+        own_cautions=(replay_caution, no_intervals),
+    ),
     "sensitivity": StudyRecord(
         question=lambda results: "Which assumptions does the answer hinge on?",
         readout=readouts.sensitivity,
@@ -147,7 +149,6 @@ STUDIES = {
             *(_figure("search_curve", setting=key) for key in results.study["searched"]),
             *(_figure("frontier", cost=cost) for cost in ("failure_rate", "requirement")),
         ],
-        on_fresh_paths=True,
     ),
     "explain": StudyRecord(
         question=lambda results: f"Why does credit fall under {results.regimes[0]}?",

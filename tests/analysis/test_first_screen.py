@@ -48,6 +48,7 @@ def test_the_first_screen_gives_each_code_once(remedies, tmp_path, monkeypatch):
     cc.report(remedies, tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     front = unescape(re.search('<section class="front">(.*?)</section>', html, re.S)[1])
+    front = re.sub("<code>creditcycle .*?</code>", "", front)  # the command for more paths
     assert re.findall(r"basel\d[\w+-]*", front) == REMEDIES
     assert "Basel II IRB + multiplier" in front
     assert "Each lasting change is against the regime that the last column names" in front
@@ -83,13 +84,13 @@ def test_a_cost_is_named_only_if_it_is_beyond_chance():
             "capital_held": 0.0,
         }
     )
-    assert costs(changes) == (  # 4.30 · 0.1 / √3 = 0.25
-        "loans are 0.04 points cheaper and GDP is 0.90 ± 0.25% lower in the long run"
+    assert costs(changes) == (  # 4.30 · 0.1 / √3 · √(1 + 8 / 9) = 0.34
+        "loans are 0.04 points cheaper and GDP is 0.90 ± 0.34% lower in the long run"
     )
 
 
 def test_the_verdict_on_a_cap_gives_its_lasting_loss_of_credit_and_gdp(small):
-    sizes = small | {"paths": 6, "quarters": 40}
+    sizes = small | {"paths": 10, "quarters": 40}
     said = " ".join(verdict(cc.compare(["basel1", "basel1+ltv"], economy="estimated-0.2", **sizes)))
     assert re.search(r"credit is [\d. ±]+% lower in the long run.* GDP is [\d. ±]+% lower", said)
 

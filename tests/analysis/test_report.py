@@ -44,25 +44,26 @@ def test_a_figure_draws_on_the_users_axes_and_saves_its_data(hostile, tmp_path):
     assert pd.read_csv(tmp_path / "both.csv")["mean"].tolist() == pytest.approx(expected.tolist())
 
 
-def test_a_difference_within_monte_carlo_error_is_called_that(small):
+def test_each_finding_is_one_of_the_three_statements(small):
     twice = ["basel2-irb", cc.Regime("basel2-irb", name="same"), "basel1"]
     said = findings(cc.compare(twice, **small))
-    assert "Under same, against basel2-irb, nothing stands out." in said[2]
-    assert "within Monte Carlo error" in said[2]
-    assert "banks hold more capital" in said[3]
+    assert "Under same, against basel2-irb, credit volatility is the same on every path" in said[1]
+    assert "more paths are needed for" in said[1]  # three are too few for rare events
+    assert re.search(r"capital held is [\d. ±]+ points higher", said[2])
 
 
 @pytest.mark.long
 def test_the_verdict_names_a_winner_only_beyond_chance(small):
     options = small | {"paths": 8, "quarters": 60}
     same = cc.compare(["basel2-irb", cc.Regime("basel2-irb", name="same")], **options)
-    assert verdict(same)[0].startswith("There is no clear difference")
-    assert "No clear difference from basel2-irb" in same._repr_html_()
-    differing = cc.compare(["basel2-irb", "basel1", cc.Regime("basel1", name="same")], **options)
-    first, cost, tie = verdict(differing)
+    assert verdict(same)[0].endswith("credit volatility is the same on every path.")
+    assert " to " not in verdict(same)[1]  # as in "7.5 to 7.5 points"
+    tied = cc.compare(["basel2-irb", "basel1", cc.Regime("basel1", name="same")], **options)
+    assert "least volatile" not in " ".join(verdict(tied))
+    differing = cc.compare(["basel2-irb", "basel1"], **options)
+    first, cost = verdict(differing)
     assert first.startswith("Credit is least volatile under basel1:")
     assert "more capital" in cost
-    assert tie == "There is no clear difference between basel1 and same."
     assert "<img" in differing._repr_html_()
 
 

@@ -10,7 +10,9 @@ from ....runs.store.tables import Tables
 from ...measures.definitions import MEASURES, Measure
 from ...measures.intervals import interval
 from ...measures.summary import by_path
+from ..rerun import run_again
 from ..scorecard import change_card, response_card, scorecard
+from ..statements import difference_of
 from .costs import changes_between, costs
 from .counterfactual import (
     counterfactual_sentences,
@@ -29,7 +31,7 @@ from .moments import (
 from .robustness import robust_tables
 from .stress import stress_sentences, stress_tables
 from .tradeoff import tradeoff_sentences, tradeoff_tables
-from .verdict import verdict
+from .verdict import VOLATILITY, verdict
 
 _PERCENT = Measure("", "%", "")
 _BRIEF = ("credit_growth_sd", "downturn_rationing", "failure_episode_rate", "requirement")
@@ -59,29 +61,25 @@ def comparison(results: Tables) -> Readout:
 
 
 def sweep(results: Tables) -> Readout:
-    m = MEASURES["credit_growth_sd"]
-    sentences = []
+    sentences, needed = [], 0
     for regime, runs in by_path(results).groupby("regime", sort=False):
-        wide = runs.pivot(index=results.varied, columns="path", values="credit_growth_sd")
-        if (means := wide.mean(axis=1)).isna().all():
+        cells = runs.set_index("path").groupby(results.varied)
+        if (means := cells[VOLATILITY].mean().dropna()).nunique() < 2:
+            same = f"Under {regime}, credit volatility is the same at every point."
+            sentences += [same] * (len(means) > 0)
             continue
-        best = means.argmin()
-        worst = means.argmax()
-        if means.iloc[best] == means.iloc[worst]:
-            sentences.append(f"Under {regime}, credit volatility is the same at every point.")
-            continue
-        at = [describe_point(wide.index.to_frame().to_dict("records")[n]) for n in (best, worst)]
-        at_best, at_worst = (
-            runs.merge(wide.index.to_frame(index=False).iloc[[n]]).set_index("path")[list(MEASURES)]
-            for n in (best, worst)
-        )
-        gap, low, high = interval(wide.iloc[worst] - wide.iloc[best])
+        points = means.index.to_frame().iloc[[means.argmin(), means.argmax()]].to_dict("records")
+        least, most = (cells.get_group(tuple(p.values()))[list(MEASURES)] for p in points)
+        change = difference_of(results, (least - most)[VOLATILITY], VOLATILITY)
+        needed = max(needed, change.paths_needed * change.needs_paths)
         sentences.append(
-            f"Under {regime}, credit is least volatile at {at[0]}, and most at {at[1]}. "
-            f"Its volatility differs by {m.show(gap, high)} points"
-            + ("." if low > 0 else ", which is within Monte Carlo error.")
-            + f" At the first against the second, {costs(at_best - at_worst)}."
+            f"Under {regime}, mean credit volatility is lowest at {describe_point(points[0])}, and "
+            f"highest at {describe_point(points[1])}. At the first against the second, "
+            f"{'chance could explain that' if change.needs_paths else f'it {change}'}, and "
+            f"{costs(least - most)}."
         )
+    if needed:
+        sentences.append(f"More paths are needed. {run_again(results, '--paths', str(needed))}")
     return Readout(sentences, {"Means over paths": scorecard(results, _BRIEF)})
 
 
@@ -140,10 +138,8 @@ def optimise(results: Tables) -> Readout:
         return describe_point(best.loc[regime, study["searched"]].to_dict())
 
     def against(other: str) -> str:
-        mean, low, high = interval(values[winner] - values[other])
-        sure = "" if low > 0 or high < 0 else ", which is within Monte Carlo error"
-        unit = " points" if m.scale > 1 else ""
-        return f"{m.label.lower()} by {m.show(mean, high, '+')}{unit}{sure}."
+        change = difference_of(results, values[winner] - values[other], outcome)
+        return f"{m.label.lower()} {change}."
 
     limits = [
         f"{MEASURES[name].label.lower()} at most {limit:g}"
@@ -152,7 +148,7 @@ def optimise(results: Tables) -> Readout:
     sentences = [
         f"Of {len(results.answers['search'])} points tried, the best is {at(winner)}, with "
         f"{' and '.join(limits) or 'no limit on recapitalisations or the requirement'}.",
-        f"On fresh paths, against {at(original)}, it changes {against(original)}",
+        f"On fresh paths, against {at(original)}, {against(original)}",
         f"At that setting, {costs(changes_between(by_path(results), winner, original))}.",
     ]
     if "robustness" in results.answers:
@@ -161,7 +157,7 @@ def optimise(results: Tables) -> Readout:
         sentences.append("On those paths it is past a limit. Search again with a tighter one.")
     sentences += [
         f"Fitting the requirement to its trend, with nobody reacting, gives {at(name)}. "
-        f"Against that, the best changes {against(name)}"
+        f"Against that, the best one's {against(name)}"
         for name in fitted
     ]
     card = (

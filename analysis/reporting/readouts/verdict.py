@@ -1,6 +1,5 @@
 """A comparison's answer, for a reader with two minutes."""
 
-from collections.abc import Container
 from typing import Any
 
 import pandas as pd
@@ -12,10 +11,15 @@ from ....runs.store.tables import Tables
 from ...measures.baselines import baselines, code_of, own_settings
 from ...measures.definitions import Measure
 from ...measures.intervals import interval, ratio_interval
+from ...measures.precision import FIRST_PATHS, MAX_PATHS
 from ...measures.summary import by_path, differences, summarise
 from ..findings import changed_settings, listed, set_by_command
+from ..rerun import run_again
+from ..statements import Difference, difference_in, difference_of
 from ..warnings import unequal_capital
 from .costs import changes_between, costs
+
+Pairs = set[tuple[str, str]]  # of regimes
 
 VOLATILITY = "credit_growth_sd"
 _WHOLE = Measure("", "%", "", decimals=0)
@@ -55,7 +59,33 @@ def verdict(results: Tables) -> list[str]:
     sentences = _answer(results)
     notes = [_joint_effect(results, *pair) for pair in baselines(results).items()]
     said = " ".join(sentences)
+    asked = [name for name in results.manifest.get("precision", {}) if name != VOLATILITY]
+    for row in differences(results).to_dict("records") if asked else ():
+        parts = [f"{name} {difference_in(results, row, name)}" for name in asked]
+        sentences.append(f"Under {row['regime']}, against {row['baseline']}, {listed(parts)}.")
     return sentences + [note.strip() for note in notes if note not in said]
+
+
+def more_paths(results: Tables) -> list[str]:
+    """The command that would settle each difference in volatility that is still open."""
+    changes = _volatility_changes(results).values()
+    open_ = [change for change in changes if change.needs_paths and not pd.isna(change.mean)]
+    if not open_ or not results.manifest["complete"]:
+        return []
+    needed, narrow = max(change.paths_needed for change in open_), open_[0].narrow
+    asked = results.manifest.get("precision", {}) | {VOLATILITY: narrow}
+    flags = [word for item in asked.items() for word in ("--precision", "{}={:g}".format(*item))]
+    flags += ["--max-paths", str(needed)] * (needed > MAX_PATHS)
+    paths = f"About {needed:,}" if needed > FIRST_PATHS else "More"
+    return [
+        f"{paths} paths are needed to know each difference in volatility to ±{100 * narrow:g} "
+        f"points. {run_again(results, *flags)}"
+    ]
+
+
+def _volatility_changes(results: Tables) -> dict[tuple[str, str], Difference]:
+    rows = differences(results).to_dict("records")
+    return {(r["regime"], r["baseline"]): difference_in(results, r, VOLATILITY) for r in rows}
 
 
 def _answer(results: Tables) -> list[str]:
@@ -64,42 +94,49 @@ def _answer(results: Tables) -> list[str]:
     if volatility.empty:
         return ["The runs are too short to measure credit volatility. Run more quarters."]
     best, worst = volatility.index[[0, -1]]
+    least, most = _ONE.show(volatility[best]), _ONE.show(volatility[worst])
     if len(volatility) == 1:
         return [
-            f"The volatility of annual credit growth is {_ONE.show(volatility[best])} points.",
+            f"The volatility of annual credit growth is {least} points.",
             f"Banks hold {_ONE.show(summary.at[best, 'capital_held'])}% of their loans as capital.",
         ]
-    behind = differences(results, best).set_index("regime").loc[volatility.index[1:]]
-    if behind["paths"].min() < 2:
-        return [
-            "There is no clear difference: one path cannot tell a rule's effect from chance.",
-            "Run more paths.",
+    values, changes = by_path(results), _volatility_changes(results)
+    sentences, told = _taken_back(results, values)
+    stated = {pair for pair, change in changes.items() if sentences and change.is_clear}
+    leads = [_change(results, values, other, best) for other in volatility.index[1:]]
+    if not sentences and all(lead.is_clear for lead in leads):
+        sentences = [
+            f"Credit is least volatile under {best}: its annual growth has a standard deviation of "
+            f"{least} points, and under {worst} it {leads[-1]}."
+            + _joint_effect(results, best, worst),
+            f"Under {best} rather than {worst}, {costs(changes_between(values, best, worst))}.",
         ]
-    values = by_path(results)
-    if sentences := _taken_back(results, values):
-        return sentences
-    tied = list(behind.index[~(behind[f"{VOLATILITY}_low"] > 0)])
-    if len(tied) == len(behind):
-        paired = differences(results)
-        some_differ = (paired[f"{VOLATILITY}_low"] * paired[f"{VOLATILITY}_high"] > 0).any()
-        return [
-            "None of these rules clearly makes credit the least volatile."
-            if some_differ
-            else "There is no clear difference between these rules in how volatile credit is.",
-            f"Its annual growth has a standard deviation of {_ONE.show(volatility[best])} to "
-            f"{_ONE.show(volatility[worst])} points.{_joint_effect(results, best, worst)}",
-            *_lasting_losses(results, values),
-        ]
-    worst = [regime for regime in volatility.index[1:] if regime not in tied][-1]
-    sentences = [
-        f"Credit is least volatile under {best}: its annual growth has a standard deviation of "
-        f"{_ONE.show(volatility[best])} points, against {_ONE.show(volatility[worst])} under "
-        f"{worst}.{_joint_effect(results, best, worst)}",
-        f"Under {best} rather than {worst}, {costs(changes_between(values, best, worst))}.",
+        told = stated = {(best, worst), (worst, best)}
+    level = [] if sentences else [" to ".join(dict.fromkeys([least, most]))]
+    said = [
+        f"Under {regime}, against {baseline}, credit volatility {change}."
+        for (regime, baseline), change in changes.items()
+        if not change.needs_paths and (regime, baseline) not in stated
     ]
-    if tied:
-        sentences.append(f"There is no clear difference between {best} and {listed(tied)}.")
-    return sentences + _lasting_losses(results, values, told={(best, worst), (worst, best)})
+    unknown: dict[str, list[str]] = {}
+    for regime, baseline in (pair for pair, change in changes.items() if change.needs_paths):
+        unknown.setdefault(baseline, []).append(regime)
+    if pairs := [f"{listed(regimes)} from {baseline}" for baseline, regimes in unknown.items()]:
+        said.append(f"On volatility, more paths are needed to tell {', and '.join(pairs)}.")
+    return [
+        *sentences,
+        *([" ".join(said)] if said else []),
+        *(
+            f"Annual credit growth has a standard deviation of {span} points."
+            + _joint_effect(results, best, worst)
+            for span in level
+        ),
+        *_lasting_losses(results, values, told),
+    ]
+
+
+def _change(results: Tables, values: pd.DataFrame, regime: str, other: str) -> Difference:
+    return difference_of(results, changes_between(values, regime, other)[VOLATILITY], VOLATILITY)
 
 
 def verdict_card(results: Tables) -> pd.DataFrame:
@@ -114,14 +151,9 @@ def verdict_card(results: Tables) -> pd.DataFrame:
             shown = measure.show_all(changes[name], changes[f"{name}_high"], "+")
             by_regime = dict(zip(changes["regime"], shown, strict=True))
             columns[heading] = [by_regime.get(regime, "") for regime in summary.index]
-    sure = {}
-    for row in changes.to_dict("records"):
-        ways = _what_differs(results, row["regime"], row["baseline"])
-        sure[row["regime"]] = _sureness(results, row) + f". It {listed(ways or [''])}" * (
-            len(ways) > 1
-        )
-    card = pd.DataFrame(columns, summary.index.rename("Regime"))
-    return card.assign(**{"How sure we are": [sure.get(r, "The baseline") for r in card.index]})
+    sure = {a: _sureness(results, a, b, c) for (a, b), c in _volatility_changes(results).items()}
+    verdicts = {"How sure we are": [sure.get(regime, "The baseline") for regime in summary.index]}
+    return pd.DataFrame(columns | verdicts, summary.index.rename("Regime"))
 
 
 def trust(results: Tables) -> str:
@@ -138,17 +170,16 @@ def trust(results: Tables) -> str:
     return f"{fit} The model leaves out {LEFT_OUT}."
 
 
-def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
-    """If the second regime adds volatility and all the rest add to it, how much each takes back."""
-    if len(results.regimes) < 3:
-        return []
+def _taken_back(results: Tables, values: pd.DataFrame) -> tuple[list[str], Pairs]:
+    """If the second regime adds volatility and all the rest add to it, how much each takes back.
+
+    The pairs are those whose costs the sentences give.
+    """
     first, second, *remedies = results.regimes
-    if any(baselines(results)[remedy] != second for remedy in remedies):
-        return []
     added = changes_between(values, second, first)[VOLATILITY]
     rise, low, high = interval(added)
-    if not low > 0:
-        return []
+    if not (low > 0 and {baselines(results)[remedy] for remedy in remedies} == {second}):
+        return [], set()
     shares = {
         remedy: ratio_interval(changes_between(values, second, remedy)[VOLATILITY], added)
         for remedy in remedies
@@ -166,8 +197,7 @@ def _taken_back(results: Tables, values: pd.DataFrame) -> list[str]:
         f"{costs(changes_between(values, second, first))}.{_joint_effect(results, second, first)}",
         f"The share of that rise which is taken back is {listed(shown)}.",
         f"With {_addition(results, best, second)}, {costs(changes_between(values, best, second))}.",
-        *_lasting_losses(results, values, told={(second, first), (best, second)}),
-    ]
+    ], {(second, first), (best, second)}
 
 
 def _joint_effect(results: Tables, one: str, other: str) -> str:
@@ -220,28 +250,25 @@ def _described(results: Tables, regime: str) -> dict[str, Any]:
     return results.manifest["regimes"][results.regimes.index(regime)]
 
 
-def _lasting_losses(
-    results: Tables, values: pd.DataFrame, told: Container[tuple[str, str]] = ()
-) -> list[str]:
+def _lasting_losses(results: Tables, values: pd.DataFrame, told: Pairs) -> list[str]:
     """A sentence on each regime that clearly lowers credit or GDP, unless it is `told` already."""
     sentences = []
     for regime, baseline in baselines(results).items():
         changes = changes_between(values, regime, baseline)
-        lower = any(interval(changes[name])[2] < 0 for name in _LASTING)
+        lower = any(interval(changes[name], name)[2] < 0 for name in _LASTING)
         if lower and (regime, baseline) not in told:
             sentences.append(f"Under {regime}, against {baseline}, {costs(changes)}.")
     return sentences
 
 
-def _sureness(results: Tables, change: dict[Any, Any]) -> str:
-    baseline = change["baseline"]
-    low, high = change[f"{VOLATILITY}_low"], change[f"{VOLATILITY}_high"]
-    if not (low > 0 or high < 0):
-        return f"No clear difference from {baseline}"
-    side = "Less volatile" if high < 0 else "More volatile"
-    if (ranges := results.answers.get("robustness")) is None:
-        return f"{side} than {baseline}, beyond chance"
-    row = ranges[(ranges["regime"] == change["regime"]) & (ranges["measure"] == VOLATILITY)].iloc[0]
-    share = row["agree"] if (row["effect"] > 0) == (low > 0) else 1 - row["agree"]
-    count = row["economies"]
-    return f"{side} than {baseline} in {round(share * count)} of {count} economies"
+def _sureness(results: Tables, regime: str, baseline: str, change: Difference) -> str:
+    ways = _what_differs(results, regime, baseline)
+    joint = f". It {listed(ways)}" if len(ways) > 1 else ""
+    if change.needs_paths:
+        return f"More paths are needed to tell it from {baseline}{joint}"
+    if change.is_clear and (ranges := results.answers.get("robustness")) is not None:
+        row = ranges[(ranges["regime"] == regime) & (ranges["measure"] == VOLATILITY)].iloc[0]
+        share = row["agree"] if (row["effect"] > 0) == (change.mean > 0) else 1 - row["agree"]
+        agreeing = round(share * row["economies"])
+        joint = f", with that sign in {agreeing} of {row['economies']} economies{joint}"
+    return f"Against {baseline}, volatility {change}{joint}"
