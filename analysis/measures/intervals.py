@@ -17,7 +17,7 @@ RATIONING = ("rationing", "downturn_rationing")
 LEAST_PATHS = 8  # for rationing, and with a crisis for a mean over crises
 LEAST_EVENTS = 5  # paths with an event, or on which two regimes differ in their events
 # The allowance for a long tail, in a level and in a difference. They are fitted, so that intervals
-# cover in benchmarks/coverage.py. Any other measure has none.
+# cover in benchmarks/intervals.py. Any other measure has none.
 _TAILS = {
     (80, 12): "rationing downturn_rationing",
     (20, 28): "crisis_credit crisis_gdp",

@@ -111,7 +111,7 @@ def test_the_command_for_more_paths_extends_the_folder(start, cli):
 
 
 def test_the_benchmark_finds_the_coverage_of_a_normal_mean(made_up, root):
-    benchmark = runpy.run_path(f"{root}/benchmarks/coverage.py")
+    benchmark = runpy.run_path(f"{root}/benchmarks/intervals.py")
     random = np.random.default_rng(3)
     pool = made_up(500, credit_growth_sd=random.normal(size=1000))
     samples = benchmark["samples_of"](pool, random.integers(500, size=(1000, 8)))
