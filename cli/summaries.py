@@ -25,7 +25,7 @@ def print_study(results: "Results", brief: bool = False) -> None:
     from ..analysis.measures.precision import short_of_precision
     from ..analysis.reporting.studies import study_of
 
-    study = study_of(results)
+    study = study_of(results := results.remembering())
     sentences, tables = study.readout(results)
     say(study.subtitle(results), "")
     for caption, table in list(tables.items())[: 1 if brief else None]:

@@ -15,6 +15,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from ...core.errors import InputError
 from ...core.files import FilePath, write_bytes
@@ -24,8 +25,16 @@ from ...runs.store.tables import Tables
 
 SIZE = (6.6, 3.9)
 PAGE_SIZE = (10.0, 3.9)  # as wide as a report
+COLUMN_SIZE = (4.4, 3.5)  # half of that, and on a phone its smallest type is 9 pixels high
 DPI = 150
 _KEY = 8  # the width of a key in a legend and of the gaps around it, in letters
+_TITLE = {"fontsize": 11, "fontweight": "bold"}
+# Text stays text in an SVG, which is then smaller, sooner drawn, and can be searched and edited.
+_QUICK: Any = {
+    "svg.fonttype": "none",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+}
 GREY = "#555555"
 # Okabe and Ito's colours, then Paul Tol's: both sets are safe for colour-blind readers.
 COLOURS = (
@@ -82,9 +91,11 @@ def fitted_rows(ax: Axes, labels: Sequence[str]) -> tuple[list[str], float]:
     return texts, float(np.clip(0.65 * points / lines, 5, 8)) if shared else 9
 
 
-def blank() -> Axes:
+def blank(size: tuple[float, float] = PAGE_SIZE) -> Axes:
     """Axes that need no screen."""
-    return Figure(PAGE_SIZE, DPI, layout="constrained").add_subplot()
+    ax = Figure(size, DPI, layout="constrained").add_subplot()
+    ax.locator_params(nbins=6)
+    return ax
 
 
 def start(
@@ -100,9 +111,9 @@ def start(
     _data[ax] = table
     captions[ax] = in_words(caption)
     inches = _cell(ax)[1]
-    heading = plain(title, int(min(48, 8 * inches)))
-    ax.set_title(heading, loc="left", fontsize=11, fontweight="bold", y=1)  # a fixed y draws sooner
-    ax.set(xlabel=plain(x, int(10 * inches)), ylabel=plain(y, 40), axisbelow=True)
+    heading = plain(title, int(min(48, 9.5 * inches)))
+    ax.set_title(heading, _TITLE, "left", y=1)  # a fixed y draws sooner
+    ax.set(xlabel=plain(x, int(11 * inches)), ylabel=plain(y, 40), axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#E8E8E8", linewidth=0.7)
     return ax
@@ -111,7 +122,8 @@ def start(
 def legend(ax: Axes, handles: dict[str, Any]) -> None:
     """Below the plot, where it hides nothing, and no wider than its share of the figure."""
     figure = figure_of(ax)
-    centre, inches = (0.5, figure.get_figwidth()) if ax in _with_a_panel else _cell(ax)
+    shared = ax in _with_a_panel
+    centre, inches = (0.5, figure.get_figwidth()) if shared else _cell(ax)
     size = 9 if centre == 0.5 else 7
     room = inches * 72 / (0.55 * size)  # letters on one line
     halved = len(handles) > 4 and room / 2 - _KEY > 24  # two short columns, and not one long one
@@ -120,12 +132,18 @@ def legend(ax: Axes, handles: dict[str, Any]) -> None:
     columns = min(max(int(room / (longest + _KEY)), 1), len(labels))
     across = mpl.transforms.blended_transform_factory(figure.transFigure, ax.transAxes)
     drop = 34 + 12 * ax.get_xlabel().count("\n")
-    ax.legend(
+    below = mpl.transforms.offset_copy(across, figure, y=-drop, units="points")
+    place: dict[str, Any] = {
+        "loc": "upper center",
+        "bbox_to_anchor": (centre, 0),
+        "bbox_transform": below,
+    }
+    # A legend for two panels is the figure's, or the layout would squeeze one panel to hold it.
+    owner, place = (figure, {"loc": "outside lower center"}) if shared else (ax, place)
+    owner.legend(
         handles.values(),
         labels,
-        loc="upper center",
-        bbox_to_anchor=(centre, 0),
-        bbox_transform=mpl.transforms.offset_copy(across, figure, y=-drop, units="points"),
+        **place,
         ncols=columns,
         frameon=False,
         fontsize=size,
@@ -151,11 +169,13 @@ def _cell(ax: Axes) -> tuple[float, float]:
 
 
 def beside(ax: Axes) -> Axes | None:
-    """Give the right half of a report's figure to new axes. A user's figure is left as it is."""
+    """New axes on the right of a report's figure, or below a narrow one. A user's gets none."""
     figure, place = figure_of(ax), ax.get_subplotspec()
-    if tuple(figure.get_size_inches()) != PAGE_SIZE or len(figure.axes) > 1 or place is None:
+    size = tuple(figure.get_size_inches())
+    if size not in (PAGE_SIZE, COLUMN_SIZE) or len(figure.axes) > 1 or place is None:
         return None
-    halves = place.subgridspec(1, 2)
+    halves = place.subgridspec(*(1, 2) if size == PAGE_SIZE else (2, 1))
+    make_room(ax, 3.0 * (size == COLUMN_SIZE))
     ax.set_subplotspec(halves[0])
     _with_a_panel.add(ax)
     return figure.add_subplot(halves[1])
@@ -163,9 +183,10 @@ def beside(ax: Axes) -> Axes | None:
 
 def panels(ax: Axes, names: Sequence[str]) -> dict[str, Axes]:
     """A small plot for each name, on shared scales, inside the Axes and under its labels."""
-    columns = 1 if len(names) == 1 else 2 if len(names) in (2, 4) else 3
+    inches = _cell(ax)[1]
+    columns = min(len(names), 2 if len(names) == 4 or inches < 5 else 3)
     rows = -(-len(names) // columns)
-    make_room(ax, max(1.5 * rows - 2.9, 0))
+    make_room(ax, max(1.5 * rows - 2.5, 0))
     ax.spines[:].set_visible(False)
     ax.set(xticks=[], yticks=[])
     ax.xaxis.labelpad = 20
@@ -181,7 +202,13 @@ def panels(ax: Axes, names: Sequence[str]) -> dict[str, Axes]:
             (0.76 if rows > 1 else 0.9) / rows,
         )
         insets[name] = panel = ax.inset_axes(box, sharex=first, sharey=first)
-        panel.set_title(plain(name, 78 // columns, 2), fontsize=8.5, loc="left", pad=3, y=1)
+        panel.set_title(
+            plain(name, int(min(11 * inches, 78) / columns), 2),
+            fontsize=8.5,
+            loc="left",
+            pad=3,
+            y=1,
+        )
         panel.tick_params(labelsize=8, labelleft=not column, labelbottom=n + columns >= len(names))
         panel.locator_params(nbins=4)
         panel.spines[["top", "right"]].set_visible(False)
@@ -191,8 +218,9 @@ def panels(ax: Axes, names: Sequence[str]) -> dict[str, Axes]:
 
 def make_room(ax: Axes, inches: float) -> None:
     """Make a figure of the standard size taller, and leave a user's own size alone."""
-    figure = ax.get_figure(root=True)
-    if figure and tuple(figure.get_size_inches()) in (SIZE, PAGE_SIZE) and len(figure.axes) == 1:
+    figure = figure_of(ax)
+    size = tuple(figure.get_size_inches())
+    if size in (SIZE, PAGE_SIZE, COLUMN_SIZE) and len(figure.axes) == 1:
         figure.set_figheight(SIZE[1] + inches)
 
 
@@ -266,8 +294,34 @@ def image(figure: Figure, kind: str) -> bytes:
 def images(figure: Figure, kinds: Iterable[str]) -> dict[str, bytes]:
     """Several kinds of one finished figure, which is laid out once for all."""
     FigureCanvasAgg(figure)  # the layout and the PNG then measure each text once between them
-    if layout := figure.get_layout_engine():
-        layout.execute(figure)
-    with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+    with mpl.rc_context(_QUICK):
+        if len(figure.axes) == 1:
+            _fill(figure.axes[0])
+        elif layout := figure.get_layout_engine():
+            layout.execute(figure)
         figure.set_layout_engine(None)
         return {kind: image(figure, kind) for kind in kinds}
+
+
+def _fill(ax: Axes) -> None:
+    """Fit a figure's only axes in one pass. Its title and label may use the whole width."""
+    page, box, gap = figure_of(ax).bbox, ax.bbox.frozen(), 0.06 * DPI
+    across, up = (axis.get_tightbbox(for_layout_only=True) or box for axis in (ax.xaxis, ax.yaxis))
+    key = ax.get_legend()
+    lowest = (key.get_window_extent() if key else across).y0
+    left, bottom = max(box.x0 - up.x0, 2 * gap) + gap, box.y0 - lowest + gap
+    heading = ax.get_title("left")
+    top = (heading.count("\n") + 1) * 0.19 * DPI + 2 * gap
+    width, height = page.width - left - 4 * gap, page.height - bottom - top
+    ax.set_position(
+        Bbox.from_bounds(left, bottom, width, height).transformed(ax.figure.transFigure.inverted())
+    )
+    ax.set_title(heading, _TITLE, "left", x=(gap - left) / width, y=1)
+    # Labels with fixed places spare each drawing a measurement of every tick.
+    below, aside = (
+        ax.xaxis.label.get_position()[1] - box.y0,
+        ax.yaxis.label.get_position()[0] - box.x0,
+    )
+    centre = min(0.5, (width + 3 * gap - ax.xaxis.label.get_window_extent().width / 2) / width)
+    ax.xaxis.set_label_coords(centre, below / height)
+    ax.yaxis.set_label_coords(aside / width, 0.5)

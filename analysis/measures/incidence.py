@@ -1,7 +1,6 @@
 """Who is refused credit in downturns: by segment, rating and type of bank."""
 
 from math import nan
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -9,13 +8,13 @@ from ...abm.settings import Settings
 from ...core.arrays import ratio
 from ...core.errors import InputError
 from ...policies.regimes import Regime
-from ...runs.store.tables import Tables, check_results
+from ...runs.store.tables import Tables, remembered
 from .intervals import linearised_ratio, mean_interval
 
 _KEYS = ["regime", "by", "group"]
-_cache: WeakKeyDictionary[Tables, pd.DataFrame] = WeakKeyDictionary()  # several figures ask
 
 
+@remembered
 def incidence(results: Tables) -> pd.DataFrame:
     """The incidence of credit rationing in downturns, by segment, rating and type of bank.
 
@@ -40,15 +39,8 @@ def incidence(results: Tables) -> pd.DataFrame:
     >>> sorted(set(cc.incidence(results)["by"]))
     ['bank', 'rating', 'segment']
     """
-    check_results(results)
     if results.varied:
         raise InputError("This takes the results of `compare`, not of a sweep.")
-    if results not in _cache:
-        _cache[results] = _incidence(results)
-    return _cache[results].copy()
-
-
-def _incidence(results: Tables) -> pd.DataFrame:
     paths = refusals(results)
     groups = [paths[key] for key in _KEYS]
     rates = linearised_ratio(paths["refused"], paths["asked"], groups)

@@ -4,12 +4,13 @@ import pandas as pd
 
 from ...core.arrays import ratio
 from ...runs.plan.experiment import WITH_EVENTS
-from ...runs.store.tables import Tables, check_results
+from ...runs.store.tables import Tables, remembered
 from .intervals import mean_interval
 
 _DIFFERENCES = ("rationing", "spread", "requirement", "capital_ratio", "output_gap", "default_rate")
 
 
+@remembered
 def response(results: Tables) -> pd.DataFrame:
     """The impulse response to policy events, against the same paths without them.
 
@@ -35,7 +36,6 @@ def response(results: Tables) -> pd.DataFrame:
     >>> cc.response(results).query("outcome == 'credit'")["quarters"].tolist()
     [1, 2, 3, 4]
     """
-    check_results(results)
     keys = ["regime", *results.varied, "outcome", "quarters"]
     treated = [name for name in results.regimes if name.endswith(WITH_EVENTS)]
     if not treated or "system" not in results.manifest["tables"]:

@@ -11,12 +11,13 @@ from ...core.errors import InputError
 from ...core.schema import flatten, short
 from ...runs.plan.designs import Point, as_stored
 from ...runs.plan.experiment import describe_point
-from ...runs.store.tables import Tables, check_results
+from ...runs.store.tables import Tables, remembered
 from .baselines import baselines
 from .definitions import MEASURES, available
 from .intervals import STATES, linearised_ratio, measure_intervals
 
 
+@remembered
 def summarise(results: Tables) -> pd.DataFrame:
     """The mean of each measure over paths, with its 95% Monte Carlo interval.
 
@@ -41,7 +42,6 @@ def summarise(results: Tables) -> pd.DataFrame:
     0  basel1      2       0
     1  basel3      2       0
     """
-    check_results(results)
     keys = ["regime", *results.varied]
     summary = measure_intervals(by_path(results), keys, paired=False)
     if len(results.failures):  # keep a row even where every run failed
@@ -54,6 +54,7 @@ def summarise(results: Tables) -> pd.DataFrame:
     return summary
 
 
+@remembered
 def differences(results: Tables, baseline: str | Mapping[str, Any] | None = None) -> pd.DataFrame:
     """The difference between each regime and its baseline, paired path by path.
 
@@ -82,7 +83,6 @@ def differences(results: Tables, baseline: str | Mapping[str, Any] | None = None
        regime baseline
     0  basel3   basel1
     """
-    check_results(results)
     if baseline is None and len(results.regimes) == 1 and results.varied:
         baseline = results.manifest["points"][0]
     values = by_path(results)
@@ -138,6 +138,7 @@ def measure_table(summary: pd.DataFrame, name: str, keys: list[str]) -> pd.DataF
     return summary[[*keys, *names]].rename(columns=names).dropna(subset="mean")
 
 
+@remembered
 def by_path(results: Tables) -> pd.DataFrame:
     """Each measure as one number for each run, such that their mean is the measure.
 

@@ -3,17 +3,17 @@
 from html import escape
 
 from ...runs.store.tables import Tables
-from .pictures import draw_all, pictures
+from .pictures import Wanted, draw_all
 from .studies import study_of
 
 _MOST_ROWS = 12
 
 
 def notebook_html(results: Tables) -> str:
-    study = study_of(results)
+    study = study_of(results := results.remembering())
     sentences, tables = study.readout(results)
     table = study.lead_table(results) if study.lead_table else next(iter(tables.values()))
-    (picture,) = draw_all(pictures(results, study.figures(results)[:1], None), jobs=1)
+    (picture,) = draw_all([Wanted(study.figures(results)[0], results, None, wide=True)], jobs=1)
     paragraphs = [" ".join(sentences[:3]), *study.warnings(results)]
     parts = [f"<p>{escape(text)}</p>" for text in paragraphs]
     parts.append(table.to_html(max_rows=_MOST_ROWS))

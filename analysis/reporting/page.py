@@ -14,6 +14,8 @@ from ... import __version__
 from ...core.files import FilePath, write_text
 from .pictures import Wanted, draw_all
 
+_MARKED = {"Fails", "Falls short", "MISS"}  # a row with such a cell stands out
+
 
 class Table(NamedTuple):
     """A table on a page, with its caption."""
@@ -47,7 +49,7 @@ def write_page(
 ) -> Path:
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     jinja = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    jinja.globals["wordy"] = _wordy
+    jinja.globals.update(wordy=_wordy, marked=_MARKED.intersection)
     drawn = iter(draw_all([wanted for section in sections for wanted in section.pictures], jobs))
     filled = []
     for section in sections:

@@ -13,7 +13,16 @@ from matplotlib.figure import Figure
 from ...core.files import write_bytes
 from ...data.exports import write_csv
 from ...runs.execute.executors import run_locally
-from ..figures.canvas import NothingToDrawError, blank, captions, data, figure_of, images
+from ..figures.canvas import (
+    COLUMN_SIZE,
+    PAGE_SIZE,
+    NothingToDrawError,
+    blank,
+    captions,
+    data,
+    figure_of,
+    images,
+)
 
 
 class Wanted(NamedTuple):
@@ -22,6 +31,7 @@ class Wanted(NamedTuple):
     figure: Callable[..., Axes]
     subject: Any
     file: Path | None
+    wide: bool = False  # whether it spans the page, and so is drawn again for a phone
 
 
 class Picture(NamedTuple):
@@ -30,49 +40,48 @@ class Picture(NamedTuple):
     title: str
     caption: str
     svg: str  # base64
+    narrow: str  # the same for a phone, if the first is wide
 
 
 def pictures(
     subject: Any, figures: Iterable[Callable[..., Axes]], folder: Path | None, prefix: str = ""
 ) -> list[Wanted]:
-    return [
-        # Names are ours alone, so a user's text never reaches the file system.
-        Wanted(figure, subject, folder and folder / (prefix + _function(figure).__name__))
-        for figure in figures
-    ]
+    # Names are ours alone, so a user's text never reaches the file system.
+    named = [(figure, _function(figure).__name__) for figure in figures]
+    return [Wanted(f, subject, folder and folder / (prefix + n), n == "heat_map") for f, n in named]
 
 
 def draw_all(wanted: Sequence[Wanted], jobs: int) -> list[Picture | None]:
     """Draw the figures. The result is None for one that has nothing to show."""
     words: dict[int, tuple[str, str]] = {}
-    files: dict[int, Path] = {}
     repeats: Counter[Path] = Counter()
 
-    def built() -> Iterator[tuple[int, Figure, list[str]]]:
-        for n, (figure, subject, file) in enumerate(wanted):
+    def built() -> Iterator[tuple[int, list[Figure], Path | None]]:
+        for n, (figure, subject, file, wide) in enumerate(wanted):
             try:
-                ax = figure(subject, blank())
+                axes = [figure(subject, blank(s)) for s in [*[PAGE_SIZE] * wide, COLUMN_SIZE]]
             except NothingToDrawError:
                 continue
-            words[n] = ax.get_title("left").replace(r"\$", "$"), captions[ax] or _summary(figure)
+            title = axes[0].get_title("left").replace(r"\$", "$")
+            words[n] = title, captions[axes[0]] or _summary(figure)
             if file:
                 repeats[file] += 1
-                files[n] = file if repeats[file] == 1 else Path(f"{file}_{repeats[file]}")
-                write_csv(data(ax), files[n].with_suffix(".csv"))
-            yield n, figure_of(ax), ["svg", "png"] if file else ["svg"]
+                file = file if repeats[file] == 1 else Path(f"{file}_{repeats[file]}")
+                write_csv(data(axes[0]), file.with_suffix(".csv"))
+            yield n, list(map(figure_of, axes)), file and file.absolute()
 
-    drawn: list[Picture | None] = [None] * len(wanted)
-    for n, contents in run_locally(_render, built(), jobs):
-        for kind, content in contents.items() if n in files else ():
-            write_bytes(files[n].with_suffix(f".{kind}"), content)
-        title, caption = words[n]
-        drawn[n] = Picture(title, caption, b64encode(contents["svg"]).decode())
-    return drawn
+    drawn = {n: Picture(*words[n], *svgs) for n, svgs in run_locally(_render, built(), jobs)}
+    return [drawn.get(n) for n in range(len(wanted))]
 
 
-def _render(task: tuple[int, Figure, list[str]]) -> tuple[int, dict[str, bytes]]:
-    number, figure, kinds = task
-    return number, images(figure, kinds)
+def _render(task: tuple[int, list[Figure], Path | None]) -> tuple[int, tuple[str, str]]:
+    number, (figure, *narrow), file = task
+    contents = images(figure, ["svg", "png"] if file else ["svg"])
+    for kind, content in contents.items():
+        if file:
+            write_bytes(file.with_suffix(f".{kind}"), content)
+    second = images(narrow[0], ["svg"])["svg"] if narrow else b""
+    return number, (b64encode(contents["svg"]).decode(), b64encode(second).decode())
 
 
 def _function(figure: Callable[..., Axes]) -> Callable[..., Axes]:

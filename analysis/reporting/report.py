@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ...core.files import FilePath
 from ...data.exports import save_table
 from ...policies.catalogue import in_words
@@ -32,7 +34,7 @@ _UNITS = (
     "Differences are in percentage points, and ± gives the 95% interval. A figure has none where "
     "it is the same on every path, or rests on too few paths, crises or failures."
 )
-_AGAINST = "Each lasting change is against the regime that the last column names"
+_AGAINST = "Each lasting change is against the regime that the verdict names"
 _BENEFITS = (
     "amplification",
     "downturn_rationing",
@@ -52,6 +54,7 @@ def write_report(
     results: Tables, file: FilePath, replay: Tables | None, folder: Path | None, jobs: int = 1
 ) -> Path:
     drawings = folder and folder / "figures"
+    results, replay = results.remembering(), replay and replay.remembering()
     study = study_of(results)
     sections = _findings(study, results, drawings)
     if replay:
@@ -91,12 +94,16 @@ def _spelt_out(section: Section) -> Section:
     def cell(value: Any) -> Any:
         return in_words(value) if isinstance(value, str) else value
 
+    def shown(frame: pd.DataFrame) -> pd.DataFrame:
+        # On a phone, only the first columns are in view.
+        return (
+            frame[sorted(frame, key=lambda name: name == "Baseline")].map(cell).rename(columns=cell)
+        )
+
     tables = [
         table
         if table.verbatim
-        else table._replace(
-            caption=in_words(table.caption), frame=table.frame.map(cell).rename(columns=cell)
-        )
+        else table._replace(caption=in_words(table.caption), frame=shown(table.frame))
         for table in section.tables
     ]
     return replace(
@@ -200,7 +207,7 @@ def _findings(study: StudyRecord, results: Tables, folder: Path | None) -> list[
             "",
             sentences[:3],
             tables=[_lead_table(study, results, tables[0])],
-            pictures=drawn[:1],
+            pictures=[lead._replace(wide=True) for lead in drawn[:1]],
             front=True,
             closing=study.closing(results),
             warnings=study.warnings(results),

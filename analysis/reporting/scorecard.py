@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...runs.store.tables import Tables, check_results
+from ...runs.store.tables import Tables
 from ..measures.definitions import MEASURES, Measure
 from ..measures.response import response
 from ..measures.summary import differences, measures_in, summarise
@@ -40,9 +40,7 @@ def scorecard(results: Tables, measures: Sequence[str] = HEADLINE) -> pd.DataFra
     >>> list(cc.scorecard(results, ["credit_growth_sd"]))
     ['Credit volatility, %']
     """
-    check_results(results)
-    keys = ["regime", *results.varied]
-    return _as_text(summarise(results), keys, measures_in(results, measures))
+    return _as_text(summarise(results), ["regime", *results.varied], measures_in(results, measures))
 
 
 def change_card(results: Tables, measures: Sequence[str] = HEADLINE) -> pd.DataFrame:

@@ -1,10 +1,11 @@
 """An experiment's tables, read when first used, and in one order however they were computed."""
 
 from collections.abc import Callable
-from functools import cached_property
+from copy import copy
+from functools import cached_property, wraps
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ from ...abm.economy.economies import read_economy
 from ...abm.settings import Settings
 from ...core.errors import InputError, nearest
 from .manifest import Manifest
+
+Summary = TypeVar("Summary", bound=Callable[..., pd.DataFrame])
 
 _ROW_KEYS = ("path", "future", "quarter", "firm", "bank")
 
@@ -30,6 +33,7 @@ class Tables:
         self.manifest = manifest
         self.folder = folder
         self._read = read
+        self.memo: dict[str, pd.DataFrame] | None = None
         self.regimes: list[str] = [regime["name"] for regime in manifest["regimes"]]
         self.settings: dict[str, Any] = manifest["settings"]
         self.economy: dict[str, Any] = manifest.get("economy") or read_economy(None).describe()
@@ -84,6 +88,12 @@ class Tables:
             raise InputError(f"{self.folder} holds no finished run. Run its command again.")
         return self.in_order(pd.concat(parts, ignore_index=True))
 
+    def remembering(self) -> Self:
+        """A copy that works out each summary once. It is for our own use, and is not to change."""
+        same = copy(self)
+        same.memo = {}
+        return same
+
     def check_regime(self, regime: str) -> None:
         if regime not in self.regimes:
             raise InputError(
@@ -103,6 +113,21 @@ class Tables:
         point = [pd.factorize(table[key], sort=True)[0] for key in self.varied]
         order = np.lexsort([regime, *point, *keys][::-1])
         return table.iloc[order].reset_index(drop=True)
+
+
+def remembered(summary: Summary) -> Summary:
+    """Mark a summary of results, which is kept if they are `remembering`, as a report's are."""
+
+    @wraps(summary)
+    def once(results: Tables, *arguments: Any, **options: Any) -> pd.DataFrame:
+        check_results(results)
+        if results.memo is None:
+            return summary(results, *arguments, **options)
+        if (key := repr((summary.__name__, arguments, options))) not in results.memo:
+            results.memo[key] = summary(results, *arguments, **options)
+        return results.memo[key].copy()
+
+    return cast(Summary, once)
 
 
 def check_results(results: object) -> None:

@@ -67,6 +67,11 @@ def test_the_report_opens_on_a_phone(browser, hostile):
     browser.execute_script("document.querySelectorAll('details').forEach(d => d.open = true)")
     assert browser.execute_script("return document.documentElement.scrollWidth") <= 400
     assert browser.execute_script("return [...document.images].every(i => i.naturalWidth > 0)")
+    for image in browser.find_elements(By.TAG_NAME, "img"):
+        svg = b64decode(image.get_property("currentSrc").partition(",")[2]).decode()
+        scale = image.rect["width"] / float(re.search(r'viewBox="0 0 ([\d.]+)', svg)[1])
+        assert scale * min(map(float, re.findall(r"font-size: ([\d.]+)px", svg))) >= 8.5
+    assert browser.find_element(By.CLASS_NAME, "hint").is_displayed()
     assert "<script>alert(1)</script>" in browser.find_element(By.TAG_NAME, "body").text
     assert not errors(browser)
     assert not hosts_asked(browser)

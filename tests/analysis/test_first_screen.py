@@ -51,7 +51,7 @@ def test_the_first_screen_gives_each_code_once(remedies, tmp_path, monkeypatch):
     front = re.sub("<code>creditcycle .*?</code>", "", front)  # the command for more paths
     assert re.findall(r"basel\d[\w+-]*", front) == REMEDIES
     assert "Basel II IRB + multiplier" in front
-    assert "Each lasting change is against the regime that the last column names" in front
+    assert "Each lasting change is against the regime that the verdict names" in front
     assert 'class="warning">PDs are fully point-in-time under Basel II IRB.' in front
 
 
@@ -72,7 +72,8 @@ def test_the_boom_and_bust_shows_differences_on_the_same_paths(remedies):
     table = cc.figures.data(ax).set_index(["regime", "years"])
     expected = table["mean"]["basel2-irb"] - table["mean"]["basel1"]
     assert table["change_mean"]["basel2-irb"].tolist() == pytest.approx(expected.tolist())
-    assert len(ax.figure.axes) == 2
+    ax.figure.draw_without_rendering()
+    assert [panel.get_position().width > 0.4 for panel in ax.figure.axes] == [True, True]
 
 
 def test_a_cost_is_named_only_if_it_is_beyond_chance():

@@ -5,7 +5,12 @@ import pytest
 
 import creditcycle as cc
 from creditcycle.analysis.reporting.assumptions import assumptions
-from creditcycle.analysis.reporting.readouts.stress import _amount, _banks_below
+from creditcycle.analysis.reporting.readouts.stress import (
+    _amount,
+    _banks_below,
+    _banks_by_name,
+    _outcomes,
+)
 from creditcycle.analysis.reporting.readouts.tradeoff import tradeoff_sentences, tradeoff_tables
 
 
@@ -43,3 +48,23 @@ def test_a_bank_with_a_shortfall_is_counted(lowest, shortfall, says):
 
 def test_a_small_shortfall_does_not_print_as_none():
     assert [_amount(value) for value in (0, 0.0042, 1.5, 1234)] == ["0", "0.0042", "1.50", "1,234"]
+
+
+def test_a_stress_report_names_the_banks_that_fall_short_or_only_just_pass():
+    table = pd.DataFrame(
+        {
+            "bank": ["Safe", "Thin", "Short", "Gone"],
+            "capital_ratio_lowest_fixed": [0.12, 0.080031, 0.0799, 0.01],
+            "shortfall_fixed": [0, 0, 1, 70],
+            "failed_fixed": [False, False, False, True],
+        }
+    ).assign(minimum=0.08, capital_ratio_lowest_fixed_margin=0.0)
+    assert list(_outcomes(table, "_fixed")) == [
+        "Passes",
+        "Only just passes",
+        "Falls short",
+        "Fails",
+    ]
+    assert _banks_by_name(table) == (
+        " Below it are Gone at 1.0% and Short at 7.99%. Only just above it is Thin at 8.003%."
+    )

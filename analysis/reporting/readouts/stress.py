@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from math import floor, log10
 
+import numpy as np
 import pandas as pd
 
 from ....runs.store.tables import Tables
@@ -21,6 +22,8 @@ STRESS_TERMS = (
 )
 _PERCENT = Measure("", "%", "", decimals=1)
 _FINE = Measure("", "%", "")
+_THIN = 0.0025  # of risk-weighted assets: a bank with less above the minimum only just passes
+_MOST_NAMED = 6
 _NEWER_COLUMNS = {
     "_fixed": {"bad_loans_fixed": "Peak bad loans, %"},
     "": {"supply_change": "Of which supply, %"},
@@ -88,7 +91,8 @@ def stress_sentences(results: Tables) -> list[str]:
     simulated = is_simulated(results)
     return [
         f"With balance sheets fixed, capital ratios fall by {100 * fall:.1f} points on average, "
-        f"and {_banks_below(table)}. That minimum is {100 * table['minimum'].max():g}%.",
+        f"and {_banks_below(table)}. That minimum is {100 * table['minimum'].max():g}%."
+        + _banks_by_name(table),
         f"Banks lose {_amount(losses[0], losses[2] - losses[0])}, or "
         f"{losses[0] / table['exposure'].sum():.1%} of their exposure, against "
         f"{_amount(table['losses_baseline'].sum())} in the baseline. The "
@@ -194,23 +198,22 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
     table = results.answers["stress"].set_index("bank").rename_axis("Bank")
     table = table.sort_values("capital_ratio_lowest_fixed")  # the first page shows only the top
 
-    def card(suffix: str) -> pd.DataFrame:
-        def percent(name: str, sign: str = "") -> list[str]:
-            values = table[name + suffix]
-            margins = table[f"{name}{suffix}_margin"]
-            return _PERCENT.show_all(values, values + margins.where(margins > 0), sign)
+    change = table["credit_change"]
+    lending = _PERCENT.show_all(change, change + table["credit_change_margin"], "+")
 
+    def card(suffix: str) -> pd.DataFrame:
         def amounts(name: str) -> list[str]:
             return list(map(_amount, table[name + suffix], table[f"{name}{suffix}_margin"]))
 
         return pd.DataFrame(
             {
-                "Losses": amounts("losses"),
-                "Ratio at start, %": table["capital_ratio_start"].map(_PERCENT.show),
-                "Lowest ratio, %": percent("capital_ratio_lowest"),
+                "Result": _outcomes(table, suffix),
+                "Lowest ratio, %": _lowest_ratios(table, suffix),
                 "Shortfall": amounts("shortfall"),
+                "Ratio at start, %": table["capital_ratio_start"].map(_PERCENT.show),
+                "Losses": amounts("losses"),
             }
-            | ({} if suffix else {"Change in lending, %": percent("credit_change", "+")})
+            | ({} if suffix else {"Change in lending, %": lending})
             | {
                 heading: table[name].map(_PERCENT.show)
                 for name, heading in _NEWER_COLUMNS[suffix].items()
@@ -221,6 +224,7 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
 
     beyond = f"over {results.study['largest_scale']:g}"
     scales = table["breaking_scale"].map("{:.2f}".format).replace("nan", beyond)
+    scales = scales.mask((scales == "1.00") & (table["shortfall_fixed"] == 0), "just over 1")
     split = results.answers["split"].set_index(["variant", "bank"]).drop(columns="quarter")
     split = split.map(lambda value: _PERCENT.show(value, sign="+")).rename_axis(
         ["Balance sheet", "Bank"]
@@ -281,6 +285,43 @@ def _details(results: Tables) -> dict[str, pd.DataFrame]:
             loans.index.rename(["Bank", "Class"]),
         ),
     }
+
+
+def _outcomes(table: pd.DataFrame, suffix: str) -> pd.Series:
+    """Each bank's result in words, with balance sheets fixed or with its reaction."""
+    room = table[f"capital_ratio_lowest{suffix}"] - table["minimum"]
+    cases = {
+        "Fails": table.get(f"failed{suffix}", room > 1).astype(bool),
+        "Falls short": (room < 0) | (table[f"shortfall{suffix}"] > 0),
+        "Only just passes": room < _THIN,
+    }
+    return pd.Series(np.select(list(cases.values()), list(cases), "Passes"), table.index)
+
+
+def _lowest_ratios(table: pd.DataFrame, suffix: str) -> pd.Series:
+    """A ratio near the minimum has the digits that tell the two apart."""
+    lowest, margins = (table[f"capital_ratio_lowest{suffix}{end}"] for end in ("", "_margin"))
+    distance = (100 * (lowest - table["minimum"])).abs().round(8).clip(lower=1e-4)
+    digits = (-np.floor(np.log10(distance))).clip(lower=1).astype(int)
+    rows = zip(digits, lowest, lowest + margins, strict=True)
+    return pd.Series([_PERCENT._replace(decimals=n).show(*ends) for n, *ends in rows], table.index)
+
+
+def _banks_by_name(table: pd.DataFrame) -> str:
+    """Sentences that name the banks below the minimum and just above it, the lowest first."""
+    table = table.sort_values("capital_ratio_lowest_fixed")
+    named = table["bank"].astype(str) + " at " + _lowest_ratios(table, "_fixed") + "%"
+    outcomes = _outcomes(table, "_fixed")
+    groups = {
+        "Below it": named[outcomes.isin(["Fails", "Falls short"])],
+        "Only just above it": named[outcomes == "Only just passes"],
+    }
+    sentences = ""
+    for start, banks in groups.items():
+        others = [f"{len(banks) - _MOST_NAMED} more"] * (len(banks) > _MOST_NAMED)
+        if names := [*banks[:_MOST_NAMED], *others]:
+            sentences += f" {start} {'are' if len(names) > 1 else 'is'} {listed(names)}."
+    return sentences
 
 
 def _banks_below(table: pd.DataFrame) -> str:

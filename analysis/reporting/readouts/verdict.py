@@ -152,8 +152,9 @@ def verdict_card(results: Tables) -> pd.DataFrame:
             by_regime = dict(zip(changes["regime"], shown, strict=True))
             columns[heading] = [by_regime.get(regime, "") for regime in summary.index]
     sure = {a: _sureness(results, a, b, c) for (a, b), c in _volatility_changes(results).items()}
-    verdicts = {"How sure we are": [sure.get(regime, "The baseline") for regime in summary.index]}
-    return pd.DataFrame(columns | verdicts, summary.index.rename("Regime"))
+    verdicts = {"Verdict": [sure.get(regime, "The baseline") for regime in summary.index]}
+    lead = dict([next(iter(columns.items()))])  # on a phone, only the first columns are in view
+    return pd.DataFrame(lead | verdicts | columns, summary.index.rename("Regime"))
 
 
 def trust(results: Tables) -> str:
