@@ -1,6 +1,6 @@
 """How often the 95% intervals hold the true mean, for every measure.
 
-    python benchmarks/intervals.py POOL [--paths 1024] [--economy estimated] [--firms N] [--seed 101]
+    python benchmarks/intervals.py POOL [--paths 1024] [--economy estimated] [--seed 101]
 
 It runs a pool of paths into the folder POOL, or opens the one that is there. The pool's means then
 stand for the truth, and samples drawn from it with replacement go through `summarise` and

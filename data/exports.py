@@ -30,9 +30,8 @@ def write_csv(table: pd.DataFrame, file: FilePath) -> None:
     Excel needs a byte order mark to read UTF-8, so a file that is not plain ASCII has one.
     """
     table = table.set_axis(_as_text(table.columns.to_series()), axis=1)
-    for n, (_, column) in enumerate(table.items()):
-        if column.dtype.kind == "O":
-            table.isetitem(n, _as_text(column))
+    for n in [n for n, kind in enumerate(table.dtypes) if kind.kind == "O"]:
+        table.isetitem(n, _as_text(table.iloc[:, n]))
     buffer = io.BytesIO()
     if len(table) < _LONG:
         table.to_csv(buffer, index=False, lineterminator="\n")
@@ -113,8 +112,11 @@ def save_table(table: pd.DataFrame, file: FilePath) -> None:
     if kind == ".csv":
         write_csv(_margins_apart(table), file)
     else:
-        style = table.style.hide().format(_latex).format_index(_latex, axis=1)
-        write_text(file, style.to_latex(hrules=True))
+        sides = "".join("r" if kind.kind in "biuf" else "l" for kind in table.dtypes)
+        rows = [table.columns, *table.itertuples(index=False)]
+        head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in rows)
+        lines = [r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""]
+        write_text(file, "\n".join([rf"\begin{{tabular}}{{{sides}}}", *lines]))
 
 
 def _margins_apart(table: pd.DataFrame) -> pd.DataFrame:

@@ -89,6 +89,7 @@ def stress_sentences(results: Tables) -> list[str]:
     output = interval(system[system["regime"] == reacting].groupby("path")["output_lost"].max())
     fall = _weighted(table, table["capital_ratio_start"] - table["capital_ratio_lowest_fixed"])
     simulated = is_simulated(results)
+    failed = table["bank"][_outcomes(table, "") == "Fails"].astype(str)
     return [
         f"With balance sheets fixed, capital ratios fall by {100 * fall:.1f} points on average, "
         f"and {_banks_below(table)}. That minimum is {100 * table['minimum'].max():g}%."
@@ -105,7 +106,7 @@ def stress_sentences(results: Tables) -> list[str]:
         f"With that reaction, losses are {_amount(table['losses'].sum())} and the "
         f"{'mean ' * simulated}shortfall is {_amount(table['shortfall'].sum())}, with "
         f"{(table['shortfall'] > 0).sum()} of {len(table)} banks short"
-        f"{' on some path' * simulated}.",
+        f"{' on some path' * simulated}." + _sentence("Failing and closed", failed),
         *([] if simulated else [_severity(results), *_limits(results)]),
     ]
 
@@ -312,16 +313,14 @@ def _banks_by_name(table: pd.DataFrame) -> str:
     table = table.sort_values("capital_ratio_lowest_fixed")
     named = table["bank"].astype(str) + " at " + _lowest_ratios(table, "_fixed") + "%"
     outcomes = _outcomes(table, "_fixed")
-    groups = {
-        "Below it": named[outcomes.isin(["Fails", "Falls short"])],
-        "Only just above it": named[outcomes == "Only just passes"],
-    }
-    sentences = ""
-    for start, banks in groups.items():
-        others = [f"{len(banks) - _MOST_NAMED} more"] * (len(banks) > _MOST_NAMED)
-        if names := [*banks[:_MOST_NAMED], *others]:
-            sentences += f" {start} {'are' if len(names) > 1 else 'is'} {listed(names)}."
-    return sentences
+    below = _sentence("Below it", named[outcomes.isin(["Fails", "Falls short"])])
+    return below + _sentence("Only just above it", named[outcomes == "Only just passes"])
+
+
+def _sentence(start: str, banks: pd.Series) -> str:
+    others = [f"{len(banks) - _MOST_NAMED} more"] * (len(banks) > _MOST_NAMED)
+    names = [*banks[:_MOST_NAMED], *others]
+    return f" {start} {'are' if len(names) > 1 else 'is'} {listed(names)}." if names else ""
 
 
 def _banks_below(table: pd.DataFrame) -> str:
