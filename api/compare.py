@@ -12,8 +12,8 @@ from ..runs.execute.execution import Execution
 from ..runs.plan.designs import SAMPLED, design_points
 from ..runs.plan.experiment import Experiment, Regimes, at_points, plan
 from ..runs.plan.pieces import SUMMARIES
-from .machinery.equal_capital import as_they_ran, with_equal_capital
-from .machinery.job import Answers, Job, Study, prepare, vary_flags
+from .machinery.equal_capital import as_they_ran, read_lever, with_equal_capital
+from .machinery.job import Answers, Job, Study, flags, prepare, vary_flags
 from .machinery.precision import Precision, read_precision
 from .machinery.results import Results
 from .machinery.robust import Robust, economy_for, in_each_economy, read_robust, robustness_of
@@ -37,7 +37,8 @@ def compare(
     select: str | Sequence[str] = (),
     hints: Mapping[str, Any] | None = None,
     robust: Robust = False,
-    equal_capital: bool = False,
+    equal_capital: bool | str = False,
+    equal_capital_by: str | None = None,
     precision: Mapping[str, float] | None = None,
     max_paths: int | None = None,
     out: FilePath | None = None,
@@ -76,9 +77,12 @@ def compare(
         Whether to add each effect's range over plausible economies, as `answers["robustness"]`.
         True takes the built-in set, and a file comes from `creditcycle plausible`. The default
         economy is then the estimated one.
-    equal_capital : bool
+    equal_capital : bool or {"minimum", "weights"}
         Whether to set each regime's minimum so that banks hold the same capital over loans as under
-        the first regime. `answers["minimums"]` gives the result.
+        the first regime. With "weights", its credit risk weights are scaled instead.
+        `answers["minimums"]` gives the result.
+    equal_capital_by : {"minimum", "weights"}, optional
+        The same, under the name of its flag.
     precision : dict, optional
         Half-widths by measure, such as {"gdp_effect": 0.0005}. Paths are added until the 95%
         interval of each regime's difference from its baseline is that narrow, and `paths` is then
@@ -124,38 +128,40 @@ def compare(
     job = Job(Execution(jobs, progress, scheduler=scheduler), out, overwrite, report)
     experiment, robust = read_robust(experiment, robust)
     wanted = read_precision(experiment, precision, max_paths)
-    return run_comparison(experiment, job, robust, equal_capital, wanted)[1]
+    by = read_lever(equal_capital, equal_capital_by) or False
+    return run_comparison(experiment, job, robust, by, wanted)[1]
 
 
 def run_comparison(
     experiment: Experiment,
     job: Job,
     robust: bool,
-    equal_capital: bool,
+    equal_capital: bool | str,
     precision: Precision | None = None,
 ) -> tuple[Experiment, Results]:
     """Run a comparison with its steps. Return the experiment as it ran, and its results."""
+    by = read_lever(equal_capital)
     if precision:
-        experiment = _in_stages(experiment, job, robust, equal_capital, precision)
-    if not robust and not equal_capital:
+        experiment = _in_stages(experiment, job, robust, bool(by), precision)
+    if not robust and not by:
         return experiment, job.run(experiment, precision=precision)
     if robust:
         in_each_economy(experiment)  # refuses what cannot be done, before the first step
-    if equal_capital:
+    if by:
         with job.steps_first():
-            experiment, minimums = with_equal_capital(experiment, job)
+            experiment, minimums = with_equal_capital(experiment, job, by)
         job = replace(job, overwrite=False)
 
     def answer(results: Results) -> Answers:
         answers = {}
-        if equal_capital:
+        if by:
             answers["minimums"] = as_they_ran(minimums, results.runs)
         if robust:
             answers["robustness"] = robustness_of(in_each_economy(experiment), job)
         return answers
 
-    flags = {"--robust": robust, "--equal-capital": equal_capital}
-    command = ["compare", *(flag for flag, chosen in flags.items() if chosen)]
+    equal = flags(equal_capital=True) if by == "minimum" else flags(equal_capital_by=by)
+    command = ["compare", *flags(robust=robust), *equal]
     return experiment, job.run(experiment, Study(command, answer=answer), precision)
 
 

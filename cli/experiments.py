@@ -10,6 +10,7 @@ from ..core.errors import InputError
 from .options import (
     Economy,
     EqualCapital,
+    EqualCapitalBy,
     Jobs,
     MaxPaths,
     Out,
@@ -56,6 +57,7 @@ def compare(
     options: RunOptions,
     robust: Robust = False,
     equal_capital: EqualCapital = False,
+    equal_capital_by: EqualCapitalBy = None,
     precision: Precision = None,
     max_paths: MaxPaths = None,
     out: Out = Path("results"),
@@ -64,7 +66,8 @@ def compare(
     from ..api.compare import compare
 
     arguments = to_precision(options.over({}, robust), precision, max_paths)
-    finish(compare(regimes, robust=robust, equal_capital=equal_capital, out=out, **arguments))
+    equal = equal_capital_by or equal_capital
+    finish(compare(regimes, robust=robust, equal_capital=equal, out=out, **arguments))
 
 
 def init(
@@ -85,6 +88,7 @@ def run(
     options: RunOptions,
     robust: Robust = False,
     equal_capital: EqualCapital = False,
+    equal_capital_by: EqualCapitalBy = None,
     precision: Precision = None,
     max_paths: MaxPaths = None,
     out: Out = Path("results"),
@@ -96,10 +100,10 @@ def run(
     regimes, arguments, swept = options.read_file(file, robust)
     arguments = to_precision(arguments, precision, max_paths)
     robust = robust or arguments.get("robust", False)
-    equal_capital = equal_capital or arguments.get("equal_capital", False)
-    arguments |= {"robust": robust, "equal_capital": equal_capital, "out": out}
+    equal = equal_capital_by or equal_capital or arguments.get("equal_capital", False)
+    arguments |= {"robust": robust, "equal_capital": equal, "out": out}
     if "minimums" in arguments:
-        if swept or equal_capital or len(regimes) > 1:
+        if swept or equal or len(regimes) > 1:
             raise InputError(
                 f"{file} has minimums, for a tradeoff. That takes one regime, and neither a "
                 "[sweep] nor equal capital."
@@ -107,7 +111,7 @@ def run(
         finish(tradeoff(regimes[0], **arguments))
     elif not swept:
         finish(compare(regimes, **arguments))
-    elif robust or equal_capital:
+    elif robust or equal:
         raise InputError(f"--robust and --equal-capital do not go with the [sweep] in {file}.")
     else:
         finish(sweep(regimes, **swept, **arguments))

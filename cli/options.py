@@ -27,6 +27,9 @@ Set = Annotated[
 Scheduler = Annotated[str | None, "ADDRESS", "Run on this Dask cluster."]
 Robust = bool | Path  # stands for two flags, --robust and --plausible FILE
 EqualCapital = Annotated[bool, "Set minimums so that banks hold the same capital."]
+EqualCapitalBy = Annotated[
+    str | None, "minimum|weights", "--equal-capital, by moving minimums or by scaling risk weights."
+]
 Precision = Annotated[
     list[str] | None,
     "MEASURE=HALF_WIDTH",

@@ -16,7 +16,7 @@ from .plan.inputs import FILES
 
 FORMAT = 1
 _LISTS = ("regimes", "select")
-_SWITCHES = ("equal_capital", "robust")
+_SWITCHES = {"equal_capital": ("weights", "minimum"), "robust": ()}  # and the words that each takes
 PRECISION_KEYS = ("precision", "max_paths")  # which `sweep` reads too
 STUDY_KEYS = (*_SWITCHES, "minimums", *PRECISION_KEYS)  # which only `run` reads
 
@@ -57,9 +57,12 @@ def read_experiment(file: FilePath) -> dict[str, Any]:
     """The file's content as keyword arguments of `compare`, and any `sweep` or `minimums`."""
     content = read_toml(file, FORMAT)
     arguments = {key: content.pop(key) for key in STUDY_KEYS if key in content}
-    for key in _SWITCHES:
-        if not isinstance(arguments.get(key, False), bool):
-            raise InputError(f"{file}: {key} must be true or false, with no quotes.")
+    if "equal_capital_by" in content:
+        arguments["equal_capital"] = content.pop("equal_capital_by")
+    for key, words in _SWITCHES.items():
+        if not isinstance(value := arguments.get(key, False), bool) and value not in words:
+            others = "".join(f' Or write "{word}".' for word in words[:1])
+            raise InputError(f"{file}: {key} must be true or false, with no quotes.{others}")
     if not isinstance(precision := arguments.get("precision", {}), dict):
         raise InputError(f"{file}: precision must be a table: precision = {{gdp_effect = 0.0005}}.")
     if "max_paths" in precision:

@@ -124,4 +124,5 @@ def changed_settings(results: Tables) -> list[str]:
 
 def set_by_command(results: Tables) -> set[str]:
     """The settings that a command gave to single regimes, where the user did not."""
-    return {"run.events", *(["regulator.minimum"] if "minimums" in results.answers else [])}
+    levers = results.answers.get("minimums", pd.DataFrame()).filter(["minimum", "weight_scale"])
+    return {"run.events", *(f"regulator.{name}" for name in levers.columns[-1:])}

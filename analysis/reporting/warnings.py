@@ -91,10 +91,12 @@ def _not_made_equal(minimums: pd.DataFrame) -> list[str]:
     # Until version 0.4, the column `equal` described the pilot.
     table = minimums.assign(found=minimums.get("equal_in_pilot", minimums["equal"]))
     first, target = table.loc[0, ["regime", "capital_held"]]
+    scaled = "weight_scale" in table
+    lever, words = ("weight_scale", "scale of risk weights") if scaled else ("minimum",) * 2
     apart = table[(table["capital_held"] - target).abs() > EQUAL_CAPITAL]
     notes = [
-        f"No minimum gives {row.regime} the capital of {first}, {target:.1%} of loans. The nearest "
-        f"found, {row.minimum:.2%}, gives {row.capital_held:.1%}."
+        f"No {words} gives {row.regime} the capital of {first}, {target:.1%} of loans. The nearest "
+        f"found, {getattr(row, lever):.2%}, gives {row.capital_held:.1%}."
         for row in apart[~apart["found"]].itertuples()
     ]
     if held := [f"{r.capital_held:.1%} under {r.regime}" for r in apart.itertuples() if r.found]:
@@ -107,7 +109,7 @@ def _not_made_equal(minimums: pd.DataFrame) -> list[str]:
 
 def thin_headroom(results: Tables) -> list[str]:
     """A minimum that was raised to give equal capital swings more, and banks' buffers do not."""
-    if (minimums := results.answers.get("minimums")) is None:
+    if (minimums := results.answers.get("minimums")) is None or "weight_scale" in minimums:
         return []
     breaches = results.runs.groupby("regime")["breach_rate"].mean()
     worst, first = breaches.idxmax(), results.regimes[0]

@@ -32,6 +32,8 @@ from .results import Results, open_store
 
 Answers = dict[str, pd.DataFrame]
 
+_OF_COMPARE = ("robust", "equal_capital", "equal_capital_by", "precision", "max_paths")
+
 
 @dataclass
 class Study:
@@ -158,7 +160,7 @@ def prepare(regimes: Regimes, options: dict[str, Any]) -> tuple[Experiment, Job]
     def take(*names: str) -> dict[str, Any]:
         return {name: options.pop(name) for name in names if name in options}
 
-    for name, asked in take("robust", "equal_capital", "precision", "max_paths").items():
+    for name, asked in take(*_OF_COMPARE).items():
         if asked:
             raise InputError(f"`{name}` does not go with this study. Use it in `compare`.")
     execution = Execution(**take("jobs", "progress", "scheduler"))

@@ -99,6 +99,25 @@ def test_equal_capital_brings_regimes_within_a_fifth_of_a_point(small):
     assert results.answers["minimums"]["minimum"][1] > 0.12
 
 
+def test_equal_capital_by_weights_leaves_the_minimum_alone(cli):
+    words = "--paths 2 --quarters 12 --firms 200 --jobs 1 --no-report".split()
+    shown = cli("compare", "basel1", "basel2-irb", "--equal-capital-by", "weights", *words).out
+    assert "The risk weights that give equal capital" in shown
+    assert "joint effect" not in shown
+    results = cc.load("results")
+    table = results.answers["minimums"]
+    assert np.ptp(cc.summarise(results)["capital_held"]) <= 0.002
+    assert table["minimum"].tolist() == [0.08, 0.08]
+    assert table["weight_scale"][0] == 1 < table["weight_scale"][1]
+    assert results.study["command"] == ["compare", "--equal-capital-by", "weights"]
+    Path("mine.toml").write_text(
+        'format = 1\nregimes = ["basel1", "basel2-irb"]\nequal_capital = "weights"\n'
+    )
+    assert "Nothing was run" in cli("run", "mine.toml", *words).err
+    refused = cli("compare", "basel1", "basel3", "--equal-capital-by", "size", status=2)
+    assert "by minimum or weights" in refused.err
+
+
 def test_capital_that_differs_or_cannot_be_made_equal_is_said(cli):
     words = "--paths 2 --quarters 12 --firms 200 --no-report".split()
     assert "--equal-capital separates" in cli("compare", "basel1", "basel2-irb", *words).out

@@ -19,12 +19,16 @@ _SHOWN = (
 def robust_tables(results: Tables) -> dict[str, pd.DataFrame]:
     tables = {}
     if (minimums := results.answers.get("minimums")) is not None:
-        card = (100 * minimums.set_index("regime")[["minimum", "capital_held"]]).map(
-            "{:.2f}".format
-        )
-        card.columns = ["Minimum, % of RWA", "Capital held, % of loans"]
+        headings = {
+            "minimum": "Minimum, % of RWA",
+            "weight_scale": "Risk weights, % of the rule's",
+            "capital_held": "Capital held, % of loans",
+        }
+        card = (100 * minimums.set_index("regime").filter(headings)).map("{:.2f}".format)
+        lever = "risk weights" if "weight_scale" in minimums else "minimums"
         verb = "came nearest to" if unequal_capital(results) else "give"
-        tables[f"The minimums that {verb} equal capital"] = card.rename_axis("Regime")
+        caption = f"The {lever} that {verb} equal capital"
+        tables[caption] = card.rename(columns=headings).rename_axis("Regime")
     if (ranges := results.answers.get("robustness")) is not None:
         net = "It and the SD are" if "low_with_noise" in ranges else "The SD is"  # before 0.4
         caption = (
