@@ -32,6 +32,25 @@ CLASSES = {
 OTHERS = {"retail": ["other_consumer_loan"], "corporate, other": ["other_loan"]}
 
 
+def charge_off_rates(file):
+    rates = pd.read_csv(file, index_col=0, parse_dates=True) / 100
+    return pd.DataFrame({name: rates[code] for name, (code, _) in CLASSES.items()})
+
+
+def supervisory_tests(scenarios, results):
+    """Each test's year, its scenario and baseline, its banks' results, and their total."""
+    results = pd.read_csv(results).query("scenario_name == 'Supervisory Severely Adverse'")
+    results = results[~results["exercise_name"].str.startswith("December")]
+    for year, test in pd.read_csv(scenarios).drop(columns="origin").groupby("test"):
+        paths = {
+            name: test[test["scenario"] == label].iloc[:QUARTERS, 2:]
+            for name, label in (("scenario", "severely_adverse"), ("baseline", "baseline"))
+        }
+        rows = results[results["exercise_name"].str.contains(str(year))]
+        rows = rows.set_index("disclosure_legal_name")
+        yield year, paths, rows[rows["id_rssd"].notna()], rows[rows["id_rssd"].isna()]
+
+
 def mortgage_ltv(history, start):
     """The mean loan-to-value ratio of the model's mortgages, after actual prices up to `start`."""
     settings = Settings()
@@ -103,8 +122,7 @@ def scores(table, truth="Fed"):
 
 if __name__ == "__main__":
     charge_offs, history, scenarios, results = sys.argv[1:]
-    rates = pd.read_csv(charge_offs, index_col=0, parse_dates=True) / 100
-    rates = pd.DataFrame({name: rates[code] for name, (code, _) in CLASSES.items()})
+    rates = charge_off_rates(charge_offs)
     calm, crisis = rates.loc["1994":"2007"].mean(), rates.loc["2008":"2010"].sum() / 4
     simple = crisis * QUARTERS / 12
 
@@ -121,28 +139,14 @@ if __name__ == "__main__":
         sep="\n",
     )
 
-    results = pd.read_csv(results).query("scenario_name == 'Supervisory Severely Adverse'")
-    results = results[~results["exercise_name"].str.startswith("December")]
     totals, bank_losses, falls = {}, {}, {}
-    for year, test in pd.read_csv(scenarios).drop(columns="origin").groupby("test"):
-        paths = {
-            name: test[test["scenario"] == label].iloc[:QUARTERS, 2:]
-            for name, label in (("scenario", "severely_adverse"), ("baseline", "baseline"))
-        }
-        ours = by_class(paths["scenario"], calm, baseline=paths["baseline"])
-        rows = results[results["exercise_name"].str.contains(str(year))]
-        rows = rows.set_index("disclosure_legal_name")
-        banks, whole = rows[rows["id_rssd"].notna()], rows[rows["id_rssd"].isna()]
+    for year, paths, banks, whole in supervisory_tests(scenarios, results):
+        ours = by_class(calm=calm, **paths)
         total = portfolios(whole).set_index("class").loc[list(CLASSES)]
         fed = total["fed"] / total["exposure"]
         totals[year] = pd.DataFrame({"Fed": fed, "model": ours, "simple": simple})
         ltv = mortgage_ltv(history, paths["scenario"]["Date"].iloc[0])
         informed = by_class(paths["scenario"], calm, ltv, baseline=paths["baseline"])
-        if year == 2025:
-            ltvs = 0.5, 0.6, np.nan, 0.8
-            by_ltv = [by_class(calm=calm, ltv=x, **paths)["mortgage"] for x in ltvs]
-            print(f"\nMortgages in {year}, % of loans. The Fed: {100 * fed['mortgage']:.1f}")
-            print((100 * pd.Series(by_ltv, ltvs)).round(1).rename({np.nan: "none"}).to_string())
         mortgages = totals[year].loc["mortgage"].to_dict()
         first_liens = whole["loss_dom_first_mtg_rate"].item() / 100
         totals[year].loc["mortgage, against first liens alone"] = mortgages | {"Fed": first_liens}
