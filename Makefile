@@ -31,7 +31,7 @@ lint: $(READY)
 		-m creditcycle -m creditcycle.__main__ $(LAYERS:%=-p creditcycle.%)
 
 benchmark: $(READY)
-	$(BIN)/python benchmarks/run.py memory quarter five_regimes
+	$(BIN)/python benchmarks/run.py memory many_paths against_floor three_regimes robust five_regimes one_path
 
 # Some pages are written from the code. Any warning fails the build.
 docs: $(SPHINX)

@@ -8,6 +8,7 @@ import logging
 import subprocess
 import sys
 import time
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
@@ -17,6 +18,8 @@ import creditcycle as cc
 from creditcycle.policies.catalogue import BASES, MIXES, MODIFIERS
 
 IRB, TURN = "basel2-irb", 20
+ECONOMY, THREE_REGIMES = "estimated-0.3", ["basel1", IRB, "basel3+ccyb"]
+FIRMS, PATHS, MILLION = 5_000, 64, 1_000_000
 
 
 def seconds(work, times=1, clock=time.process_time):
@@ -38,20 +41,21 @@ def model(firms, regime=IRB, path=0, economy=None, **settings):
 
 def against_floor():
     """Recording included. The floor is numpy drawing one uniform for each firm-quarter."""
-    for firms, paths, target in ((5_000, 24, 18), (100_000, 6, None), (1_000_000, 4, 5)):
-        random, engine, floor = np.random.default_rng(0), 0.0, 0.0
-        for path in range(paths):
-            economy = model(firms, path=path)
+    for label, firms, runs, target in (
+        (f"in a batch of {PATHS}", FIRMS, [range(PATHS)], 18),
+        ("alone", FIRMS, range(PATHS // 4), None),
+        ("alone", MILLION, range(4), 5),
+    ):
+        draw, engine, floor = partial(np.random.default_rng(0).random, firms), 0.0, 0.0
+        for paths in runs:
+            economy = model(firms, path=paths)
             while economy.running:
                 engine += seconds(economy.step, TURN)
-                floor += seconds(lambda n=firms, r=random: r.random(n), TURN)
+                floor += seconds(draw, TURN * np.size(paths))
             engine += seconds(economy.records.system) + seconds(economy.records.banks)
-        each = 1e9 * engine / (firms * 160 * paths)
-        yield (
-            f"{firms:,} firms over the floor ({each:.0f} ns a firm-quarter)",
-            engine / floor,
-            target,
-        )
+        each = f"{1e3 * engine / (160 * np.size(runs)):.2f} ms"
+        name = f"A path's quarter over the floor: {firms:,} firms, {label} ({each})"
+        yield name, engine / floor, target
 
 
 def economies():
@@ -115,20 +119,33 @@ def scaling():
         yield f"{key} {10 * size:,} over {size:,}", ratio, 12
 
 
+def in_a_new_process(regimes, **options):
+    """The processor seconds of a comparison, and the peak memory of its process in GB."""
+    code = f"""
+import resource, time, creditcycle as cc
+cc.compare("basel1", paths=2, firms=50, jobs=1, progress=False)
+start = time.process_time()
+cc.compare({regimes}, economy="{ECONOMY}", jobs=1, progress=False, **{options})
+print(time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+    taken, peak = map(float, subprocess.check_output([sys.executable, "-c", code]).split())
+    return taken, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+
+
 def memory():
-    code = (
-        "import resource, creditcycle as cc\n"
-        "cc.compare('basel2-irb', firms=10_000_000, paths=1, quarters=8, jobs=1,"
-        " economy='estimated',"
-        " settings={'run.warmup': 0}, progress=False)\n"
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+    firms = 10 * MILLION
+    _, peak = in_a_new_process([IRB], firms=firms, paths=1, quarters=8, settings={"run.warmup": 0})
+    yield f"Peak GB of a process that runs {firms:,} firms and their twin", peak, 1.5
+
+
+def many_paths():
+    (quick, low), (slow, high) = (
+        in_a_new_process(THREE_REGIMES, firms=FIRMS, paths=paths) for paths in (PATHS, 10 * PATHS)
     )
-    peak = int(subprocess.check_output([sys.executable, "-c", code]))
-    yield (
-        "Peak GB of a process that runs 10,000,000 firms and their twin",
-        peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024),
-        1.5,
-    )
+    yield f"Peak GB of a process that runs three regimes on {PATHS} paths", low, 1.5
+    sizes = f"{10 * PATHS} paths over {PATHS}"
+    yield f"Time for {sizes} ({slow:.1f} and {quick:.1f} s)", slow / quick, 12
+    yield f"Peak memory for {sizes} ({high:.2f} and {low:.2f} GB)", high / low, 10
 
 
 def start_up():
@@ -143,4 +160,4 @@ def start_up():
 
 
 # Memory goes first: on Linux, a child starts out with its parent's peak.
-PARTS = (memory, against_floor, economies, against_others, regimes, scaling, start_up)
+PARTS = (memory, many_paths, against_floor, economies, against_others, regimes, scaling, start_up)

@@ -1,19 +1,21 @@
-"""This checkout against release 0.2, which is taken from git. Each runs its own `estimated`.
+"""This checkout against release 0.3, which is taken from git. Both run `estimated-0.3`.
 
-The two take turns, and ratios are of processor time, so that a busy machine disturbs them little.
+The two take turns, so that a busy machine disturbs their ratio little. Times are processor time,
+but for the command line's.
 """
 
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections import Counter
 from functools import cache
 from pathlib import Path
 
-from engine import IRB
+from engine import ECONOMY, FIRMS, IRB, MILLION, PATHS, THREE_REGIMES
 
-RELEASE = "9abf396"
+RELEASE = "fcb3144"
 ROOT = Path(__file__).resolve().parents[1]
 FIVE_REGIMES = f"basel1 {IRB} {IRB}+ttc {IRB}+multiplier {IRB}+dynamic"
 TIMER = """
@@ -45,14 +47,13 @@ def versions():
 
 
 def command(environment, words, folder):
-    """Run a command. Return the processor seconds of it and its workers, and its elapsed time."""
-    before = os.times()
+    """Run a command, and return its seconds by the clock."""
+    started = time.perf_counter()
     line = [sys.executable, "-m", "creditcycle", *words.split()]
     done = subprocess.run(line, env=environment, cwd=folder, capture_output=True, text=True)
     if done.returncode:
         raise SystemExit(f"This failed: creditcycle {words}\n{done.stderr}")
-    after = os.times()
-    return sum(after[2:4]) - sum(before[2:4]), after.elapsed - before.elapsed
+    return time.perf_counter() - started
 
 
 class Interpreter(subprocess.Popen):
@@ -67,44 +68,67 @@ class Interpreter(subprocess.Popen):
         return float(self.stdout.readline())
 
 
-def quarter():
-    """The 160 reported quarters of basel2-irb, with their tables. A turn is 20 quarters."""
+def speed_up(label, times, least):
+    figures = f"{times['old']:.1f} s then, {times['new']:.1f} s now"
+    return f"Times as quick: {label} ({figures})", times["old"] / times["new"], least and -least
+
+
+def comparison(seeds, robust):
+    """Each version's mean seconds. A seed is used once, so that no twin is remembered."""
+    options = {"economy": ECONOMY, "firms": FIRMS, "paths": PATHS, "robust": robust, "jobs": 1}
+    times = Counter()
+    with Interpreter(versions()["old"]) as old, Interpreter(versions()["new"]) as new:
+        pythons = [("old", old), ("new", new)]
+        for _, python in pythons:
+            python.seconds(f"cc.compare('{IRB}', paths=2, firms=50, jobs=1, progress=False)")
+        for seed in seeds:
+            statement = f"cc.compare({THREE_REGIMES}, seed={seed}, progress=False, **{options})"
+            for version, python in pythons:
+                times[version] += python.seconds(statement) / len(seeds)
+            pythons.reverse()
+    return times
+
+
+def three_regimes():
+    yield speed_up(f"three regimes on {PATHS} paths", comparison((1, 2), robust=False), 4)
+
+
+def robust():
+    yield speed_up("the same with --robust", comparison((1,), robust=True), 2.5)
+
+
+def five_regimes():
+    """By the clock, on two processes. Then the report alone."""
+    sizes = f"--firms {FIRMS} --paths {PATHS // 2} --jobs 2"
+    compare = f"compare {FIVE_REGIMES} --economy {ECONOMY} {sizes} --out results"
+    job, report = Counter(), Counter()
+    for version in ("old", "new", "new", "old"):
+        with tempfile.TemporaryDirectory() as folder:
+            job[version] += command(versions()[version], compare, folder) / 2
+            report[version] += command(versions()[version], "report results", folder) / 2
+    yield speed_up(f"five regimes on {PATHS // 2} paths, with a report", job, 2)
+    yield speed_up("the report alone", report, None)
+
+
+def one_path():
+    """The 160 reported quarters of a `BankingModel`, with their tables. A turn is 20 quarters."""
     turns = ["for _ in range(20): model.step()"] * 8
     turns.append("model.records.system(), model.records.banks()")
     with Interpreter(versions()["old"]) as old, Interpreter(versions()["new"]) as new:
-        for firms, paths in ((5_000, 24), (1_000_000, 2)):
+        for firms, paths, most in ((FIRMS, PATHS // 4, 1.5), (MILLION, 2, 1.1)):
             total = Counter()
             for path in range(paths):
                 for python in (old, new):
                     python.seconds(
                         f"model = cc.BankingModel('{IRB}', rng=1, path={path}, "
-                        f"economy='estimated', settings={{'firms.count': {firms}}})"
+                        f"economy='{ECONOMY}', settings={{'firms.count': {firms}}})"
                     )
                 for turn in turns:
                     for python in (old, new):
                         total[python] += python.seconds(turn)
             now, then = (1e3 * total[python] / (160 * paths) for python in (new, old))
-            label = f"A quarter at {firms:,} firms over release 0.2 ({now:.2f} and {then:.2f} ms)"
-            yield label, now / then, 1.25
+            figures = f"{then:.2f} ms a quarter then, {now:.2f} now"
+            yield f"Times as slow: one path of {firms:,} firms ({figures})", now / then, most
 
 
-def five_regimes():
-    """A comparison on two processes, and then its report alone. The order is old, new, new, old."""
-    compare = f"compare {FIVE_REGIMES} --economy estimated --paths 32 --jobs 2 --out results"
-    job, elapsed, report = Counter(), Counter(), Counter()
-    for version in ("old", "new", "new", "old"):
-        with tempfile.TemporaryDirectory() as folder:
-            processor, clock = command(versions()[version], compare, folder)
-            job[version] += processor / 2
-            elapsed[version] += clock / 2
-            report[version] += command(versions()[version], "report results", folder)[0] / 2
-    for label, times, target in (
-        ("five regimes with the report", job, -1.15),
-        ("the same, by the clock", elapsed, None),
-        ("the report alone", report, -2),
-    ):
-        label = f"Release 0.2 over this one: {label} ({times['old']:.1f} and {times['new']:.1f} s)"
-        yield label, times["old"] / times["new"], target
-
-
-PARTS = (quarter, five_regimes)
+PARTS = (three_regimes, robust, five_regimes, one_path)

@@ -22,4 +22,4 @@ if __name__ == "__main__":
                 met = value >= -target if target < 0 else value <= target
                 bound = "at least" if target < 0 else "at most"
                 verdict = f"{bound} {abs(target)}: {'met' if met else 'MISSED'}"
-            print(f"{label:80} {value:7.2f}  {verdict}", flush=True)
+            print(f"{label:88} {value:7.2f}  {verdict}", flush=True)
