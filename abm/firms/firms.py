@@ -202,6 +202,10 @@ class Firms:
         """The names of the segments."""
         return self.segments.names
 
+    def applicants(self, quarter: int) -> Array:
+        """The firms that apply for credit: new ones, those whose loan is due, and rationed ones."""
+        return np.flatnonzero(self.table.due <= quarter)
+
     def repay_early(self, share: Number) -> Array:
         """Have every firm repay a share of its loan. Return the requests that remain, by bank."""
         rows = self.by_path()[0].rows
