@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,17 +22,20 @@ from ..data.parsing.numbers import is_missing
 from ..data.parsing.tables import Table, read_grid
 from ..data.parsing.words import name_key
 from ..policies.book import Loans
+from ..policies.capital.crr3 import EuRatings
 from ..policies.capital.drafts import Draft
 from ..policies.capital.sme_factor import SME_CLASSES, owed_by_borrower, sme_factor
-from ..policies.capital.standardised import Flat, is_small
+from ..policies.capital.standardised import SMALL_COMPANY, Flat, is_small
 from ..policies.capital.tape import (
     WITHOUT_PD,
     amounts,
+    approaches,
     at_default,
     leverage_exposure,
     loan_book,
     risk_inputs,
 )
+from ..policies.catalogue import BASES
 from ..policies.regimes import Regime, as_regime
 from ..policies.rulebook import static_rulebook
 from ..policies.rules import CapitalRule
@@ -113,18 +117,22 @@ def capital(
 def _priced(
     loans: Table, regime: Regime, s: Settings, sme_threshold: float | None, hints: Mapping[str, Any]
 ) -> Priced:
-    rules = static_rulebook(regime.name, regime.kinds(s))
+    rules = static_rulebook(regime.name, regime.kinds(s), regime.spec in BASES and not regime.rules)
     unread = () if rules.capital.inputs else ("maturity",)  # only formulas use it
     tape = find_loans(read_grid(loans, Hints.of(hints), "loans"), unread)
     stated = parse_loans(tape)
     book = loan_book(tape, stated, pd.Series(annual_pds(s.ratings), s.ratings.scale))
     if "pd" in rules.capital.inputs:
         book["pd"] = book["pd"].mask(book["pd"].isna() & book["class"].isin(WITHOUT_PD), 0)
-        require_pds(tape, book["pd"])
+        require_pds(tape, book["pd"].mask(approaches(book).get("standardised", book["pd"] > 1), 0))
     elif unrated := (book["grade"] == UNRATED).sum():
         tape.grid.note(f"{unrated:,} loans have no rating, and count as unrated.")
     risk = risk_inputs(book, s.irb.confidence if rules.sees_confidence else np.nan)
     discount = 1.0 if sme_threshold is None else _sme_discount(tape, book, risk, sme_threshold)
+    if isinstance(rules.capital, EuRatings) and sme_threshold:  # its weights hold the factor
+        risk.details, discount = replace(risk.details, sme_factor=discount), 1.0
+    elif isinstance(rules.capital, EuRatings) and (risk.turnover < SMALL_COMPANY).any():
+        tape.grid.note("small firms are taken to owe under EUR 2.5m each. See --sme-threshold.")
     _note_unused_columns(tape, book, risk, rules.capital)
 
     exposure, converted = at_default(book, risk, rules.capital)
@@ -142,8 +150,13 @@ def _priced(
     for floor in rules.floors:
         exposure, converted = at_default(book, risk, floor.of)
         standardised = floor.of.risk_weights(converted) * discount * exposure
-        totals["floored_rwa"] = rwa = np.maximum(rwa, floor.share * by_bank(standardised))
+        floored = np.fmin(floor.share * by_bank(standardised), floor.most * rwa)
+        totals["floored_rwa"] = rwa = np.maximum(rwa, floored)
     if rules.buffers or rules.leverage:
+        if rules.tiered:
+            tape.grid.note(
+                "required_capital leaves out Pillar 2, systemic buffers and other risks."
+            )
         by_risk = (s.regulator.minimum + rules.fixed_buffer) * rwa
         by_size = rules.leverage * by_bank(leverage_exposure(book, risk))
         totals["required_capital"] = np.maximum(by_risk, by_size)

@@ -11,6 +11,7 @@ from .capital.drafts import (
 from .capital.inputs import cyclical_confidence, repullo_lgd, resti_lgd, zsamboki_lgd
 from .capital.irb import asset_correlation, irb_risk_weight
 from .capital.standardised import flat_risk_weight, standardised_risk_weight
+from .capital.tiers import cet1_requirement
 from .macroprudential.buffers import buffer_guide, payout_limit
 from .macroprudential.credit_gap import credit_gap
 from .macroprudential.multipliers import autoregressive_filter, cycle_multiplier
@@ -25,6 +26,7 @@ __all__ = [
     "asset_correlation",
     "autoregressive_filter",
     "buffer_guide",
+    "cet1_requirement",
     "credit_gap",
     "cycle_multiplier",
     "cyclical_confidence",

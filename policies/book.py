@@ -117,12 +117,18 @@ class Details:
     large_institution: bool | Array = False  # a large or unregulated one
     specialised_lending: bool | Array = False
     turnover_known: bool | Array = True
+    sme_factor: Numbers = 0.7619  # if the borrower is a small firm, and the regime has one
     cache: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @property
     def cash_cover(self) -> Array:
         """The share of the exposure that financial collateral covers. It may exceed 1."""
         return np.where(self.collateral_type == "financial", self.collateral, 0.0)
+
+    @property
+    def unsecured(self) -> Array:
+        """The share that neither provisions nor financial collateral cover. CRE20.1, CRE22.46."""
+        return np.maximum(1 - self.provisions - self.cash_cover, 0)
 
 
 NO_DETAILS = Details()
@@ -140,6 +146,9 @@ class Loans:
     turnover: Array  # millions of euros
     confidence: float
     details: Details = field(default=NO_DETAILS, kw_only=True)
+    # From a tape: the loans of an IRB bank that are on the standardised approach, and their weight.
+    standardised: Array | None = field(default=None, kw_only=True)
+    reported_weight: Numbers = field(default=np.nan, kw_only=True)
 
 
 def cached_by_segments(function: Callable[..., Result]) -> Callable[..., Result]:
@@ -190,7 +199,8 @@ class Book(Loans):
     risk_weights: Numbers = 1.0  # the capital rule's, once it has set them
     weight_scale: Numbers = 1.0  # by bank: a factor on all of its credit risk weights
     other_rwa: Numbers = 0.0  # by bank: for risks other than credit
-    # A stress test knows these of each row of its tape.
+    rwa: Numbers = 1.0  # by bank: in all, once the weights are set
+    # These are known of the rows of a tape.
     defaulted: tuple[Array, Array] | None = None  # bad loans, and the provisions against them
     rated_pds: tuple[Array, Array] | None = None  # the mean PD today, and when the loans were made
 

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from . import provisions
-from .capital import drafts, inputs
+from .capital import crr3, drafts, inputs
 from .capital.irb import InternalRatings
 from .capital.standardised import Flat, Standardised
-from .macroprudential.buffers import Conservation, Countercyclical
+from .capital.tiers import Tiers
+from .macroprudential.buffers import Conservation, Countercyclical, Sectoral
 from .macroprudential.loan_to_value import FixedCap
 from .macroprudential.multipliers import Autoregressive, CycleMultiplier
-from .rules import CapitalRule, LeverageRatio, OutputFloor, Rule, SizedBuffer
+from .rules import CapitalRule, LeverageRatio, OutputFloor, ProvisionsByApproach, Rule, SizedBuffer
 from .settings import PolicySettings
 
 
@@ -41,6 +42,20 @@ def _basel3(capital: CapitalRule, settings: PolicySettings) -> list[Rule]:
     if capital.inputs:  # only a bank's own estimates are floored
         rules.append(OutputFloor(s.floor, Standardised(basel=3), s.floor_start, s.floor_step))
     return rules
+
+
+def _crr3(s: PolicySettings) -> list[Rule]:
+    return [
+        crr3.EuRatings(usual_ltv=s.crr3.ltv),
+        crr3.RatingSystem(s.ttc.hybrid),
+        inputs.DownturnLgd(s.crr3.downturn),
+        crr3.output_floor(s.crr3),
+        provisions.Ifrs9(s.ifrs9),
+        ProvisionsByApproach(),
+        Tiers(),
+        Conservation(s.basel3.conservation),
+        LeverageRatio(s.basel3.leverage),
+    ]
 
 
 _BASEL3 = ("basel3.conservation", "basel3.leverage", "banks.leverage_buffer")
@@ -74,6 +89,11 @@ BASES = {
         "Revised standardised weights, conservation buffer and leverage ratio",
         lambda s: _basel3(Standardised(basel=3), s),
         _BASEL3,
+    ),
+    "crr3": Base(
+        "The EU's rules in force: tiers, Pillar 2, hybrid PDs, IFRS 9 and the floor of 2026",
+        _crr3,
+        ("irb", "crr3", "tiers", "ttc.hybrid", "ifrs9", _PROVISIONS, *_BASEL3),
     ),
     "irb-2001-jan": Base(
         "Draft IRB curves of January 2001",
@@ -133,6 +153,14 @@ MODIFIERS = {
     "ccyb": Modifier(
         "Countercyclical buffer", lambda s: Countercyclical(s.ccyb), ("ccyb", _CYCLICAL)
     ),
+    "syrb": Modifier(
+        "Systemic risk buffer on one class of loan",
+        lambda s: Sectoral(s.syrb, s.ccyb),
+        ("syrb", *(f"ccyb.{name}" for name in Sectoral.SHARED), _CYCLICAL),
+    ),
+    "tiers": Modifier(
+        "CET1, AT1 and Tier 2, with Pillar 2 and other risks", lambda s: Tiers(), ("tiers",)
+    ),
     "ltv": Modifier(
         "Loan-to-value cap on new secured loans",
         lambda s: FixedCap(s.ltv.cap),
@@ -189,6 +217,7 @@ TITLES = {
     "basel3": "Basel III IRB",
     "basel3-firb": "Basel III foundation IRB",
     "basel3-sa": "Basel III standardised",
+    "crr3": "EU rules (CRR3)",
     "irb-2001-jan": "Draft IRB of January 2001",
     "irb-2001-nov": "Draft IRB of November 2001",
     "irb-2002": "Draft IRB of October 2002",
@@ -202,6 +231,8 @@ TITLES = {
     "ar": "autoregressive filter",
     "multiplier": "multiplier",
     "ccyb": "countercyclical buffer",
+    "syrb": "sectoral buffer",
+    "tiers": "tiers of capital",
     "ltv": "loan-to-value cap",
     "el": "expected-loss provisions",
     "dynamic": "dynamic provisions",

@@ -1,6 +1,6 @@
 """Rules for the allowance that banks hold against performing loans."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -56,16 +56,26 @@ def dynamic_fund(
 
 
 @dataclass
-class _DynamicFund(ProvisionRule):
+class DynamicFund(ProvisionRule):
     """A dynamic provisioning fund, built in good times and drawn by specific provisions.
 
     Δfund = Δlatent loss + long-run annual loss / 4 − the quarter's specific provisions
 
-    The fund stays between 0 and `cap` × latent loss.
+    The fund stays between 0 and `cap` × latent loss. On top of another rule, such as IFRS 9, a rise
+    in that rule's allowance draws on the fund as specific provisions do.
     """
 
+    role = "dynamic fund"
     settings: DynamicSettings
     last_base: Array | None = None
+    beneath: Array | None = None  # the other rule's allowance, last quarter
+
+    def on_top_of(self, allowance: Array, book: Book) -> Array:
+        """The fund, given this quarter's `allowance` under the other rule."""
+        before = allowance if self.beneath is None else self.beneath
+        self.beneath = allowance
+        fund, drawn = np.maximum(book.allowance - before, 0), book.losses + (allowance - before)
+        return self.allowance(replace(book, allowance=fund, losses=drawn))
 
     def _fund(self, book: Book, alpha: float, base: Array, annual_loss: Array) -> Array:
         """The latent loss is α × base. Only growth in the base adds to the fund, not a new α."""
@@ -77,9 +87,10 @@ class _DynamicFund(ProvisionRule):
 
     def _remember(self, earlier: Self, banks: slice) -> None:
         self.last_base = of_banks(earlier.last_base, banks)
+        self.beneath = of_banks(earlier.beneath, banks)
 
 
-class DynamicProvisions(_DynamicFund):
+class DynamicProvisions(DynamicFund):
     """Dynamic provisions in the Spanish form, with parameters from the model's own loss rates.
 
     annual loss = Σ exposure · long-run PD · long-run LGD
@@ -109,7 +120,7 @@ _SPANISH_CLASS_OF = {
 
 
 @dataclass
-class SpanishProvisions(_DynamicFund):
+class SpanishProvisions(DynamicFund):
     """Spain's dynamic provisions, with the published α and β of each risk class.
 
     latent loss = Σ α · exposure

@@ -78,6 +78,11 @@ class Regime:
         own = all(rule._shipped or rule.takes_batch for rule in self.rules) and not self.bank
         return own and all(later.takes_batch for later in self.later.values())
 
+    @property
+    def has_tiers(self) -> bool:
+        """Whether any of its banks hold tiers of capital, at the start."""
+        return any(rule.role == "tiers" for rules in self.kinds(PolicySettings()) for rule in rules)
+
     def describe(self) -> dict[str, Any]:
         extras: dict[str, Any] = {
             "rules": [fingerprint(rule) for rule in self.rules],

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..core.arrays import Array, Number, Numbers, per_loan, plain, where
+from ..core.arrays import Array, Number, Numbers, per_loan, plain, ratio, where
 from ..core.errors import InputError
 from .book import Book
-from .macroprudential.buffers import Conservation, Countercyclical
-from .provisions import IncurredLoss
+from .macroprudential.buffers import Conservation, Countercyclical, Sectoral
+from .provisions import DynamicFund, IncurredLoss
 from .rules import (
     Buffer,
     CapitalRule,
@@ -21,6 +21,7 @@ from .rules import (
     Multiplier,
     OutputFloor,
     ProvisionRule,
+    ProvisionsByApproach,
     Rule,
     SizedBuffer,
 )
@@ -33,9 +34,13 @@ class Assessment:
     """The requirements that a rulebook sets for its banks in one quarter."""
 
     risk_weights: Numbers
+    own_weights: Numbers  # before the output floor
+    tilt: Numbers  # what a sectoral buffer adds to each kind of loan's ratio, against the mean
     deductible_loss: Numbers  # per unit lent; taken from capital as far as allowances fall short
     other_rwa: Numbers  # by bank: for its bad loans, and for risks other than credit
+    own_bad_rwa: Numbers  # by bank: for its bad loans, before the output floor
     bad_deduction: Numbers  # by bank: the expected loss on them that provisions do not cover
+    provision_cap: Numbers
     floored: bool | Array  # by bank: whether the output floor has replaced its own weights
     allowance: Array
     undistributable: Numbers
@@ -51,7 +56,11 @@ class Rulebook:
             return [rule for rule in rules if isinstance(rule, kind)]
 
         (self.capital,) = of_kind(CapitalRule)
-        (self.provisions,) = of_kind(ProvisionRule) or [IncurredLoss()]
+        others = [rule for rule in of_kind(ProvisionRule) if not isinstance(rule, DynamicFund)]
+        self.provisions, *_ = *others, *of_kind(DynamicFund), IncurredLoss()
+        self.funds = of_kind(DynamicFund) if others else []  # on top of those provisions
+        self.splits_provisions = any(isinstance(rule, ProvisionsByApproach) for rule in rules)
+        self.tiered = any(rule.role == "tiers" for rule in rules)
         self.inputs = of_kind(InputRule)
         self.multipliers = of_kind(Multiplier)
         self.buffers = of_kind(Buffer)
@@ -88,40 +97,78 @@ class Rulebook:
         for multiplier in self.multipliers:
             scale = _ask(multiplier, "scale", book, banks)
             book.risk_weights = book.risk_weights * per_loan(scale)
-        book.risk_weights = book.risk_weights * per_loan(book.weight_scale)
-        bad_rwa, bad_deduction = self.capital.defaulted(book)
-        other_rwa = book.weight_scale * bad_rwa + book.other_rwa
-        floored: Any = False
-        for floor in self.floors:
-            share = floor.share_in(book.quarter)
-            weights = per_loan(share * book.weight_scale) * floor.of.risk_weights(book)
-            other = share * (book.weight_scale * floor.of.defaulted(book)[0] + book.other_rwa)
-            floored = book.total(weights) + other > book.total(book.risk_weights) + other_rwa
-            other_rwa = np.where(floored, other, other_rwa)
-            book.risk_weights = np.where(per_loan(floored), weights, book.risk_weights)
+        own = book.risk_weights = book.risk_weights * per_loan(book.weight_scale)
+        bad_rwa, deduction = self.capital.defaulted(book)
+        bad_rwa = book.weight_scale * bad_rwa
+
+        other_rwa, floored = self._apply_floors(book, bad_rwa + book.other_rwa)
         buffer = sum((plain(_ask(part, "rate", book, economy)) for part in self.buffers), 0.0)
         bans = sum(part.bans_dividends(book) for part in self.buffers)
         allowance = _ask(self.provisions, "allowance", book, banks)
         undistributable = _ask(self.provisions, "undistributable", book, banks)
         cap = plain(_ask(self.caps[0], "cap", book, economy)) if self.caps else nan
         deducts = self.capital.deducts_expected_loss
-        return Assessment(
+        assessment = Assessment(
             risk_weights=book.risk_weights,
+            own_weights=own,
+            tilt=sum(part.tilt(book) for part in self.buffers if isinstance(part, Sectoral)),
             deductible_loss=self.capital.expected_loss(book) if deducts else 0.0,
             other_rwa=other_rwa,
-            bad_deduction=bad_deduction,
+            own_bad_rwa=bad_rwa,
+            bad_deduction=deduction,
+            provision_cap=self.capital.provision_cap,
             floored=floored,
             allowance=allowance,
             undistributable=where(bans > 0, np.inf, undistributable),
             buffer=buffer,
             loan_to_value_cap=cap,
         )
+        if deducts and book.standardised is not None:
+            assessment.deductible_loss = np.where(book.standardised, 0, assessment.deductible_loss)
+        if self.splits_provisions:
+            standardised = book.standardised is not None and book.standardised
+            self._split_provisions(assessment, book, standardised)
+        for fund in self.funds:
+            assessment.allowance = allowance + fund.on_top_of(allowance, book)
+        return assessment
+
+    def _apply_floors(self, book: Book, other_rwa: Number) -> tuple[Number, Number]:
+        """Floor the book's weights. Return each bank's other RWA, and whether the floor binds."""
+        floored: Number = False
+        book.rwa = book.total(book.risk_weights) + other_rwa
+        for floor in self.floors:
+            standardised = floor.of.risk_weights(book) * per_loan(book.weight_scale)
+            other = book.weight_scale * floor.of.defaulted(book)[0] + book.other_rwa
+            whole = book.total(standardised) + other
+            share = np.minimum(floor.share_in(book.quarter), floor.most * ratio(book.rwa, whole, 1))
+            if (floored := share * whole > book.rwa).any():
+                book.rwa = np.maximum(book.rwa, share * whole)
+                other_rwa = np.where(floored, share * other, other_rwa)
+                weights = per_loan(share) * standardised
+                book.risk_weights = np.where(per_loan(floored), weights, book.risk_weights)
+        return other_rwa, floored
+
+    def _split_provisions(self, assessment: Assessment, book: Book, standardised: Any) -> None:
+        """Provisions on standardised loans lower their exposure, and give no Tier 2.
+
+        They take their share of the allowance by expected loss. CRR, articles 62(d) and 111.
+        """
+        a, on_irb = assessment, np.logical_not(standardised)
+        losses = book.pd * book.lgd
+        specific = standardised * losses * per_loan(ratio(a.allowance, book.total(losses)))
+        a.bad_deduction = a.bad_deduction + book.total(specific)
+        a.risk_weights = a.risk_weights * (1 - specific)
+        a.own_weights = a.own_weights * (1 - specific)
+        a.provision_cap = a.provision_cap * ratio(book.total(on_irb * a.own_weights), book.rwa)
 
 
-def static_rulebook(name: str, kinds: list[list[Rule]]) -> Rulebook:
-    """The rulebook of a regime that needs neither a cycle nor several banks."""
+def static_rulebook(name: str, kinds: list[list[Rule]], base_alone: bool = False) -> Rulebook:
+    """The rulebook of a regime that needs neither a cycle nor several banks.
+
+    A base's own rules for the cycle and for provisions do not bear on a tape as it stands.
+    """
     static = CapitalRule | Conservation | OutputFloor | LeverageRatio
-    if len(kinds) > 1 or not all(isinstance(rule, static) for rule in kinds[0]):
+    if len(kinds) > 1 or not (base_alone or all(isinstance(rule, static) for rule in kinds[0])):
         raise InputError(
             f"Regime '{name}' needs a simulated cycle or several banks. "
             "Here, give one base with no modifier, such as basel2-irb."

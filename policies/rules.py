@@ -6,6 +6,7 @@ keep state.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from math import inf
 from typing import ClassVar, Self
 
 import numpy as np
@@ -224,6 +225,7 @@ class OutputFloor(Rule):
     of: CapitalRule
     start: int = 0
     step: int = 4
+    most: float = inf  # the floored RWA, as a multiple of the bank's own
 
     def share_in(self, quarter: int) -> float:
         """The floor that is in force in this quarter."""
@@ -244,6 +246,10 @@ class LeverageRatio(Rule):
     """
 
     minimum: float
+
+
+class ProvisionsByApproach(Rule):
+    """The EU's rule that only provisions on IRB loans are Tier 2, up to 0.6% of their RWA."""
 
 
 @dataclass

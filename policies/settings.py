@@ -1,6 +1,6 @@
 """The settings of the regulator and its rules."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -8,6 +8,8 @@ from ..core.schema import Group, setting
 
 BASEL2 = "published: Basel II (2006)"
 BASEL3 = "published: Basel III (2011, 2017)"
+CRR = "published: Regulation (EU) 575/2013, as amended in 2024"
+EU_BANKS = "judgement: near the mean of large EU banks in December 2025"
 PEURA = "published: Peura and Jokivuolle (2003)"
 REPULLO = "Repullo, Saurina and Trucharte (2010)"
 FLOOR_PHASE_IN = {2023: 0.5, 2024: 0.55, 2025: 0.6, 2026: 0.65, 2027: 0.7}  # RBC90.1
@@ -103,6 +105,46 @@ class Basel3Settings(RuleSettings):
                 "through them all. Keep one."
             )
         return self
+
+
+class Crr3Settings(RuleSettings):
+    """The EU's output floor, and what its weights assume where a loan's own figures are unknown."""
+
+    year: int = setting(2026, "Year whose output floor applies", "year", 2014, 2100, CRR)
+    low_risk_mortgages: bool = setting(
+        True, "Lower weights on mortgages in the floor until 2032, a member state's option"
+    )
+    ltv: float = setting(0.6, "Loan over value of a mortgage that gives none", "ratio", 0.01, 2)
+    downturn: float = setting(
+        0.08, "What a downturn adds to normal LGD; a tape's holds it already", "share of loan", 0, 1
+    )
+
+
+def _by_bank(value: float, meaning: str, unit: str, high: float, source: str = EU_BANKS) -> Any:
+    return setting((value,), f"{meaning}, which banks take in turn", unit, 0, high, source)
+
+
+class TierSettings(RuleSettings):
+    """Each bank's own requirements, instruments and other business, in a regime with tiers."""
+
+    pillar2: tuple[float, ...] = _by_bank(0.02, "Pillar 2 requirements", "share of RWA", 0.2)
+    guidance: tuple[float, ...] = _by_bank(
+        0.0125, "Pillar 2 guidance", "share of RWA", 0.2, "judgement"
+    )
+    systemic: tuple[float, ...] = _by_bank(0.015, "Systemic buffers", "share of RWA", 0.2)
+    additional_tier1: tuple[float, ...] = _by_bank(0.016, "Usual AT1", "share of RWA", 0.2)
+    tier2: tuple[float, ...] = _by_bank(0.025, "Usual Tier 2", "share of RWA", 0.2)
+    other_rwa: tuple[float, ...] = _by_bank(
+        0.28, "RWA for market and operational risk", "multiple of credit RWA", 10
+    )
+    other_assets: tuple[float, ...] = _by_bank(
+        0.5, "Other leverage exposure", "multiple of loans", 50, "judgement"
+    )
+    at1_spread: float = setting(0.04, "AT1's coupon over the funding cost", "a year", 0, 0.3)
+    tier2_spread: float = setting(0.02, "Tier 2's coupon over it", "a year", 0, 0.3)
+    speed: float = setting(
+        0.1, "Speed at which those amounts follow the bank's size", "a quarter", 0, 1
+    )
 
 
 class TtcSettings(RuleSettings):
@@ -204,6 +246,22 @@ class CcybSettings(RuleSettings):
     )
     bans_dividends: bool = setting(
         False, "Allow no dividends while the reason for a release lasts", source="choice"
+    )
+
+
+class SyrbSettings(RuleSettings):
+    """The systemic risk buffer on one class of loan."""
+
+    rate: float = setting(0.03, "The buffer", "share of that class's RWA", 0, 0.3, "choice")
+    exposure_class: Literal[
+        "mortgage", "commercial_property", "corporate", "retail", "revolving"
+    ] = setting(
+        "mortgage",
+        "The class: mortgage, commercial_property, corporate, retail or revolving",
+        source="choice",
+    )
+    releasable: bool = setting(
+        True, "Release and rebuild it as the countercyclical buffer would be", source="choice"
     )
 
 
@@ -310,6 +368,8 @@ class PolicySettings(Group):
     regulator: RegulatorSettings = RegulatorSettings()
     irb: IrbSettings = IrbSettings()
     basel3: Basel3Settings = Basel3Settings()
+    crr3: Crr3Settings = Crr3Settings()
+    tiers: TierSettings = TierSettings()
     ttc: TtcSettings = TtcSettings()
     average_pd: AveragePdSettings = AveragePdSettings()
     lgd: LgdSettings = LgdSettings()
@@ -317,6 +377,7 @@ class PolicySettings(Group):
     ar: ArSettings = ArSettings()
     confidence: ConfidenceSettings = ConfidenceSettings()
     ccyb: CcybSettings = CcybSettings()
+    syrb: SyrbSettings = SyrbSettings()
     ltv: LtvSettings = LtvSettings()
     dynamic: DynamicSettings = DynamicSettings()
     reserve: ReserveSettings = ReserveSettings()

@@ -88,6 +88,10 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
             loans[name] = flags
     if "approach" in tape and (approaches := _approaches(tape)) is not None:
         loans["approach"] = approaches
+        if "rwa" in tape:
+            rwa = tape.in_unit_of("rwa", tape.heading("exposure")) * tape.amounts("rwa")
+            stated = (approaches == "standardised") & (loans["exposure"] > 0)
+            loans["reported_weight"] = (rwa / loans["exposure"]).where(stated)
     if "class" in tape:
         _flag_corporate_kinds(tape, loans)
     if (years := _baseline_losses(tape)) is not None:

@@ -53,6 +53,7 @@ _NAMES: Synonyms = {
         "cancelable", "is_cancellable", "is_cancelable", "unconditionally_cancellable",
         "unconditionally_cancelable", "ucc", "uncommitted", "revocable",
     ),
+    "rwa": "^(rwas?|risk weighted assets)$",
     "borrower": f"^((borrower|obligor|debtor)({_ID})?|(customer|client|counterparty){_ID})$",
     "id": f"^(id|(loan|facility|contract|account|exposure|deal)(?! ?name){_ID})$",
     "seniority": "^(is )?(seniority|subordinat(ed|ion))( flag)?$",
@@ -167,5 +168,5 @@ def baseline_loss_headings(tape: Columns) -> pd.Series:
 
 def note_doubtful_columns(tape: Columns) -> None:
     """Name each unused column that might take one of a tape's empty roles."""
-    roles = [role for role in _NAMES if role not in ("maturity_months", "borrower", "id")]
+    roles = [role for role in _NAMES if role not in ("maturity_months", "borrower", "id", "rwa")]
     tape.note_doubtful({role: _LOOSE_WORDS.get(role, f"^{role}$") for role in roles})

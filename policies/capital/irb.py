@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ..book import Book, Loans, cached_by_segments
 from ..rules import CapitalRule
 from .one_factor import conditional_threshold
-from .standardised import standardised_conversion
+from .standardised import Standardised, standardised_conversion
 from .supervisory_lgd import (
     exceeds,
     foundation_lgd,
@@ -224,7 +224,19 @@ class InternalRatings(CapitalRule):
         if self.foundation:
             self.inputs = ("pd", "confidence")
 
+    @property
+    def standardised(self) -> Standardised:
+        """The rule for the loans that a tape puts on the standardised approach."""
+        return Standardised(self.basel)
+
     def risk_weights(self, loans: Loans) -> Array:
+        weights = self.own_weights(loans)
+        if loans.standardised is None:
+            return weights
+        return np.where(loans.standardised, self.standardised.risk_weights(loans), weights)
+
+    def own_weights(self, loans: Loans) -> Array:
+        """The weights from the bank's own estimates."""
         treatment = _treatment(loans, self.basel, self.foundation)
         pd, lgd = treatment.pd(loans), treatment.lgd(loans)
         scaling = 1.06 if self.basel == 2 else 1.0
@@ -252,10 +264,13 @@ class InternalRatings(CapitalRule):
         treatment = _treatment(book, self.basel, self.foundation)
         loss = book.mean_of_bad_loans(treatment.lgd(book)) * book.non_performing
         rwa = _defaulted_weight(loss, book.specific_provisions)
-        if not treatment.any_foundation:
+        if book.standardised is None and not treatment.any_foundation:
             return rwa, 0.0
-        on_foundation = book.mean_of_bad_loans(treatment.on_foundation)
-        return (1 - on_foundation) * rwa, on_foundation * rwa / 12.5
+        irb = np.logical_not(False if book.standardised is None else book.standardised)
+        on_foundation = book.mean_of_bad_loans(irb & treatment.on_foundation)
+        on_advanced = book.mean_of_bad_loans(irb & ~treatment.on_foundation)
+        rest = 0.0 if irb.all() else self.standardised.defaulted(book, among=~irb)[0]
+        return on_advanced * rwa + rest, on_foundation * rwa / 12.5
 
     def conversion(self, loans: Loans) -> Array:
         """The bank's own conversion factor where it has one and may use it, or else Basel's.
@@ -272,7 +287,10 @@ class InternalRatings(CapitalRule):
             floor = np.where(classes == "sovereign", 0.0, supervisory / 2)
             estimate = np.maximum(details.conversion, floor)
         on_foundation = _is_foundation(loans, self.basel, self.foundation)
-        return np.where(on_foundation | np.isnan(estimate), supervisory, estimate)
+        factors = np.where(on_foundation | np.isnan(estimate), supervisory, estimate)
+        if loans.standardised is None:
+            return factors
+        return np.where(loans.standardised, self.standardised.conversion(loans), factors)
 
 
 def _defaulted_weight(lgd: Numbers, expected_loss: Numbers) -> Array:

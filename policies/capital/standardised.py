@@ -164,10 +164,10 @@ class Standardised(CapitalRule):
     def risk_weights(self, loans: Loans) -> Array:
         return _standardised_weights(loans, self.basel).copy()
 
-    def defaulted(self, book: Book) -> tuple[Array, float]:
+    def defaulted(self, book: Book, among: Numbers = 1.0) -> tuple[Array, float]:
         """Bad loans weigh what they would if the tape had listed them as in default."""
         weights = _defaulted_weight(book.exposure_class, provisions := book.coverage, 1.0)
-        unsecured = np.maximum(1 - provisions - book.details.cash_cover, 0)
+        unsecured = among * np.maximum(1 - provisions - book.details.cash_cover, 0)
         return book.non_performing * book.mean_of_bad_loans(weights * unsecured), 0.0
 
     def conversion(self, loans: Loans) -> Array:
@@ -206,6 +206,4 @@ def _standardised_weights(loans: Loans, basel: int) -> Array:
         weights = np.where(details.transactor & ~defaulted, 0.45, weights)  # CRE20.68
     owed = np.where(details.drawn > 0, details.drawn, 1.0)
     in_default = _defaulted_weight(loans.exposure_class, details.provisions, owed)
-    # Basel II, paragraphs 52 and 147; Basel III, CRE20.1 and CRE22.46.
-    unsecured = np.maximum(1 - details.provisions - details.cash_cover, 0)
-    return np.where(defaulted, in_default, weights) * unsecured
+    return np.where(defaulted, in_default, weights) * details.unsecured

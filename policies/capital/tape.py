@@ -58,8 +58,18 @@ def risk_inputs(book: pd.DataFrame, confidence: float) -> Loans:
         exposure_class=_labels(book["class"]),
         confidence=confidence,
         details=details,
+        **approaches(book),
         **{name: book[name].to_numpy(float) for name in ("pd", "lgd", "maturity", "turnover")},
     )
+
+
+def approaches(book: pd.DataFrame) -> dict[str, Any]:
+    """Which loans are on the standardised approach, and their reported weights, if a tape says."""
+    if "approach" not in book:
+        return {}
+    standardised = (book["approach"] == "standardised").to_numpy(bool, na_value=False)
+    weights = book.reindex(columns=["reported_weight"])["reported_weight"].to_numpy(float)
+    return {"standardised": standardised, "reported_weight": weights}
 
 
 def at_default(book: pd.DataFrame, risk: Loans, rule: CapitalRule) -> tuple[pd.Series, Loans]:

@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from ...core.arrays import Number, Numbers, clip, ratio, where
+from ...core.arrays import Number, Numbers, clip, per_loan, ratio, where
 from ..book import Book, Published
 from ..rules import Buffer
-from ..settings import CcybSettings
+from ..settings import CcybSettings, SyrbSettings
 
 
 def payout_limit(held: Number, buffer: Number) -> Number:
@@ -136,3 +136,36 @@ class Countercyclical(Buffer):
         self.announced.extend([reduce(np.minimum, earlier.announced)] * len(self.announced))
         self.announced.extend(earlier.announced)
         self.in_force = earlier.in_force
+
+
+class Sectoral(Countercyclical):
+    """A systemic risk buffer on one class of loan. Capital Requirements Directive, article 133(2).
+
+    buffer = rate · that class's RWA / the bank's RWA
+
+    If it is `releasable`, it is released and rebuilt as the countercyclical buffer would be.
+    """
+
+    SHARED = "delay", "speed", "release_below", "release_losses", "release_bad_loans"
+
+    def __init__(self, settings: SyrbSettings, ccyb: CcybSettings) -> None:
+        fixed = {"neutral": settings.rate, "maximum": settings.rate, "bans_dividends": False}
+        super().__init__(ccyb.model_copy(update=fixed))
+        self.own = settings
+        self._share: Number = 0.0
+
+    def rate(self, book: Book) -> Number:
+        covered = book.exposure_class == self.own.exposure_class
+        self._share = ratio(book.total(covered * book.risk_weights), book.rwa)
+        return super().rate(book) * self._share
+
+    def tilt(self, book: Book) -> Number:
+        """The buffer on each kind of loan, less the bank's mean. It enters loan rates."""
+        covered = book.exposure_class == self.own.exposure_class
+        return per_loan(self.in_force) * (covered - per_loan(self._share))
+
+    def release(self, released: Number) -> Number:
+        return super().release(released & self.own.releasable) * self._share
+
+    def _is_released(self, data: Published) -> Number:
+        return super()._is_released(data) & self.own.releasable
