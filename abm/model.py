@@ -20,6 +20,7 @@ from .banks.accounts import broken_identities
 from .banks.bank import Bank, bank_of, behaviour_of
 from .banks.behaviour import Behaviour, Unconstrained
 from .banks.market import Market
+from .banks.opening import open_capital, open_other_business
 from .economy.appetite import Appetite
 from .economy.cycle import Cycle
 from .economy.economies import EconomySource, read_economy
@@ -141,6 +142,10 @@ class BankingModel(mesa.Model):
         self.scars = Scars(s.bad_loans, self.firms.long_run_default_rate)
         kind = Bank if unconstrained else bank_of(regime)
         self.sector = self._open_banks(Unconstrained if unconstrained else behaviour_of(kind))
+        switches = [Regime(event.regime) for event in s.events.values() if event.regime]
+        self.sector.has_tiers = any(
+            r.has_tiers for r in (regime, *regime.later.values(), *switches)
+        )
         self.sector.bad.riskiness = self.scars.riskiness
         self.sector.agents = agents = [
             kind(self, number, s, lent) for number, lent in enumerate(numbers(self.sector.loans))
@@ -160,7 +165,7 @@ class BankingModel(mesa.Model):
             self.prices,
         )
         self.records = Records(self.sector, agents, self.firms)
-        self._warm_up(tape.capital if tape else None)
+        self._warm_up(tape and (tape.tiers if regime.has_tiers else tape.capital))
 
     def step(self) -> None:
         """Advance one quarter. The `sector` is all the banks, which act at once."""
@@ -284,13 +289,12 @@ class BankingModel(mesa.Model):
     def _warm_up(self, stated: pd.DataFrame | None) -> None:
         """Give banks their starting capital, and run the unreported quarters."""
         banks = self.sector
+        if banks.has_tiers:
+            open_other_business(banks, stated, self.settings, self.regulator.trial_rwa())
+            banks.other_risks = self.regulator.tiered * banks.other_risks
+            banks.other_exposure = self.regulator.tiered * banks.other_exposure
         self.regulator.set_requirements()
-        ratio, base, leverage_binds = banks.target()
-        capital = self.settings.banks.starting_capital * ratio * base
-        capital = capital + leverage_binds * banks.tier2  # which that ratio does not count
-        if stated is not None:
-            capital = stated.iloc[:, 0].to_numpy() * (banks.rwa if "capital_ratio" in stated else 1)
-        banks.receive_equity(capital - banks.capital)
+        open_capital(banks, stated, self.settings)
         while self.cycle.quarter < 0:
             BankingModel.step(self)  # not self.step, which Mesa counts
 

@@ -13,7 +13,7 @@ from ..core.arrays import Array, ratio
 from ..core.errors import InputError
 from .banks.bank import Bank
 from .banks.behaviour import Behaviour
-from .series import OF_BANKS, OF_THE_ECONOMY, SUMMED, RecordedSeries
+from .series import OF_BANKS, OF_THE_ECONOMY, OF_TIERS, SUMMED, RecordedSeries
 
 _TYPES = {"true or false": bool, "count": np.int64}
 _KEYS = ("regime", "path", "quarter", "date", "bank")
@@ -23,12 +23,13 @@ class Records:
     """The recorder of a run's series. In a batch, each column has an axis of paths."""
 
     def __init__(self, sector: Behaviour, banks: Sequence[Bank], loans: Any) -> None:
-        self.series = bank_series(type(banks[0]))
+        shipped = (*OF_BANKS, *OF_TIERS) if sector.has_tiers else OF_BANKS
+        self.series = bank_series(type(banks[0]), shipped)
         self._sector = sector
         self._banks = banks
         self._loans = loans
         self._read_economy = attrgetter(*(series.read for series in OF_THE_ECONOMY))
-        usual = list(dict.fromkeys(s.read or s.name for s in OF_BANKS))
+        usual = list(dict.fromkeys(s.read or s.name for s in self.series if s in shipped))
         self._attributes = list(dict.fromkeys(s.read or s.name for s in self.series))
         self._read_sector = attrgetter(*usual)
         self._read_each_bank = [attrgetter(name) for name in self._attributes[len(usual) :]]
@@ -144,7 +145,9 @@ class Records:
         return columns
 
 
-def bank_series(kind: type[Bank]) -> tuple[RecordedSeries, ...]:
+def bank_series(
+    kind: type[Bank], shipped: Sequence[RecordedSeries] = OF_BANKS
+) -> tuple[RecordedSeries, ...]:
     """All that a class of bank and its parents record, checked so that each can be added up."""
     extra: list[RecordedSeries] = []
     for ancestor in reversed(kind.__mro__):
@@ -152,7 +155,9 @@ def bank_series(kind: type[Bank]) -> tuple[RecordedSeries, ...]:
         if not isinstance(own, tuple | list) or not all(isinstance(s, RecordedSeries) for s in own):
             raise InputError(f"{ancestor.__name__}.series must be a tuple of RecordedSeries.")
         extra = [*(s for s in extra if s.name not in {mine.name for mine in own}), *own]
-    declared = (*OF_BANKS, *extra)
+    # A user's column keeps its meaning if a later version has one of that name.
+    newer = {series.name for series in (OF_BANKS[-1], *OF_TIERS)} & {s.name for s in extra}
+    declared = (*(series for series in shipped if series.name not in newer), *extra)
     names = [*_KEYS, *(series.name for series in (*OF_THE_ECONOMY, *declared))]
     summed = [series.name for series in declared if series.unit in SUMMED]
     for series in extra:

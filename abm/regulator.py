@@ -1,5 +1,7 @@
 """The regulator: it applies each bank's rules, and finds the banks that fail."""
 
+from collections.abc import Sequence
+from copy import deepcopy
 from math import inf, lcm, nan
 from typing import NamedTuple
 
@@ -7,12 +9,12 @@ import mesa
 import numpy as np
 
 from ..core.arrays import Array, Number, clip, where
-from ..policies.book import Book
+from ..policies.book import Book, of_banks
 from ..policies.dated_regimes import carried_on, same_rules
 from ..policies.regimes import Regime
 from ..policies.rulebook import Rulebook
 from ..policies.rules import Rule
-from .banks.behaviour import Behaviour
+from .banks.behaviour import Behaviour, Unconstrained
 from .banks.own_buffer import BufferPlanner
 from .banks.requirements import LoanWeights, Requirements
 from .economy.statistics import Statistics
@@ -81,7 +83,11 @@ class Regulator(mesa.Agent):
         self.regime = regime
         self.settings = settings.regulator
         self._all_settings = settings
-        self.sector.settings = settings.banks
+        self.sector.settings, self.sector.tier_settings = settings.banks, settings.tiers
+        self.tiered = self._by_bank([group.rulebook.tiered for group in self.groups]) > 0
+        self._own_rates = [
+            self.tiered * settings.of_tiers(name) for name in ("pillar2", "systemic", "guidance")
+        ]
         fixed = np.array([settings.banks.own_buffer(number) for number in range(count)])
         for group in self.groups:
             if not group.planner:
@@ -95,21 +101,35 @@ class Regulator(mesa.Agent):
                 self._set_own_buffers(group, group.planner.plan(self.book(group)))
 
     def resolve_failed_banks(self) -> None:
-        """Note breaches of the minimum, and resolve banks whose ratio is below `failure`."""
+        """Note breaches of the minimum, and resolve banks whose ratio is below `failure`.
+
+        That ratio leaves out AT1 and Tier 2 debt, which bear losses only in resolution.
+        """
         banks, capital = self.sector, self.sector.capital
         below_minimum = banks.minimum_capital - capital
-        shortfall = self.settings.failure * banks.rwa - capital
+        shortfall = self.settings.failure * banks.rwa - (banks.cet1 + banks.general_provisions)
         banks.in_breach, banks.failed = below_minimum > 0, shortfall > 0
         banks.breach_severity = banks.severity(below_minimum)
         banks.be_resolved(shortfall)
 
+    def trial_rwa(self) -> tuple[Array, Array, Array]:
+        """Each bank's RWA for its loans, before and after the output floor, and that floor."""
+        own, floored, floors = [], [], []
+        for group in self.groups:
+            assessment = deepcopy(group.rulebook).assess(book := self.book(group))
+            own.append(book.total(assessment.own_weights) + assessment.own_bad_rwa)
+            floored.append(book.total(assessment.risk_weights) + assessment.other_rwa)
+            floors.append(max((f.share_in(book.quarter) for f in group.rulebook.floors), default=0))
+        return self._by_bank(own), self._by_bank(floored), self._by_bank(floors)
+
     def book(self, group: Supervised, settings: Settings | None = None) -> Book:
         """What a group's rules see."""
         s, banks, own = settings or self._all_settings, self.sector, (..., group.numbers)
-        inputs = banks.book.inputs(group.numbers, self.statistics)
-        inputs["weight_scale"] = s.regulator.weight_scale * inputs.get("weight_scale", 1.0)
+        scale = 1.0 if isinstance(banks, Unconstrained) else s.regulator.weight_scale
         return Book(
-            **inputs,
+            **banks.book.inputs(group.numbers, self.statistics),
+            weight_scale=scale * of_banks(banks.weight_scale, group.numbers),
+            other_rwa=banks.other_risks[own].copy(),
             confidence=s.irb.confidence if group.rulebook.sees_confidence else nan,
             margin=banks.margin[own].copy(),
             losses=banks.losses[own].copy(),
@@ -123,13 +143,19 @@ class Regulator(mesa.Agent):
         assessment = rulebook.assess(self.book(group))
         released = self.released + rulebook.release_ccyb(self.ccyb_released)
         return Requirements(
-            weights=LoanWeights(assessment.risk_weights, assessment.deductible_loss),
+            weights=LoanWeights(
+                assessment.risk_weights,
+                assessment.deductible_loss,
+                assessment.own_weights,
+                assessment.tilt,
+            ),
+            own_bad_rwa=assessment.own_bad_rwa,
             other_rwa=assessment.other_rwa,
             other_deduction=assessment.bad_deduction,
             allowance=assessment.allowance,
             undistributable=where(self.dividends_banned, inf, assessment.undistributable),
             buffer=clip(assessment.buffer - released, 0.0),
-            provision_cap=rulebook.capital.provision_cap * s.counts_provisions,
+            provision_cap=assessment.provision_cap * (s.counts_provisions or rulebook.tiered),
             leverage=rulebook.leverage,
             loan_to_value_cap=assessment.loan_to_value_cap,
             floored=assessment.floored,
@@ -140,19 +166,26 @@ class Regulator(mesa.Agent):
         s, book, numbers = self.settings, self.sector.book, [group.numbers for group in self.groups]
         whole = parts[0]
         if len(parts) > 1:
-            by_bank = np.empty((len(whole) - 1, *self.sector.loans.shape))
-            for banks, part in zip(numbers, parts, strict=True):
-                for column, values in zip(by_bank, part[1:], strict=True):
-                    column[..., banks] = values
+            by_bank = map(self._by_bank, zip(*(part[1:] for part in parts), strict=True))
             whole = Requirements(whole.weights, *by_bank)
+        tables = zip(*(vars(part.weights).values() for part in parts), strict=True)
+        pillar2, systemic, guidance = self._own_rates
         return whole._replace(
-            weights=LoanWeights(
-                book.joined(numbers, [part.weights.risk for part in parts]),
-                book.joined(numbers, [part.weights.deduction for part in parts]),
-            ),
-            minimum=clip(s.minimum + self.add_ons, max(s.failure, 0.001)),
-            strict_payouts=s.strict_payouts,
+            weights=LoanWeights(*(book.joined(numbers, table) for table in tables)),
+            minimum=clip(s.minimum + self.add_ons, max(s.failure, 0.001)) + pillar2,
+            pillar2=pillar2,
+            buffer=whole.buffer + systemic,
+            guidance=guidance,
+            strict_payouts=s.strict_payouts | self.tiered,
+            tiered=self.tiered,
         )
+
+    def _by_bank(self, parts: Sequence[Number]) -> Array:
+        """One value for each bank, from those of each group."""
+        values = np.empty(self.sector.loans.shape)
+        for group, part in zip(self.groups, parts, strict=True):
+            values[..., group.numbers] = part
+        return values
 
     def _set_own_buffers(self, group: Supervised, buffers: Array) -> None:
         self.sector.own_buffer = self.sector.own_buffer.copy()

@@ -109,7 +109,12 @@ OF_BANKS = (
     _S("allowance", "Provisions held against performing loans", "amount"),
     _S("deposits", "All funding other than equity", "amount"),
     _S("equity", "Book equity", "amount"),
-    _S("capital", "Equity, less deductions and plus any provisions that count", "amount"),
+    _S(
+        "capital",
+        "Total capital: equity less deductions, any provisions that count, AT1 and Tier 2",
+        "amount",
+        read="own_funds",
+    ),
     _S("rwa", "Risk-weighted assets", "amount"),
     _S(
         "buffer",
@@ -147,7 +152,7 @@ OF_BANKS = (
         read="required_capital",
         per="credit",
     ),
-    _S("capital_ratio", "Capital over risk-weighted assets", "ratio", read="capital", per="rwa"),
+    _S("capital_ratio", "Capital over risk-weighted assets", "ratio", read="own_funds", per="rwa"),
     _S(
         "borrower_pd",
         "The long-run PD of borrowers, weighted by loans",
@@ -174,5 +179,45 @@ OF_BANKS = (
         "The quarter's write-offs, on bad loans that were resolved",
         "amount",
         read="bad.written_off",
+    ),
+    _S("credit_rwa", "Risk-weighted assets for credit risk, before any output floor", "amount"),
+)
+
+# These are added where a regime has tiers of capital.
+OF_TIERS = (
+    _S("cet1", "Common Equity Tier 1 (CET1)", "amount"),
+    _S("additional_tier1", "Additional Tier 1 (AT1)", "amount"),
+    _S("tier2", "Tier 2, with any provisions that count", "amount", read="all_tier2"),
+    _S("coupons", "The quarter's coupons on AT1", "amount"),
+    _S("leverage_exposure", "The exposure that the leverage ratio counts", "amount"),
+    _S("cet1_ratio", "CET1 over risk-weighted assets", "ratio", read="cet1", per="rwa"),
+    _S("leverage_ratio", "Tier 1 over exposure", "ratio", read="tier1", per="leverage_exposure"),
+    _S(
+        "pillar2",
+        "The Pillar 2 requirement",
+        "share of RWA",
+        read="requirements.pillar2",
+        weight="rwa",
+    ),
+    _S("guidance", "Pillar 2 guidance", "share of RWA", read="requirements.guidance", weight="rwa"),
+    _S(
+        "cet1_requirement",
+        "The CET1 that meets all three minimums, before buffers",
+        "share of RWA",
+        read="cet1_needed",
+        per="rwa",
+    ),
+    _S(
+        "mda_distance",
+        "The CET1 ratio, less the MDA trigger: that requirement and the buffers",
+        "share of RWA",
+        read="above_trigger",
+        per="rwa",
+    ),
+    _S(
+        "unusable_buffer",
+        "The part of the buffers that the leverage ratio keeps banks from using",
+        "share of RWA",
+        per="rwa",
     ),
 )

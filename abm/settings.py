@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from operator import attrgetter
 from typing import Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from ..core.arrays import Array
 from ..core.schema import Group, flatten, setting
 from ..policies.settings import PolicySettings
 from .banks.settings import BankSettings, FailureSettings, MarketSettings, PlanSettings
@@ -148,6 +150,10 @@ class Settings(PolicySettings):
                 self.model_copy(update={"segments": _segments(portfolio)}), changes
             )
         return super().changed(changes)
+
+    def of_tiers(self, name: str) -> Array:
+        """One of the settings `tiers`, with a value for each bank."""
+        return np.resize(getattr(self.tiers, name) or 0.0, self.banks.count)
 
     def with_channels_cut(self) -> Self:
         """A copy in which the settings that carry each switched-off channel are zero."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..abm.economy.economies import EconomySource, read_economy
 from ..abm.economy.moments import Moments
+from ..abm.firms.own_book import stated_settings
 from ..abm.settings import Settings
 from ..core.errors import InputError
 from ..core.schema import flatten
@@ -42,6 +43,7 @@ STILL = {
     "banks.sizing": "fixed",
     "regulator.strict_payouts": True,
     "ifrs9.discount_rate": 0.04,
+    "crr3.downturn": 0.0,
 }
 # The settings that a stress test reads besides its rules': always, by class, and by rating.
 _READ = """
@@ -57,7 +59,19 @@ _READ = """
 """.split()  # noqa: SIM905
 _READ_BY_CLASS = "classes", "collateral", "losses.sovereign_share"
 _READ_BY_RATING = "losses.lgd_slope", "prices.factor", "prices.memory", "prices.recovery"
-_OF_SIMULATIONS = "banks.cushion", "banks.lost_lending", "var_buffer", "ltv", "ifrs9.staging"
+_OF_SIMULATIONS = (
+    "banks.cushion",
+    "banks.lost_lending",
+    "var_buffer",
+    "ltv",
+    "ifrs9.staging",
+    "tiers.speed",
+    "tiers.additional_tier1",
+    "tiers.tier2",
+    "tiers.other_rwa",
+    "tiers.other_assets",
+    "tiers.tier2_spread",
+)
 # Each variant's label, its scale, and whether balance sheets are fixed.
 VARIANTS = (("", 1.0, False), ("fixed", 1.0, True), ("baseline", 0.0, True))
 
@@ -132,9 +146,13 @@ def stress(
     if len(experiment.regimes) > len(variants) or experiment.settings.run.quarters:
         raise InputError("A stress test ends with its scenario, and takes no policy events.")
 
-    books = read_books(loans, capital, read, experiment.settings.changed(rule.settings))
+    books = read_books(
+        loans, capital, read, experiment.settings.changed(rule.settings), rule.has_tiers
+    )
     shared, notes = _sized(experiment, len(books.capital))
-    if not books.capital.attrs["counts_tier2"]:
+    stated = stated_settings(books.capital)
+    shared = shared.changed({key: value for key, value in stated.items() if key not in changes})
+    if not (books.capital.attrs["counts_tier2"] or rule.has_tiers):
         shared = shared.changed({"regulator.counts_provisions": False})
         if changes.get("regulator.counts_provisions"):
             notes.append("Provisions do not count as capital, since the file's capital is Tier 1.")

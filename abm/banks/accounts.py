@@ -11,7 +11,7 @@ TOLERANCE = 1e-9  # of the largest amount involved; far above rounding, far belo
 def broken_identities(banks: BalanceSheet, firms: Firms) -> list[str]:
     """Describe each accounting identity that fails this quarter. The list is empty if all hold."""
     debts = firms.count_afresh().exposure.sum(axis=(-2, -1))
-    flows = banks.profit - banks.dividends + banks.injections
+    flows = banks.profit - banks.dividends - banks.coupons + banks.injections
     identities = {
         "assets equal liabilities": (banks.net_loans, banks.deposits + banks.equity),
         "equity moves by profit, dividends and injections": (

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...core.arrays import Number, where
+from ...core.arrays import Number, clip, ratio, towards, where
+from ...policies.capital.tiers import counted_tier2
 from ..firms.firms import Receipts
 from ..settings import Settings
 from .bad_loans import BadLoans
@@ -14,9 +15,9 @@ class BalanceSheet:
 
         loans + bad loans − specific provisions − allowance = deposits + equity
 
-    `loans` are those that perform, and `allowance` is held against them. Every payment runs through
-    deposits, so the two sides are kept apart and can be checked. Each amount is an array that may
-    be shared with last quarter's or with the records, so it is replaced and never changed in place.
+    `loans` are those that perform, and `allowance` is held against them. `deposits` are all funding
+    but equity, so AT1 and Tier 2 debt are parts of them. Every payment runs through deposits, so
+    the two sides are kept apart and can be checked.
     """
 
     def __init__(self, book: LoanBook, settings: Settings) -> None:
@@ -29,13 +30,18 @@ class BalanceSheet:
         self.bad = BadLoans(settings.bad_loans, zero)
         self.loans = self.deposits = self.last_loans = self.asked = loans
         self.allowance = self.equity = self.opening_equity = zero
+        self.tier_settings = settings.tiers
+        self.has_tiers = False  # whether any bank has them, at any time in the run
+        self.additional_tier1 = self.tier2_debt = zero
+        self.other_risks = zero  # RWA for market and operational risk
         self.other_exposure = zero  # what the leverage ratio counts besides net loans
+        self.weight_scale: Number = 1.0  # brings credit risk weights down to a stated RWA
         self.in_breach = self.failed = zero > 0
         # These follow from the loans and the requirements.
         self.rwa = self.deductible_loss = zero
         # This quarter's flows.
         self.margin = self.losses = self.profit = zero
-        self.dividends = self.injections = self.issuance = zero
+        self.dividends = self.coupons = self.injections = self.issuance = zero
 
     @property
     def gross_loans(self) -> Number:
@@ -63,20 +69,76 @@ class BalanceSheet:
         return self.book.expected_defaults()
 
     @property
-    def tier1(self) -> Number:
-        """Tier 1 capital is equity, less expected loss that provisions do not cover. CRE35.8."""
+    def credit_rwa(self) -> Number:
+        """Risk-weighted assets (RWA) for credit risk, before any output floor."""
+        return self.book.total(self.requirements.weights.own) + self.requirements.own_bad_rwa
+
+    @property
+    def cet1(self) -> Number:
+        """Common Equity Tier 1: equity, less expected loss that provisions do not cover."""
         return self.equity - np.maximum(self.deductible_loss - self.allowance, 0.0)
 
     @property
-    def tier2(self) -> Number:
+    def tier1(self) -> Number:
+        return self.cet1 + self.additional_tier1 if self.has_tiers else self.cet1
+
+    @property
+    def general_provisions(self) -> Number:
         """The allowance above expected loss, up to a share of RWA. CAP10.18 and CAP10.19."""
         excess = np.maximum(self.allowance - self.deductible_loss, 0.0)
         return np.minimum(excess, self.requirements.provision_cap * self.rwa)
 
     @property
+    def all_tier2(self) -> Number:
+        return self.tier2_debt + self.general_provisions
+
+    @property
+    def own_funds(self) -> Number:
+        """Total capital, as a bank reports it."""
+        return self.tier1 + self.all_tier2
+
+    @property
+    def tier2(self) -> Number:
+        """The Tier 2 that counts towards the requirement, which leaves CET1 its own part."""
+        if not self.has_tiers:
+            return self.general_provisions
+        r, held = self.requirements, self.all_tier2
+        return where(
+            r.tiered, counted_tier2(r.pillar2, self.additional_tier1, held, self.rwa), held
+        )
+
+    @property
     def capital(self) -> Number:
-        """Total capital, Tier 1 plus Tier 2, which is what the risk-based ratio counts."""
+        """The capital that counts. Its surplus over a ratio is the least of the three tiers'."""
         return self.tier1 + self.tier2
+
+    @property
+    def cet1_needed(self) -> Number:
+        """The CET1 that meets all three minimums, before any buffer."""
+        return self.requirements.minimum * self.rwa - self.additional_tier1 - self.tier2
+
+    @property
+    def above_trigger(self) -> Number:
+        """CET1 above the trigger of the maximum distributable amount (MDA)."""
+        return self.cet1 - self.cet1_needed - self.requirements.buffer * self.rwa
+
+    @property
+    def unusable_buffer(self) -> Number:
+        """The part of the buffers that the bank could not use and still meet the leverage ratio."""
+        r = self.requirements
+        return clip(self.minimum_capital - r.minimum * self.rwa, 0.0, r.buffer * self.rwa)
+
+    @property
+    def funding_costs(self) -> Number:
+        """A quarter's interest on funding. AT1 is left out, since its coupon is a payout."""
+        interest = (self.deposits - self.additional_tier1) * self.settings.funding_cost
+        return (interest + self.tier2_debt * self.tier_settings.tier2_spread) / 4
+
+    @property
+    def coupon_due(self) -> Number:
+        """A quarter's coupon on AT1."""
+        rate = self.settings.funding_cost + self.tier_settings.at1_spread
+        return self.additional_tier1 * rate / 4
 
     @property
     def minimum_capital(self) -> Number:
@@ -91,7 +153,7 @@ class BalanceSheet:
     def close_books(self, receipts: Receipts, system_excess: Number = 0.0) -> None:
         """Book the quarter's interest, funding cost, repayments and losses.
 
-        profit = interest − funding cost · deposits / 4 − losses
+        profit = interest − funding costs − losses
 
         Losses are the specific provisions on the quarter's defaults. Bad loans pay no interest, but
         they still have to be funded. `system_excess` is last quarter's excess of all bad loans.
@@ -101,12 +163,45 @@ class BalanceSheet:
         self.loans = self.book.total(1.0)
         self.dividends = self.injections = self.issuance = 0.0 * self.loans
         self.losses = receipts.losses
-        self.margin = receipts.interest - self.deposits * self.settings.funding_cost / 4
+        self.margin = receipts.interest - self.funding_costs
         recovered = self.bad.work_out(receipts.defaulted, self.losses, self.loans)
         self.bad.assess(self.loans, system_excess)
         self.deposits = self.deposits - (self.margin + receipts.repaid + recovered)
         self.profit = self.margin - self.losses
         self.equity = self.equity + self.profit
+        if self.has_tiers:
+            self.keep_proportions()
+
+    def start_other_business(self, rwa: Number, assets: Number) -> None:
+        """Take these RWA for other risks, and these other assets, as usual for the bank's loans."""
+        self._usual_risks, self._usual_assets = ratio(rwa, self.loans), ratio(assets, self.loans)
+        self.other_risks, self.other_exposure = rwa + 0 * self.loans, self.other_exposure + assets
+
+    def start_instruments(self, additional_tier1: Number, tier2: Number) -> None:
+        """Take this AT1 and Tier 2 as usual for the bank's RWA. It has them only under tiers."""
+        self._usual_at1, self._usual_tier2 = (
+            ratio(additional_tier1, self.rwa),
+            ratio(tier2, self.rwa),
+        )
+        self.additional_tier1 = self.requirements.tiered * additional_tier1
+        self.tier2_debt = self.requirements.tiered * tier2
+
+    def keep_proportions(self) -> None:
+        """Move other business with loans, and AT1 and Tier 2 with RWA, a part of the way.
+
+        A bank that is inside its buffers issues neither.
+        """
+        speed, tiered = self.tier_settings.speed, self.requirements.tiered
+        loans, rwa, can_issue = tiered * self.loans, tiered * self.rwa, self.above_trigger >= 0
+
+        def rolled_over(amount: Number, usual: Number) -> Number:
+            moved = towards(amount, usual * rwa, speed)
+            return tiered * np.where(can_issue, moved, np.minimum(moved, amount))
+
+        self.other_risks = towards(self.other_risks, self._usual_risks * loans, speed)
+        self.other_exposure = towards(self.other_exposure, self._usual_assets * loans, speed)
+        self.additional_tier1 = rolled_over(self.additional_tier1, self._usual_at1)
+        self.tier2_debt = rolled_over(self.tier2_debt, self._usual_tier2)
 
     def comply(self, requirements: Requirements) -> None:
         """Take this quarter's requirements, and hold the allowance that they ask for."""
@@ -134,11 +229,12 @@ class BalanceSheet:
         self.lend(asked)
         self.last_loans = self.last_loans - (before - self.loans)
 
-    def pay_out(self, dividends: Number) -> None:
-        """Book the quarter's dividends."""
-        self.dividends = dividends
-        self.equity = self.equity - dividends
-        self.deposits = self.deposits + dividends
+    def pay_out(self, amount: Number) -> None:
+        """Book the quarter's payout: the coupon on AT1 first, and the rest as dividends."""
+        self.coupons = np.minimum(self.coupon_due, amount)
+        self.dividends = amount - self.coupons
+        self.equity = self.equity - amount
+        self.deposits = self.deposits + amount
 
     def issue_equity(self, amount: Number) -> None:
         """Sell shares. The fee comes out of profit."""
@@ -164,11 +260,11 @@ class BalanceSheet:
         self.rwa = self.book.total(r.weights.risk) + r.other_rwa
         self.deductible_loss = self.book.total(r.weights.deduction) + r.other_deduction
 
-    def _capital_to_meet(self, ratio: Number) -> Number:
+    def _capital_to_meet(self, share: Number) -> Number:
         """The total capital for this risk-based ratio, or for the leverage ratio if that is more.
 
         Tier 2 does not count towards the leverage ratio, so it comes on top of that.
         """
-        by_risk, leverage = ratio * self.rwa, self.requirements.leverage
+        by_risk, leverage = share * self.rwa, self.requirements.leverage
         by_size = leverage * self.leverage_exposure + self.tier2
         return where(leverage > 0, np.maximum(by_risk, by_size), by_risk)

@@ -45,12 +45,14 @@ class Behaviour(BalanceSheet):
     def target_ratio(self) -> Number:
         """The capital ratio that the bank aims for.
 
-            target = minimum + regulator's buffers + own buffer + bad_loans.capital · excess
+            target = minimum + buffers + guidance + own buffer + bad_loans.capital · excess
 
         The last term is what investors ask of a bank with an excess of bad loans.
         """
         r, bad = self.requirements, self.bad
-        return r.minimum + r.buffer + self.own_buffer + bad.settings.capital * bad.excess
+        return (
+            r.minimum + r.buffer + r.guidance + self.own_buffer + bad.settings.capital * bad.excess
+        )
 
     def target_leverage(self) -> Number:
         """The leverage ratio that the bank aims for, or 0 if the regime has none."""
@@ -107,9 +109,9 @@ class Behaviour(BalanceSheet):
         is counted twice.
         """
         s = self.plan_settings
-        provided = np.maximum(self.allowance - self.tier2, self.deductible_loss)
+        provided = np.maximum(self.allowance - self.general_provisions, self.deductible_loss)
         unprovided = np.maximum(s.horizon / 4 * expected_losses - provided, 0.0)
-        earnings = s.horizon * self.margin - unprovided
+        earnings = s.horizon * (self.margin - self.coupon_due) - unprovided
         trust = np.maximum(1 - s.distrust * self.bad.excess, 0.0)
         self.projected_earnings = np.minimum(trust * earnings, earnings)
 
@@ -180,14 +182,20 @@ class Behaviour(BalanceSheet):
     def set_capital_cost(self, target: Number, supported: Number, wanted: Number) -> None:
         """Charge borrowers for the capital that they use, and more when it is scarce.
 
-            capital cost = target · (cost of equity − funding cost) · (1 + shortfall / scarcity)
+            capital cost = target · premium · (1 + shortfall / scarcity)
 
+        The premium is the cost of equity less that of funding, or less where AT1 and Tier 2 serve.
         The shortfall is measured against the assets that are `wanted`, so capital stays dear for as
         long as borrowers are refused.
         """
         s = self.settings
         shortfall = np.maximum(1 - ratio(supported, wanted, 1.0), 0.0)
         premium = s.cost_of_equity - s.funding_cost
+        if self.has_tiers:
+            t = self.tier_settings
+            saved = self.additional_tier1 * (premium - t.at1_spread)
+            saved = saved + self.tier2_debt * (premium - t.tier2_spread)
+            premium = premium - ratio(saved, np.maximum(target * self.rwa, self.own_funds))
         self.capital_cost = target * premium * (1 + shortfall / s.scarcity)
 
     def planned_dividend(self) -> Number:
@@ -196,7 +204,8 @@ class Behaviour(BalanceSheet):
         dividend = max(payout · capital above target, usual_payout · profit)
         """
         s = self.settings
-        surplus = np.maximum(self.surplus_capital() - self.requirements.undistributable, 0.0)
+        surplus = self.surplus_capital() - self.coupon_due - self.requirements.undistributable
+        surplus = np.maximum(surplus, 0.0)
         return np.maximum(s.payout * surplus, s.usual_payout * self.profit)
 
     def allowed_dividend(self) -> Number:
@@ -215,8 +224,8 @@ class Behaviour(BalanceSheet):
         return where(r.strict_payouts & self.failed, 0.0, most)
 
     def pay_dividends(self) -> None:
-        """Pay the planned dividend, as far as the regulator allows."""
-        r, dividend = self.requirements, np.maximum(self.planned_dividend(), 0.0)
+        """Pay the coupon on AT1 and the planned dividend, as far as the regulator allows."""
+        r, dividend = self.requirements, self.coupon_due + np.maximum(self.planned_dividend(), 0.0)
         if np.isnan(dividend).any():
             raise InputError(f"{type(self).__name__}.planned_dividend() gave NaN. Return a number.")
         inside = self.capital - r.undistributable - dividend < self.required_capital

@@ -119,6 +119,8 @@ class Market:
         forecast = self.firms.forecast
         expected_loss = (forecast.pd_within(4) + forecast.ttc_pd) / 2 * self.firms.segments.lgd
         capital_charge = per_loan(self.banks.capital_cost) * weights
+        if np.any(tilt := self.banks.requirements.weights.tilt):
+            capital_charge = capital_charge * (1 + tilt / per_loan(self.banks.target_ratio()))
         offers = loan_rate(self.settings, expected_loss, capital_charge)
         if flat := self._flat_pricers:  # one rate for a segment: the mean over its borrowers
             cent = per_loan(self.firms.cent.reshape(self.firms.sums.demand.shape))

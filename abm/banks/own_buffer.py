@@ -196,7 +196,7 @@ class BufferPlanner:
         )
         forecast = forecast_for(self.settings, self.firms.migration, cycle)
         hypothetical = replace(
-            book, pd=forecast.pd_within(4), forecast=forecast, published=published
+            book, pd=forecast.pd_within(4), forecast=forecast, published=published, rated_pds=None
         )
         if self.method != "var":
             hypothetical.current_lgd = self.firms.segments.lgd_at(factor)

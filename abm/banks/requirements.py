@@ -17,6 +17,8 @@ class LoanWeights:
 
     risk: Any = 0.0
     deduction: Any = 0.0
+    own: Any = 0.0  # the risk weight before any output floor
+    tilt: Any = 0.0  # what a sectoral buffer adds to its capital ratio, against the bank's mean
 
 
 class Requirements(NamedTuple):
@@ -25,18 +27,22 @@ class Requirements(NamedTuple):
     weights: LoanWeights = LoanWeights()
     # Amounts.
     other_rwa: Number = 0.0  # for bad loans, and for risks other than credit
+    own_bad_rwa: Number = 0.0  # for bad loans, before any output floor
     other_deduction: Number = 0.0  # expected loss on bad loans that provisions do not cover
     allowance: Number = 0.0
     undistributable: Number = 0.0
     # Shares of risk-weighted assets.
-    minimum: Number = 0.0
+    minimum: Number = 0.0  # of total capital, with Pillar 2
+    pillar2: Number = 0.0
     buffer: Number = 0.0
+    guidance: Number = 0.0
     provision_cap: Number = 0.0
     # The rest.
     leverage: Number = 0.0
     loan_to_value_cap: Number = nan
     floored: Number = False  # whether the output floor has replaced the bank's own weights
     strict_payouts: Number = False
+    tiered: Number = False
 
 
 class LoanBook(Protocol):

@@ -28,6 +28,7 @@ from .kernels.migrate import migrate
 from .kernels.ratings import Odds
 from .kernels.tables import FirmTable, Sums, sum_afresh, sum_by_origin
 from .migration import shared_migration
+from .own_book import reported_weights
 from .population import first_firms, smallest_amount
 from .segments import Segments
 
@@ -88,6 +89,7 @@ class Firms:
         ]
         self.table = FirmTable(*map(streams.stacked, map(list, zip(*tables, strict=True))))
         self.cent = np.array([[smallest_amount(table.rows["size"])] for table in tables])
+        self.reported_weights = frozen(reported_weights(tape, s) if tape else np.array(np.nan))
         self.sums = self.count_afresh()
         # This quarter's: counts by rating, and loss given default by segment.
         self.defaults = np.zeros_like(self.sums.firms)
@@ -184,10 +186,16 @@ class Firms:
             "current_lgd": self.lgd[..., banks, :, :] if by_bank else self.lgd,
             "forecast": self.forecast,
             "published": statistics,
+            "standardised": segments.standardised,
+            "reported_weight": self.reported_weights[banks]
+            if self.reported_weights.ndim
+            else np.nan,
         }
 
     def joined(self, groups: Sequence[slice], rates: Sequence[Numbers]) -> Array:
         """One table of rates by bank, segment and rating, from that of each group of banks."""
+        if len(rates) == 1 and np.isscalar(rates[0]) and not rates[0]:
+            return np.zeros(())
         table = np.empty_like(self.sums.exposure)
         for banks, part in zip(groups, rates, strict=True):
             table[..., banks, :, :] = part

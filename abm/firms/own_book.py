@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
+from ...core.arrays import Array, ratio
 from ...data.loans.ratings import position_on_scale
 from ...data.loans.tape import Tape
 from ...policies.capital.irb import LARGE_COMPANY
@@ -43,7 +43,7 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
         np.digitize(loans["maturity"].where(corporate, 0), [2, 3.5]),
         np.digitize(loans["lgd"], [0.2, 0.35, 0.5, 0.7]),
         large,
-        loans.reindex(columns=["approach"])["approach"].astype(object).fillna(""),
+        standardised := loans.reindex(columns=["approach"])["approach"].isin(["standardised"]),
     ]
     segment = loans.groupby(bands, observed=True).ngroup().to_numpy(np.uint8)
     exposure = loans["exposure"].to_numpy()
@@ -65,6 +65,7 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
             "firm_share": firms[n] / len(loans),
             "credit_share": credit[n] / credit.sum(),
             "exposure_class": kind,
+            "approach": "standardised" if standardised[segment == n].any() else "irb",
             "mobility": 0.2 if kind != "corporate" else 0.4 if averages["turnover"] < 50 else 0.8,
             "secured": SECURED.get(kind, 0.0),
             "term": usual_term(kind),
@@ -73,12 +74,31 @@ def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
     return OwnBook(segment, rating, segments)
 
 
+def cell_means(values: pd.Series, tape: Tape, cells: list[Array], shape: tuple[int, ...]) -> Array:
+    """Means by bank and these cells, weighted by exposure, or all banks' where one has no loans."""
+    weights = (tape.loans["exposure"] * values.notna()).to_numpy()
+    sums, totals = np.zeros((2, len(tape.banks), *shape))
+    np.add.at(sums, place := (tape.loans["bank"].to_numpy(), *cells), weights * values.fillna(0))
+    np.add.at(totals, place, weights)
+    return ratio(sums, totals, ratio(sums.sum(axis=0), totals.sum(axis=0), np.nan))
+
+
+def reported_weights(tape: Tape, settings: Settings) -> Array:
+    """The reported risk weight of each bank's standardised loans in each segment, or NaN."""
+    if "reported_weight" not in tape.loans:
+        return np.array(np.nan)
+    book = sort_loans(tape, settings.ratings)
+    weights = cell_means(tape.loans["reported_weight"], tape, [book.segment], (len(book.segments),))
+    return weights[..., None].copy()
+
+
 def tape_settings(tape: Tape, settings: Settings) -> Settings:
     """The settings with the tape's firms, banks and segments, and no warm-up to change them."""
     segments = sort_loans(tape, settings.ratings).segments
     if list(settings.segments) == list(segments):
         return settings  # done already, and perhaps adjusted since
-    sizes = {
+    sizes = stated_settings(tape.tiers) | {
+        "crr3.downturn": 0.0,
         "firms.count": len(tape.loans),
         "banks.count": len(tape.banks),
         "firms.sampling": "firms",
@@ -88,6 +108,14 @@ def tape_settings(tape: Tape, settings: Settings) -> Settings:
     if tape.capital is not None and not tape.capital.attrs["counts_tier2"]:
         sizes["regulator.counts_provisions"] = False
     return settings.model_copy(update={"segments": {}}).changed(sizes | {"segments": segments})
+
+
+def stated_settings(capital: pd.DataFrame | None) -> dict[str, Any]:
+    """The requirements that a capital file gives each bank, as settings."""
+    if capital is None:
+        return {}
+    names = capital.columns.intersection(["pillar2", "guidance", "systemic"])
+    return {f"tiers.{name}": capital[name].tolist() for name in names}
 
 
 def tape_note(tape: Tape, ratings: RatingSettings) -> str:

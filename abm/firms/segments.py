@@ -39,6 +39,8 @@ class Segments:
         self.maturity = collect("maturity")[:, None]
         self.lgd = collect("lgd")[:, None]
         self.secured = collect("secured")[:, None]
+        standardised = collect("approach") == "standardised"
+        self.standardised = frozen(standardised[:, None].copy()) if standardised.any() else None
         self._bears_losses = frozen(~np.isin(self.exposure_class, ["equity", "other"]))
         self._lgd_slope = settings.losses.lgd_slope
 

@@ -106,6 +106,9 @@ class Segment(Group):
     exposure_class: ExposureClass = setting(
         "corporate", f"Regulatory class: {', '.join(get_args(ExposureClass))}"
     )
+    approach: Literal["irb", "standardised"] = setting(
+        "irb", "How an IRB bank weighs these loans: irb or standardised", source="choice"
+    )
     turnover: float = setting(50.0, "Annual sales of a firm", "€ million", 0, 1e6)
     mobility: float = setting(0.4, "Applicants that can change bank", "share a quarter", 0, 1)
     lgd: float = setting(0.45, "Loss given default in normal times", "share of loan", 0, 1, BASEL2)

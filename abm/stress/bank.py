@@ -57,9 +57,12 @@ class Reacting(Behaviour):
         shrunk = np.maximum(1 - self.loans / self.starting_loans, 0)
         income = (self.income - shrunk * np.maximum(self.income, 0)) / 4
         income -= np.maximum(funding * (self.bad.net - self._baseline.bad_loans), 0)
-        super().close_books(receipts._replace(interest=income + funding * self.deposits))
+        super().close_books(receipts._replace(interest=income + self.funding_costs))
         self.book.replace_defaults(self.bad.gross)
         self.lend(self.asked)
+
+    def keep_proportions(self) -> None:
+        """Other business, AT1 and Tier 2 are fixed in amount."""
 
     def be_resolved(self, shortfall: Number) -> None:
         """A bank that has failed gets no new equity. It is closed, and its loans run off."""
@@ -76,7 +79,8 @@ class Reacting(Behaviour):
 
     def target_ratio(self) -> Number:
         """target = min(requirement + management buffer, starting ratio, the baseline's ratio)"""
-        wanted = self.requirements.minimum + self.requirements.buffer + self.management_buffer
+        r = self.requirements
+        wanted = r.minimum + r.buffer + r.guidance + self.management_buffer
         most = np.minimum(self.starting_ratio, self._baseline.capital_ratio)
         return np.maximum(np.minimum(wanted, most), _LEAST_TARGET)
 
@@ -87,9 +91,11 @@ class Reacting(Behaviour):
     def planned_dividend(self) -> Number:
         """A bank pays out its profit, as far as it keeps its starting ratio and its requirement."""
         kept = np.maximum(self.starting_ratio * self.rwa, self.required_capital)
-        spare = self.capital - kept - self.requirements.undistributable
+        spare = self.capital - self.coupon_due - kept - self.requirements.undistributable
         usual = self.settings.usual_payout * self.profit
-        return np.where(self.closed, 0.0, np.maximum(np.minimum(self.profit, spare), usual))
+        return np.where(
+            self.closed, 0.0, np.maximum(np.minimum(self.profit - self.coupon_due, spare), usual)
+        )
 
 
 class Fixed(Reacting):

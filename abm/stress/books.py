@@ -42,8 +42,6 @@ class Accounts:
         self.loans = books.loans.iloc[rows]
         self.defaulted = books.defaulted[books.defaulted["bank"] == name]
         self.risk = risk_inputs(self.loans, books.confidence)
-        # These bring its risk-weighted assets to the stated figure.
-        self.rwa_of_loans, self.weight_scale, self.other_rwa = np.nan, 1.0, 0.0
         self._converted: dict[int, OnTape] = {}
 
     def on_tape(self, rules: list[Rule]) -> list[Rule]:
@@ -106,7 +104,9 @@ class Books:
         return np.array([bank.defaulted["size"].sum() for bank in self.accounts])
 
 
-def read_books(loans: Table, capital: Table, hints: Hints, settings: Settings) -> Books:
+def read_books(
+    loans: Table, capital: Table, hints: Hints, settings: Settings, tiers: bool = False
+) -> Books:
     """Read a tape of loans or pools, and the capital of its banks."""
     tape = find_loans(grid := read_grid(loans, hints, "loans"))
     stated = parse_loans(tape)
@@ -147,7 +147,9 @@ def read_books(loans: Table, capital: Table, hints: Hints, settings: Settings) -
             f"{grid.name}: bank '{lacking[0]}' has no performing loan. Leave it out of both files."
         )
     second = read_grid(capital, hints, "capital")
-    figures = parse_capital(second, sizes, own_figures=True, unit=tape.heading("exposure"))
+    figures = parse_capital(
+        second, sizes, own_figures=True, unit=tape.heading("exposure"), tiers=tiers
+    )
     arguments = *grid.source.arguments, "--capital", second.source.name
     both = (grid.source.sha256 + second.source.sha256).encode()
     return Books(

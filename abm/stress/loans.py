@@ -73,7 +73,9 @@ class ExpectedLoans:
         room = np.maximum(self._most_losses - self.losses, 0)
         self.default_rates = np.minimum(defaults, ratio(room, self.exposure * self.lgd, 1.0))
         self._defaulted = self.exposure * self.default_rates
-        self.at_risk, self.defaults = self.exposure.sum(keepdims=True), self._defaulted.sum()[None]
+        self.at_risk, self.defaults = (
+            np.array([x.sum()]) for x in (self.exposure, self._defaulted)
+        )
         self.losses = self.losses + self._defaulted * self.lgd
         self.exposure, self._standing = self.exposure - self._defaulted, self.exposure
 
@@ -146,8 +148,10 @@ class ExpectedLoans:
             "current_lgd": column(self.lgd[rows]),
             "forecast": forecast,
             "published": OwnStatistics(statistics, self, rows),
-            "weight_scale": bank.weight_scale,
-            "other_rwa": bank.other_rwa,
+            "standardised": None
+            if bank.risk.standardised is None
+            else column(bank.risk.standardised),
+            "reported_weight": column(bank.risk.reported_weight),
             "defaulted": (column(self.bad_loans[rows])[None], column(self.provisions[rows])[None]),
             "rated_pds": (rated, column(self.original_pd[rows])),
         }

@@ -1,8 +1,7 @@
 """The stress test: the model, with a tape's rows as its firms and a scenario as its shocks."""
 
-from copy import copy, deepcopy
 from dataclasses import dataclass, field
-from math import isnan, log
+from math import log
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,13 @@ from ...core.errors import InputError
 from ...data.macro.baseline import Stress
 from ...policies.provisions import Ifrs9, pool_in_stage_2
 from ...policies.regimes import Regime
-from ...policies.rulebook import Rulebook
+from ..banks.opening import open_capital, open_other_business
 from ..economy.feedback import LEAST_SUPPLY
 from ..model import BankingModel
-from ..regulator import Supervised
 from ..settings import Settings
 from ..shocks.scenario import Scenario
 from .bank import Fixed, Reacting
-from .books import Accounts, Books
+from .books import Books
 from .loans import ExpectedLoans
 from .market import Renewals
 
@@ -96,55 +94,38 @@ class Projection(BankingModel):
     def _warm_up(self, stated: Any) -> None:
         """Start from each bank's own capital and risk-weighted assets."""
         banks, figures = self.sector, self.books.capital
-        if not self._baseline:
-            for group, bank in zip(self.regulator.groups, self.books.accounts, strict=True):
-                self._match_rwa(group, bank, figures.at[bank.name, "rwa"])
+        baseline = self._baseline
+        self.rwa_of_loans: tuple[Array, Array, Array] = (
+            baseline.rwa_of_loans if baseline else self.regulator.trial_rwa()
+        )
+        if len(idle := figures.index[figures["rwa"].isna() & (self.rwa_of_loans[1] <= 0)]):
+            raise InputError(
+                f"Bank '{idle[0]}' has no risk-weighted assets. Give its `rwa` in the capital "
+                "file, or leave it out."
+            )
         banks.other_exposure = self.firms.by_bank(self.books.loans["off_leverage"].to_numpy())
+        open_other_business(banks, figures, self.settings, self.rwa_of_loans)
         self.regulator.set_requirements()
-        capital = figures.iloc[:, 0].to_numpy() * (banks.rwa if "capital_ratio" in figures else 1)
-        banks.receive_equity(capital - banks.capital)
-        banks.starting_ratio = capital / banks.rwa
+        open_capital(banks, figures, self.settings)
+        banks.starting_ratio = banks.capital / banks.rwa
         banks.starting_leverage = banks.tier1 / banks.leverage_exposure
         old_defaults = self.books.old_defaults
         start = {
             "bank": figures.index,
             "exposure": banks.loans,
-            "capital": capital,
+            "capital": banks.own_funds,
             "rwa": banks.rwa,
             "allowance": banks.allowance,
             "minimum": banks.requirements.minimum,
             "bad_loans": old_defaults / (old_defaults + banks.loans),
+            "room": banks.capital - banks.requirements.minimum * banks.rwa,
+            "credit_rwa": banks.credit_rwa,
         }
+        if banks.has_tiers:
+            start["cet1_ratio"] = banks.cet1 / banks.rwa
+            start["mda_distance"] = banks.above_trigger / banks.rwa
         self.start = pd.DataFrame(start)
         self._note_stages()
-
-    def _match_rwa(self, group: Supervised, bank: Accounts, stated: float) -> None:
-        """Make a bank's risk-weighted assets (RWA) the stated ones, after any output floor.
-
-            stated = max(own RWA + other, floor · (standardised RWA + other))
-
-        The `other` RWA are for risks other than credit, and stay as they are. If the loans alone
-        give more than is stated, all their weights are scaled down.
-        """
-
-        def rwa_under(rulebook: Rulebook) -> float:
-            assessment = deepcopy(rulebook).assess(book := self.regulator.book(group))
-            return (book.total(assessment.risk_weights) + assessment.other_rwa).item()
-
-        bank.weight_scale, bank.other_rwa = 1.0, 0.0
-        bank.rwa_of_loans = floored = rwa_under(group.rulebook)
-        if isnan(stated) and floored <= 0:
-            raise InputError(
-                f"Bank '{bank.name}' has no risk-weighted assets. Give its `rwa` in the capital "
-                "file, or leave it out."
-            )
-        if stated < floored:
-            bank.weight_scale = stated / floored
-        elif stated > floored:
-            unfloored = copy(group.rulebook)
-            unfloored.floors = []
-            share = max((floor.share_in(0) for floor in group.rulebook.floors), default=0) or 1.0
-            bank.other_rwa = min(stated - rwa_under(unfloored), (stated - floored) / share)
 
     def _feed_back(self) -> None:
         """The scenario holds what demand does, so only the banks' cut in supply is added to it."""

@@ -14,6 +14,7 @@ _FRONT = (
     "bank", "exposure", "losses", "capital_ratio_start", "capital_ratio_lowest", "shortfall",
     "credit_change",
 )  # fmt: skip
+_OF_TIERS = ["cet1_ratio", "mda_distance"]
 # Version 0.2 gave these a Monte Carlo margin. Its columns stay, and hold 0.
 _WITH_MARGINS = ("losses", "capital_ratio_lowest", "shortfall", "credit_change")
 
@@ -31,9 +32,18 @@ def answers(test: StressTest) -> dict[str, pd.DataFrame]:
         ratios = run.records.banks()["capital_ratio"].reshape(-1, len(start))
         return np.fmin(start["capital"] / start["rwa"], ratios.min(axis=0))
 
+    def least_room(run: Projection) -> pd.Series:
+        banks = quarters(run)
+        return np.fmin(
+            start["room"] / start["rwa"],
+            (banks["room"] / banks["rwa"]).groupby(banks["bank"]).min(),
+        )
+
     variants = {suffix: quarters(run) for suffix, run in runs.items()}
     table = stress_table(variants, start)
-    ladder = {s: lowest(test.done.get((s, False)) or Projection(test, s, False)) for s in SCALES}
+    ladder = {
+        s: least_room(test.done.get((s, False)) or Projection(test, s, False)) for s in SCALES
+    }
     idle = Projection(test, 1.0, False, income=test.yearly_income().clip(upper=0))
     labelled = {_VARIANTS[suffix]: run for suffix, run in variants.items()}
     splits = {label: split_table(labelled[label], start) for label in ("reacting", "fixed")}
@@ -41,7 +51,7 @@ def answers(test: StressTest) -> dict[str, pd.DataFrame]:
     return {
         "stress": table.assign(
             supply_change=runs[""].sector.loans / runs[""].demand[-1] - 1,
-            breaking_scale=breaking_scales(pd.DataFrame(ladder), start["minimum"]),
+            breaking_scale=breaking_scales(pd.DataFrame(ladder)),
             capital_ratio_lowest_no_income=lowest(idle),
             failed=runs[""].sector.closed,
             **margins,
@@ -56,14 +66,23 @@ def answers(test: StressTest) -> dict[str, pd.DataFrame]:
 
 
 def by_quarter(banks: pd.DataFrame, start: pd.DataFrame) -> pd.DataFrame:
-    """One projection's banks table with flows summed so far, and without any new equity."""
+    """One projection's banks table with flows summed so far, and without any new equity.
+
+    `room` is the capital above the minimum, on the tier that has least.
+    """
+    banks = banks.assign(dividends=banks["dividends"] + banks.get("coupons", 0.0))
     so_far = banks.groupby("bank")[["injections", "losses", "profit", "dividends"]].cumsum()
     capital = banks["capital"] - so_far["injections"]
     set_aside = so_far["losses"] + banks["allowance"] - banks["bank"].map(start["allowance"])
+    room = capital - banks["bank"].map(start["minimum"]) * banks["rwa"]
+    if "cet1" in banks:
+        raised = so_far["injections"] / banks["rwa"]
+        banks[_OF_TIERS] = banks[_OF_TIERS].sub(raised, axis=0)
+        room = (banks["cet1_ratio"] - banks["cet1_requirement"]) * banks["rwa"]
     return banks.assign(
+        room=room,
         capital=capital,
         capital_ratio=ratio(capital.to_numpy(), banks["rwa"].to_numpy(), np.nan),
-        shortfall=(banks["bank"].map(start["minimum"]) * banks["rwa"] - capital).clip(lower=0),
         losses=so_far["losses"],
         income=so_far["profit"] + set_aside,  # before provisions
         dividends=so_far["dividends"],
@@ -80,15 +99,15 @@ def outcomes(quarters: pd.DataFrame, start: pd.DataFrame) -> pd.DataFrame:
             "capital_ratio_lowest": np.fmin(
                 own["capital_ratio"].min(), start["capital"] / start["rwa"]
             ),
-            "shortfall": np.fmax(
-                own["shortfall"].max(), start["minimum"] * start["rwa"] - start["capital"]
-            ),
+            "shortfall": 0.0 - np.fmin(own["room"].min(), start["room"]).clip(upper=0),
             "credit_change": last["credit"] / start["exposure"] - 1,
             "income": last["income"],
             "bad_loans": own["bad_loans"].max(),
             "capital_end": last["capital"],
             "rwa_end": last["rwa"],
+            "credit_rwa_end": last["credit_rwa"],
         }
+        | {f"{x}_lowest": np.fmin(own[x].min(), start[x]) for x in _OF_TIERS if x in start}
     )
 
 
@@ -102,6 +121,7 @@ def stress_table(runs: dict[str, pd.DataFrame], start: pd.DataFrame) -> pd.DataF
         bad_loans_start=start["bad_loans"],
         rwa_start=start["rwa"],
         capital_start=start["capital"],
+        **{f"{x}_start": start[x] for x in ("credit_rwa", *_OF_TIERS) if x in start},
     )
     return table[[*_FRONT, *(name for name in table if name not in _FRONT)]]
 
@@ -135,6 +155,7 @@ def path_table(runs: dict[str, pd.DataFrame], start: pd.DataFrame) -> pd.DataFra
     first = first.assign(income=0.0, dividends=0.0, credit=start["exposure"], bank=start.index)
     columns = ["bank", "quarter", "capital_ratio", "capital", "rwa", "credit", "losses", "income"]
     columns += ["dividends", "bad_loans"] + ["stage_2"] * bool(start["stage_2"].notna().any())
+    columns += [name for name in ("credit_rwa", *_OF_TIERS) if name in start]
     paths = {
         variant: pd.concat([first[columns], q[columns]]).sort_values(["bank", "quarter"])
         for variant, q in runs.items()
@@ -161,15 +182,16 @@ def class_table(runs: dict[str, Projection]) -> pd.DataFrame:
 def bank_inputs(test: StressTest) -> pd.DataFrame:
     """Each bank's figures as its file gave them, which may be NaN, and as they were used."""
     given, start = test.books.capital, test.run(0.0).start.set_index("bank")
+    capital = start["cet1_ratio"] * start["rwa"] if "cet1_ratio" in start else start["capital"]
     stated = given.reindex(columns=["capital", "capital_ratio"])
     columns = {
         "capital_given": stated["capital"],
-        "capital_used": start["capital"],
+        "capital_used": capital,
         "capital_ratio_given": stated["capital_ratio"],
-        "capital_ratio_used": start["capital"] / start["rwa"],
+        "capital_ratio_used": capital / start["rwa"],
         "rwa_given": given["rwa"],
         "rwa_used": start["rwa"],
-        "rwa_of_loans": [bank.rwa_of_loans for bank in test.books.accounts],
+        "rwa_of_loans": test.run(0.0).rwa_of_loans[1],
         "income_given": given["income"],
         "income_used": test.yearly_income(),
     }
@@ -214,12 +236,13 @@ def scenario_table(test: StressTest) -> pd.DataFrame:
     return table.reset_index(drop=True)
 
 
-def breaking_scales(lowest: pd.DataFrame, minimum: pd.Series) -> pd.Series:
+def breaking_scales(room: pd.DataFrame) -> pd.Series:
     """The mildest scale at which each bank's lowest ratio meets its minimum; NaN if none does.
 
-    `lowest` has a row for each bank, and a column for each scale in rising order.
+    `room` is the least distance between them. It has a row for each bank, and a column for each
+    scale in rising order.
     """
-    scales = lowest.columns.to_numpy(float)
+    scales = room.columns.to_numpy(float)
 
     def crossing(room: np.ndarray) -> float:
         if not (room < 0).any():
@@ -227,4 +250,4 @@ def breaking_scales(lowest: pd.DataFrame, minimum: pd.Series) -> pd.Series:
         n = int((room < 0).argmax())
         return scales[0] if n == 0 else float(np.interp(0, room[[n, n - 1]], scales[[n, n - 1]]))
 
-    return lowest.sub(minimum, axis=0).apply(lambda room: crossing(room.to_numpy()), axis=1)
+    return room.apply(lambda row: crossing(row.to_numpy()), axis=1)

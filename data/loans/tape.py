@@ -1,5 +1,6 @@
 """A loan tape as the start of a simulation."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -37,6 +38,7 @@ class Tape:
     capital: pd.DataFrame | None
     source: Source
     notes: tuple[str, ...]
+    tiers: pd.DataFrame | None = None  # the capital as regimes with tiers read it
 
 
 TapeSource: TypeAlias = Table | Tape
@@ -47,12 +49,12 @@ def read_tape(
     capital: Table | None = None,
     hints: Hints = NO_HINTS,
     keep_order: bool = False,
-    tiers: bool = False,
+    tiers: Collection[bool] = (False,),
 ) -> Tape:
     """Read a loan tape, and the capital of its banks if that is given.
 
     The loans are sorted, unless `keep_order` is set because a network refers to them by number.
-    `tiers` is for regimes with tiers of capital: see `parse_capital`.
+    `tiers` says whether the regimes that will run have tiers of capital: see `parse_capital`.
     """
     if isinstance(file, Tape):
         return file
@@ -80,15 +82,16 @@ def read_tape(
     loans["bank"] = pd.Index(banks).get_indexer(loans["bank"])
     loans = spread_out(loans if keep_order else _sorted(loans), grid, "loss_rate" in stated)
     source = grid.source
-    table = None
+    tables = {}
     if capital is not None:
         exposures = loans.groupby("bank")["exposure"].sum().set_axis(banks)
         second = read_grid(capital, hints, "capital")
-        table = parse_capital(second, exposures, unit=tape.heading("exposure"), tiers=tiers)
+        unit = tape.heading("exposure")
+        tables = {kind: parse_capital(second, exposures, kind, unit, kind) for kind in tiers}
         arguments = *source.arguments, "--capital", second.source.name
         source = Source.of(source.name, (source.sha256 + second.source.sha256).encode(), *arguments)
         grid.notes.extend(second.notes)
-    return Tape(loans, banks, table, source, tuple(grid.notes))
+    return Tape(loans, banks, tables.get(False), source, tuple(grid.notes), tables.get(True))
 
 
 def _sorted(loans: pd.DataFrame) -> pd.DataFrame:

@@ -115,7 +115,8 @@ def plan(
     files = {name: files_and_sizes.pop(name, None) for name in FILES}
     changes = _merge(flatten(settings or {}), files_and_sizes)
     economy = read_economy(economy)
-    inputs, resolved = read_inputs(files, select, Hints.of(hints), changes, economy.settings)
+    tiers = sorted({regime.has_tiers for regime in listed})
+    inputs, resolved = read_inputs(files, select, Hints.of(hints), changes, economy.settings, tiers)
     if resolved.events and resolved.run.events:
         pairs = [(variant(r, {"run.events": False}), variant(r, {}, WITH_EVENTS)) for r in listed]
         listed = tuple(chain(*pairs))

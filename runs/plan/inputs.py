@@ -1,6 +1,6 @@
 """Users' files, read once and turned into what the model takes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -73,6 +73,7 @@ def read_inputs(
     hints: Hints,
     changes: dict[str, Any],
     economy: Settings,
+    tiers: Collection[bool] = (False,),
 ) -> tuple[Inputs, Settings]:
     """The inputs, and the economy's settings with `changes` and whatever the files decide."""
     inputs = Inputs()
@@ -87,7 +88,9 @@ def read_inputs(
         changes = {"run.quarters": 0} | changes
 
     if "loans" in files:
-        inputs.add("loans", tape := read_tape(files["loans"], files.get("capital"), hints))
+        inputs.add(
+            "loans", tape := read_tape(files["loans"], files.get("capital"), hints, tiers=tiers)
+        )
         settings = _with_tape(tape, economy, changes)
         inputs.notes.append(tape_note(tape, settings.ratings))
     elif "capital" in files:
