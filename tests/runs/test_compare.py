@@ -97,7 +97,8 @@ def test_one_path_of_one_quarter_still_reports(small, tmp_path):
 
 def test_more_paths_and_damage_recompute_only_what_is_missing(results, small, tmp_path):
     run = small | {"out": tmp_path, "report": False}
-    cc.compare(REGIMES, **run | {"paths": 2})
+    for paths in (1, 2):
+        cc.compare(REGIMES, **run | {"paths": paths})
     kept, damaged = sorted((tmp_path / "system").iterdir())
     written = kept.stat().st_mtime_ns
     damaged.write_bytes(damaged.read_bytes()[:-9])
