@@ -35,8 +35,9 @@ from .firms.firms import Firms
 from .firms.forecast import Forecast
 from .firms.migration import Migration, shared_migration
 from .firms.network import graph_from_links
-from .firms.own_book import tape_settings
+from .firms.own_book import pool_borrowers, tape_settings
 from .firms.segments import Segments
+from .firms.steady import SteadyFirms
 from .losses.simulated import ClassRisk
 from .memory import check_run_fits, make_room
 from .records import Records
@@ -114,7 +115,7 @@ class BankingModel(mesa.Model):
         rng = seed if rng is None else rng
         regime = as_regime(regime)
         s = _resolved(settings, economy)
-        tape = None if loans is None else read_tape(loans)
+        tape = None if loans is None else read_tape(loans, borrowers=pool_borrowers(s))
         s = tape_settings(tape, s) if tape else s
         later = successors(regime, s)
         self.settings = s = s.changed(regime.settings).with_channels_cut()
@@ -147,6 +148,9 @@ class BankingModel(mesa.Model):
             r.has_tiers for r in (regime, *regime.later.values(), *switches)
         )
         self.sector.bad.riskiness = self.scars.riskiness
+        if isinstance(self.firms, SteadyFirms):
+            self.scars.riskiness = self.firms.riskiness
+            self.sector.bad.riskiness = self.firms.bank_riskiness
         self.sector.agents = agents = [
             kind(self, number, s, lent) for number, lent in enumerate(numbers(self.sector.loans))
         ]
@@ -164,7 +168,7 @@ class BankingModel(mesa.Model):
             self.appetite,
             self.prices,
         )
-        self.records = Records(self.sector, agents, self.firms)
+        self.records = Records(self.sector, agents, self.firms, self._has_classes(tape))
         self._warm_up(tape and (tape.tiers if regime.has_tiers else tape.capital))
 
     def step(self) -> None:
@@ -274,11 +278,16 @@ class BankingModel(mesa.Model):
 
     def _create_firms(self, tape: Tape | None, network: nx.Graph | None) -> Firms:
         s = self.settings
+        if tape and s.losses.steady:
+            return SteadyFirms(s, self.streams, self.cycle, tape, network)
         firms = Firms(s, self.streams, self.cycle, tape, network)
         if tape and s.losses.by_class:
             firms.risk = ClassRisk(firms, tape, self.cycle, self.prices)
             firms.risk.reseed(self.streams)
         return firms
+
+    def _has_classes(self, tape: Tape | None) -> bool:
+        return tape is not None or self.settings.firms.portfolio != "business"
 
     def _open_banks(self, behaviour: type[Behaviour]) -> Behaviour:
         return behaviour(self.firms, self.settings)

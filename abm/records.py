@@ -22,12 +22,15 @@ _KEYS = ("regime", "path", "quarter", "date", "bank")
 class Records:
     """The recorder of a run's series. In a batch, each column has an axis of paths."""
 
-    def __init__(self, sector: Behaviour, banks: Sequence[Bank], loans: Any) -> None:
+    def __init__(
+        self, sector: Behaviour, banks: Sequence[Bank], loans: Any, by_class: bool
+    ) -> None:
         shipped = (*OF_BANKS, *OF_TIERS) if sector.has_tiers else OF_BANKS
         self.series = bank_series(type(banks[0]), shipped)
         self._sector = sector
         self._banks = banks
         self._loans = loans
+        self.by_class = by_class
         self._read_economy = attrgetter(*(series.read for series in OF_THE_ECONOMY))
         usual = list(dict.fromkeys(s.read or s.name for s in self.series if s in shipped))
         self._attributes = list(dict.fromkeys(s.read or s.name for s in self.series))
@@ -41,6 +44,7 @@ class Records:
         self._bank_rows: list[Array] = []  # by attribute and bank
         self._loans_by_kind: list[Array] = []  # by segment and rating
         self._requests_by_kind: list[Array] = []
+        self._class_rows: list[Array] = []
         self._collector = mesa.DataCollector()
         self._collected = 0
 
@@ -53,6 +57,8 @@ class Records:
         loans, requests = self._loans.by_kind()
         self._loans_by_kind.append(loans)
         self._requests_by_kind.append(requests)
+        if self.by_class:
+            self._class_rows.append(self._loans.by_class(self._sector.requirements.weights.own))
 
     def system(self) -> dict[str, Array]:
         """Columns by quarter: the economy's series, and the banks' added up."""
@@ -95,6 +101,16 @@ class Records:
             "credit": by_group(self._loans_by_kind),
             "asked": by_group(self._requests_by_kind),
         }
+
+    def classes(self) -> dict[str, Array]:
+        """Performing loans, their RWA before any floor and their mean PD, and losses, by class."""
+        names = np.array(self._loans.classes, object)
+        quarter, kind = np.indices((len(self._class_rows), len(names)), np.int32).reshape(2, -1)
+        credit, rwa, defaults, losses = map(
+            self._flat, self._by_quarter(self._class_rows, 4, len(names))
+        )
+        columns = {"credit": credit, "rwa": rwa, "pd": ratio(defaults, credit), "losses": losses}
+        return {"quarter": quarter + 1, "class": names[kind]} | columns
 
     def collector(self) -> mesa.DataCollector:
         """The system table as Mesa's tools expect it, filled only when one of them asks."""

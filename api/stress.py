@@ -181,7 +181,7 @@ def stress(
     question = {"regimes": [rule.spec], "largest_scale": SCALES[-1], "country": history.source.name}
     study = Study(["stress"], question, lambda results: answers(test), _write_workbook)
     job = replace(job, execution=replace(job.execution, jobs=1, scheduler=None))  # it is quick
-    return job.keeping(("system", "banks", "borrowers", "runs")).run(experiment, study)
+    return job.keeping(("system", "banks", "borrowers", "classes", "runs")).run(experiment, study)
 
 
 def _picks(select: Select, name: str) -> list[str]:

@@ -55,16 +55,24 @@ class CreditRisk:
         """The credit factor, as it bears on each bank and segment. It is alike for all."""
         return np.array(cycle.factor, ndmin=1)[..., None]
 
+    def odds(self, cycle: Cycle) -> tuple[Array, Array]:
+        """This quarter's thresholds for moves between ratings, and those for default."""
+        thresholds = self.thresholds(cycle)
+        return thresholds, thresholds[..., -1]
+
     def thresholds(self, cycle: Cycle) -> Array:
         """The thresholds for a firm's own shock, by bank, segment, rating and next rating.
 
-            threshold = (long-run threshold − √ρ · factor) / √(1 − ρ)
+        threshold = (long-run threshold − √ρ · factor) / √(1 − ρ)
+        """
+        return self.at_each_bank(self.common_thresholds(cycle))
 
-        The same step is then taken for the bank's own factor, with `losses.bank_correlation` for ρ.
+    def at_each_bank(self, thresholds: Array) -> Array:
+        """Take the same step for each bank's own factor, with `losses.bank_correlation` for ρ.
+
         That leaves the PD of the average bank's borrowers as it was. A bank's overreach is added.
         """
         s = self.settings
-        thresholds = self.common_thresholds(cycle)
         if s.bank_correlation:
             by_bank = per_loan(self.bank_factors)[..., None]
             thresholds = conditional_threshold(thresholds, by_bank, s.bank_correlation)

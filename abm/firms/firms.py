@@ -65,6 +65,9 @@ class Firms:
     bank, segment and rating.
     """
 
+    keeps_grades = False
+    loss_scale = 1.0  # usual losses, as a multiple of those that a crisis is defined against
+
     def __init__(
         self,
         settings: Settings,
@@ -78,6 +81,7 @@ class Firms:
         self.segments = segments = Segments(s)
         self.migration = migration = shared_migration(s.ratings, s.cycle)
         self.forecast = forecast_for(s, migration, cycle)
+        self.long_run_pd = migration.ttc_pd
         self.risk = CreditRisk(migration, segments, s)
         self.reference_rates = rates = frozen(reference_rates(s, migration.ttc_pd, segments.lgd))
         # Each segment's long-run shares by rating.
@@ -116,22 +120,29 @@ class Firms:
         long_run = None if s.channels.losses else self._long_run_defaults()
         # A penalty lowers the whole latent value, and the thresholds are for the firm's own part.
         idiosyncratic_sd = sqrt(1 - self.migration.correlation)
+        thresholds, to_default = self.risk.odds(cycle)
         odds = Odds(
-            thresholds=self.on_each_path(self.risk.thresholds(cycle), 4),
+            thresholds=self.on_each_path(thresholds, 4),
+            to_default=self.on_each_path(to_default, 3),
             lgd=self.on_each_path(self.lgd, 3),
             refusal_penalty=s.feedback.default / idiosyncratic_sd,
             laxity_penalty=s.standards.laxity / idiosyncratic_sd,
             seasoning=s.standards.seasoning,
             exit_rate=s.firms.exit_rate,
             entry=self._entry,
+            keeps_grades=self.keeps_grades,
             weight=self.segments.weight,
         )
-        amounts, defaults = migrate(*self.by_path(), self._keys, cycle.quarter, odds, self.scratch)
+        amounts, defaults, losses = migrate(
+            *self.by_path(), self._keys, cycle.quarter, odds, self.scratch
+        )
+        self._segment_losses = losses.reshape(*self.at_risk.shape[:-1], -1)
         amounts = amounts.reshape(4, *self.sums.interest.shape)
         self.defaults = defaults.reshape(self.at_risk.shape)
         if long_run is not None:  # any other defaults are repaid in full
-            amounts[1] += amounts[2] - long_run[0]
-            amounts[2:] = long_run
+            amounts[1] += amounts[2] - by_bank(long_run, 1.0)
+            amounts[2:] = by_bank(long_run, 1.0), by_bank(long_run, self.lgd)
+            self._segment_losses = (long_run * self.lgd).sum(axis=(-3, -1))
         return Receipts(*amounts)
 
     def by_path(self) -> tuple[FirmTable, Sums]:
@@ -150,7 +161,7 @@ class Firms:
 
     def expected_defaults(self) -> Array:
         """Each bank's defaults in a year, at long-run PDs."""
-        return self.total(self.migration.ttc_pd)
+        return self.total(self.forecast.ttc_pd)
 
     def expected_losses(self) -> Array:
         """Each bank's losses in the coming year, at today's PDs and LGDs."""
@@ -204,6 +215,18 @@ class Firms:
     def by_kind(self) -> tuple[Array, Array]:
         """All banks' loans, and the requests for them, by segment and rating."""
         return self.sums.exposure.sum(axis=-3), self.sums.asked.sum(axis=-3)
+
+    def by_class(self, weights: Array) -> Array:
+        """All banks' loans, their RWA at these weights, expected defaults and losses, by class."""
+        tables = [self.sums.exposure * rates for rates in (1.0, weights, self.forecast.ttc_pd)]
+        amounts = [*(table.sum(axis=-1).sum(axis=-2) for table in tables), self._segment_losses]
+        members = np.array(self.classes)[:, None] == self.segments.exposure_class.T
+        return (np.stack(amounts, axis=-2)[..., None, :] * members).sum(axis=-1)
+
+    @property
+    def classes(self) -> list[str]:
+        """The exposure classes that there are."""
+        return sorted(set(self.segments.exposure_class.ravel().tolist()))
 
     @property
     def kinds(self) -> list[str]:
@@ -300,9 +323,9 @@ class Firms:
         return frame.rename_axis("firm")
 
     def _long_run_defaults(self) -> Array:
-        """Each bank's defaulted loans, and its losses on them, at the long-run default rate."""
-        defaulted = self.sums.exposure * (self.settled_mix @ self.migration.ttc_pd / 4)[:, None]
-        return np.array([defaulted, defaulted * self.lgd]).sum(axis=(-2, -1))
+        """The loans that default in a quarter at the long-run rate."""
+        by_segment = (self.settled_mix @ self.migration.ttc_pd)[:, None]
+        return self.sums.exposure * (self.long_run_pd if self.keeps_grades else by_segment) / 4
 
 
 def _with_paths(tables: Any) -> Any:

@@ -27,11 +27,11 @@ class OwnBook(NamedTuple):
     segments: dict[str, dict[str, Any]]
 
 
-@lru_cache(maxsize=2)
-def sort_loans(tape: Tape, ratings: RatingSettings) -> OwnBook:
+@lru_cache(maxsize=4)
+def sort_loans(tape: Tape, ratings: RatingSettings, steady: bool = False) -> OwnBook:
     """Group similar loans into segments, each with the exposure-weighted mean of their inputs."""
     loans = tape.loans
-    rating = _ratings(tape.loans, ratings)
+    rating = _ratings(tape.loans, ratings, steady)
     corporate = loans["class"].isin(["corporate", "commercial_property"])
     large = (loans["class"] == "corporate") & exceeds(loans["turnover"].to_numpy(), LARGE_COMPANY)
     if "specialised_lending" in loans:  # it keeps the bank's own inputs at any size
@@ -92,9 +92,14 @@ def reported_weights(tape: Tape, settings: Settings) -> Array:
     return weights[..., None].copy()
 
 
+def pool_borrowers(settings: Settings) -> int | None:
+    """The number of simulated firms that a tape's pools share, if they are sampled by credit."""
+    return settings.firms.count if settings.firms.sampling == "credit" else None
+
+
 def tape_settings(tape: Tape, settings: Settings) -> Settings:
     """The settings with the tape's firms, banks and segments, and no warm-up to change them."""
-    segments = sort_loans(tape, settings.ratings).segments
+    segments = sort_loans(tape, settings.ratings, settings.losses.steady).segments
     if list(settings.segments) == list(segments):
         return settings  # done already, and perhaps adjusted since
     sizes = stated_settings(tape.tiers) | {
@@ -118,11 +123,13 @@ def stated_settings(capital: pd.DataFrame | None) -> dict[str, Any]:
     return {f"tiers.{name}": capital[name].tolist() for name in names}
 
 
-def tape_note(tape: Tape, ratings: RatingSettings) -> str:
+def tape_note(tape: Tape, settings: Settings) -> str:
     """A line that tells the user how the tape was mapped to segments and ratings."""
-    loans = tape.loans
+    loans, ratings = tape.loans, settings.ratings
     book = sort_loans(tape, ratings)
     note = f"Loans: {len(loans):,}; banks: {len(tape.banks)}; segments: {len(book.segments)}."
+    if settings.losses.steady:
+        return f"{tape.source.name}: {note}"
     if (has_pd := loans["pd"].notna() & ~loans["pooled"]).any():
         stated, graded = (
             np.average(pds[has_pd], weights=loans["exposure"][has_pd])
@@ -132,7 +139,10 @@ def tape_note(tape: Tape, ratings: RatingSettings) -> str:
             " PDs go to the nearest rating, which takes their mean "
             f"from {stated:.2%} to {graded:.2%}."
         )
-    return f"{tape.source.name}: {note}"
+    return (
+        f"{tape.source.name}: {note} Over the years, PDs drift to those of the rating matrix. To "
+        "hold them, use --economy estimated, or set losses.steady=true."
+    )
 
 
 def usual_term(exposure_class: str) -> int:
@@ -148,7 +158,7 @@ def nearest_rating(pds: Array, rating_pds: Array) -> Array:
     return order[np.searchsorted(edges, np.log(pds.clip(_LEAST_PD)))]
 
 
-def _ratings(loans: pd.DataFrame, ratings: RatingSettings) -> Array:
+def _ratings(loans: pd.DataFrame, ratings: RatingSettings, steady: bool) -> Array:
     """Assign each loan the rating nearest to its PD in logs, or its stated rating if it has no PD.
 
     A pool is shared between the two ratings around its PD, so that it keeps that PD. A loss rate is
@@ -157,7 +167,7 @@ def _ratings(loans: pd.DataFrame, ratings: RatingSettings) -> Array:
     rating = nearest_rating(loans["pd"].fillna(1).to_numpy(), annual_pds(ratings))
     if (unknown := loans["pd"].isna()).any():
         rating[unknown] = position_on_scale(loans["rating"][unknown].astype(str), ratings.scale)
-    pools = (loans["pooled"] & ~unknown).to_numpy()
+    pools = (loans["pooled"] & ~unknown).to_numpy() & (not steady)  # which holds PDs by itself
     for rates, chosen in (
         (annual_pds(ratings), pools & ~loans["by_loss_rate"]),
         (baseline_rates(ratings), pools & loans["by_loss_rate"]),

@@ -35,7 +35,7 @@ def first_firms(
     random = streams.generator("firms")
     links = _links(settings, streams, tape, network)
     if tape:
-        book = sort_loans(tape, settings.ratings)
+        book = sort_loans(tape, settings.ratings, settings.losses.steady)
         segment = book.segment
         rating = book.rating.copy()
         size = tape.loans["exposure"].to_numpy(np.float32)

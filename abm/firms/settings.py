@@ -126,6 +126,11 @@ class LossSettings(Group):
     by_class: bool = setting(
         False, "Whether each class of a tape's loans has its own response to the economy"
     )
+    steady: bool = setting(
+        False,
+        "Whether a simulation holds a tape's long-run PDs at the stated ones",
+        source="choice",
+    )
     sovereign_share: float = setting(
         0.33, "That response for sovereigns and banks, against business loans'", "share", 0, 1
     )

@@ -30,6 +30,8 @@ class ExpectedLoans:
     LGDs in each quarter of the baseline.
     """
 
+    loss_scale = 1.0
+
     def __init__(
         self,
         books: Books,
@@ -54,7 +56,7 @@ class ExpectedLoans:
         self._realised: list[Array] = []  # each quarter's annual default rates
         self._uncovered = loans["uncovered"].to_numpy()
         self._usual_lgd = self.lgd
-        classes, self.kinds = pd.factorize(loans["class"], sort=True)
+        self._classes, self.classes = classes, self.kinds = pd.factorize(loans["class"], sort=True)
         ratings = annual_pds(settings.ratings)
         self._cells = classes * len(ratings) + nearest_rating(self.forecast.pd, ratings)
 
@@ -122,6 +124,12 @@ class ExpectedLoans:
         shape = len(self.kinds), len(self.settings.ratings.scale)
         amounts = self.exposure, np.maximum(self.requests, self.exposure)
         return tuple(np.bincount(self._cells, x, np.prod(shape)).reshape(shape) for x in amounts)
+
+    def by_class(self, weights: Array) -> Array:
+        """All banks' loans, their RWA at these weights, expected defaults and losses, by class."""
+        amounts = [self.exposure * rates for rates in (1.0, weights, self.rated_pd)]
+        amounts.append(self._defaulted * self.lgd)
+        return np.array([np.bincount(self._classes, values) for values in amounts])
 
     def groups(self, kinds: int) -> list[slice]:
         """Each bank has its own rulebook, since it has its own rows."""

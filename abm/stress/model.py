@@ -84,6 +84,9 @@ class Projection(BankingModel):
         baseline = self._baseline.firms.rates if self._baseline else None
         return ExpectedLoans(self.books, self.settings, self.shocks, self.cycle, baseline)
 
+    def _has_classes(self, tape: Any) -> bool:
+        return True
+
     def _open_banks(self, behaviour: Any) -> Reacting:
         baseline = self._baseline.sector.plans if self._baseline else None
         return self._kind(self.firms, self.settings, self._income, baseline)

@@ -99,7 +99,8 @@ JUDGEMENT: dict[str, Any] = {
     "ifrs9.discount_rate": 0.04,
     "regulator.counts_provisions": True,
     "ifrs9.staging": "outlook",
-    "losses.by_class": True,  # acts only on a loan tape
+    "losses.by_class": True,  # acts only in a stress test
+    "losses.steady": True,  # acts only on a loan tape
     "history.real_time": True,  # acts only in a counterfactual
     "prices.recovery": 1.0,
     "standards.own_spread": 0.15,

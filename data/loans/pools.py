@@ -11,7 +11,9 @@ _MOST_IN_ALL = 250_000
 _LEAST_IN_A_POOL = 100
 
 
-def spread_out(loans: pd.DataFrame, grid: Grid, rows_are_pools: bool) -> pd.DataFrame:
+def spread_out(
+    loans: pd.DataFrame, grid: Grid, rows_are_pools: bool, borrowers: int | None = None
+) -> pd.DataFrame:
     """Each pool becomes equal loans, with `pooled` true. `place` runs from 0 to 1 along a pool."""
     stated = loans.get("obligors", pd.Series(np.nan, loans.index))
     stated = stated.fillna(np.inf if rows_are_pools else 1)
@@ -22,6 +24,10 @@ def spread_out(loans: pd.DataFrame, grid: Grid, rows_are_pools: bool) -> pd.Data
     enough = np.ceil(each_bank * share).clip(
         lower=min(_LEAST_IN_A_POOL, max(_MOST_IN_ALL // pools.sum(), 1))
     )
+    if borrowers:  # small banks get more than their share, or single defaults would sink them
+        sizes = np.sqrt(loans["exposure"].where(pools, 0).groupby(loans["bank"]).sum())
+        each = np.maximum(sizes / sizes.sum(), 0.5 / len(sizes)) * borrowers
+        enough = np.ceil(loans["bank"].map(each) * share)
     counts = np.minimum(stated, enough).astype(int).to_numpy()
     grid.note(
         f"{pools.sum():,} rows are pools, and become {counts[pools].sum():,} equal borrowers."

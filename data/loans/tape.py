@@ -50,11 +50,13 @@ def read_tape(
     hints: Hints = NO_HINTS,
     keep_order: bool = False,
     tiers: Collection[bool] = (False,),
+    borrowers: int | None = None,
 ) -> Tape:
     """Read a loan tape, and the capital of its banks if that is given.
 
     The loans are sorted, unless `keep_order` is set because a network refers to them by number.
     `tiers` says whether the regimes that will run have tiers of capital: see `parse_capital`.
+    Pools become about so many `borrowers` in all, if that is given.
     """
     if isinstance(file, Tape):
         return file
@@ -80,7 +82,9 @@ def read_tape(
         names = ", ".join(banks[:5]) + ", ..." * (len(banks) > 5)
         grid.note(f"banks are numbered, and take regimes and settings in turn, by name: {names}")
     loans["bank"] = pd.Index(banks).get_indexer(loans["bank"])
-    loans = spread_out(loans if keep_order else _sorted(loans), grid, "loss_rate" in stated)
+    loans = spread_out(
+        loans if keep_order else _sorted(loans), grid, "loss_rate" in stated, borrowers
+    )
     source = grid.source
     tables = {}
     if capital is not None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...abm.economy.moments import Moments
 from ...abm.firms.migration import annual_pds
-from ...abm.firms.own_book import tape_note, tape_settings
+from ...abm.firms.own_book import pool_borrowers, tape_note, tape_settings
 from ...abm.firms.settings import RatingSettings
 from ...abm.settings import Settings
 from ...abm.shocks.target_path import TargetPath
@@ -88,11 +88,13 @@ def read_inputs(
         changes = {"run.quarters": 0} | changes
 
     if "loans" in files:
-        inputs.add(
-            "loans", tape := read_tape(files["loans"], files.get("capital"), hints, tiers=tiers)
-        )
+        borrowers = pool_borrowers(economy.changed(_about(changes, "firms.")))
+        tape = read_tape(files["loans"], files.get("capital"), hints, False, tiers, borrowers)
+        if borrowers and tape.loans["pooled"].any():
+            changes = {key: value for key, value in changes.items() if key != "firms.count"}
+        inputs.add("loans", tape)
         settings = _with_tape(tape, economy, changes)
-        inputs.notes.append(tape_note(tape, settings.ratings))
+        inputs.notes.append(tape_note(tape, settings))
     elif "capital" in files:
         raise InputError("--capital gives the capital of the banks in a loan tape. Add --loans.")
     else:
@@ -137,11 +139,14 @@ def matrix_settings(matrix: pd.DataFrame) -> dict[str, Any]:
 
 
 def _with_tape(tape: Tape, economy: Settings, changes: dict[str, Any]) -> Settings:
-    ratings = {key: value for key, value in changes.items() if key.startswith("ratings.")}
-    from_tape = tape_settings(tape, economy.changed(ratings))
+    from_tape = tape_settings(tape, economy.changed(_about(changes, "ratings.", "losses.steady")))
     settings = from_tape.changed(changes)
     refuse_against_tape(from_tape, settings)
     return settings
+
+
+def _about(changes: Mapping[str, Any], *prefixes: str) -> dict[str, Any]:
+    return {key: value for key, value in changes.items() if key.startswith(prefixes)}
 
 
 def refuse_against_tape(from_tape: Settings, settings: Settings) -> None:

@@ -78,7 +78,10 @@ def _read_by(regime: Regime, shared: Settings, inputs: Inputs) -> set[str]:
         "a counterfactual": inputs.past,
         "a stress test": inputs.stress,
         "a loan tape": "loans" in inputs.model,
-        "a tape's losses by class": "loans" in inputs.model and s.losses.by_class,
+        "a tape's losses by class": "loans" in inputs.model
+        and s.losses.by_class
+        and not s.losses.steady,
+        "a steady tape": "loans" in inputs.model and s.losses.steady,
         "a regime that leaves the own buffer to banks": banks_choose,
         "a fixed own buffer": banks_choose and s.banks.sizing == "fixed",
         f"{s.banks.sizing}-buffer": banks_choose,

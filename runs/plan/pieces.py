@@ -14,7 +14,7 @@ import pandas as pd
 from ...abm.memory import batch_width
 from .experiment import Experiment, Point
 
-TABLES = ("system", "banks", "borrowers", "links", "runs")
+TABLES = ("system", "banks", "borrowers", "classes", "links", "runs")
 ALL_TABLES = (*TABLES, "outlook")
 SUMMARIES = ("runs",)
 _SINGLY = 4  # paths in a piece, if they run one at a time

@@ -23,12 +23,12 @@ def run_outcomes(
     `downturn_` columns count 0 outside downturns, and likewise for `calm_` and `crisis_`. Those
     two states are read from `dated_by`, so that they fall on the same dates under every regime.
     """
-    settings, banks = model.settings, model.settings.banks.count
+    settings, banks, scale = model.settings, model.settings.banks.count, model.firms.loss_scale
     column = {name: np.atleast_2d(values) for name, values in system.items()}  # path × quarter
     downturn, requirement = column["downturn"], column["requirement"]
     off_trend = 4 * (column["quarterly_credit_growth"] - np.log1p(settings.firms.trend_growth))
     means = ("rationing", "requirement", "capital_ratio", "spread", "default_rate", "output_lost")
-    crises = crisis_starts(annual_loss_rates(column["losses"], column["credit"]))
+    crises = crisis_starts(annual_loss_rates(column["losses"] / scale, column["credit"]))
     buffer = column["capital_ratio"] - ratio(requirement * column["credit"], column["rwa"])
     credit_against_trend = _credit_against_trend(model, off_trend / 4)
     allowance = ratio(column["allowance"], column["credit"])
@@ -40,7 +40,7 @@ def run_outcomes(
         "buffer": column["buffer"],
         "allowance": allowance,
     }
-    states = _calm_and_crisis(dated_by) if dated_by else {}
+    states = _calm_and_crisis(dated_by, scale) if dated_by else {}
     failures = failure_starts(model.records.by_bank("failed"), model.records.by_bank("in_breach"))
     return {
         **{name: _mean(column[name]) for name in means},
@@ -76,9 +76,9 @@ def run_outcomes(
     }
 
 
-def _calm_and_crisis(twin: Twin) -> dict[str, Array]:
+def _calm_and_crisis(twin: Twin, scale: float) -> dict[str, Array]:
     """1 in the quarters of calm years, and in those of crises. Many years are neither."""
-    rates = annual_loss_rates(np.atleast_2d(twin.losses), np.atleast_2d(twin.credit))
+    rates = annual_loss_rates(np.atleast_2d(twin.losses / scale), np.atleast_2d(twin.credit))
     left_over = np.zeros((len(rates), twin.losses.shape[-1] % 4))
     years = {"calm": calm_years(rates), "crisis": crisis_years(rates)}
     return {state: np.hstack([marked.repeat(4, 1), left_over]) for state, marked in years.items()}

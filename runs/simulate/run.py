@@ -106,6 +106,8 @@ def _run(
         tables["links"] = links
     if "borrowers" in keep:
         tables["borrowers"] = model.records.borrowers()
+    if "classes" in keep and model.records.by_class:
+        tables["classes"] = model.records.classes()
     if solved:
         tables |= {"outlook": outlook} if outlook else {}
         system |= solved.shock_columns(system)
@@ -123,6 +125,7 @@ def _stress_tables(run: Projection) -> dict[str, dict[str, Any]]:
         "runs": outcomes,
         "banks": banks_table(run),
         "borrowers": run.records.borrowers(),
+        "classes": run.records.classes(),
     }
 
 

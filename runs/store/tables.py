@@ -62,6 +62,13 @@ class Tables:
         return self._table("borrowers")
 
     @cached_property
+    def classes(self) -> pd.DataFrame:
+        """One row for each regime, path, quarter and class of loan, in runs that have classes."""
+        if "system" in self.manifest["tables"] and not self._read("classes"):
+            raise InputError("These results have no classes of loan. Run with --system or --loans.")
+        return self._table("classes")
+
+    @cached_property
     def links(self) -> pd.DataFrame:
         """A sample of bank-firm links, in the first path's quarter of most rationing."""
         return self._table("links")

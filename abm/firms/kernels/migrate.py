@@ -29,26 +29,30 @@ class Outcomes(NamedTuple):
     defaulted: Array  # loans, by bank
     losses: Array  # on them
     defaults: Array  # count of firms, by the rating they had
+    by_segment: Array  # losses
 
 
 @allocating
 def migrate(
     batch: FirmTable, all_sums: Sums, keys: Array, quarter: int, all_odds: Odds, scratch: Array
-) -> tuple[Array, Array]:
-    """Migrate every firm on every path. Returns the amounts of `Outcomes`, and its counts."""
+) -> tuple[Array, Array, Array]:
+    """Migrate every firm on every path. Returns `Outcomes`, with those by bank in one table."""
     paths, banks = all_sums.interest.shape
     amounts, defaults = np.zeros((4, paths, banks)), np.zeros(all_sums.firms.shape, np.int64)
+    by_segment = np.zeros((paths, all_sums.exposure.shape[2]))
     for n in range(paths):
         firms, sums = firms_on(batch, n), sums_on(all_sums, n)
-        odds = Odds(all_odds.thresholds[n], all_odds.lgd[n], *all_odds[2:])
+        odds = Odds(all_odds.thresholds[n], all_odds.to_default[n], all_odds.lgd[n], *all_odds[3:])
         chances = chances_of(odds)
         low, span = draws_that_change_nothing(odds, chances)
         count = find_movers(firms, keys[n, 0], quarter, low, span, odds.exit_rate, scratch)
-        outcomes = Outcomes(amounts[0, n], amounts[1, n], amounts[2, n], amounts[3, n], defaults[n])
+        outcomes = Outcomes(
+            amounts[0, n], amounts[1, n], amounts[2, n], amounts[3, n], defaults[n], by_segment[n]
+        )
         for bank, interest in enumerate(sums.interest):
             outcomes.interest[bank] = interest / 4
         move(firms, sums, scratch[:count], keys[n], quarter, odds, chances, outcomes)
-    return amounts, defaults
+    return amounts, defaults, by_segment
 
 
 @allocating
@@ -58,18 +62,20 @@ def draws_that_change_nothing(odds: Odds, chances: Chances) -> tuple[Array, Arra
     A firm keeps it if its draw lies in [low, low + span), whatever its segment and penalties. Only
     the others need the full calculation.
     """
-    banks, segments, ratings, _ = chances.usual.shape
+    banks, segments, ratings = chances.laxest.shape
     low = np.empty((banks, 1, ratings), np.int64)
     span = np.empty((banks, 1, ratings), np.uint64)
     for bank in range(banks):
         for rating in range(ratings):
             worse, not_better = 0.0, 1.0
             for segment in range(segments):
-                downgrade = odds.thresholds[bank, segment, rating, rating] + odds.refusal_penalty
-                worse = max(worse, normal_cdf(downgrade))
                 worse = max(worse, chances.laxest[bank, segment, rating])
+            own = min(bank, len(odds.thresholds) - 1)
+            for segment in range(odds.thresholds.shape[1]):
+                downgrade = odds.thresholds[own, segment, rating, rating] + odds.refusal_penalty
+                worse = max(worse, normal_cdf(downgrade))
                 if rating:
-                    not_better = min(not_better, chances.usual[bank, segment, rating, rating - 1])
+                    not_better = min(not_better, chances.usual[own, segment, rating, rating - 1])
             low[bank, 0, rating] = in_steps(worse)
             span[bank, 0, rating] = max(in_steps(not_better) - in_steps(worse), 0)
     return low, span
@@ -119,8 +125,7 @@ def move(
         rating_draw, exit_draw = draw(keys[0], quarter, number)
         refused = 1 - loan / asked if loan < asked else 0.0
         laxity = seasoned_laxity(firm.laxity, quarter - firm.made, odds)
-        row = shared_cell_of(chances.laxest, bank, segment, old)
-        new = next_rating(rating_draw, row, refused, laxity, odds, chances)
+        new = next_rating(rating_draw, bank, segment, old, refused, laxity, odds, chances)
 
         best = cell_of(sums.exposure, bank, segment, 0)
         sums.exposure.flat[best + old] -= loan
@@ -138,6 +143,7 @@ def move(
             lgd = odds.lgd.flat[shared_cell_of(odds.lgd, bank, segment, old)]
             outcomes.defaulted[bank] += loan
             outcomes.losses[bank] += loan * lgd
+            outcomes.by_segment[segment] += loan * lgd
             outcomes.interest[bank] -= interest / 4
             outcomes.defaults[old] += odds.weight[segment]
         else:
@@ -149,6 +155,6 @@ def move(
         firm.loan = firm.asked = 0.0
         firms.bank[number] = firms.links[number, 0]
         firms.due[number] = quarter
-        rating = first_rating(draw(keys[1], quarter, number)[0], segment, odds)
+        rating = first_rating(draw(keys[1], quarter, number)[0], segment, old, odds)
         sums.firms[rating] += odds.weight[segment]
         firms.rating[number] = rating
