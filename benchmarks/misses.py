@@ -18,7 +18,7 @@ from creditcycle.analysis.moments.annual_growth import Years, years_of_paths
 from creditcycle.analysis.moments.definitions import crises_after_booms, resampled
 
 PATHS = 64  # the first of those in `evidence`
-QUARTERS = 204
+BATCH, QUARTERS = 32, 204
 
 
 def all_segments(setting, value):
@@ -30,34 +30,34 @@ FREE_CHOICE = all_segments("mobility", 1.0) | all_segments("term", 2) | {"market
 NO_BOOMS = {"channels.overhang": False, "channels.prices": False}
 
 
-def start(path, changes, regime="basel1"):
+def start(paths, changes, regime="basel1"):
     settings = {"run.quarters": QUARTERS} | changes
-    return cc.BankingModel(regime, rng=1, path=path, economy="estimated", settings=settings)
+    return cc.BankingModel(regime, rng=1, path=paths, economy="estimated", settings=settings)
 
 
-def finished(path, changes, regime="basel1"):
-    model = start(path, changes, regime)
+def finished(paths, changes, regime="basel1"):
+    model = start(paths, changes, regime)
     model.run_model()
     return model
 
 
 def with_trials(**trials):
-    return lambda path, changes: run_with_trials(start(path, changes), trials)
+    return lambda paths, changes: run_with_trials(start(paths, changes), trials)
 
 
 cost_of_capital = with_trials(any=[fitted.slow_rise], calm=[fitted.rise_in_calm])
 
 
-def dearer_loan(path, changes):
-    return held_out.dearer_loan(finished(path, changes))
+def dearer_loan(paths, changes):
+    return held_out.dearer_loan(finished(paths, changes))
 
 
-def more_capital(path, changes):
-    return held_out.more_capital(finished(path, {}), finished(path, changes))
+def more_capital(paths, changes):
+    return held_out.more_capital(finished(paths, {}), finished(paths, changes))
 
 
-def chosen_buffers(path, changes):
-    model = finished(path, {"run.quarters": 80} | changes, "basel2-irb+best-buffer")
+def chosen_buffers(paths, changes):
+    model = finished(paths, {"run.quarters": 80} | changes, "basel2-irb+best-buffer")
     return held_out.chosen_buffers(model)
 
 
@@ -86,11 +86,12 @@ PRICES_MATTER_MORE = {"prices.factor": 18}
 
 
 def on_all_paths(experiment, changes):
-    return Parallel(n_jobs=-1)(delayed(experiment)(path, changes) for path in range(PATHS))
+    batches = [range(PATHS)[first : first + BATCH] for first in range(0, PATHS, BATCH)]
+    return Parallel(n_jobs=-1)(delayed(experiment)(paths, changes) for paths in batches)
 
 
-def annual(path, changes):
-    return years_of_paths(finished(path, changes).records.system())
+def annual(paths, changes):
+    return years_of_paths(finished(paths, changes).records.system(), len(paths))
 
 
 def show(name, mean, margin, changes):
@@ -98,7 +99,8 @@ def show(name, mean, margin, changes):
 
 
 def diagnose(names, experiment, changes, label):
-    by_path = pd.DataFrame(on_all_paths(experiment, changes)).fillna(0)
+    by_path = pd.concat(map(pd.DataFrame, on_all_paths(experiment, changes)), ignore_index=True)
+    by_path = by_path.fillna(0)
     for name in names:
         per = by_path.get(f"{name}_per", pd.Series(1.0, by_path.index))
         mean, _, high = ratio_interval(by_path[name], per)
