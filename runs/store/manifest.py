@@ -17,7 +17,7 @@ from ..plan.pieces import point_id
 FORMAT = 1
 NAME = "manifest.json"
 _PACKAGES = ("mesa", "numba", "numpy", "pandas", "pyarrow", "scipy")
-_RELEASES = ("0.1.0", "0.2.0")  # earlier ones
+_RELEASES = ("0.1.0", "0.2.0", "0.3.0")  # earlier ones
 _CODE = code_fingerprint(*SIMULATING)  # taken now, while the files are those that were loaded
 
 Manifest = dict[str, Any]
@@ -98,9 +98,15 @@ def _was_corrected(stored: Manifest) -> bool:
         return in_events or any(word in regime["spec"] for regime in stored["regimes"])
 
     provisions = ("+el", "+dynamic", "+cycle-reserve", "+ifrs9", "+cecl")
+    since_0_3 = (
+        stored["inputs"].keys() & {"loans", "matrix", "defaults"}
+        or anywhere(".action", lambda action: action == "release-ccyb")
+        or (uses("+ccyb") and anywhere("run.warmup", lambda quarters: not quarters))
+        or anywhere(".exposure_class", lambda kind: kind == "mortgage")
+    )
     since_0_2 = (
         any("later" in regime or "rules" in regime for regime in stored["regimes"])
-        or stored["inputs"].keys() & {"loans", "credit"}
+        or "credit" in stored["inputs"]
         or any("annual" in note.lower() for note in stored["notes"])
         or "outlook" in stored["tables"]
         or stored.get("study", {}).get("command", [""])[0] in ("tradeoff", "optimise")
@@ -120,7 +126,9 @@ def _was_corrected(stored: Manifest) -> bool:
         or anywhere(".turnover", lambda turnover: turnover > 500)
         or anywhere(".exposure_class", lambda kind: kind == "revolving")
     )
-    return bool(since_0_2 or (since_0_1 and stored["versions"]["creditcycle"] == "0.1.0"))
+    return any(
+        [since_0_1, since_0_2, since_0_3][_RELEASES.index(stored["versions"]["creditcycle"]) :]
+    )
 
 
 def _identity(manifest: Manifest) -> dict[str, Any]:
@@ -133,7 +141,7 @@ def _identity(manifest: Manifest) -> dict[str, Any]:
             for r in regimes
             if r != {"name": r["name"], "spec": r["name"]}
         },
-        "tables": ", ".join(manifest["tables"]),
+        "tables": ", ".join(name for name in manifest["tables"] if name != "classes"),
         **{
             f"{name} file": " ".join([f"sha256 {file['sha256'][:16]}", *file["arguments"][1:]])
             for name, file in manifest["inputs"].items()
