@@ -269,12 +269,12 @@ class BankingModel(mesa.Model):
         """Let the quarter's credit and bad loans act on the next quarter's economy."""
         credit, statistics = self.market.credit, self.statistics
         self.overhang.update(statistics.credit_against_trend, self.cycle.output_gap)
-        self.scars.update(statistics.actual.bad_loans)
+        self.scars.update(statistics.actual.bad_loans, warming_up=self.cycle.quarter <= 0)
         self.appetite.scar = self.scars.appetite
         self.prices.scar = self.scars.price_growth
         drag = self.overhang.drag + self.scars.drag
-        crisis = self.scars.crisis * (self.cycle.quarter > 0)  # the warm-up's leave no lasting loss
-        self.feedback.update(credit, self.market.demand, statistics.credit_surprise, drag, crisis)
+        scars = self.scars.crisis, self.scars.lasting
+        self.feedback.update(credit, self.market.demand, statistics.credit_surprise, drag, *scars)
 
     def _create_firms(self, tape: Tape | None, network: nx.Graph | None) -> Firms:
         s = self.settings

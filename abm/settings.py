@@ -43,6 +43,7 @@ CARRIERS = {
         "feedback.default",
         "overhang.output",
         "bad_loans.output",
+        "bad_loans.lasting",
     ],
     "prices": ["prices.demand", "prices.factor", "prices.recovery", "standards.prices"],
     "standards": [
@@ -56,7 +57,14 @@ CARRIERS = {
     "overhang": ["overhang.factor", "overhang.output"],
     "plan": ["plan.horizon"],
     "bad_loans": ["bad_loans.workout", "bad_loans.appetite"],
-    "scars": ["bad_loans.contagion", "bad_loans.appetite", "bad_loans.prices", "bad_loans.output"],
+    "scars": [
+        "bad_loans.contagion",
+        "bad_loans.appetite",
+        "bad_loans.prices",
+        "bad_loans.output",
+        "bad_loans.lasting",
+        "feedback.hysteresis",
+    ],
     "bank_risk": ["losses.bank_correlation", "losses.overreach"],
     "failures": ["failures.tightening"],
 }

@@ -240,7 +240,7 @@ def _if_loans_stay_bad(country: Country, experiment: Experiment) -> Country:
         return country
     reason = (
         f"no loan stays bad in the economy '{experiment.economy.name}' as it is set. Use "
-        "--economy estimated-0.3, with bad_loans.workout and bad_loans.longest above 0."
+        "--economy estimated, with bad_loans.workout and bad_loans.longest above 0."
     )
     if "bad-loans" in country.sources:
         raise InputError(f"--bad-loans cannot be followed, since {reason}")

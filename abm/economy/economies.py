@@ -16,8 +16,9 @@ from ...core.toml import read_toml
 from ..settings import Settings
 
 FORMAT = 1
-NAMES = ("estimated-0.2", "estimated-0.3", "stylised")  # each stands for one economy, for good
-CURRENT = "estimated-0.3"  # what `estimated` means
+# Each name stands for one economy, for good.
+NAMES = ("estimated-0.2", "estimated-0.3", "estimated-0.4", "stylised")
+CURRENT = "estimated-0.4"  # what `estimated` means
 IN_FILES = "estimated-0.2"  # what it means in a file, since version 0.2 wrote it so
 
 

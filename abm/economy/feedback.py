@@ -24,16 +24,18 @@ class Feedback:
         credit_growth: Number,
         drag: Number,
         crisis: Number = 0.0,
+        lost: Number = 0.0,
     ) -> None:
         """Move the effect part of the way to its full value.
 
             full effect = output · log(credit / demand) + spending · average credit growth − drag
             passing effect += speed · (full effect − passing effect)
-            lasting loss += hysteresis · crisis · any recovery of a negative passing effect
+            lasting loss += lost + hysteresis · crisis · any recovery of a negative passing effect
             credit effect = passing effect − lasting loss
 
         Demand is at the reference rate. Credit growth is against trend, and its average is
-        exponential. `drag` comes from debt overhang and bad loans. `crisis` runs from 0 to 1.
+        exponential. `drag` comes from debt overhang and bad loans. Bad loans also give the depth of
+        the `crisis`, from 0 to 1, and the output that is `lost` for good.
         """
         s = self.settings
         supply = clip(ratio(credit, demand, 1.0), LEAST_SUPPLY)
@@ -42,6 +44,6 @@ class Feedback:
         full_effect = s.output * log(supply) + s.spending * self._average_growth - drag
         passing = towards(self._passing_effect, full_effect, s.speed)
         recovery = clip(clip(passing, high=0.0) - self._passing_effect, 0.0)
-        self.lasting_loss = self.lasting_loss + s.hysteresis * crisis * recovery
+        self.lasting_loss = self.lasting_loss + lost + s.hysteresis * crisis * recovery
         self._passing_effect = passing
         self.credit_effect = passing - self.lasting_loss

@@ -38,19 +38,25 @@ class Scars:
     change in banks' appetite = −bad_loans.appetite · (excess − centre)
     change in property price growth = −bad_loans.prices · excess
     drag on log output = bad_loans.output · excess
+    output lost for good = bad_loans.lasting · excess
     depth of crisis = min(excess / 0.01, 1)
     """
 
     def __init__(self, settings: BadLoanSettings, default_rate: float) -> None:
         self.settings = settings
         self.riskiness = riskiness_of(default_rate, settings)
-        self.excess = self.appetite = self.price_growth = self.drag = self.crisis = 0.0
+        self.excess = self.appetite = self.price_growth = self.drag = 0.0
+        self.lasting = self.crisis = 0.0
 
-    def update(self, bad_loans: Number) -> None:
-        """Set the effects from `bad_loans`, the share of all loans that are non-performing."""
+    def update(self, bad_loans: Number, warming_up: bool = False) -> None:
+        """Set the effects from `bad_loans`, the share of all loans that are non-performing.
+
+        The warm-up's crises leave no lasting loss.
+        """
         s = self.settings
         self.excess = excess = excess_bad_loans(bad_loans, s.usual, self.riskiness)
         self.appetite = -s.appetite * (excess - s.centre)
         self.price_growth = -s.prices * excess
         self.drag = s.output * excess
-        self.crisis = clip(excess / FULL_CRISIS, high=1.0)
+        if not warming_up:
+            self.lasting, self.crisis = s.lasting * excess, clip(excess / FULL_CRISIS, high=1.0)

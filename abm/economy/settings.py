@@ -125,6 +125,7 @@ class BadLoanSettings(Group):
     centre: float = setting(0.008, "Excess that leaves appetite as it is", "share of loans", 0, 0.1)
     prices: float = setting(0.0, "Fall in property prices with the excess", "a quarter", 0, 0.5)
     output: float = setting(0.0, "Drag of the excess on output", "elasticity", 0, 1)
+    lasting: float = setting(0.0, "Output that the excess takes for good", "a quarter", 0, 0.2)
 
 
 class MacroSettings(Group):

@@ -88,7 +88,8 @@ def plausible_economies(
 
 def shipped_economies(economy: Economy) -> pd.DataFrame:
     """The neighbours of the shipped estimate whose banks behave as this economy's do."""
-    name = "plausible-0.3.csv" if economy.has_capital_plan else "plausible-0.2.csv"
+    version = 4 if economy.settings.feedback.hysteresis else 3 if economy.has_capital_plan else 2
+    name = f"plausible-0.{version}.csv"
     with (files("creditcycle.data.shipped") / "economies" / name).open("rb") as file:
         return pd.read_csv(file, encoding="utf-8-sig").query("kept").drop(columns=[*SCORES, "kept"])
 

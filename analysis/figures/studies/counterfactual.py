@@ -85,7 +85,7 @@ def recorded_bad_loans(results: Tables, ax: Axes | None = None) -> Axes:
     record = answer_of(results, "record").set_index("quarter")
     past = past_of(results, record)
     if "bad_loans" not in past or not past["bad_loans"].any():
-        raise NothingToDrawError("No loan stays bad in this economy. Use estimated-0.3.")
+        raise NothingToDrawError("No loan stays bad in this economy. Use --economy estimated.")
     observed = record["bad_loans"].astype(float).dropna() if "bad_loans" in record else None
     return _banded(results, ax, past, past["bad_loans"], "Bad loans", "% of all loans", observed)
 
