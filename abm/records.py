@@ -130,8 +130,9 @@ class Records:
 
     def _row(self, values: Sequence[Any], width: int) -> Array:
         row = np.empty((*self._paths, len(values), width))
-        for place, value in zip(row.swapaxes(0, -2), values, strict=True):
-            place[:] = value
+        by_series = row.swapaxes(0, -2)
+        for place, value in enumerate(values):
+            by_series[place] = value
         return row
 
     def _by_quarter(self, rows: list[Array], series: int, width: int) -> Array:

@@ -84,10 +84,13 @@ class Regulator(mesa.Agent):
         self.settings = settings.regulator
         self._all_settings = settings
         self.sector.settings, self.sector.tier_settings = settings.banks, settings.tiers
-        self.tiered = self._by_bank([group.rulebook.tiered for group in self.groups]) > 0
-        self._own_rates = [
-            self.tiered * settings.of_tiers(name) for name in ("pillar2", "systemic", "guidance")
-        ]
+        self.tiered: Number = self._by_bank([group.rulebook.tiered for group in self.groups]) > 0
+        self._own_rates: list[Number] = [0.0] * 3
+        if self.tiered.any():
+            names = "pillar2", "systemic", "guidance"
+            self._own_rates = [self.tiered * settings.of_tiers(name) for name in names]
+        else:
+            self.tiered = False
         fixed = np.array([settings.banks.own_buffer(number) for number in range(count)])
         for group in self.groups:
             if not group.planner:

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Numbers = float | Array
 Number: TypeAlias = Any  # a float or flag, or an array with one for each path or bank
+_FLAG, _PLAIN = (bool, np.bool_), (float, int)
 _NO_LOW, _NO_HIGH = -np.inf, np.inf
 
 
@@ -48,22 +49,29 @@ def log(value: Number) -> Number:
     return plain(np.log(value))
 
 
+def anywhere(condition: Number) -> bool:
+    """Whether a condition holds for any path or bank."""
+    return bool(np.count_nonzero(condition) if isinstance(condition, np.ndarray) else condition)
+
+
 def ratio(top: Number, bottom: Number, otherwise: Number = 0.0) -> Number:
     """The ratio top / bottom, or `otherwise` where there is nothing to divide by."""
     defined = bottom > 0
+    if isinstance(defined, np.ndarray) and np.count_nonzero(defined) == defined.size:
+        return top / bottom
     return where(defined, top / where(defined, bottom, 1.0), otherwise)
 
 
 def where(condition: Number, then: Number, otherwise: Number) -> Number:
     """Numpy's `where`, which leaves plain numbers plain."""
-    if isinstance(condition, bool | np.bool_):
+    if isinstance(condition, _FLAG):
         return then if condition else otherwise
     return np.where(condition, then, otherwise)
 
 
 def clip(value: Number, low: Number = _NO_LOW, high: Number = _NO_HIGH) -> Number:
     """A value held between two bounds, or on one side of one. A plain number stays plain."""
-    if isinstance(value, float) and isinstance(low, float | int) and isinstance(high, float | int):
+    if isinstance(value, float) and isinstance(low, _PLAIN) and isinstance(high, _PLAIN):
         return float(min(max(value, low), high))
     value = value if low is _NO_LOW else np.maximum(value, low)
     return value if high is _NO_HIGH else np.minimum(value, high)

@@ -15,9 +15,8 @@ _LEAST_FLOAT = np.finfo(float).tiny
 
 def by_bank(amounts: Array, rates: Numbers) -> Array:
     """Each bank's sum of amount × rate, over segments and ratings."""
-    if isinstance(rates, float):
-        return np.add.reduce(amounts, axis=(-2, -1)) * rates
-    return np.add.reduce(amounts * rates, axis=(-2, -1))
+    weighted = amounts if isinstance(rates, float) and rates == 1 else amounts * rates
+    return np.add.reduce(weighted, axis=(-2, -1))
 
 
 def of_banks(values: Any, banks: slice) -> Any:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..core.arrays import Array, Number, Numbers, per_loan, plain, ratio, where
+from ..core.arrays import Array, Number, Numbers, anywhere, per_loan, plain, ratio, where
 from ..core.errors import InputError
 from .book import Book
 from .macroprudential.buffers import Conservation, Countercyclical, Sectoral
@@ -141,7 +141,7 @@ class Rulebook:
             other = book.weight_scale * floor.of.defaulted(book)[0] + book.other_rwa
             whole = book.total(standardised) + other
             share = np.minimum(floor.share_in(book.quarter), floor.most * ratio(book.rwa, whole, 1))
-            if (floored := share * whole > book.rwa).any():
+            if anywhere(floored := share * whole > book.rwa):
                 book.rwa = np.maximum(book.rwa, share * whole)
                 other_rwa = np.where(floored, share * other, other_rwa)
                 weights = per_loan(share) * standardised

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Number, clip, ratio, towards, where
+from ...core.arrays import Number, anywhere, clip, ratio, towards, where
 from ...policies.capital.tiers import counted_tier2
 from ..firms.firms import Receipts
 from ..settings import Settings
@@ -138,7 +138,7 @@ class BalanceSheet:
     def coupon_due(self) -> Number:
         """A quarter's coupon on AT1."""
         rate = self.settings.funding_cost + self.tier_settings.at1_spread
-        return self.additional_tier1 * rate / 4
+        return self.additional_tier1 * (rate / 4) if self.has_tiers else 0.0
 
     @property
     def minimum_capital(self) -> Number:
@@ -266,5 +266,7 @@ class BalanceSheet:
         Tier 2 does not count towards the leverage ratio, so it comes on top of that.
         """
         by_risk, leverage = share * self.rwa, self.requirements.leverage
+        if not anywhere(leverage):
+            return by_risk
         by_size = leverage * self.leverage_exposure + self.tier2
         return where(leverage > 0, np.maximum(by_risk, by_size), by_risk)

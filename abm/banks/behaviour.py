@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Number, clip, ratio, towards, where
+from ...core.arrays import Number, anywhere, clip, ratio, towards, where
 from ...core.errors import InputError
 from ...policies.macroprudential.buffers import payout_limit
 from ..settings import Settings
@@ -65,6 +65,8 @@ class Behaviour(BalanceSheet):
         The leverage ratio counts Tier 1 capital alone. LEV20.4.
         """
         by_risk, leverage = self.target_ratio(), self.target_leverage()
+        if not anywhere(leverage):
+            return by_risk, self.rwa, False
         size = self.leverage_exposure
         binds = (leverage > 0) & (leverage * size + self.tier2 > by_risk * self.rwa)
         return where(binds, leverage, by_risk), where(binds, size, self.rwa), binds
@@ -72,15 +74,17 @@ class Behaviour(BalanceSheet):
     def surplus_capital(self) -> Number:
         """The capital above target, which is negative if the bank falls short."""
         target, base, leverage_binds = self.target()
-        return where(leverage_binds, self.tier1, self.capital) - target * base
+        return self._capital_for(leverage_binds) - target * base
 
     def severity(self, shortfall: Number) -> Number:
         """How far a breach or a failure has its full effects, which grow with the shortfall.
 
         severity = min(shortfall / (failures.full_at · RWA), 1), or 0 with no shortfall
         """
+        if not anywhere(short := shortfall > 0):
+            return 0.0 * self.rwa
         full = self.failure_settings.full_at * self.rwa
-        return (shortfall > 0) * clip(ratio(shortfall, full, 1.0), 0.0, 1.0)
+        return short * clip(ratio(shortfall, full, 1.0), 0.0, 1.0)
 
     def be_resolved(self, shortfall: Number) -> None:
         """Recapitalise a bank that is short of the point of failure, and disrupt its lending.
@@ -89,7 +93,7 @@ class Behaviour(BalanceSheet):
         """
         s = self.failure_settings
         self.disruption = s.memory * self.disruption
-        if np.any(self.failed):
+        if anywhere(self.failed):
             severity = self.severity(shortfall)
             self.disruption = severity + (1 - severity) * self.disruption
             to_minimum = self.minimum_capital - self.capital
@@ -137,7 +141,7 @@ class Behaviour(BalanceSheet):
         by risk, unless the leverage ratio binds.
         """
         target, assets, self.leverage_binds = self.target()
-        capital = where(self.leverage_binds, self.tier1, self.capital)
+        capital = self._capital_for(self.leverage_binds)
         supported = np.maximum(capital + self.projected_earnings, 0.0) / target
         self.set_standards(appetite, surplus=ratio(supported, assets, 1.0) - 1)
 
@@ -226,12 +230,17 @@ class Behaviour(BalanceSheet):
     def pay_dividends(self) -> None:
         """Pay the coupon on AT1 and the planned dividend, as far as the regulator allows."""
         r, dividend = self.requirements, self.coupon_due + np.maximum(self.planned_dividend(), 0.0)
-        if np.isnan(dividend).any():
+        if anywhere(np.isnan(dividend)):
             raise InputError(f"{type(self).__name__}.planned_dividend() gave NaN. Return a number.")
         inside = self.capital - r.undistributable - dividend < self.required_capital
-        if (limited := (dividend > 0) & (inside | (r.strict_payouts & self.failed))).any():
+        if anywhere(limited := (dividend > 0) & (inside | (r.strict_payouts & self.failed))):
             dividend = where(limited, clip(self.allowed_dividend(), 0.0, dividend), dividend)
         self.pay_out(dividend)
+
+    def _capital_for(self, leverage_binds: Number) -> Number:
+        if not anywhere(leverage_binds):
+            return self.capital
+        return where(leverage_binds, self.tier1, self.capital)
 
 
 class Unconstrained(Behaviour):

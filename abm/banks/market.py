@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array, Number, exp, per_loan, ratio, total, where
+from ...core.arrays import Array, Number, anywhere, exp, per_loan, ratio, total, where
 from ...policies.book import by_bank
 from ...policies.macroprudential.loan_to_value import share_within_cap
 from ..economy.cycle import Cycle
@@ -92,7 +92,7 @@ class Market:
         A loan uses its risk weight of its bank's limit, or 1 where the leverage ratio binds.
         """
         s, banks, on_each_path = self.settings, self.banks, self.firms.on_each_path
-        weights = np.where(per_loan(banks.leverage_binds), 1.0, banks.requirements.weights.risk)
+        weights = where(per_loan(banks.leverage_binds), 1.0, banks.requirements.weights.risk)
         return Terms(
             offers=on_each_path(self._offers(weights), 3),
             standards=on_each_path(self._standards(), 2),
@@ -119,7 +119,7 @@ class Market:
         forecast = self.firms.forecast
         expected_loss = (forecast.pd_within(4) + forecast.ttc_pd) / 2 * self.firms.segments.lgd
         capital_charge = per_loan(self.banks.capital_cost) * weights
-        if np.any(tilt := self.banks.requirements.weights.tilt):
+        if anywhere(tilt := self.banks.requirements.weights.tilt):
             capital_charge = capital_charge * (1 + tilt / per_loan(self.banks.target_ratio()))
         offers = loan_rate(self.settings, expected_loss, capital_charge)
         if flat := self._flat_pricers:  # one rate for a segment: the mean over its borrowers
@@ -141,7 +141,7 @@ class Market:
         A cap bites harder when a bank is loose, since its mean loan-to-value ratio is then higher.
         """
         standards, cap = self.banks.standards[..., None], self.banks.requirements.loan_to_value_cap
-        if np.isnan(cap).all():
+        if not anywhere(cap >= 0):  # NaN stands for no cap
             return standards * self._each_segment
         s = self.settings.standards
         cap = np.maximum(cap, _TIGHTEST)[..., None]

@@ -63,5 +63,5 @@ class LoanBook(Protocol):
     def inputs(self, banks: slice, statistics: Statistics) -> dict[str, Any]:
         """What rules see of these banks' loans and of the economy, as fields of a `Book`."""
 
-    def joined(self, groups: Sequence[slice], rates: Sequence[Numbers]) -> Array:
+    def joined(self, groups: Sequence[slice], rates: Sequence[Numbers]) -> Number:
         """One table of rates for all loans, from that of each group of banks."""

@@ -151,7 +151,7 @@ class Firms:
 
     def on_each_path(self, table: Number, axes: int) -> Array:
         """A table with an axis of paths and so many others, as the kernels take it."""
-        whole = np.empty((len(self.cent), *((1,) * axes + np.shape(table))[-axes:]))
+        whole = np.empty((len(self.cent), *((1,) * axes + getattr(table, "shape", ()))[-axes:]))
         whole[:] = table
         return whole
 
@@ -203,10 +203,10 @@ class Firms:
             else np.nan,
         }
 
-    def joined(self, groups: Sequence[slice], rates: Sequence[Numbers]) -> Array:
+    def joined(self, groups: Sequence[slice], rates: Sequence[Numbers]) -> Number:
         """One table of rates by bank, segment and rating, from that of each group of banks."""
-        if len(rates) == 1 and np.isscalar(rates[0]) and not rates[0]:
-            return np.zeros(())
+        if len(rates) == 1 and isinstance(rates[0], int | float) and not rates[0]:
+            return 0.0
         table = np.empty_like(self.sums.exposure)
         for banks, part in zip(groups, rates, strict=True):
             table[..., banks, :, :] = part

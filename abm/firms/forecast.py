@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Array, Number, per_loan
+from ...core.arrays import Array, Number, clip, per_loan
 from ..economy.cycle import Cycle
 from ..settings import Settings
 from .migration import GRID_POINTS, Migration
@@ -40,7 +40,7 @@ class Forecast:
         """Interpolate a table of PDs at the current credit factor and state of the cycle."""
         factor, state = per_loan(self._cycle.factor), per_loan(1 * self._cycle.recession)
         position = (factor + self._limit) / (2 * self._limit) * (GRID_POINTS - 1)
-        below = np.minimum(np.intp(position), GRID_POINTS - 2)
+        below = np.intp(clip(position, high=GRID_POINTS - 2))
         low, high = pds[state, below, self._ratings], pds[state, below + 1, self._ratings]
         return (below + 1 - position) * low + (position - below) * high
 

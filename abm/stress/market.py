@@ -45,7 +45,8 @@ class Renewals:
 
     def _renew(self, demand: float, extra_cost: Array) -> None:
         banks, loans, owner = self.banks, self.loans, self.loans.books.owner
-        weights = np.where(banks.leverage_binds[owner], 1.0, banks.requirements.weights.risk)
+        by_size = np.resize(banks.leverage_binds, len(banks.loans))
+        weights = np.where(by_size[owner], 1.0, banks.requirements.weights.risk)
         dearer = self.settings.firms.rate_elasticity * extra_cost[owner] * weights
         wanted = loans.size * demand * np.exp(banks.standards[owner] - dearer)
         loans.demand = loans.demand + loans.due * (loans.size * demand - loans.demand)
