@@ -3,6 +3,7 @@
 import sys
 
 import engine
+import noise
 import prefetch
 import reading
 import release
@@ -10,7 +11,7 @@ import stress
 import sweeps
 
 if __name__ == "__main__":
-    modules = engine, prefetch, release, reading, sweeps, stress
+    modules = engine, noise, prefetch, release, reading, sweeps, stress
     parts = {part.__name__: part for module in modules for part in module.PARTS}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()}. The parts are: {', '.join(parts)}.")

@@ -57,7 +57,7 @@ class Rulebook:
 
         (self.capital,) = of_kind(CapitalRule)
         others = [rule for rule in of_kind(ProvisionRule) if not isinstance(rule, DynamicFund)]
-        self.provisions, *_ = *others, *of_kind(DynamicFund), IncurredLoss()
+        self.provisions: ProvisionRule = [*others, *of_kind(DynamicFund), IncurredLoss()][0]
         self.funds = of_kind(DynamicFund) if others else []  # on top of those provisions
         self.splits_provisions = any(isinstance(rule, ProvisionsByApproach) for rule in rules)
         self.tiered = any(rule.role == "tiers" for rule in rules)

@@ -111,7 +111,7 @@ def behaviour_of(kind: type[Bank]) -> type[Behaviour]:
     return type(kind.__name__, (Behaviour,), replaced | by_name) if replaced else Behaviour
 
 
-def _blank(kind: type[Bank]) -> Behaviour:
+def _blank(kind: Any) -> Behaviour:
     return object.__new__(behaviour_of(kind))
 
 

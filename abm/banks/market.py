@@ -1,5 +1,6 @@
 """The credit market: banks make offers, firms choose banks, and full banks ration."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,7 @@ class Market:
         self.banks = banks
         self.firms = firms
         self.settings = settings
-        self.spread = 0.0
+        self.spread: Number = 0.0
 
         pricing = settings.banks.each("pricing", "risk-based")
         self._flat_pricers = [bank for bank, kind in enumerate(pricing) if kind == "flat"]
@@ -69,7 +70,7 @@ class Market:
         terms = self.terms(cycle, log_price)
         if not limited:
             terms = terms._replace(limits=np.full_like(terms.limits, np.inf))
-        table, sums = (part._make(map(np.copy, part)) for part in self.firms.by_path())
+        table, sums = deepcopy(self.firms.by_path())
         clear_markets(table, sums, self.firms.scratch, self._keys, cycle.quarter, terms)
         return Trial(credit=sums.exposure.sum(), use=by_bank(sums.exposure, terms.weights)[0])
 

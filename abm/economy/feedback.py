@@ -13,7 +13,7 @@ class Feedback:
 
     def __init__(self, settings: FeedbackSettings) -> None:
         self.settings = settings
-        self.credit_effect = 0.0  # on the level of log output
+        self.credit_effect: Number = 0.0  # on the level of log output
         self.lasting_loss = 0.0  # the part of it that is lost for good
         self._passing_effect = self._average_growth = 0.0
 

@@ -54,8 +54,9 @@ def fit_behaviour(
 
     def misfit(values: Array, names: list[str]) -> Array:
         trial = settings.changed({"run.quarters": 0, **dict(zip(names, values, strict=True))})
-        files = {"gdp": recent, "defaults": observed.defaults}
-        model = BankingModel(regime, settings=trial, path=range(PATHS), **files)
+        model = BankingModel(
+            regime, settings=trial, path=range(PATHS), gdp=recent, defaults=observed.defaults
+        )
         model.run_model()
         growth = model.records.system()["credit_growth"]
         moments = [_moments(rows(pd.Series(path, recent.growth.index))) for path in growth]

@@ -68,10 +68,10 @@ def one_shock_two_rules(fork: Treatments) -> Numbers:
     standardised, irb = slice(0, None, 2), slice(1, None, 2)
 
     def lending_gap(run: Run) -> Array:
-        return sum(run.credit(irb) - run.credit(standardised)) / 12
+        return (run.credit(irb) - run.credit(standardised)).mean(axis=0)
 
     def charge_gap(run: Run) -> Array:
-        weights = sum(run.weight) / 12
+        weights = run.weight.mean(axis=0)
         return 0.08 * (weights[:, irb].mean(axis=1) - weights[:, standardised].mean(axis=1))
 
     return {

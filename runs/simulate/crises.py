@@ -52,7 +52,7 @@ def failure_starts(recapitalised: Array, in_breach: Array) -> Array:
     """
     starts = np.zeros(recapitalised.shape)
     quarters_to_recover: Number = 0
-    for quarter in range(starts.shape[-2]):
+    for quarter in range(recapitalised.shape[-2]):
         rescued, breached = recapitalised[..., quarter, :] > 0, in_breach[..., quarter, :] > 0
         recovering = quarters_to_recover > 0
         starts[..., quarter, :] = rescued & ~recovering

@@ -46,7 +46,8 @@ def run_piece(experiment: Experiment, piece: Piece, keep: tuple[str, ...]) -> Do
     def solve(paths: int | range) -> Solved | None:
         if isinstance(paths, int):
             return solved_path(experiment, settings, paths)
-        return experiment.inputs.past and Solved.together([solve(path) for path in paths])
+        solved = [one for path in paths if (one := solve(path))]
+        return Solved.together(solved) if solved else None
 
     def run(regime: Regime, paths: int | range) -> None:
         tables = _run(experiment, regime, settings, paths, keep, solve(paths))
