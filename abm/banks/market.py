@@ -52,6 +52,9 @@ class Market:
 
         pricing = settings.banks.each("pricing", "risk-based")
         self._flat_pricers = [bank for bank, kind in enumerate(pricing) if kind == "flat"]
+        sizes = np.array(settings.banks.each("sizes", 1.0))
+        self._usual_shares = sizes / sizes.sum()
+        self._appeal = 0 * sizes  # what borrowers would pay to be with each bank
         self.reseed(streams)
         self._first_quarter = firms.cycle.quarter
         self._each_segment = np.ones(len(firms.segments.names))
@@ -64,6 +67,9 @@ class Market:
         loans, interest = numbers(new.reshape(*firms.sums.demand.shape[:-1], 2))
         spread = ratio(interest, loans) - self.settings.banks.funding_cost
         self.spread = where(loans > 0, spread, self.spread)  # with no new loans, the last stands
+        if (s := self.settings).banks.sizes:  # so that banks keep those sizes on average
+            shortfall = 1 - ratio(self.banks.loans, self.credit * self._usual_shares, 1.0)
+            self._appeal = self._appeal + s.market.holding * shortfall
 
     def trial(self, cycle: Cycle, log_price: float, limited: bool) -> Trial:
         """What clearing one path would give, with or without banks' limits. Nothing is changed."""
@@ -99,6 +105,7 @@ class Market:
             standards=on_each_path(self._standards(), 2),
             weights=on_each_path(weights, 3),
             limits=on_each_path(banks.limit, 1),
+            appeal=on_each_path(self._appeal, 1),
             demand=on_each_path(self._demand(cycle, log_price), 1),
             cent=self.firms.cent,
             reference_rates=self.firms.reference_rates,

@@ -125,6 +125,9 @@ class MarketSettings(Group):
     diversity: float = setting(
         0.0, "How far firms differ in that saving and that refusal", "± share", 0, 1
     )
+    holding: float = setting(
+        0.0, "Gain in a bank's appeal if it has lost its share of banks.sizes", "a quarter", 0, 0.01
+    )
     reference_capital: float = setting(
         0.115, "Flat capital in the reference rate and the twin's prices", "share of loan", 0, 1
     )

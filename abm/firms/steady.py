@@ -15,6 +15,7 @@ from ...core.arrays import Array, Number, frozen, total, towards
 from ...data.loans.ratings import UNRATED
 from ...data.loans.tape import Tape
 from ...policies.capital.irb import asset_correlation
+from ...policies.capital.standardised import SMALL_COMPANY
 from ...policies.capital.tape import WITHOUT_PD
 from ...policies.channels import switched_on
 from ...policies.rules import Rule
@@ -151,6 +152,8 @@ class SteadyFirms(Firms):
         forecast = self.forecast.of_banks(banks)
         rated = self._rated_pd(forecast), self._original_pd[..., banks, :, :]
         own = {"pd": forecast.pd_within(4), "forecast": forecast, "rated_pds": rated}
+        turnover = self.segments.turnover  # a segment holds a large or unknown one at the limit
+        own["turnover"] = turnover + (turnover == SMALL_COMPANY)
         return super().inputs(banks, statistics) | own
 
     def _rated_pd(self, forecast: TapeForecast) -> Array:

@@ -95,6 +95,7 @@ JUDGEMENT: dict[str, Any] = {
     # Few borrowers change bank, and they need a saving of a point on average.
     "market.mobility": 0.3,
     "market.switching_gain": 0.01,
+    "market.holding": 0.002,  # acts only with banks.sizes
     # These follow the texts.
     "regulator.strict_payouts": True,
     "ifrs9.discount_rate": 0.04,

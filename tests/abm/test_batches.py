@@ -31,7 +31,8 @@ VARIANTS = {
     "zsamboki": ("basel2-irb+cyclical-lgd", {"lgd.form": "zsamboki"}, {}),
     "outlook": ("basel3+ifrs9", {"ifrs9.staging": "outlook"}, {}),
     "replay": ("basel3+ccyb", {"history.settle": 2}, {"gdp": "us"}),
-    "pools": ("basel3+ifrs9", {}, {"loans": POOLS}),
+    "pools": ("crr3+syrb+dynamic", {}, {"loans": POOLS.assign(approach=["SA", "IRB", "IRB"])}),
+    "by class": ("basel3+ifrs9", {"losses.steady": False}, {"loans": POOLS}),
 }
 SHIPPED = [*BASES, *MIXES, *(f"basel2-irb+{name}" for name in MODIFIERS)]
 
@@ -69,7 +70,7 @@ def test_a_path_is_the_same_at_any_width(case):
 
 
 @pytest.mark.parametrize("width", [2, 3, 4, 7])  # those of the tables that all paths share
-@pytest.mark.parametrize("regime", ["basel3+ccyb+dynamic-spain", "basel2-mixed+ar"])
+@pytest.mark.parametrize("regime", ["crr3+ccyb+dynamic-spain", "basel2-mixed+ar"])
 def test_a_fork_takes_some_of_a_batchs_paths(regime, width):
     model = start(regime, {}, {}, range(width))
     model.run_to(5)

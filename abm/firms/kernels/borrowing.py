@@ -18,6 +18,7 @@ class Terms(NamedTuple):
     standards: Array  # by bank and segment: the log of what banks multiply requests by
     weights: Array  # what a loan uses of its bank's limit
     limits: Array  # by bank
+    appeal: Array  # by bank: what borrowers take off its offers when they compare them
     demand: Any  # what a firm of size 1 asks for at the reference rate
     cent: Any
     # These are alike on all paths.
@@ -33,8 +34,8 @@ class Terms(NamedTuple):
 @inlined
 def terms_on(terms: Terms, n: int) -> Terms:
     """The terms on a batch's path number n."""
-    tables = terms.offers[n], terms.standards[n], terms.weights[n], terms.limits[n]
-    return Terms(*(tables + (terms.demand[n, 0], terms.cent[n, 0]) + terms[6:]))  # noqa: RUF005
+    tables = terms.offers[n], terms.standards[n], terms.weights[n], terms.limits[n], terms.appeal[n]
+    return Terms(*(tables + (terms.demand[n, 0], terms.cent[n, 0]) + terms[7:]))  # noqa: RUF005
 
 
 @allocating
@@ -77,12 +78,12 @@ def chosen_bank(
     It would take up its size × `load` of a bank's `room`.
     """
     best = house
-    to_beat = terms.offers[house, firm.segment, rating] - gain
+    to_beat = terms.offers[house, firm.segment, rating] - terms.appeal[house] - gain
     if room[house] < 0:
         to_beat = np.inf
     for bank in links:
         cell = cell_of(load, bank, firm.segment, rating)
-        offer = terms.offers.flat[cell]
+        offer = terms.offers.flat[cell] - terms.appeal[bank]
         fits = np.float64(firm.size) * load.flat[cell] <= room[bank]
         if (offer < to_beat) & (bank != house) & fits:
             best = bank
