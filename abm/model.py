@@ -29,7 +29,7 @@ from .economy.overhang import Overhang
 from .economy.prices import PropertyPrices
 from .economy.scars import Scars
 from .economy.statistics import Statistics
-from .events.calendar import episode_quarters, schedule, successors, takes_batch
+from .events.calendar import episode_quarters, ever_has_tiers, schedule, successors, takes_batch
 from .events.events import Events
 from .firms.firms import Firms
 from .firms.forecast import Forecast
@@ -140,17 +140,12 @@ class BankingModel(mesa.Model):
         self.overhang = Overhang(s.overhang)
         self.feedback = Feedback(s.feedback)
         self.firms = self._create_firms(tape, network)
-        self.scars = Scars(s.bad_loans, self.firms.long_run_default_rate)
+        of_system, by_bank = self.firms.riskiness()
+        self.scars = Scars(s.bad_loans, of_system)
         kind = Bank if unconstrained else bank_of(regime)
         self.sector = self._open_banks(Unconstrained if unconstrained else behaviour_of(kind))
-        switches = [Regime(event.regime) for event in s.events.values() if event.regime]
-        self.sector.has_tiers = any(
-            r.has_tiers for r in (regime, *regime.later.values(), *switches)
-        )
-        self.sector.bad.riskiness = self.scars.riskiness
-        if isinstance(self.firms, SteadyFirms):
-            self.scars.riskiness = self.firms.riskiness
-            self.sector.bad.riskiness = self.firms.bank_riskiness
+        self.sector.has_tiers = ever_has_tiers(regime, s)
+        self.sector.bad.riskiness = by_bank
         self.sector.agents = agents = [
             kind(self, number, s, lent) for number, lent in enumerate(numbers(self.sector.loans))
         ]

@@ -126,8 +126,7 @@ class Rulebook:
         if deducts and book.standardised is not None:
             assessment.deductible_loss = np.where(book.standardised, 0, assessment.deductible_loss)
         if self.splits_provisions:
-            standardised = book.standardised is not None and book.standardised
-            self._split_provisions(assessment, book, standardised)
+            self._split_provisions(assessment, book)
         for fund in self.funds:
             assessment.allowance = allowance + fund.on_top_of(allowance, book)
         return assessment
@@ -140,7 +139,9 @@ class Rulebook:
             standardised = floor.of.risk_weights(book) * per_loan(book.weight_scale)
             other = book.weight_scale * floor.of.defaulted(book)[0] + book.other_rwa
             whole = book.total(standardised) + other
-            share = np.minimum(floor.share_in(book.quarter), floor.most * ratio(book.rwa, whole, 1))
+            share: Number = floor.share_in(book.quarter)
+            if floor.most < np.inf:
+                share = np.minimum(share, floor.most * ratio(book.rwa, whole))
             if anywhere(floored := share * whole > book.rwa):
                 book.rwa = np.maximum(book.rwa, share * whole)
                 other_rwa = np.where(floored, share * other, other_rwa)
@@ -148,18 +149,20 @@ class Rulebook:
                 book.risk_weights = np.where(per_loan(floored), weights, book.risk_weights)
         return other_rwa, floored
 
-    def _split_provisions(self, assessment: Assessment, book: Book, standardised: Any) -> None:
+    def _split_provisions(self, assessment: Assessment, book: Book) -> None:
         """Provisions on standardised loans lower their exposure, and give no Tier 2.
 
         They take their share of the allowance by expected loss. CRR, articles 62(d) and 111.
         """
-        a, on_irb = assessment, np.logical_not(standardised)
-        losses = book.pd * book.lgd
-        specific = standardised * losses * per_loan(ratio(a.allowance, book.total(losses)))
-        a.bad_deduction = a.bad_deduction + book.total(specific)
-        a.risk_weights = a.risk_weights * (1 - specific)
-        a.own_weights = a.own_weights * (1 - specific)
-        a.provision_cap = a.provision_cap * ratio(book.total(on_irb * a.own_weights), book.rwa)
+        a, irb_weights = assessment, assessment.own_weights
+        if book.standardised is not None:
+            losses = book.pd * book.lgd
+            specific = book.standardised * losses * per_loan(ratio(a.allowance, book.total(losses)))
+            a.bad_deduction = a.bad_deduction + book.total(specific)
+            a.risk_weights = a.risk_weights * (1 - specific)
+            a.own_weights = a.own_weights * (1 - specific)
+            irb_weights = irb_weights * ~book.standardised
+        a.provision_cap = a.provision_cap * ratio(book.total(irb_weights), book.rwa)
 
 
 def static_rulebook(name: str, kinds: list[list[Rule]], base_alone: bool = False) -> Rulebook:

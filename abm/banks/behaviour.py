@@ -13,14 +13,14 @@ from ...core.arrays import Number, anywhere, clip, ratio, towards, where
 from ...core.errors import InputError
 from ...policies.macroprudential.buffers import payout_limit
 from ..settings import Settings
-from .balance_sheet import BalanceSheet
+from .capital import Capital
 from .pricing import reference_capital_cost
 from .requirements import LoanBook
 
 LARGEST_SURPLUS = 0.5  # of capital over target, or under it, to which standards respond
 
 
-class Behaviour(BalanceSheet):
+class Behaviour(Capital):
     """Banks that lend and pay dividends by their distance from a target capital ratio."""
 
     def __init__(self, book: LoanBook, settings: Settings) -> None:

@@ -42,9 +42,9 @@ class Scars:
     depth of crisis = min(excess / 0.01, 1)
     """
 
-    def __init__(self, settings: BadLoanSettings, default_rate: float) -> None:
+    def __init__(self, settings: BadLoanSettings, riskiness: Number) -> None:
         self.settings = settings
-        self.riskiness = riskiness_of(default_rate, settings)
+        self.riskiness = riskiness
         self.excess = self.appetite = self.price_growth = self.drag = 0.0
         self.lasting = self.crisis = 0.0
 

@@ -108,6 +108,12 @@ def takes_batch(regime: Regime, settings: Settings) -> bool:
     return regime.takes_batch and not any(event.regime and event.when for event in events)
 
 
+def ever_has_tiers(regime: Regime, settings: Settings) -> bool:
+    """Whether banks hold tiers of capital at any time in a run."""
+    switches = [Regime(event.regime) for event in settings.events.values() if event.regime]
+    return any(stage.has_tiers for stage in (regime, *regime.later.values(), *switches))
+
+
 def _can_wait(key: str) -> bool:
     group = key.split(".")[0]
     return group in (*PolicySettings.model_fields, "banks") and not key.startswith(_OF_THE_ECONOMY)

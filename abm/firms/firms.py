@@ -19,6 +19,7 @@ from ...policies.channels import RatingDrift, muted
 from ...policies.rules import Rule
 from ..banks.pricing import reference_rates
 from ..economy.cycle import Cycle
+from ..economy.scars import riskiness_of
 from ..economy.statistics import Statistics, annualised
 from ..settings import Settings
 from ..streams import Streams
@@ -279,6 +280,11 @@ class Firms:
         """The annual default rate of all credit, at long-run ratings and PDs."""
         by_segment = self.settled_mix @ self.migration.ttc_pd
         return float(np.average(by_segment, weights=self.segments.credit_share))
+
+    def riskiness(self) -> tuple[Number, Number]:
+        """Usual bad loans as a multiple of `bad_loans.usual`: the system's, and each bank's."""
+        riskiness = riskiness_of(self.long_run_default_rate, self.settings.bad_loans)
+        return riskiness, riskiness
 
     @property
     def default_rate(self) -> Number:

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from ...core.arrays import Array, Number, frozen, total, towards
+from ...core.arrays import Array, Number, frozen, ratio, total, towards
 from ...data.loans.ratings import UNRATED
 from ...data.loans.tape import Tape
+from ...policies.book import by_bank
 from ...policies.capital.irb import asset_correlation
 from ...policies.capital.standardised import SMALL_COMPANY
 from ...policies.capital.tape import WITHOUT_PD
@@ -32,6 +33,7 @@ from .own_book import cell_means, sort_loans
 
 _USUAL_LGD = 0.45
 _HIGHEST_PD = 0.999
+_SAFEST = 0.01  # a book's risk, as a multiple of the usual borrowers'
 
 
 class TapeForecast:
@@ -123,21 +125,19 @@ class SteadyFirms(Firms):
         self.risk.reseed(streams)
         if (tape.loans["rating"].astype(object).fillna(UNRATED) == UNRATED).all():
             self._grades = np.full(len(by_rating), UNRATED)
-
+        self._original_pd = frozen(pds.copy())
         # Crises and bad loans are judged against what is usual for this book.
         loans = self.by_path()[1].exposure[0]
-        usual = self.forecast.settled @ self.migration.ttc_pd
-        by_bank = (loans * pds).sum(axis=(1, 2)) / loans.sum(axis=(1, 2))
-        self._default_rate = float(np.average(by_bank, weights=loans.sum(axis=(1, 2))))
-        self.riskiness = np.maximum(self._default_rate / usual, 0.01)
-        self.bank_riskiness = np.maximum(by_bank / usual, self.riskiness)
-        mean_loss = (loans * pds * self.segments.lgd).sum() / loans.sum()
-        self.loss_scale = max(mean_loss / (usual * _USUAL_LGD), 0.01)
-        self._original_pd = frozen(pds.copy())
+        riskier = pds / (self.forecast.settled @ self.migration.ttc_pd)
+        self._of_system = max(np.average(riskier, weights=loans), _SAFEST)
+        self._by_bank = np.maximum(
+            ratio(by_bank(loans, riskier), by_bank(loans, 1.0)), self._of_system
+        )
+        losses = np.average(riskier * self.segments.lgd / _USUAL_LGD, weights=loans)
+        self.loss_scale = max(losses, _SAFEST)
 
-    @property
-    def long_run_default_rate(self) -> float:
-        return self._default_rate
+    def riskiness(self) -> tuple[Number, Number]:
+        return self._of_system, self._by_bank
 
     def migrate(self, cycle: Cycle, collateral: Number = 1.0) -> Any:
         """Draw defaults. New loans take the place of 1/term of each segment, at today's PDs."""

@@ -13,6 +13,7 @@ from ...policies.capital.tape import column
 from ...policies.channels import switched_on
 from ...policies.rules import Rule, SizedBuffer
 from ..economy.cycle import Cycle
+from ..economy.scars import riskiness_of
 from ..economy.statistics import Statistics, annualised
 from ..firms.firms import Receipts
 from ..firms.migration import annual_pds
@@ -49,7 +50,6 @@ class ExpectedLoans:
         self.forecast = FadingStress(loans["pd"].to_numpy(), cycle.moments.factor_persistence)
         self.rated_pd = self.original_pd = self.forecast.pd
         self.rates: list[tuple[Array, Array]] = []
-        self.long_run_default_rate = 4 * self.total(self.default_rates) / self.total(1.0)
         self._scenario, self._baseline = scenario, baseline or self.rates
         self._defaults = defaults_of(loans, settings)
         self._most_losses = self.size
@@ -105,6 +105,11 @@ class ExpectedLoans:
     def default_rate(self) -> float:
         """The share of all loans that defaulted this quarter, at an annual rate."""
         return annualised(ratio(self.defaults, self.at_risk).item())
+
+    def riskiness(self) -> tuple[Array, Array]:
+        """Each bank's usual bad loans, as a multiple of `bad_loans.usual`."""
+        default_rates = 4 * self.total(self.default_rates) / self.total(1.0)
+        return (riskiness_of(default_rates, self.settings.bad_loans),) * 2
 
     def by_bank(self, amounts: Array) -> Array:
         """Each bank's sum over its rows."""
