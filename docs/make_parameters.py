@@ -32,15 +32,16 @@ SECTIONS = {
         regulator.minimum=\tau_{\min} banks.buffer=\tau_o bad_loans.capital=\tau_e plan.horizon=H
         plan.distrust=\delta standards.capital=k plan.loosening banks.issuance banks.rescue
         banks.usable_buffer banks.adjustment banks.breach_adjustment banks.payout regulator.failure
-        failures.tightening failures.memory""",
+        failures.full_at failures.tightening failures.memory""",
     "Loan rates and demand": r"""
         banks.funding_cost=r_f banks.margin=m banks.cost_of_equity=r_e banks.scarcity=S_0
         firms.output_elasticity=\eta_y prices.demand=\eta_p firms.rate_elasticity=\eta_r
-        firms.trend_growth""",
+        firms.trend_growth market.mobility market.switching_gain market.diversity""",
     "Feedback": r"""
         overhang.habit=h overhang.speed=\lambda overhang.smoothing feedback.output=\phi_c
         feedback.spending=\phi_s feedback.spending_memory overhang.output=\phi_D
-        bad_loans.output=\phi_E feedback.speed=\nu""",
+        bad_loans.output=\phi_E feedback.speed=\nu feedback.hysteresis=\xi
+        bad_loans.lasting=\phi_\Lambda""",
     "Banks' PD models": "cycle.forecast_mean cycle.forecast_spread cycle.forecast_memory",
 }
 
