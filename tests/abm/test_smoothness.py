@@ -53,7 +53,7 @@ def test_a_share_of_the_output_that_a_crisis_takes_never_returns(crisis, left):
 
 
 def test_a_bank_that_rations_still_loses_customers():
-    settings = {"firms.count": 4000, "banks.count": 4, "standards.own_spread": 0, "run.warmup": 0}
+    settings = {"firms.count": 4000, "banks.count": 4, "standards.capital": 0, "run.warmup": 0}
     customers = []
     for shock in (0.1, -0.06):
         model = cc.BankingModel("basel1", rng=1, economy="estimated", settings=settings)
