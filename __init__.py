@@ -38,7 +38,6 @@ if TYPE_CHECKING:
     from .api.reproduce import reproduce as reproduce
     from .api.sensitivity import sensitivity as sensitivity
     from .api.stress import stress as stress
-    from .api.system import read_system as read_system
     from .api.tradeoff import tradeoff as tradeoff
     from .api.validate import validate as validate
     from .core.errors import InputError as InputError
@@ -53,6 +52,7 @@ if TYPE_CHECKING:
     from .policies.rules import LoanToValueCap as LoanToValueCap
     from .policies.rules import Multiplier as Multiplier
     from .policies.rules import ProvisionRule as ProvisionRule
+    from .runs.plan.system import read_system as read_system
 
 
 # Each name is declared once, above, where editors and type checkers can see it too.

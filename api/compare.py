@@ -12,6 +12,7 @@ from ..runs.execute.execution import Execution
 from ..runs.plan.designs import SAMPLED, design_points
 from ..runs.plan.experiment import Experiment, Regimes, at_points, plan
 from ..runs.plan.pieces import SUMMARIES
+from ..runs.plan.system import System
 from .machinery.equal_capital import as_they_ran, read_lever, with_equal_capital
 from .machinery.job import Answers, Job, Study, flags, prepare, vary_flags
 from .machinery.precision import Precision, read_precision
@@ -34,6 +35,7 @@ def compare(
     matrix: Table | None = None,
     loans: Table | None = None,
     capital: Table | None = None,
+    system: Table | System | None = None,
     select: str | Sequence[str] = (),
     hints: Mapping[str, Any] | None = None,
     robust: Robust = False,
@@ -69,6 +71,9 @@ def compare(
         A rating transition matrix, in place of the built-in ones.
     loans, capital : path or DataFrame, optional
         A loan tape to start from, and the capital of its banks.
+    system : str, path or System, optional
+        A real country's banks instead: a code such as "ES", the EBA's credit file with the country
+        in `select`, or what `read_system` returns. The default economy is then the estimated one.
     select : str or list of str
         Texts that pick a series, or dates such as "1970:2019", in a file that holds more.
     hints : dict, optional
@@ -122,6 +127,7 @@ def compare(
         economy=economy_for(economy, robust),
         select=select,
         hints=hints,
+        system=system,
         **files,
         **sizes,
     )

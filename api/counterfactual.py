@@ -250,7 +250,7 @@ def _if_loans_stay_bad(country: Country, experiment: Experiment) -> Country:
 
 
 def _on_the_record(experiment: Experiment, past: Past, defaults: Defaults | None) -> Experiment:
-    if tapes := experiment.inputs.sources.keys() & {"loans", "capital"}:
+    if tapes := experiment.inputs.sources.keys() & {"loans", "capital", "system"}:
         raise InputError(
             f"A counterfactual starts from simulated banks. Leave `{tapes.pop()}` out."
         )

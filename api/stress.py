@@ -16,12 +16,13 @@ from ..data.macro.baseline import against_baseline
 from ..data.macro.gdp import History
 from ..data.macro.scenario import read_scenario
 from ..data.macro.series import Select, texts
-from ..data.parsing.hints import Hints
+from ..data.parsing.hints import NO_HINTS, Hints
 from ..data.parsing.tables import Table
 from ..policies.regimes import Regime, as_regime
 from ..policies.rulebook import Rulebook
 from ..runs.plan.experiment import Experiment
-from ..runs.plan.no_effect import is_among, read_by_rules
+from ..runs.plan.no_effect import capital_notes, is_among, read_by_rules
+from ..runs.plan.system import System, take_system
 from .machinery.job import Study, prepare
 from .machinery.results import Results
 
@@ -79,8 +80,9 @@ VARIANTS = (("", 1.0, False), ("fixed", 1.0, True), ("baseline", 0.0, True))
 def stress(
     regime: str | Regime = "basel3",
     *,
-    loans: Table,
-    capital: Table,
+    loans: Table | None = None,
+    capital: Table | None = None,
+    system: Table | System | None = None,
     scenario: Table,
     baseline: Table | None = None,
     select: Select = (),
@@ -100,6 +102,8 @@ def stress(
         Single loans or pools, by bank. Their PDs or loss rates are taken to hold in the baseline.
     capital : path or DataFrame
         Each bank's capital or capital ratio, and optionally its total `rwa` and yearly `income`.
+    system : str, path or System, optional
+        A real country's banks, as in `compare`, in place of those two.
     scenario, baseline : path or DataFrame
         Real GDP, and optionally unemployment and the prices of houses and commercial property,
         with and without the stress. The baseline may be left out.
@@ -136,12 +140,21 @@ def stress(
 
     read = Hints.of(hints)
     files = {"scenario": scenario} | ({} if baseline is None else {"baseline": baseline})
+    banks = {"system": system, "loans": loans, "capital": capital}
+    system, select = take_system(files | banks, select, read)
     paths = {name: read_scenario(f, _picks(select, name), read, name) for name, f in files.items()}
     history = History(paths["scenario"].growth, paths["scenario"].source)
     rule, chosen = as_regime(regime), read_economy(economy)
     variants = [Stressed(rule, *variant) for variant in VARIANTS]
     changes = flatten(options.pop("settings", None) or {})
-    given = {"gdp": history, "economy": chosen, "settings": STILL | changes}
+    defaults = STILL
+    if system:
+        system = system.for_stress(rule.has_tiers, "stress.return_on_loans" not in changes)
+        loans, capital, read = system.loans, system.capital, NO_HINTS
+        defaults = STILL | system.ccyb_settings(chosen.settings)
+    if loans is None or capital is None:
+        raise InputError("Give the banks, as --loans and --capital, or as in --system ES.")
+    given = {"gdp": history, "economy": chosen, "settings": defaults | changes}
     experiment, job = prepare(variants, options | given)
     if len(experiment.regimes) > len(variants) or experiment.settings.run.quarters:
         raise InputError("A stress test ends with its scenario, and takes no policy events.")
@@ -165,17 +178,23 @@ def stress(
     inputs = experiment.inputs
     matrix = {name: source for name, source in inputs.sources.items() if name == "matrix"}
     minimum_is_set = "regulator.minimum" in experiment.given
+    of_books = [] if system else books.notes  # a system's tables are ours
+    tiered = books.capital if rule.has_tiers and not system else None
     notes = [
-        *(note for note in books.notes if not (minimum_is_set and "regulator.minimum" in note)),
+        *(note for note in of_books if not (minimum_is_set and "regulator.minimum" in note)),
+        *capital_notes([rule], shared, {*changes, *rule.settings}, {*books.loans["class"]}, tiered),
         *(note for path in paths.values() for note in path.notes),
         *(note for note in inputs.notes for s in matrix.values() if note.startswith(s.name)),
         *chosen.notes,
         *gaps.notes,
         *notes,
         *_unused_rules(test),
-        *_without_effect(test, sorted(experiment.given - (STILL.keys() - changes.keys()))),
+        *_without_effect(test, sorted(experiment.given - (defaults.keys() - changes.keys()))),
     ]
-    sources = {"loans": books.source} | {name: path.source for name, path in paths.items()} | matrix
+    sources = {"system": system.source_of(books.source)} if system else {"loans": books.source}
+    sources |= {name: path.source for name, path in paths.items()} | matrix
+    decided = dict.fromkeys(k for k in (*defaults, *stated, "banks.count") if k not in changes)
+    inputs = replace(inputs, system=system, decided=decided)
     inputs = replace(inputs, sources=sources, notes=list(dict.fromkeys(notes)), stress=test)
     experiment = replace(experiment, settings=shared, inputs=inputs, given=frozenset())
     question = {"regimes": [rule.spec], "largest_scale": SCALES[-1], "country": history.source.name}

@@ -101,7 +101,7 @@ def _with_fewer_firms(experiment: Experiment, job: Job, values: pd.DataFrame | N
     """
     settings = experiment.settings
     fewer = settings.firms.count // _FEWER
-    if "loans" in experiment.inputs.sources or fewer < _LEAST_FIRMS * settings.banks.count:
+    if "loans" in experiment.inputs.model or fewer < _LEAST_FIRMS * settings.banks.count:
         return {}
 
     def run(firms: int) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from .options import (
     Scheduler,
     Select,
     SimulationOptions,
+    System,
     Years,
     note_economy,
     own_arguments,
@@ -51,7 +52,7 @@ def inspect(
     options: ReadOptions,
     file: Annotated[Path | None, Argument(help="A series, matrix or loan tape.")] = None,
     select: Select = None,
-    system: Annotated[str | None, "CODE|FILE", "Describe a country's banks, such as ES."] = None,
+    system: System = None,
     out: Annotated[Path | None, "DIR", "Folder for the system's loans and capital."] = None,
 ) -> None:
     """Show how a file, or a banking system, is understood."""
@@ -60,7 +61,7 @@ def inspect(
 
     hints = Hints.of(options.hints())
     if system and not file:
-        from ..api.system import describe, selected_system
+        from ..runs.plan.system import describe, selected_system
 
         say(*describe(selected_system(system, select or (), hints=hints), out))
     elif file and not (system or out):

@@ -37,6 +37,7 @@ Precision = Annotated[
 ]
 MaxPaths = Annotated[int | None, "The most paths for --precision. [default: 1024]"]
 Economy = Annotated[str | None, "estimated|stylised|FILE", "The economy to simulate."]
+System = Annotated[str | None, "CODE|FILE", "A real country's banks, such as ES."]
 Panel = Annotated[Path | None, "Real GDP, credit and prices by country and year."]
 Years = Annotated[str | None, "FIRST:LAST", "Of the panel. [default: 1970:2019]"]
 
@@ -110,6 +111,7 @@ class RunOptions(SimulationOptions):
     matrix: Annotated[Path | None, "A rating transition matrix."] = None
     loans: Annotated[Path | None, "Start from this loan tape."] = None
     capital: Annotated[Path | None, "The starting capital of the tape's banks."] = None
+    system: System = None
 
     def read(
         self, words: list[str], robust: Robust = False, used: tuple[str, ...] = ()
@@ -159,7 +161,7 @@ class RunOptions(SimulationOptions):
         if "columns" in stored and "columns" in flags:
             arguments["hints"]["columns"] = {**Hints.of(stored).columns, **flags["columns"]}
         # These have a default economy of their own.
-        if not (robust or from_file.get("robust") or "minimums" in from_file):
+        if not (robust or from_file.get("robust") or {"minimums", "system"} & arguments.keys()):
             note_economy(arguments.get("economy"))
         return arguments
 

@@ -12,6 +12,7 @@ from .options import (
     Robust,
     RunOptions,
     SimulationOptions,
+    System,
     pairs,
     to_precision,
 )
@@ -111,10 +112,11 @@ def tradeoff(
         str, Argument(metavar="REGIME", help="The regime whose minimum is varied.")
     ] = "basel1",
     minimums: Annotated[str, "VALUES", "A,B,C or LOW:HIGH:COUNT."] = "0.04:0.18:8",
+    system: System = None,
     robust: Robust = False,
     out: Out = Path("tradeoff"),
 ) -> None:
     """Weigh what capital costs against what it buys, as the minimum rises."""
     from ..api.tradeoff import tradeoff
 
-    finish(tradeoff(regime, minimums, robust=robust, out=out, **options.arguments()))
+    finish(tradeoff(regime, minimums, system=system, robust=robust, out=out, **options.arguments()))

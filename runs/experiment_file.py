@@ -32,6 +32,7 @@ _INPUT_HELP = """
 # To replay history, name a file of quarterly real GDP (relative to this file), or "us".
 # gdp = "us"
 # Likewise: defaults, matrix, loans and capital name files; select = ["ES"] picks a series.
+# For a real country's banks: system = "ES"
 
 # equal_capital = true and robust = true stand for the flags of those names.
 # To add paths until differences are this precise, with at most so many:
@@ -89,7 +90,7 @@ def read_experiment(file: FilePath) -> dict[str, Any]:
         raise InputError(f'{file} names no regimes. Add: regimes = ["basel1", "basel2-irb"]')
     try:  # a tape or matrix adds settings of its own, so those are checked once it is read
         read_economy(arguments.get("economy")).settings.changed(
-            settings if not {"loans", "matrix"} & files.keys() else {}
+            settings if not {"loans", "matrix", "system"} & files.keys() else {}
         )
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
@@ -101,6 +102,7 @@ def experiment_text(
     changes: Mapping[str, Any],
     remarks: Mapping[str, str],
     economy: EconomySource = None,
+    system: str | None = None,
 ) -> str:
     """A file that sets `changes`, and shows every other setting, commented out, at its default."""
     base = read_economy(economy)
@@ -108,7 +110,8 @@ def experiment_text(
     if name is None:  # a user's own economy is written out, so that the file stands alone
         changes = {**base.changes, **changes}
     named = {"regimes": toml_value(regimes), "economy": toml_value(name or "stylised")}
-    lines = [_PREAMBLE.format(format=FORMAT, **named) + _INPUT_HELP]
+    banks = f"system = {toml_value(system)}\n" if system else ""
+    lines = [_PREAMBLE.format(format=FORMAT, **named) + banks + _INPUT_HELP]
     described = base.settings.changed(changes).describe()
     sources = base.sources()
     for section, members in groupby(described, lambda item: item[0].rpartition(".")[0]):
@@ -163,8 +166,11 @@ def _texts(file: FilePath, key: str, value: Any) -> list[str]:
 def _path(file: FilePath, key: str, value: Any) -> FilePath:
     if not isinstance(value, str):
         raise InputError(f'{file}: {key} must be a file name in quotes, such as "{key}.csv".')
-    if (key == "gdp" and value.lower() == "us") or (
-        key == "economy" and ".toml" not in value.lower()
-    ):
+    named = {
+        "gdp": value.lower() == "us",
+        "economy": ".toml" not in value.lower(),
+        "system": not Path(value).suffix,
+    }
+    if named.get(key):
         return value
     return Path(file).expanduser().parent / Path(value).expanduser()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import solara
 
-from ...abm.economy.economies import read_economy
+from ...data.loans.systems import SHIPPED
 from ...policies.catalogue import BASES, MIXES, MODIFIERS
 from ..figures.canvas import COLOURS
 from . import charts
@@ -18,6 +18,8 @@ REGIMES = [
     *BASES,
     *MIXES,
     *(f"{base}+{modifier}" for base in ("basel2-irb", "basel3") for modifier in MODIFIERS),
+    "crr3+ccyb",
+    "crr3+syrb",
     "basel2-irb+multiplier+dynamic",
 ]
 BUTTONS = {
@@ -37,7 +39,7 @@ SLIDERS = {
 BANK_AMOUNTS = "credit", "capital", "allowance", "profit", "dividends"
 BANK_RATIOS = "capital_ratio", "headroom", "requirement", "bad_loans", "rationing"
 ECONOMY = os.environ.get(ECONOMY_VARIABLE, "estimated")
-DEFAULTS = read_economy(ECONOMY).settings.flat()
+SYSTEMS = {"Made-up banks": None} | {code: code for code in SHIPPED}
 
 Click = Callable[..., None]
 _left_at: dict[str, tuple[Setup, int]] = {}  # by browser, so that a reload goes on from there
@@ -64,8 +66,8 @@ def Page() -> None:
                     solara.v.Tab(children=["Credit, and why"])
                     solara.v.Tab(children=["Economy and banks"])
                 Key(frame)
-                (Others if tab.value else Credit)(frame)
-            Choices(frame.setup, player.click)
+                (Others if tab.value else Credit)(frame).key(f"{tab.value} {frame.setup.system}")
+            Choices(frame, player.click)
 
 
 @solara.component
@@ -115,7 +117,7 @@ def Others(frame: Frame) -> None:
         option = charts.bank_chart(frame, bank.value)
         _chart(f"Capital of bank {bank.value}", "% of risk-weighted assets", option)
     latest = [table[table["bank"] == bank.value].iloc[-1] for table in frame.banks.values()]
-    solara.Select("Bank to inspect", list(range(DEFAULTS["banks.count"])), bank)
+    solara.Select("Bank to inspect", list(range(frame.settings["banks.count"])), bank)
     with solara.GridFixed(3, row_gap="2px"):
         for name in (f"In quarter {frame.quarter}", *frame.banks):
             solara.Text(name, style="font-weight: bold")
@@ -134,13 +136,18 @@ def _chart(title: str, unit: str, option: charts.Option | None, kind: str = "sma
 
 
 @solara.component
-def Choices(setup: Setup, click: Click) -> None:
+def Choices(frame: Frame, click: Click) -> None:
+    setup = frame.setup
     with solara.Div(classes=["choices"]):
         for place, label in enumerate(("First regime", "Second regime")):
             names = [name for name in REGIMES if name != setup.regimes[1 - place]]
             solara.Select(label, names, setup.regimes[place], partial(click, Player.choose, place))
+        chosen = setup.system or next(iter(SYSTEMS))
+        solara.Select(
+            "Banks", list(SYSTEMS), chosen, lambda name: click(Player.choose_system, SYSTEMS[name])
+        )
         for key in filter(setup.uses, SLIDERS):
-            Slider(key, setup.settings.get(key, DEFAULTS[key]), click).key(key)
+            Slider(key, frame.settings[key], click).key(key)
         solara.FileDownload(setup.experiment_file, "experiment.toml", "Save as an experiment file")
         notes = [f"A {kind} starts in quarter {at}." for kind, at in setup.events]
         notes += [] if setup.uses("ccyb") else ["Only a regime with +ccyb has a buffer to release."]

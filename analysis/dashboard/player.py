@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from queue import SimpleQueue
 from threading import Event
 from time import monotonic
@@ -9,12 +10,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...abm.economy.economies import read_economy
 from ...abm.model import BankingModel
 from ...core.errors import InputError
 from ...core.schema import flatten
 from ...policies.catalogue import MODIFIERS
 from ...runs.experiment_file import experiment_text
+from ...runs.plan.experiment import Experiment, plan
 from ...runs.simulate.twin import without_capital_rules
 
 EVENTS: dict[str, dict[str, Any]] = {
@@ -23,6 +24,7 @@ EVENTS: dict[str, dict[str, Any]] = {
     "bust": {"action": "boom", "quarters": 12, "size": -0.06},
     "release": {"action": "release-ccyb", "quarters": 12},
 }
+_OF_SYSTEMS = "ccyb.neutral", "banks.buffer"
 FIRST_QUARTER = 8
 PACE = 0.4  # seconds for a quarter
 MOST_AT_ONCE = 4  # quarters, or a stalled machine would skip a whole recession
@@ -37,6 +39,7 @@ class Setup:
     settings: dict[str, Any] = field(default_factory=lambda: {"run.seed": 20, "ccyb.neutral": 0.01})
     economy: str = "estimated"
     events: tuple[tuple[str, int], ...] = ()  # each one's kind and first quarter
+    system: str | None = None
 
     def uses(self, key: str) -> bool:
         """A modifier's settings matter only to a regime that has it."""
@@ -55,7 +58,10 @@ class Setup:
 
     def experiment_file(self) -> str:
         """An experiment file for these choices, whose first path is the one on the screen."""
-        return experiment_text(self.regimes, self.changes(), {}, self.economy)
+        return experiment_text(self.regimes, self.changes(), {}, self.economy, self.system)
+
+    def planned(self) -> Experiment:
+        return plan(self.regimes, self.changes(), economy=self.economy, system=self.system)
 
 
 class Frame(NamedTuple):
@@ -67,6 +73,7 @@ class Frame(NamedTuple):
     lines: dict[tuple[str, str], pd.DataFrame]  # by the kind of line and the regime
     banks: dict[str, pd.DataFrame]
     problem: str
+    settings: dict[str, Any]
 
 
 class Player:
@@ -101,7 +108,7 @@ class Player:
         lines = {key: _with_ratios(model.to_frame()) for key, model in self._models.items()}
         playing, models = self.quarter < self.until, self._models
         banks = {r: _with_ratios(models["actual", r].records.banks()) for r in self.setup.regimes}
-        return Frame(self.setup, self.quarter, playing, lines, banks, problem)
+        return Frame(self.setup, self.quarter, playing, lines, banks, problem, self._settings)
 
     def play_or_pause(self) -> None:
         self.until = self.quarter if self.quarter < self.until else self.last
@@ -123,6 +130,12 @@ class Player:
         if len(set(regimes)) == 2:
             self.setup = replace(self.setup, regimes=regimes)
 
+    def choose_system(self, system: str | None) -> None:
+        """A system brings its own buffers."""
+        settings = {k: v for k, v in self.setup.settings.items() if k not in _OF_SYSTEMS}
+        usual = {} if system else Setup().settings
+        self.setup = replace(self.setup, system=system, settings=usual | settings)
+
     def set(self, key: str, value: float) -> None:
         self.setup = replace(self.setup, settings=self.setup.settings | {key: value})
 
@@ -143,16 +156,16 @@ class Player:
     def _build(self) -> None:
         """Build each regime, its unconstrained twin, and its path without the latest event."""
         setup, models = self.setup, {}
-        economy = read_economy(setup.economy).settings
-        settings = economy.changed(setup.changes())
+        experiment = setup.planned()
+        settings, build = experiment.settings, partial(BankingModel, **experiment.inputs.model)
+        before = setup.events and replace(setup, events=setup.events[:-1]).planned().settings
         for name in setup.regimes:
-            models["actual", name] = actual = BankingModel(name, settings=settings)
+            models["actual", name] = actual = build(name, settings=settings)
             rules, free = without_capital_rules(actual.regime, settings)
-            models["unconstrained", name] = BankingModel(rules, settings=free, unconstrained=True)
-            if setup.events:
-                before = economy.changed(replace(setup, events=setup.events[:-1]).changes())
-                models["without", name] = BankingModel(name, settings=before)
-        self._models, self.last = models, settings.run.quarters
+            models["unconstrained", name] = build(rules, settings=free, unconstrained=True)
+            if before:
+                models["without", name] = build(name, settings=before)
+        self._models, self._settings, self.last = models, settings.flat(), settings.run.quarters
 
 
 def _with_ratios(columns: Any) -> pd.DataFrame:

@@ -106,7 +106,7 @@ def economies_around(experiment: Experiment) -> list[Point]:
             "has no booms to vary. Use --economy estimated, or a file from "
             "`creditcycle calibrate --panel`."
         )
-    fixed = experiment.given.union(*(regime.settings for regime in experiment.regimes))
+    fixed = experiment.fixed
     members = experiment.inputs.plausible
     members = shipped_economies(experiment.economy) if members is None else members
     if fixed >= set(members):

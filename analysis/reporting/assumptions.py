@@ -70,7 +70,7 @@ def assumptions(results: Tables) -> Section:
     ]
     table = pd.DataFrame(rows, columns=["Setting", "Value", "Unit", "Meaning", "Source"])
     doubt = "Intervals are 95%, and cover chance in the simulation only, not doubt about the"
-    banks = "Banks lend only to firms and"
+    banks = "Banks" if "system" in results.manifest else "Banks lend only to firms and"
     if not study_of(results).has_intervals(results):
         doubt, banks = "The figures are expected values. They leave out doubt about the", "Banks"
     return Section(
@@ -108,6 +108,8 @@ def reproduction(results: Tables) -> Section:
 
 
 def _fingerprint(name: str, source: dict[str, Any]) -> str:
+    if name == "system":
+        return f"The system is {source['name']}. Its tables have the digest {source['sha256']}."
     if "--capital" in source["arguments"]:
         return (
             f"The {name} input is {source['name']}, with its capital file. The SHA-256 of their "

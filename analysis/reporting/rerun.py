@@ -1,6 +1,7 @@
 """The command that runs an experiment again, or on more paths."""
 
 import json
+from itertools import pairwise
 from typing import Any
 
 from ... import __version__
@@ -22,11 +23,20 @@ def command_of(results: Tables) -> list[str]:
     words = ["creditcycle", command, *named, *study_flags, "--economy", results.economy["name"]]
     flags = {key: f"--{name}" for name, key in SHORTHANDS.items()}
     implied = [*_FROM_MATRIX * ("matrix" in inputs), *["run.quarters"] * (command == "stress")]
-    for key in dict.fromkeys(["run.paths", "run.quarters", "run.seed", *changed_settings(results)]):
+    decided = results.manifest.get("decided", {})
+    implied += [key for key, value in decided.items() if value is None]
+    settings = settings | decided
+    keys = "run.paths", "run.quarters", "run.seed", *changed_settings(results), *decided
+    for key in dict.fromkeys(keys):
         if key not in implied:
             value = _typed(settings[key])
             words += [flags[key], value] if key in flags else ["--set", f"{key}={value}"]
-    return words + [w for name, file in inputs.items() for w in (f"--{name}", *file["arguments"])]
+    shares = "--select" in inputs.get("system", {}).get("arguments", ())
+    for name, file in inputs.items():
+        own = f"{name}:" * (shares and name != "system")  # or the system would take the text
+        for before, word in pairwise(["", f"--{name}", *file["arguments"]]):
+            words.append(own + word.removeprefix(own) if before == "--select" else word)
+    return words
 
 
 def own_regimes(results: Tables) -> list[dict[str, Any]]:

@@ -71,7 +71,7 @@ def plausible_ranges(economy: Economy, listed: Ranges) -> Ranges:
 
 def sensitivity_ranges(experiment: Experiment) -> Ranges:
     """The ranges of the settings that the user has not fixed."""
-    fixed = experiment.given.union(_NOT_SCREENED, *(r.settings for r in experiment.regimes))
+    fixed = experiment.fixed.union(_NOT_SCREENED)
     ranges = plausible_ranges(experiment.economy, judgement_ranges(experiment.economy))
     return {key: ends for key, ends in ranges.items() if key not in fixed}
 

@@ -45,7 +45,7 @@ def read_home_loans(
         pools = _shipped_table(code)
         date = pick_date([pools.pop("date").iloc[0]], date, f"The shipped system {code}")
         return HomeLoans(pools, code, date, Source.of(code, pools.to_csv().encode()))
-    if isinstance(source, str) and (len(source) <= 2 or _code(source) in countries().index):
+    if isinstance(source, str) and (len(source) <= 2 or not is_file(source)):
         raise InputError(
             f"No system '{source}' is shipped. Choose from {', '.join(SHIPPED)}. For another "
             "country, give the EBA's credit file, tr_cre.csv, and pick the country with --select."
@@ -65,6 +65,11 @@ def read_home_loans(
     picked = *grid.source.arguments, "--select", code, "--select", date
     content = f"{grid.source.sha256} {code} {date}".encode()
     return HomeLoans(_numbered(pools), code, date, Source.of(grid.source.name, content, *picked))
+
+
+def is_file(source: Table) -> bool:
+    """Whether a system's source is a table, and not a country."""
+    return not isinstance(source, str) or _code(source) not in countries().index
 
 
 def _shipped_table(name: str) -> pd.DataFrame:

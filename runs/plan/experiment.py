@@ -18,7 +18,7 @@ from ...data.parsing.hints import Hints
 from ...policies.regimes import Regime, as_regime
 from .designs import as_stored
 from .inputs import FILES, Inputs, read_inputs, refuse_against_tape
-from .no_effect import no_effect_notes, unused_hints
+from .no_effect import capital_notes, no_effect_notes, unused_hints
 
 Point = Mapping[str, Any]
 Regimes = str | Regime | Iterable[str | Regime]
@@ -62,6 +62,12 @@ class Experiment:
         most = max(point.get("firms.count", 0) for point in self.points)
         return self.settings.changed({"firms.count": most} if most else {})
 
+    @property
+    def fixed(self) -> frozenset[str]:
+        """The settings that a study leaves alone: the user's, a regime's, and a system's buffer."""
+        reported = ("banks.buffer", "banks.sizing") if self.inputs.system else ()
+        return self.given.union(reported, *(regime.settings for regime in self.regimes))
+
     def quarters(self, settings: Settings) -> int:
         return settings.run.quarters + (len(self.history.growth) if self.history else 0)
 
@@ -80,6 +86,11 @@ class Experiment:
     def describe(self) -> dict[str, Any]:
         """What decides the results, as plain values."""
         idle = no_effect_notes(self.given, self.regimes, self.settings, self.inputs, self.points)
+        if not self.inputs.stress:  # which has books of its own
+            tape, keys = self.inputs.model.get("loans"), {*self.given, *self.points[0]}
+            classes = [segment.exposure_class for segment in self.settings.segments.values()]
+            capital = None if self.inputs.system else tape and tape.tiers
+            idle += capital_notes(self.regimes, self.settings, keys, classes, capital)
         idle += [
             f"'{regime.name}' runs one path at a time, and so more slowly, since it has rules or "
             "banks of your own, or switches on a trigger."
@@ -95,6 +106,8 @@ class Experiment:
             "inputs": {name: asdict(source) for name, source in self.inputs.sources.items()},
             "notes": self.inputs.notes + idle,
             "points": list(self.points),
+            **({"decided": self.inputs.decided} if self.inputs.decided else {}),
+            **({"system": self.inputs.system.record()} if self.inputs.system else {}),
         }
 
 
@@ -114,7 +127,7 @@ def plan(
     listed = _regimes(regimes)
     files = {name: files_and_sizes.pop(name, None) for name in FILES}
     changes = _merge(flatten(settings or {}), files_and_sizes)
-    economy = read_economy(economy)
+    economy = read_economy(economy or (None if files["system"] is None else "estimated"))
     tiers = sorted({regime.has_tiers for regime in listed})
     inputs, resolved = read_inputs(files, select, Hints.of(hints), changes, economy.settings, tiers)
     if resolved.events and resolved.run.events:

@@ -26,11 +26,12 @@ from ...data.parsing.grid import Source
 from ...data.parsing.hints import Hints
 from ...data.parsing.tables import read_grid
 from ...policies.regimes import Regime
+from .system import STEADY, System, take_system
 
 if TYPE_CHECKING:
     from ...abm.stress.model import StressTest
 
-FILES = ("gdp", "defaults", "matrix", "loans", "capital")
+FILES = ("gdp", "defaults", "matrix", "loans", "capital", "system")
 _FROM_TAPE = (
     "firms.count",
     "banks.count",
@@ -60,6 +61,9 @@ class Inputs:
     past: Past | None = None  # in a counterfactual
     stress: "StressTest | None" = None
     plausible: pd.DataFrame | None = None  # the user's own economies for `--robust`
+    system: System | None = None
+    # The settings that the files decide, each with the user's value that went into it, or None.
+    decided: dict[str, Any] = field(default_factory=dict)
 
     def add(self, name: str, parsed: Any) -> None:
         self.model[name] = parsed
@@ -76,7 +80,8 @@ def read_inputs(
     tiers: Collection[bool] = (False,),
 ) -> tuple[Inputs, Settings]:
     """The inputs, and the economy's settings with `changes` and whatever the files decide."""
-    inputs = Inputs()
+    system, select = take_system(files, select, hints)
+    inputs = Inputs(system=system)
     files = {name: file for name, file in files.items() if file is not None}
     picks = share_out(select, {n: files[n] for n in ("gdp", "defaults") if n in files}, hints)
     if "matrix" in files:
@@ -87,14 +92,27 @@ def read_inputs(
     if picks:
         changes = {"run.quarters": 0} | changes
 
-    if "loans" in files:
-        borrowers = pool_borrowers(economy.changed(_about(changes, "firms.")))
-        tape = read_tape(files["loans"], files.get("capital"), hints, False, tiers, borrowers)
-        if borrowers and tape.loans["pooled"].any():
-            changes = {key: value for key, value in changes.items() if key != "firms.count"}
-        inputs.add("loans", tape)
-        settings = _with_tape(tape, economy, changes)
-        inputs.notes.append(tape_note(tape, settings))
+    if system or "loans" in files:
+        base = economy.changed(STEADY | system.ccyb_settings(economy)) if system else economy
+        borrowers = pool_borrowers(base.changed(_about(changes, "firms.")))
+        tape = (
+            system.tape(tiers, borrowers)
+            if system
+            else read_tape(files["loans"], files.get("capital"), hints, False, tiers, borrowers)
+        )
+        sampled = borrowers and tape.loans["pooled"].any()
+        used = _about(changes, "firms.count", "firms.sampling") if sampled else {}
+        changes = {key: value for key, value in changes.items() if key not in used}
+        settings = _with_tape(tape, base, changes)
+        if system:
+            settings = settings.changed(system.own_buffer(settings) | changes)
+            inputs.model["loans"], inputs.sources["system"] = tape, tape.source
+        else:
+            inputs.add("loans", tape)
+            inputs.notes.append(tape_note(tape, settings))
+        usual = economy.flat()
+        moved = [k for k, v in settings.flat().items() if k not in changes and v != usual.get(k)]
+        inputs.decided = dict.fromkeys(moved) | used
     elif "capital" in files:
         raise InputError("--capital gives the capital of the banks in a loan tape. Add --loans.")
     else:

@@ -4,9 +4,11 @@ Each rule and mechanism lists its settings. A setting has no effect if no run ha
 that list it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any
+
+import pandas as pd
 
 from ...abm.settings import MECHANISMS, Settings
 from ...data.parsing.hints import Hints, flag
@@ -54,6 +56,31 @@ def no_effect_notes(
         for key in _unread(stage.settings, read[stage])
     ]
     return list(dict.fromkeys(notes))
+
+
+def capital_notes(
+    regimes: Sequence[Regime],
+    s: Settings,
+    keys: Collection[str],
+    classes: Collection[str],
+    capital: pd.DataFrame | None,
+) -> list[str]:
+    """Notes on a sectoral buffer with no loans, and on what a file of tiered `capital` lacks."""
+    sectors = [s.changed(r.settings).syrb.exposure_class for r in regimes if "+syrb" in r.spec]
+    notes = [
+        f"+syrb has no effect, since there are no {name} loans. Set syrb.exposure_class."
+        for name in sorted({*sectors} - {*classes})
+    ]
+    if capital is not None:
+        given = {name.removesuffix("_ratio") for name in capital}
+        taken = [
+            f"tiers.{name} is {s.of_tiers(name).mean():.2%}"
+            for name in ("pillar2", "guidance", "systemic")
+            if name not in given and f"tiers.{name}" not in keys
+        ]
+        taken += [f"{name} is 0" for name in ("additional_tier1", "tier2") if name not in given]
+        notes += [f"For want of a column in the capital file, {', '.join(taken)}."] * bool(taken)
+    return notes
 
 
 def is_among(key: str, names: Iterable[str]) -> bool:

@@ -67,6 +67,7 @@ def run_outcomes(
         "credit_against_trend": _mean(credit_against_trend),
         "gdp_effect": _mean(column["credit_effect"]),
         "allowance_held": _mean(allowance),
+        **({"loss_scale": np.full(len(downturn), scale)} if scale != 1 else {}),
         **{state: _mean(quarters) for state, quarters in states.items()},
         **{
             f"{state}_{name}": _mean(quarters * series)

@@ -9,12 +9,12 @@ from typer.testing import CliRunner
 import creditcycle as cc
 from creditcycle.abm.firms.own_book import sort_loans
 from creditcycle.abm.settings import Settings
-from creditcycle.api.system import describe, selected_system
 from creditcycle.cli.app import app
 from creditcycle.data.loans.bank_capital import parse_capital
 from creditcycle.data.loans.systems import SHIPPED
 from creditcycle.data.loans.tape import read_tape
 from creditcycle.data.parsing.tables import read_grid
+from creditcycle.runs.plan.system import describe, selected_system
 
 # Read from the EBA's file by a separate script: banks, € billion, the shares of the top three and
 # of IRB, and the weights of all loans, IRB corporates and IRB mortgages.

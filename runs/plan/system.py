@@ -1,6 +1,7 @@
 """A real country's banks, as a tape of pools and a capital file."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,19 +10,22 @@ import numpy as np
 import pandas as pd
 from scipy.optimize.elementwise import find_root
 
-from ..core.arrays import Array
-from ..core.commands import command_line
-from ..core.errors import InputError
-from ..data.exports import write_csv
-from ..data.loans.systems import SHIPPED, home_capital, national_figures, read_home_loans
-from ..data.macro.series import Select, texts
-from ..data.parsing.grid import Source
-from ..data.parsing.hints import NO_HINTS, Hints
-from ..data.parsing.tables import Table, read_grid
-from ..policies.book import Details
-from ..policies.capital.irb import irb_risk_weight
-from ..policies.capital.sme_factor import sme_factor
-from ..policies.capital.supervisory_lgd import lgd_floor
+from ...abm.economy.economies import read_economy
+from ...abm.settings import Settings
+from ...core.arrays import Array
+from ...core.commands import command_line
+from ...core.errors import InputError
+from ...data.exports import write_csv
+from ...data.loans.systems import SHIPPED, home_capital, is_file, national_figures, read_home_loans
+from ...data.loans.tape import Tape, read_tape
+from ...data.macro.series import Select, texts
+from ...data.parsing.grid import Grid, Source
+from ...data.parsing.hints import NO_HINTS, Hints
+from ...data.parsing.tables import Table, read_grid
+from ...policies.book import Details
+from ...policies.capital.irb import irb_risk_weight
+from ...policies.capital.sme_factor import sme_factor
+from ...policies.capital.supervisory_lgd import lgd_floor
 
 # What the EBA's file does not say. `least_pd` is Basel III's floor, and the rest is judgement.
 # Turnover and a borrower's mean debt are in € million.
@@ -39,6 +43,9 @@ _ASSUMED = pd.DataFrame.from_dict(
 )
 _MOST_PD = 0.10  # no large pool of performing loans defaults more often in the long run
 _SME_THRESHOLD = 2.5
+_RETURN_ON_EQUITY = 0.10  # before tax, in a stress test's baseline
+STEADY = {"losses.steady": True, "firms.sampling": "credit"}  # a system then stays itself
+_WITH_SERIES = "gdp", "defaults", "scenario", "baseline"
 _TAPE = [
     "bank", "class", "approach", "exposure", "rwa", "pd", "lgd", "turnover", "obligors",
     "bad_loan_share",
@@ -57,6 +64,68 @@ class System:
     reported: dict[str, float] = field(repr=False)
     assumptions: tuple[str, ...] = field(repr=False)
     source: Source = field(repr=False)
+
+    def record(self) -> dict[str, Any]:
+        """What a results folder keeps."""
+        return {n: getattr(self, n) for n in ("country", "date", "ccyb", "reported", "assumptions")}
+
+    def ccyb_settings(self, s: Settings) -> dict[str, Any]:
+        """The settings that start `+ccyb` at the rate in force."""
+        return {"ccyb.neutral": self.ccyb, "ccyb.maximum": max(s.ccyb.maximum, self.ccyb)}
+
+    def own_buffer(self, s: Settings) -> dict[str, Any]:
+        """banks.buffer = max(national distance to the MDA trigger − Pillar 2 guidance, 0)"""
+        spare = self.reported["mda_distance"] - float(np.mean(s.tiers.guidance))
+        return {"banks.buffer": round(max(spare, 0.0), 6)}
+
+    def tape(self, tiers: Collection[bool], borrowers: int | None) -> Tape:
+        """The start of a simulation. Banks without tiers have no other RWA, so get a ratio."""
+        tape = read_tape(self.loans, self.capital, tiers=(True,), borrowers=borrowers)
+        total = _total_capital(self.capital).set_index("bank").loc[tape.banks]
+        if "capital" in total and "rwa" in total:
+            total["capital_ratio"] = total["capital"] / total.pop("rwa")
+        total.attrs["counts_tier2"] = True
+        total = total.filter(like="capital") if False in tiers else None  # type: ignore[assignment]
+        return replace(tape, capital=total, source=self.source_of(tape.source), notes=())
+
+    def for_stress(self, tiers: bool, with_income: bool) -> "System":
+        """The system with a row for each pool's defaulted loans, and an income for each bank.
+
+        income = expected losses + return on equity · CET1
+        """
+        pools, capital = self.loans.drop(columns="bad_loan_share"), self.capital
+        good, bad = (
+            pools.assign(exposure=pools["exposure"] * share, rwa=pools["rwa"] * share)
+            for share in (1 - self.loans["bad_loan_share"], self.loans["bad_loan_share"])
+        )
+        bad = bad.assign(pd=1.0, provisions=bad["lgd"] * bad["exposure"])
+        said = ["Loans in default are provided for at their LGD, stay so, and lose no more."]
+        if with_income and "cet1" in capital and "income" not in capital:
+            losses = good.eval("exposure * pd * lgd").groupby(good["bank"]).sum()
+            income = capital["bank"].map(losses) + _RETURN_ON_EQUITY * capital["cet1"]
+            capital = capital.assign(income=income)
+            said.append(
+                "Income before provisions is assumed to cover baseline losses and a return of "
+                f"{_RETURN_ON_EQUITY:.0%} on CET1, and does not fall in the scenario."
+            )
+        return replace(
+            self,
+            loans=pd.concat([good.assign(provisions=0.0), bad]).query("exposure > 0"),
+            capital=capital if tiers else _total_capital(capital),
+            assumptions=(*self.assumptions, *said),
+        )
+
+    def source_of(self, tables: Source) -> Source:
+        """Its origin, with the digest of its tables, which a user may have edited."""
+        return replace(self.source, sha256=tables.sha256)
+
+
+def _total_capital(capital: pd.DataFrame) -> pd.DataFrame:
+    """A capital file for regimes that have one kind of capital."""
+    form = "_ratio" * any(name in capital for name in ("capital_ratio", "cet1_ratio"))
+    parts = [name + form for name in ("capital", "cet1", "additional_tier1", "tier2")]
+    total = {"capital" + form: capital.filter(parts).sum(axis=1)}
+    return capital.filter(["bank", "rwa", "income"]).assign(**total)
 
 
 def read_system(
@@ -104,18 +173,22 @@ def read_system(
     >>> print(len(spain.capital), spain.date, f"{spain.reported['risk_weight']:.0%}")
     10 2025-06 43%
     """
-    if isinstance(source, System):
-        return source
     told = Hints.of(hints)
+    grid = None if capital is None else read_grid(capital, told, "capital")
+    if isinstance(source, System):
+        if not grid:
+            return source
+        national = national_figures(source.country)[0]
+        banks, notes = home_capital(source.loans, source.country, national, grid)
+        said = *source.assumptions, f"Capital comes from {grid.source.name} instead.", *notes
+        return replace(source, capital=banks, assumptions=said, source=_with(source.source, grid))
     home = read_home_loans(source, country, None if date is None else str(date), told)
     pools, of_pds = _with_pds(home.pools)
     national, of_country = national_figures(home.country)
-    grid = None if capital is None else read_grid(capital, told, "capital")
     banks, of_capital = home_capital(pools, home.country, national, grid)
     origin = home.source
     if grid:
-        content = (origin.sha256 + grid.source.sha256).encode()
-        origin = Source.of(origin.name, content, *origin.arguments, "--capital", grid.source.name)
+        origin = _with(origin, grid)
         of_country[0] = f"Capital comes from {grid.source.name}."
     sample = (
         f"The loans are those to firms and households at home in {home.date}, at the banks that "
@@ -131,6 +204,30 @@ def read_system(
     return System(
         loans, banks, home.country, home.date, float(national["ccyb"]), reported, said, origin
     )
+
+
+def _with(origin: Source, capital: Grid) -> Source:
+    content = (origin.sha256 + capital.source.sha256).encode()
+    arguments = *origin.arguments, "--capital", *capital.source.arguments
+    return Source.of(origin.name, content, *arguments)
+
+
+def take_system(
+    files: Mapping[str, Any], select: Select, hints: Hints
+) -> tuple[System | None, Select]:
+    """The system among a command's files, if any, and the `select` texts left for the others.
+
+    The EBA's file takes every text that does not start with another file's name, as 'gdp:IE' does.
+    """
+    if (source := files.get("system")) is None:
+        return None, select
+    if files.get("loans") is not None:
+        raise InputError("--system and --loans both give the banks' loans. Keep one of the two.")
+    others = tuple(f"{name}:" for name in _WITH_SERIES if files.get(name) is not None)
+    takes = not others or (not isinstance(source, System) and is_file(source))
+    own = [text for text in texts(select) if takes and not text.startswith(others)]
+    rest = [text for text in texts(select) if text not in own]
+    return selected_system(source, own, files.get("capital"), hints), rest
 
 
 def selected_system(
@@ -171,10 +268,12 @@ def describe(system: System, out: Path | None = None) -> list[str]:
             raise InputError(f"{file} exists, and may hold your edits. Choose another --out.")
         for file, table in files.items():
             write_csv(table, file)
-        flags = command_line(
-            ["--loans", str(out / "loans.csv"), "--capital", str(out / "capital.csv")]
-        )
-        lines.append(f"Wrote its two tables. Use them with {flags}")
+        s = read_economy("estimated").settings
+        words = ["--loans", out / "loans.csv", "--capital", out / "capital.csv"]
+        words += ["--economy", "estimated"]
+        for key, value in (STEADY | system.ccyb_settings(s) | system.own_buffer(s)).items():
+            words += ["--set", f"{key}={value}".lower()] * (value != s.flat()[key])
+        lines.append(f"Wrote its two tables. Simulate them with {command_line(words)}")
     return lines
 
 
