@@ -12,7 +12,7 @@ from ...runs.execute.progress import Tally
 from ..evidence.experiments import published
 from ..measures.estimates import limits
 from ..moments.annual_growth import years_of_panel
-from ..moments.definitions import AFTERMATH, moments_of
+from ..moments.definitions import moments_of
 from ..moments.targets import Targets, country_years, scored
 from .emulator import Emulator
 from .parameters import ANCHORS, DERIVED, JUDGEMENT, PARAMETERS, changes_at
@@ -22,7 +22,6 @@ from .simulator import Simulator
 FIT_SEED = 1970
 FRESH_PATHS = 50_000  # paths from this number on play no part in any fit
 IDENTIFIED_BELOW = 0.5  # prior weight
-_AFTERMATH_WEIGHT = 1.4  # in the search, since what capital is worth rests on these moments
 _LEAST_FOR_HALVES = 12  # countries
 _DIFFERENCE = 0.5  # of the usual spread: how far a country is expected to be from the 18
 
@@ -77,10 +76,7 @@ def fit_economy(
 
     prior = prior_for(targets)
     moments = moments_to_match(targets.facts)
-    weights = np.where(moments.index.isin(AFTERMATH), _AFTERMATH_WEIGHT, 1.0)
-    search = Search(
-        simulator, moments.assign(error=moments["error"] / weights), prior, paths, on_round
-    )
+    search = Search(simulator, moments, prior, paths, on_round)
     fresh = range(FRESH_PATHS, FRESH_PATHS + max(paths // 3, 4))
     tally.expect(most := search.most_paths(rounds) + 3 * len(fresh))
     tally.say(f"Estimating on up to {most:,} paths. If stopped, run it again to go on.")
