@@ -237,6 +237,11 @@ def _own_figures(table: Columns, unit: str, used: bool) -> pd.DataFrame:
         figures["rwa"] = table.in_unit_of("rwa", unit) * table.amounts("rwa")
         table.refuse("rwa", figures["rwa"] == 0, "is zero. Give its total, or leave it empty.")
     if "income" in table and used:
+        if Heading(heading := table.heading("income")).period_is_unclear:
+            raise InputError(
+                f"{table.grid.name}: what period does '{heading}' cover? Say so in the heading, "
+                "as in 'Income (quarterly)', 'Income (9 months)' or 'Income (annual)'."
+            )
         factor = table.in_unit_of("income", unit) * table.per_year("income")
         figures["income"] = factor * table.values("income")
     for name in filter(table.__contains__, _OWN_FIGURES):

@@ -170,8 +170,11 @@ def _labelled_block(grid: Grid, cells: pd.DataFrame) -> tuple[pd.DataFrame, list
     body = cells[
         (numeric.sum(axis=1) >= 2) & (numeric | which(is_missing, cells)).mean(axis=1).gt(0.5)
     ]
-    if len(body) > 1 and _counts_up(body.iloc[0][numeric.loc[body.index[0]]]):
-        body = body.iloc[1:]  # grades named 1, 2, 3, or pandas' column numbers
+    grades = body.iloc[1:, 0]  # if they are numbers, and the first row has them too
+    numbered = len(grades) > 1 and grades.is_unique and grades.str.fullmatch(r"[1-9]\d?").all()
+    numbered = numbered and set(grades) <= set(body.iloc[0, 1:])
+    if numbered or (len(body) > 1 and _counts_up(body.iloc[0][numeric.loc[body.index[0]]])):
+        body = body.iloc[1:]  # grades named by number, or pandas' column numbers
     if body.empty:
         raise InputError(f"{grid.name} holds no matrix of numbers.")
     above = cells.loc[: body.index[0] - 1]
@@ -181,7 +184,7 @@ def _labelled_block(grid: Grid, cells: pd.DataFrame) -> tuple[pd.DataFrame, list
     wordy = [
         c for c in body if not numeric.loc[body.index, c].any() and not is_missing(body[c]).all()
     ]
-    wordy = list(body.columns[:1]) + wordy if _counts_up(body.iloc[:, 0]) else wordy
+    wordy = list(body.columns[:1]) + wordy if numbered or _counts_up(body.iloc[:, 0]) else wordy
     labels = next((list(body[c]) for c in wordy if body[c].is_unique), [])  # the rest are remarks
     block = body.drop(columns=wordy)
     headings = above.iloc[-1][block.columns] if len(above) else pd.Series([""])

@@ -71,6 +71,9 @@ def parse_loans(tape: Columns) -> pd.DataFrame:
     loans = pd.DataFrame({"exposure": tape.amounts("exposure", required=True)})
     for name in filter(tape.__contains__, ("pd", "lgd", "loss_rate", "ccf")):
         loans[name] = _loss_rates(tape) if name == "loss_rate" else tape.rates(name, name != "pd")
+    if "pd" in tape and (times := Heading(tape.heading("pd")).per_year) != 1:
+        tape.grid.note(f"'{tape.heading('pd')}' is compounded to give a year's PD.")
+        loans["pd"] = 1 - (1 - loans["pd"]) ** times
     _fill_lgds(tape, loans)
     for name in filter(tape.__contains__, ("undrawn", "collateral", "provisions")):
         loans[name] = tape.in_unit_of(name, tape.heading("exposure")) * tape.amounts(name)
@@ -183,7 +186,7 @@ def _fill_lgds(tape: Columns, loans: pd.DataFrame) -> None:
         if lgd.isna().any():
             tape.grid.note(
                 f"by '{heading}', {junior.sum():,} loans with no LGD are subordinated, and get "
-                f"{_SUBORDINATED_LGD}."
+                f"{_SUBORDINATED_LGD}. The foundation approach still takes them as senior."
             )
         lgd = lgd.mask(junior, _SUBORDINATED_LGD)
     if lgd.notna().any():

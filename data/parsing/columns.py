@@ -52,6 +52,8 @@ class Columns:
         heading, cells = self.heading(name), self.text(name)
         shares = ~is_missing(cells) if Heading(heading).percent else cells.str.endswith("%")
         self.refuse(name, shares, "is a share, and not an amount.")
+        if len({Heading(heading).currency, Heading(other).currency} - {None}) > 1:
+            self.grid.note(f"'{heading}' and '{other}' are in two currencies, taken as one.")
         if (ratio := unit_ratio(heading, other)) != 1:
             self.grid.note(f"'{heading}' is turned into the unit of '{other}'.")
         return ratio

@@ -28,7 +28,7 @@ _PERIODS = {
     "h[12]|half year(ly)?|semi ?annual": 2,
     r"annual\w*|yearly|per (year|annum)|p a|(years?|quarters?|months?) (average|mean)": 1,
     _COUNTED: None,
-    "quarter(ly)?|qtr": 4,
+    "quarter(ly)?|qtr|p q": 4,
     "month(ly)?": 12,
 }
 _NO_SUBJECT = "|".join(
@@ -90,9 +90,25 @@ class Heading:
         """How often the period that a flow covers goes into a year: 4/9. It is 1 if not stated."""
         if times := self._first(_PERIODS):
             return times
+        years = re.search(r"\b(\d{4}) ?[-–] ?(\d{4})\b", self.text)
+        if years and says(self.text, "cumulative|total|sum"):
+            return 1 / (abs(int(years[2]) - int(years[1])) + 1)
         if not (span := re.search(rf"\b{_COUNTED}\b", words(self.text))):
             return 1
         return {"m": 12, "q": 4, "y": 1}[span[2][0]] / int(_NUMERALS.get(span[1], span[1]))
+
+    @property
+    def period_is_unclear(self) -> bool:
+        """Whether a flow could be a quarter's, a year's or a sum so far, as in 'Q3 2025'."""
+        stated = self.per_year != 1 or self._first(_PERIODS)
+        return not stated and says(self.text, r"(\d{4})?q[1-4]|ytd|year to date|cumulative")
+
+    @property
+    def currency(self) -> str | None:
+        found = (
+            re.search(_MONEY, self.text, re.I) if says(self.text, rf"[kmt]?{_MONEY}\w?n?") else None
+        )
+        return found and CURRENCIES.get(found[0], found[0][:3].upper())
 
     def _first(self, table: Mapping[str, float | None]) -> float | None:
         return next((value for pattern, value in table.items() if says(self.text, pattern)), None)
