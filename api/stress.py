@@ -159,9 +159,7 @@ def stress(
     if len(experiment.regimes) > len(variants) or experiment.settings.run.quarters:
         raise InputError("A stress test ends with its scenario, and takes no policy events.")
 
-    books = read_books(
-        loans, capital, read, experiment.settings.changed(rule.settings), rule.has_tiers
-    )
+    books = read_books(loans, capital, read, experiment.settings.changed(rule.settings), rule)
     shared, notes = _sized(experiment, len(books.capital))
     stated = stated_settings(books.capital)
     shared = shared.changed({key: value for key, value in stated.items() if key not in changes})

@@ -16,7 +16,9 @@ from ...data.loans.roles import find_loans
 from ...data.parsing.columns import Columns
 from ...data.parsing.grid import Source
 from ...data.parsing.hints import Hints
+from ...data.parsing.numbers import is_missing
 from ...data.parsing.tables import Table, read_grid
+from ...data.parsing.words import natural_order
 from ...policies.capital.standardised import Standardised
 from ...policies.capital.tape import (
     WITHOUT_PD,
@@ -27,6 +29,7 @@ from ...policies.capital.tape import (
     owed_at_default,
     risk_inputs,
 )
+from ...policies.regimes import Regime
 from ...policies.rules import CapitalRule, OutputFloor, Rule
 from ..firms.migration import annual_pds
 from ..firms.own_book import usual_term
@@ -105,7 +108,7 @@ class Books:
 
 
 def read_books(
-    loans: Table, capital: Table, hints: Hints, settings: Settings, tiers: bool = False
+    loans: Table, capital: Table, hints: Hints, settings: Settings, regime: Regime
 ) -> Books:
     """Read a tape of loans or pools, and the capital of its banks."""
     tape = find_loans(grid := read_grid(loans, hints, "loans"))
@@ -142,13 +145,16 @@ def read_books(
     book["own_ltv"] = _has_own_ltv(tape, book, settings.stress.rows)
     performing = book[~in_default & (book["size"] > 0)]
     sizes = book.groupby("bank", sort=False)["size"].sum()
+    lists = [value for _, value in settings.tiers if isinstance(value, tuple)]
+    if max(map(len, [regime.kind_names(), *lists])) > 1:  # banks take these in turn
+        sizes = sizes[sorted(sizes.index, key=natural_order)]
     if lacking := list(sizes.index.difference(performing["bank"].unique())):
         raise InputError(
             f"{grid.name}: bank '{lacking[0]}' has no performing loan. Leave it out of both files."
         )
     second = read_grid(capital, hints, "capital")
     figures = parse_capital(
-        second, sizes, own_figures=True, unit=tape.heading("exposure"), tiers=tiers
+        second, sizes, own_figures=True, unit=tape.heading("exposure"), tiers=regime.has_tiers
     )
     arguments = *grid.source.arguments, "--capital", second.source.name
     both = (grid.source.sha256 + second.source.sha256).encode()
@@ -167,9 +173,9 @@ def _has_own_ltv(tape: Columns, loans: pd.DataFrame, rows: str) -> pd.Series:
     """Whether each row's ltv is one loan's, by its `obligors`, a borrower's id, or `rows`."""
     obligors = loans.reindex(columns=["obligors"])["obligors"]
     secured = loans["ltv"].notna() & loans["class"].isin(["mortgage", "commercial_property"])
-    named = "borrower" in tape
-    own = secured & (obligors.fillna(1 if named or rows == "loans" else np.inf) == 1)
-    if count := (secured & obligors.isna() & (not named)).sum():
+    named = ~is_missing(tape.text("borrower")) if "borrower" in tape else obligors < 0
+    own = secured & (obligors == 1).where(obligors.notna(), named | (rows == "loans"))
+    if count := (secured & obligors.isna() & ~named).sum():
         other = "loans" if rows == "pools" else "pools"
         tape.grid.note(
             f"{count:,} rows with an ltv are taken as {rows}, since no `obligors` are given. If "

@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from ...core.arrays import Array, Numbers
 from ...core.errors import InputError
-from ..book import Book, Loans, cached_by_segments
+from ..book import NO_DETAILS, Book, Loans, cached_by_segments
 from ..rules import CapitalRule
 from .one_factor import conditional_threshold
 from .standardised import Standardised, standardised_conversion
@@ -262,7 +262,10 @@ class InternalRatings(CapitalRule):
         and is deducted.
         """
         treatment = _treatment(book, self.basel, self.foundation)
-        loss = book.mean_of_bad_loans(treatment.lgd(book)) * book.non_performing
+        lgd = treatment.lgd(book)
+        if book.details is not NO_DETAILS:  # Basel's own LGD allows for cash already
+            lgd = lgd * np.maximum(1 - book.details.cash_cover * ~treatment.on_foundation, 0)
+        loss = book.mean_of_bad_loans(lgd) * book.non_performing
         rwa = _defaulted_weight(loss, book.specific_provisions)
         if book.standardised is None and not treatment.any_foundation:
             return rwa, 0.0

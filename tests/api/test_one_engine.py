@@ -177,3 +177,25 @@ def test_a_stress_test_starts_from_the_calculators_rwa_with_any_columns(rows, re
     loans = loans.assign(collateral=amount / 1000, collateral_type="financial")
     priced = cc.capital(loans, regime).totals.iloc[0]
     assert bank(regime, loans)["rwa_start"] == approx(priced.get("floored_rwa", priced["rwa"]))
+
+
+def test_banks_take_mixed_regimes_by_name_in_any_order_of_rows():
+    loans = pd.DataFrame({"bank": ["A", "B"], "exposure": 100, "pd": 0.001})
+    capital = loans[["bank"]].assign(capital=20)
+    one, other = (stress("basel1/basel2-irb", rows, capital) for rows in (loans, loans[::-1]))
+    pd.testing.assert_frame_equal(one.answers["stress"], other.answers["stress"])
+    assert one.answers["stress"].set_index("bank").at["A", "rwa_start"] == 100
+
+
+def test_a_defaulted_loan_that_cash_covers_needs_no_capital():
+    loans = tape(exposure=[100], pd=0.02, lgd=0.4, collateral=200, collateral_type="financial")
+    tested = bank("basel2-irb", loans)
+    assert tested["rwa_end_baseline"] == approx(tested["rwa_start"])
+
+
+def test_one_rows_borrower_says_nothing_of_the_others():
+    loans = tape(exposure=[1000, 1e-6], pd=0.01, lgd=0.15, ltv=0.8, **{"class": "mortgage"})
+    plain, named = (
+        bank("basel3", loans.assign(**more), AMPLE, BUST) for more in ({}, {"borrower": ["", "X"]})
+    )
+    assert named["losses_fixed"] == approx(plain["losses_fixed"])
