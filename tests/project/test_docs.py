@@ -16,6 +16,7 @@ from creditcycle.analysis.estimation.parameters import PARAMETERS
 from creditcycle.analysis.reporting import report
 from creditcycle.analysis.studies import indices, ranges
 from creditcycle.api import explain
+from creditcycle.api.machinery import precision
 from creditcycle.cli.app import TASKS
 from creditcycle.core.files import write_bytes
 from creditcycle.runs.execute import execution as execute
@@ -63,11 +64,8 @@ def shrunk(cli, monkeypatch):
         return changes | {"run.paths": 1, "run.robust_paths": 1, "run.quarters": quarters}
 
     def read_inputs(files, *rest):
-        sizes = (
-            {}
-            if files["loans"] is not None
-            else {"firms.count": 100, "banks.count": 2, "run.warmup": 0}
-        )
+        own_banks = files["loans"] is not None or files["system"] is not None
+        sizes = {} if own_banks else {"firms.count": 100, "banks.count": 2, "run.warmup": 0}
         inputs, settings = read(files, *rest)
         return inputs, settings.changed(sizes | {"history.settle": 0})
 
@@ -75,6 +73,7 @@ def shrunk(cli, monkeypatch):
     monkeypatch.setattr(experiment, "_merge", smaller)
     monkeypatch.setattr(experiment, "read_inputs", read_inputs)
     monkeypatch.setattr(execute, "process_count", lambda jobs: 1)
+    monkeypatch.setattr(precision, "MAX_PATHS", 2)
     monkeypatch.setattr(report, "pictures", lambda *_: [])
     monkeypatch.setattr(ranges, "JUDGEMENT", {"banks.buffer": (0.02, 0.06)})
     monkeypatch.setattr(explain, "acting_channels", lambda _: ["demand", "losses"])
