@@ -1,6 +1,6 @@
 """Print columns.md from the declarations of the recorded series."""
 
-from creditcycle.abm.series import OF_BANKS, OF_THE_ECONOMY
+from creditcycle.abm.series import OF_BANKS, OF_THE_ECONOMY, OF_TIERS
 from creditcycle.runs.simulate.solved import SHOCK_SERIES
 from creditcycle.runs.simulate.twin import TWIN_SERIES
 
@@ -19,7 +19,8 @@ def table(declared, of_banks=False):
 
 print(f"""# Columns of the results
 
-This page defines the series in `results.system` and `results.banks`. `make docs` writes it.
+This page defines the series in `results.system`, `results.banks` and `results.classes`.
+`make docs` writes it.
 
 Rates are fractions. Amounts are in mean starting loans, or in the unit of a tape or of a country's
 credit. A ratio with nothing to divide by, as at a bank with no loans, is 0.
@@ -39,6 +40,16 @@ These are in `system` alone.
 These are in `banks`, as each bank stands at the end of the quarter, and added up in `system`.
 
 {table(OF_BANKS, of_banks=True)}
+
+A regime with tiers of capital adds these.
+
+{table(OF_TIERS, of_banks=True)}
+
+## Classes of loan
+
+A run from a tape or a system has `classes`, with the key `class`. Its `credit` is all banks'
+performing loans, `rwa` their risk-weighted assets before any output floor, `pd` their mean long-run
+PD, and `losses` the quarter's.
 
 ## The shocks of a counterfactual
 

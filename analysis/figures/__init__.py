@@ -7,6 +7,7 @@
 from .booms import boom_and_bust
 from .borrowers import cut_off, network
 from .canvas import data, save
+from .capital import capital_stack, class_credit, mda_distance_path
 from .comparison import calm_and_crisis, trade_off, volatility, volatility_change
 from .distributions import banks_over_time, fan, requirement_against_growth
 from .paths import credit_growth_path, credit_path, event_response, rationing_path, requirement_path

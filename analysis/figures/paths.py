@@ -60,6 +60,7 @@ def event_response(results: Tables, ax: Axes | None = None) -> Axes:
 
 def through_time(results: Tables, ax: Axes | None, values: pd.Series, title: str, y: str) -> Axes:
     system = results.system.assign(value=values, year=years(results.system))
+    system = system.loc[values.index]
     replay = "date" in system
     if replay:
         title += f": replay of {history_name(results)}"

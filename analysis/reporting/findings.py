@@ -94,6 +94,11 @@ def describe(results: Tables) -> str:
     fixed = [kind for kind in ("firms", "banks") if f"{kind}.count" not in results.varied]
     economy = f"economy {results.economy['name']}"
     sizes = [f"{s[f'{kind}.count']:,} {kind}" for kind in fixed]
+    if system := results.manifest.get("system"):
+        sizes = [
+            f"{s['firms.count']:,} borrowers",
+            f"{s['banks.count']} banks of {system['country']}",
+        ]
     return f"{runs} of {span}; " + ", ".join([*sizes, f"seed {s['run.seed']}", economy])
 
 

@@ -14,7 +14,7 @@ from ... import __version__
 from ...core.files import FilePath, write_text
 from .pictures import Wanted, draw_all
 
-_MARKED = {"Fails", "Falls short", "MISS"}  # a row with such a cell stands out
+_MARKED = {"Fails", "Falls short", "Below the MDA", "MISS"}  # a row with such a cell stands out
 
 
 class Table(NamedTuple):

@@ -11,9 +11,11 @@ import pandas as pd
 from ...core.files import FilePath
 from ...data.exports import save_table
 from ...policies.catalogue import in_words
+from ...runs.simulate.crises import CALM_LOSS, SEVERE_LOSS
 from ...runs.store.tables import Tables
 from .. import figures
 from ..measures.definitions import CALM_AND_CRISIS, COSTS_AND_GAINS
+from ..measures.system import loss_scale
 from .assumptions import assumptions, glossary, regime_codes, reproduction
 from .findings import describe, findings
 from .page import Section, Table, write_page
@@ -21,10 +23,11 @@ from .pictures import Wanted, pictures
 from .readouts.robustness import robust_tables
 from .scorecard import change_card, scorecard
 from .studies import Figure, StudyRecord, study_of
+from .system import capital_section, system_sections
 
 _TERMS = (
     "Credit volatility is the standard deviation of annual credit growth. A crisis "
-    "starts when a year's losses pass 2.4% of loans. Amplification and output lost are measured "
+    "starts when a year's losses pass {severe}. Amplification and output lost are measured "
     "against a twin economy whose banks have unlimited capital. A downturn is a bad quarter for "
     "borrowers, and is the same quarter under every regime. A bank is in breach when its capital "
     "is below the minimum. A bank that fails is recapitalised, and further rescues count as the "
@@ -56,7 +59,7 @@ def write_report(
     drawings = folder and folder / "figures"
     results, replay = results.remembering(), replay and replay.remembering()
     study = study_of(results)
-    sections = _findings(study, results, drawings)
+    sections = system_sections(results) + _findings(study, results, drawings)
     if replay:
         sections.append(
             Section(
@@ -74,7 +77,7 @@ def write_report(
                 folded=True,
             )
         )
-    terms = [study.terms or _TERMS]
+    terms = [study.terms or _TERMS.format(severe=_severe(results))]
     sections += [
         Section("The rules and the terms", terms, tables=[glossary(results)], folded=True),
         assumptions(results),
@@ -86,6 +89,12 @@ def write_report(
     sections = [*map(_spelt_out, sections), reproduction(results)]
     title = in_words(study.question(results))
     return write_page(file, title, study.subtitle(results), sections, jobs)
+
+
+def _severe(results: Tables) -> str:
+    scale = loss_scale(results)
+    own = ", a level that is set in proportion to this book's mean loss" * (scale != 1)
+    return f"{100 * SEVERE_LOSS * scale:.2g}% of loans{own}"
 
 
 def _spelt_out(section: Section) -> Section:
@@ -166,6 +175,7 @@ def _side_by_side(results: Tables, folder: Path | None, first: list[Wanted]) -> 
     return [
         *_calm_and_crisis(results, folder),
         Section("How the rules differ", pictures=first + pictures(results, in_view, folder)),
+        capital_section(results, folder),
         Section("Equal capital, and the range over economies", tables=ranges, folded=True),
         Section("Findings and scorecards", [_UNITS], findings(results), cards, folded=True),
         *(
@@ -181,8 +191,9 @@ def _calm_and_crisis(results: Tables, folder: Path | None) -> list[Section]:
     card = change_card(results, CALM_AND_CRISIS).reset_index()
     calm, crisis = results.runs[["calm", "crisis"]].mean()
     text = (
-        "A calm year has losses under 1% of loans, and no crisis in the five years before. A "
-        "crisis is a year with losses above 2.4%, and the year after. Here "
+        f"A crisis is a year with losses above {_severe(results)}, and the year after. A calm year "
+        f"has losses under {100 * CALM_LOSS * loss_scale(results):.2g}%, and no crisis in the five "
+        "years before. Here "
         f"{calm:.0%} of years are calm, and {crisis:.0%} are in a crisis."
     )
     table = Table(_UNITS, card, name="calm_and_crisis")

@@ -18,6 +18,7 @@ from .readouts.answers import Readout
 from .readouts.counterfactual import track_record
 from .readouts.stress import (
     STRESS_TERMS,
+    has_tiers,
     is_simulated,
     stress_closing,
     stress_subtitle,
@@ -185,7 +186,11 @@ STUDIES = {
         question=lambda results: "What does this scenario do to these banks, and to their lending?",
         readout=readouts.stress,
         figures=lambda results: _figures(
-            "ratio_split", "lowest_ratios", "class_losses", "capital_paths"
+            *["capital_stack"] * has_tiers(results),
+            "ratio_split",
+            "lowest_ratios",
+            "class_losses",
+            "capital_paths",
         ),
         subtitle=stress_subtitle,
         closing=stress_closing,

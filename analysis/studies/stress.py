@@ -47,6 +47,7 @@ def answers(test: StressTest) -> dict[str, pd.DataFrame]:
     idle = Projection(test, 1.0, False, income=test.yearly_income().clip(upper=0))
     labelled = {_VARIANTS[suffix]: run for suffix, run in variants.items()}
     splits = {label: split_table(labelled[label], start) for label in ("reacting", "fixed")}
+    without = outcomes(quarters(idle), start).filter(["shortfall", "cet1_ratio_lowest"])
     margins = {f"{name}{suffix}_margin": 0.0 for suffix in runs for name in _WITH_MARGINS}
     return {
         "stress": table.assign(
@@ -55,6 +56,7 @@ def answers(test: StressTest) -> dict[str, pd.DataFrame]:
             capital_ratio_lowest_no_income=lowest(idle),
             failed=runs[""].sector.closed,
             **margins,
+            **(without.add_suffix("_no_income") if "cet1_ratio" in start else {}),
         ),
         "classes": class_table(runs),
         "split": pd.concat(splits, names=["variant", None]).reset_index("variant"),

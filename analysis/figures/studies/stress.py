@@ -1,5 +1,6 @@
 """Banks in a stress test."""
 
+import pandas as pd
 from matplotlib.axes import Axes
 
 from ....runs.store.tables import Tables
@@ -17,7 +18,12 @@ def lowest_ratios(results: Tables, ax: Axes | None = None) -> Axes:
     Of more than 60 banks, it shows those that fall lowest.
     """
     table = answer_of(results, "stress").sort_values("capital_ratio_lowest_fixed").head(60)
-    ax = start(ax, table, "How far each bank's capital falls", "Capital, % of risk-weighted assets")
+    ax = start(
+        ax,
+        table,
+        "How far each bank's capital falls",
+        f"{_capital(table).capitalize()}, % of risk-weighted assets",
+    )
     rows = range(len(table))
     ends = 100 * table["capital_ratio_lowest_fixed"], 100 * table["capital_ratio_start"]
     ax.hlines(rows, *ends, color="#CCCCCC", linewidth=2)
@@ -42,16 +48,21 @@ def lowest_ratios(results: Tables, ax: Axes | None = None) -> Axes:
 def capital_paths(results: Tables, ax: Axes | None = None) -> Axes:
     """The capital ratios of up to twelve banks: those that fall lowest.
 
-    The dashed grey line is the minimum.
+    The dashed grey line is the minimum. With tiers of capital, it is the MDA trigger, and the
+    others show CET1's distance from it.
     """
     table = answer_of(results, "paths")
-    banks = table.groupby("bank")["capital_ratio"].min().nsmallest(_MOST_BANKS).index
-    ax = start(ax, table, "Capital through the scenario", "Quarter", "% of risk-weighted assets")
+    shown, floor = "capital_ratio", results.answers["stress"]["minimum"].max()
+    title = "Capital through the scenario"
+    if "mda_distance" in table:
+        shown, floor, title = "mda_distance", 0.0, "Distance to the MDA through the scenario"
+    banks = table.groupby("bank")[shown].min().nsmallest(_MOST_BANKS).index
+    ax = start(ax, table, title, "Quarter", "% of risk-weighted assets")
     handles = {}
     for bank, panel in panels(ax, list(banks)).items():
-        own = table[table["bank"] == bank].rename(columns={"capital_ratio": "mean"})
+        own = table[table["bank"] == bank].rename(columns={shown: "mean"})
         handles = lines(panel, own, "quarter", styles(["reacting", "fixed", "baseline"]), "variant")
-        panel.axhline(100 * results.answers["stress"]["minimum"].max(), color=GREY, ls="--", lw=0.7)
+        panel.axhline(100 * floor, color=GREY, ls="--", lw=0.7)
     legend(ax, handles)
     return ax
 
@@ -90,7 +101,12 @@ def ratio_split(results: Tables, ax: Axes | None = None) -> Axes:
         / weights.sum()
     )
     table = parts.rename_axis("part").reset_index(name="mean")
-    ax = start(ax, table, "Why capital ratios fall", "Points of the capital ratio")
+    capital = _capital(results.answers["stress"])
+    ax = start(ax, table, f"Why {capital} ratios fall", f"Points of the {capital} ratio")
     ax.barh(range(4), 100 * parts, 0.6, color=[COLOURS[0]] * 3 + ["#999999"])
     label_rows(ax, ["Losses", "Income", "Risk weights", "All together"])
     return ax
+
+
+def _capital(table: pd.DataFrame) -> str:
+    return "total capital" if "cet1_ratio_start" in table else "capital"

@@ -18,15 +18,25 @@ STRESS_TERMS = (
     "that a bank lacks for the minimum ratio, without buffers. Bad loans have defaulted and are "
     "not yet resolved, and are a share of all loans. The scale that breaks a bank is the mildest "
     "multiple of the scenario's distance from the baseline that takes it below the minimum. The "
-    "supply part of a change in lending is the bank's own doing, and the rest is demand."
+    "supply part of a change in lending is the bank's own doing, and the rest is demand. Where "
+    "capital has tiers, the minimum includes Pillar 2, and the shortfall and that scale are on the "
+    "tier that has least. The trigger of the maximum distributable amount (MDA) is the Common "
+    "Equity Tier 1 (CET1) ratio that meets all minimums and buffers. Below it, payouts are limited."
 )
 _PERCENT = Measure("", "%", "", decimals=1)
 _FINE = Measure("", "%", "")
 _THIN = 0.0025  # of risk-weighted assets: a bank with less above the minimum only just passes
+_HARSH = 10  # times the baseline's losses
 _MOST_NAMED = 6
 _NEWER_COLUMNS = {
     "_fixed": {"bad_loans_fixed": "Peak bad loans, %"},
     "": {"supply_change": "Of which supply, %"},
+}
+_CET1_COLUMNS = {
+    "cet1_ratio_start": "CET1 at start, %",
+    "cet1_ratio_lowest_fixed": "Lowest CET1, %",
+    "mda_distance_start": "To the MDA at start, points",
+    "mda_distance_lowest_fixed": "Lowest to the MDA, points",
 }
 _SHEETS = {
     "Banks": "stress",
@@ -44,13 +54,20 @@ def is_simulated(results: Tables) -> bool:
     return "classes" not in results.answers
 
 
+def has_tiers(results: Tables) -> bool:
+    return "cet1_ratio_start" in results.answers["stress"]
+
+
 def stress_subtitle(results: Tables) -> str:
     if is_simulated(results):
         return simulation_subtitle(results)
     dates, banks = results.answers["scenario"]["date"], len(results.answers["stress"])
+    system = results.manifest.get("system")
+    where, unit = (f" of {system['country']}", "€ million") if system else ("", "the files' unit")
     return (
-        f"{banks:,} bank{'s' * (banks > 1)} under {results.regimes[0]}, from {dates.iloc[0]} to "
-        f"{dates.iloc[-1]}; economy {results.economy['name']}. Amounts are in the files' unit."
+        f"{banks:,} bank{'s' * (banks > 1)}{where} under {results.regimes[0]}, from "
+        f"{dates.iloc[0]} to {dates.iloc[-1]}; economy {results.economy['name']}. Amounts are in "
+        f"{unit}."
     )
 
 
@@ -58,7 +75,23 @@ def stress_warnings(results: Tables) -> list[str]:
     """With losses by class, only a part of the stress reaches the PDs in risk weights."""
     s = results.settings
     damped = not is_simulated(results) and s["losses.by_class"] and s["stress.point_in_time"] < 1
-    return [] if damped else extreme_pds(results)
+    notes = [] if damped else extreme_pds(results)
+    if "system" in results.manifest and s["losses.by_class"]:
+        homes = results.answers["classes"].query("`class` == 'mortgage'").sum(numeric_only=True)
+        if homes["losses_fixed"] > _HARSH * homes["losses_baseline"]:
+            notes.append(
+                f"Mortgages lose {homes['losses_fixed'] / homes['exposure']:.1%} of their value, "
+                "on a curve that adds the same loss to a safe book as to a risky one. The shipped "
+                "curve comes from the US bust, and may be far too harsh here. To make losses "
+                "follow each pool's own PD, add `--set losses.by_class=false`."
+            )
+    rate = results.manifest.get("system", {}).get("ccyb")
+    if rate and has_tiers(results) and "+ccyb" not in results.manifest["regimes"][0]["spec"]:
+        notes.append(
+            f"The MDA trigger leaves out the countercyclical buffer of {rate:.2%} that is in "
+            "force, as if it were released at the start. Add `+ccyb` to count it."
+        )
+    return notes
 
 
 def stress_closing(results: Tables) -> str:
@@ -91,8 +124,10 @@ def stress_sentences(results: Tables) -> list[str]:
     simulated = is_simulated(results)
     failed = table["bank"][_outcomes(table, "") == "Fails"].astype(str)
     return [
-        f"With balance sheets fixed, capital ratios fall by {100 * fall:.1f} points on average, "
-        f"and {_banks_below(table)}. That minimum is {100 * table['minimum'].max():g}%."
+        _cet1_sentence(table)
+        if has_tiers(results)
+        else f"With balance sheets fixed, capital ratios fall by {100 * fall:.1f} points on "
+        f"average, and {_banks_below(table)}. That minimum is {100 * table['minimum'].max():g}%."
         + _banks_by_name(table),
         f"Banks lose {_amount(losses[0], losses[2] - losses[0])}, or "
         f"{losses[0] / table['exposure'].sum():.1%} of their exposure, against "
@@ -111,23 +146,46 @@ def stress_sentences(results: Tables) -> list[str]:
     ]
 
 
+def _cet1_sentence(table: pd.DataFrame) -> str:
+    start, lowest, before, least = (
+        _PERCENT.show(_weighted(table, table[f"{name}_{when}"]))
+        for name in ("cet1_ratio", "mda_distance")
+        for when in ("start", "lowest_fixed")
+    )
+    table = table.sort_values("mda_distance_lowest_fixed")
+    short, limited = table["shortfall_fixed"] > 0, table["mda_distance_lowest_fixed"] < 0
+    named = table["bank"].astype(str) + table["cet1_ratio_lowest_fixed"].map(" at {:.1%}".format)
+    return (
+        f"With balance sheets fixed, the mean CET1 ratio falls from {start}% to a low of "
+        f"{lowest}%, and its distance to the MDA trigger from {before} to {least} "
+        f"points. Of {len(table)} banks, {limited.sum()} go below their trigger, and {short.sum()} "
+        "below their minimum with Pillar 2."
+        + _sentence("Below the minimum", named[short])
+        + _sentence("Below the trigger only", named[limited & ~short])
+    )
+
+
 def _income(results: Tables) -> str:
     """Income can decide the verdict, so the first page says where it comes from."""
     table, inputs = results.answers["stress"], results.answers["bank_inputs"]
     assumed = list(inputs["bank"][inputs["income_given"].isna()])
     margin = results.settings["stress.return_on_loans"] + results.settings["banks.margin"]
-    source = "Income before provisions is each bank's own figure."
+    said = results.manifest.get("system", {}).get("assumptions", [])
+    own = "Income before provisions is each bank's own figure."
+    source = next((sentence for sentence in said if sentence.startswith("Income")), own)
     if assumed:
         whose = listed(assumed) if len(assumed) <= 3 else f"{len(assumed)} banks"
         source = (
             f"No income is given{'' if len(assumed) == len(table) else f' for {whose}'}, so it is "
             f"assumed to cover baseline losses and {100 * margin:g}% of exposure a year besides."
         )
-    lowest = table["capital_ratio_lowest_no_income"]
-    fall = _weighted(table, table["capital_ratio_start"] - lowest)
+    name, ratios = ("cet1", "CET1 ratios") if has_tiers(results) else ("capital", "ratios")
+    lowest = table[f"{name}_ratio_lowest_no_income"]
+    fall = _weighted(table, table[f"{name}_ratio_start"] - lowest)
+    short = table.get("shortfall_no_income", table["minimum"] - lowest) > 0
     return (
-        f"{source} With no income, ratios would fall by {100 * fall:.1f} points, and "
-        f"{(lowest < table['minimum']).sum()} would go below the minimum."
+        f"{source} With no income, {ratios} would fall by {100 * fall:.1f} points, and "
+        f"{short.sum()} would go below the minimum."
     )
 
 
@@ -171,7 +229,7 @@ def _limits(results: Tables) -> list[str]:
         )
     if not results.settings["bad_loans.workout"]:
         notes.append("In this economy a default is written off at once, and leaves no bad loan.")
-    if banks["rwa_given"].isna().any():
+    if (banks["rwa_given"].isna() & np.isclose(banks["rwa_used"], banks["rwa_of_loans"])).any():
         notes.append(
             "Where no rwa is given, risk-weighted assets are those of the loans alone, so the "
             "ratios may differ from the published ones."
@@ -185,19 +243,22 @@ def workbook_sheets(results: Tables) -> dict[str, pd.DataFrame]:
     lines += [
         "In the other sheets, ratios and rates are fractions. Columns that end in _fixed have "
         "balance sheets fixed, and those in _baseline are for the baseline. The others have banks' "
-        "reaction.",
+        "reaction." + " Capital is the total, but CET1 among the inputs." * has_tiers(results),
         STRESS_TERMS,
         *results.manifest["notes"],
     ]
     tables = {title: results.answers[name] for title, name in _SHEETS.items()}
     banks = tables["Banks"]
-    tables["Banks"] = banks.drop(columns=banks.filter(like="_margin").columns)
+    lead = banks.filter([*_CET1_COLUMNS, "shortfall_fixed"] * has_tiers(results))
+    rest = banks.drop(columns=["bank", *lead, *banks.filter(like="_margin")])
+    tables["Banks"] = banks[["bank"]].join([lead, rest])
     return {"Summary": pd.DataFrame({"Stress test": lines})} | tables
 
 
 def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
     table = results.answers["stress"].set_index("bank").rename_axis("Bank")
-    table = table.sort_values("capital_ratio_lowest_fixed")  # the first page shows only the top
+    tiers = has_tiers(results)  # the first page shows only the top of the table
+    table = table.sort_values(f"{'mda_distance' if tiers else 'capital_ratio'}_lowest_fixed")
 
     change = table["credit_change"]
     lending = _PERCENT.show_all(change, change + table["credit_change_margin"], "+")
@@ -206,14 +267,17 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
         def amounts(name: str) -> list[str]:
             return list(map(_amount, table[name + suffix], table[f"{name}{suffix}_margin"]))
 
-        return pd.DataFrame(
-            {
-                "Result": _outcomes(table, suffix),
-                "Lowest ratio, %": _lowest_ratios(table, suffix),
-                "Shortfall": amounts("shortfall"),
-                "Ratio at start, %": table["capital_ratio_start"].map(_PERCENT.show),
-                "Losses": amounts("losses"),
+        lead = {"Lowest ratio, %": _lowest_ratios(table, suffix)}
+        second = {"Ratio at start, %": table["capital_ratio_start"].map(_PERCENT.show)}
+        if tiers:
+            second = {"Lowest total capital, %": lead["Lowest ratio, %"]}
+            lead = {
+                heading: table[name.replace("_fixed", suffix)].map(_PERCENT.show)
+                for name, heading in _CET1_COLUMNS.items()
             }
+        return pd.DataFrame(
+            {"Result": _outcomes(table, suffix), **lead, "Shortfall": amounts("shortfall")}
+            | {**second, "Losses": amounts("losses")}
             | ({} if suffix else {"Change in lending, %": lending})
             | {
                 heading: table[name].map(_PERCENT.show)
@@ -235,7 +299,7 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
             **{"Scenario's scale that breaks it": scales}
         ),
         "With banks' reaction and its feedback": card(""),
-        "The change in the capital ratio to its low point, in points": split.rename(
+        f"The change in the {'total ' * tiers}capital ratio to its low point, in points": split.rename(
             columns=lambda name: name.replace("_", " ").capitalize()
         ),
     } | ({} if is_simulated(results) else _details(results))
@@ -268,7 +332,7 @@ def _details(results: Tables) -> dict[str, pd.DataFrame]:
         ),
         "Banks' inputs as used. Brackets hold what was given, where that differs": pd.DataFrame(
             {
-                "Capital": pair(banks, "capital", _amount),
+                "CET1" if has_tiers(results) else "Capital": pair(banks, "capital", _amount),
                 "Risk-weighted assets": pair(banks, "rwa", _amount),
                 "Those of its loans": banks["rwa_of_loans"].map(_amount),
                 "Income a year": pair(banks, "income", _amount),
@@ -294,6 +358,7 @@ def _outcomes(table: pd.DataFrame, suffix: str) -> pd.Series:
     cases = {
         "Fails": table.get(f"failed{suffix}", room > 1).astype(bool),
         "Falls short": (room < 0) | (table[f"shortfall{suffix}"] > 0),
+        "Below the MDA": table.get(f"mda_distance_lowest{suffix}", room) < 0,
         "Only just passes": room < _THIN,
     }
     return pd.Series(np.select(list(cases.values()), list(cases), "Passes"), table.index)
