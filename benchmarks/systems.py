@@ -74,6 +74,7 @@ def cost(system, size):
         cc.BankingModel("crr3", **given, **experiment.inputs.model).run_model()
         return time.process_time() - start
 
+    seconds(banks=len(system.capital))  # loads its kernels
     ratio = seconds(system=system) / seconds(banks=len(system.capital))
     return {"cost of a path, times": f"{ratio:.2f}" + " MISS" * (ratio > 2)}
 

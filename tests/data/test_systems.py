@@ -178,8 +178,8 @@ def test_a_capital_file_may_name_items_by_their_labels_or_be_the_users_own():
 def test_inspect_describes_a_system_and_writes_tables_that_read_back(tmp_path):
     done = CliRunner().invoke(app, ["inspect", "--system", "fi", "--out", str(tmp_path)])
     assert "FI in 2025-06" in done.output
-    tape = read_tape(tmp_path / "loans.csv", tmp_path / "capital.csv", tiers=True)
-    assert list(tape.capital["capital"]) == approx(list(cc.read_system("FI").capital["cet1"]))
+    tape = read_tape(tmp_path / "loans.csv", tmp_path / "capital.csv", tiers=(True,))
+    assert list(tape.tiers["capital"]) == approx(list(cc.read_system("FI").capital["cet1"]))
     with pytest.raises(cc.InputError, match="may hold your edits"):
         describe(cc.read_system("SE"), tmp_path)
 

@@ -287,6 +287,7 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
             table.index,
         )
 
+    name = "total capital ratio" if tiers else "capital ratio"
     beyond = f"over {results.study['largest_scale']:g}"
     scales = table["breaking_scale"].map("{:.2f}".format).replace("nan", beyond)
     scales = scales.mask((scales == "1.00") & (table["shortfall_fixed"] == 0), "just over 1")
@@ -299,7 +300,7 @@ def stress_tables(results: Tables) -> dict[str, pd.DataFrame]:
             **{"Scenario's scale that breaks it": scales}
         ),
         "With banks' reaction and its feedback": card(""),
-        f"The change in the {'total ' * tiers}capital ratio to its low point, in points": split.rename(
+        f"The change in the {name} to its low point, in points": split.rename(
             columns=lambda name: name.replace("_", " ").capitalize()
         ),
     } | ({} if is_simulated(results) else _details(results))
