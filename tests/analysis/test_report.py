@@ -21,7 +21,7 @@ def test_users_text_stays_text(hostile):
     assert "<script" not in html + hostile._repr_html_()
     assert "&lt;script&gt;alert(1)" in html
     pictures = [b64decode(code) for code in re.findall(r'base64,([^"]+)', html)]
-    assert len(pictures) == 19 + 1  # the first is drawn again for a phone
+    assert len(pictures) == 20 + 1  # the first is drawn again for a phone
     assert b"&lt;script&gt;" in pictures[0]
     assert not any(b"<script" in svg for svg in pictures)
     for file in folder.rglob("*.csv"):

@@ -189,7 +189,9 @@ def test_amounts_follow_the_files_unit_and_ratios_do_not(results):
     table = results.answers["stress"].set_index("bank")
     loans = POOLS.assign(exposure=POOLS["exposure"] / 1e9)
     billions = banks(loans, CAPITAL.assign(capital=CAPITAL["capital"] / 1e9))
-    amounts = table.filter(regex="^(exposure|losses|shortfall|income|rwa|capital_(start|end))")
+    amounts = table.filter(
+        regex="^(exposure|losses|shortfall|income|(credit_)?rwa|capital_(start|end))"
+    )
     billions[amounts.columns] *= 1e9
     pd.testing.assert_frame_equal(billions, table, rtol=1e-7)
 
