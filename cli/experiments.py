@@ -23,20 +23,17 @@ from .options import (
     to_precision,
 )
 from .printing import say
-from .summaries import finish, print_study
+from .summaries import finish, print_demo
 
-DEMO_REGIMES = (
-    "basel1",
-    "basel2-irb",
-    "basel2-irb+dynamic",
-    "basel2-irb+multiplier",
-    "basel2-irb+ccyb",
-)
+_IRB = ("basel2-irb", "basel2-irb+dynamic", "basel2-irb+multiplier", "basel2-irb+ccyb")
+DEMO_REGIMES = ("basel1", "basel2-sa", *_IRB)
 
 
 def demo(
     out: Out = Path("demo-results"),
-    paths: Annotated[int, "Simulated paths for each regime."] = 64,
+    paths: Annotated[
+        int, "Paths for each regime. From 64 up, more are added until the answer is precise."
+    ] = 64,
     jobs: Jobs = None,
     overwrite: Overwrite = False,
     economy: Economy = "estimated",
@@ -44,12 +41,11 @@ def demo(
     """See what IRB does to credit, and how much three remedies take back."""
     from ..api.demo import demo
 
-    cycles, history = demo(
+    cycles, _ = demo(
         DEMO_REGIMES, economy=economy, paths=paths, out=out, overwrite=overwrite, jobs=jobs
     )
-    print_study(history, brief=True)
-    print_study(cycles)
-    say(f"Open {out / 'report.html'} for the figures.")
+    print_demo(cycles)
+    say(f"Open {out / 'report.html'} for the figures, and a replay of US real GDP.")
 
 
 def compare(
@@ -79,7 +75,7 @@ def init(
     from ..runs.experiment_file import experiment_text
 
     refuse_to_replace(file, overwrite)
-    write_text(file, experiment_text(DEMO_REGIMES, {}, {}, "estimated"))
+    write_text(file, experiment_text(("basel1", *_IRB), {}, {}, "estimated"))
     say(f"Wrote {file}. Edit it, then: creditcycle run {command_line([file])} --out results")
 
 

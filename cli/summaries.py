@@ -1,5 +1,6 @@
 """What the terminal shows when an experiment ends."""
 
+from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from typer import Exit
@@ -20,20 +21,31 @@ def finish(results: "Results") -> None:
         raise Exit(1)
 
 
-def print_study(results: "Results", brief: bool = False) -> None:
-    """Print a study's answer. With `brief`, its first table stands for the whole."""
+def print_demo(results: "Results") -> None:
+    """Print the demo's answer on one screen. Its report has the rest."""
+    from ..analysis.reporting.readouts.demo import demo_readout
+    from ..analysis.reporting.warnings import missing_runs, unequal_capital
+
+    heading, table, answer = demo_readout(results := results.remembering())
+    say(*wrap(heading, 79), "")
+    print_frame(table)
+    say(*wrap(answer, 79), "")
+    print_notes(missing_runs(results) + unequal_capital(results))
+
+
+def print_study(results: "Results") -> None:
+    """Print a study's answer."""
     from ..analysis.measures.precision import short_of_precision
     from ..analysis.reporting.studies import study_of
 
     study = study_of(results := results.remembering())
     sentences, tables = study.readout(results)
     say(study.subtitle(results), "")
-    for caption, table in list(tables.items())[: 1 if brief else None]:
+    for caption, table in tables.items():
         say(f"{caption}:", "")
         print_frame(table.head(_MOST_ROWS))
         if len(table) > _MOST_ROWS:
             say(f"The other {len(table) - _MOST_ROWS:,} rows are in the folder.", "")
-    if not brief:
-        say(*sentences)
+    say(*sentences)
     warned = short_of_precision(results)  # as the job ended
     print_notes(n for n in study.warnings(results) + study.cautions(results) if n not in warned)

@@ -4,7 +4,7 @@
 """
 
 # ruff: noqa: F401
-from .booms import boom_and_bust
+from .booms import boom_and_bust, worst_year
 from .borrowers import cut_off, network
 from .canvas import data, save
 from .capital import capital_stack, class_credit, mda_distance_path

@@ -1,16 +1,19 @@
-"""The largest boom and bust."""
+"""The largest boom and bust, and the worst year of defaults."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from ...runs.store.tables import Tables
+from ..measures.baselines import baselines
 from ..measures.intervals import mean_interval
 from .canvas import GREY, NothingToDrawError, beside, legend, start, styles
 from .marks import lines
 from .public import figure
 
 _EACH_SIDE = 24  # quarters
+_AROUND_THE_WORST = 16
+_YEAR = 4
 
 
 @figure("compare")
@@ -51,4 +54,45 @@ def boom_and_bust(results: Tables, ax: Axes | None = None) -> Axes:
         lines(right, changes.reset_index(), "years", looks)
         table = table.drop(columns=["low", "high"])
     legend(ax, lines(ax, table, "years", looks))
+    return ax
+
+
+@figure("compare")
+def worst_year(results: Tables, ax: Axes | None = None) -> Axes:
+    """Required capital around each path's worst year of defaults, averaged over paths.
+
+    That year is shaded, and is the same under every regime. A rule is procyclical if it asks for
+    more capital then. A second panel, where there is one, shows the change in credit less that
+    under the first regime. Bands are 95% intervals, and are left off the thin lines of remedies.
+    """
+    system, first = results.system, results.regimes[0]
+    if (side := min(_AROUND_THE_WORST, (system["quarter"].max() - 1) // 3)) < _YEAR:
+        raise NothingToDrawError("The runs are too short to hold a bad year and those around it.")
+    defaults = system.groupby(["quarter", "path"])["default_rate"].mean().unstack()
+    starts = defaults.rolling(_YEAR).mean().iloc[side + _YEAR : -side].idxmax() - _YEAR
+    quarters = system["quarter"] - system["path"].map(starts)
+    rows = system.assign(years=quarters / _YEAR)[quarters.between(-side, side + _YEAR)]
+    rows = rows[rows["credit"] > 0].set_index(["regime", "years", "path"])
+    credit = np.log(rows["credit"])
+    credit -= credit.groupby(["regime", "path"]).transform("first")
+    credit -= credit.loc[first].reindex(credit.index.droplevel("regime")).to_numpy()
+    needed, lent = (
+        mean_interval(values.groupby(["regime", "years"], sort=False))
+        for values in (rows["requirement"], credit)
+    )
+    table = needed.join(lent.add_prefix("credit_")).reset_index()
+    x = "Years from the start of the worst year"
+    ax = start(ax, table, "Required capital", x, "% of loans")
+    drawn = {ax: needed}
+    if len(results.regimes) > 1 and (right := beside(ax)):
+        drawn[start(right, table, f"Credit, against {first}", x, "Difference, %")] = lent
+    remedies = [regime for regime, other in baselines(results).items() if other != first]
+    handles = {}
+    for panel, values in drawn.items():
+        panel.axvspan(0, 1, color="#E4E4E4", linewidth=0, zorder=0)
+        for regime, look in styles(results.regimes).items():
+            own = values.loc[[regime], ["mean"] if regime in remedies else slice(None)]
+            handles |= lines(panel, own.reset_index(), "years", {regime: look})
+            handles[regime].set(**{"lw": 1.3} if regime in remedies else {"lw": 2.6, "ls": "-"})
+    legend(ax, handles)
     return ax

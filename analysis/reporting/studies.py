@@ -82,10 +82,11 @@ def _figures(*names: str) -> list[Figure]:
 def _comparison_figures(results: Tables) -> list[Figure]:
     """A boom and bust leads, if the paths are long enough to hold one and are not one history."""
     typical = results.settings["run.quarters"] >= _CYCLE and not history_name(results)
-    return (
-        _figures("boom_and_bust", "volatility")
-        if typical
-        else _figures("volatility", "boom_and_bust")
+    if not typical:
+        return _figures("volatility", "boom_and_bust")
+    # At equal capital, the rules differ in when they ask for it, and that comes first.
+    return _figures(
+        *["worst_year"] * ("minimums" in results.answers), "boom_and_bust", "volatility"
     )
 
 

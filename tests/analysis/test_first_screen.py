@@ -76,6 +76,14 @@ def test_the_boom_and_bust_shows_differences_on_the_same_paths(remedies):
     assert [panel.get_position().width > 0.4 for panel in ax.figure.axes] == [True, True]
 
 
+def test_required_capital_peaks_in_the_worst_year_only_under_irb(remedies):
+    table = cc.figures.data(cc.figures.worst_year(remedies, blank())).set_index(["regime", "years"])
+    flat, irb = table["mean"]["basel1"], table["mean"]["basel2-irb"]
+    assert 0 <= irb.idxmax() <= 1
+    assert flat.max() / flat.min() < 1.05 < irb.max() / irb.min()
+    assert not table["credit_mean"]["basel1"].any()
+
+
 def test_a_cost_is_named_only_if_it_is_beyond_chance():
     changes = pd.DataFrame(
         {

@@ -172,14 +172,18 @@ def trust(results: Tables) -> str:
 
 
 def _taken_back(results: Tables, values: pd.DataFrame) -> tuple[list[str], Pairs]:
-    """If the second regime adds volatility and all the rest add to it, how much each takes back.
+    """If one regime adds volatility to the first and others add to it, how much each takes back.
 
     The pairs are those whose costs the sentences give.
     """
-    first, second, *remedies = results.regimes
+    first, pairs = results.regimes[0], baselines(results)
+    remedies = [regime for regime, baseline in pairs.items() if baseline != first]
+    if len(remedied := {pairs[remedy] for remedy in remedies}) != 1:
+        return [], set()
+    (second,) = remedied
     added = changes_between(values, second, first)[VOLATILITY]
     rise, low, high = interval(added)
-    if not (low > 0 and {baselines(results)[remedy] for remedy in remedies} == {second}):
+    if not low > 0:
         return [], set()
     shares = {
         remedy: ratio_interval(changes_between(values, second, remedy)[VOLATILITY], added)
