@@ -157,7 +157,8 @@ class Player:
         """Build each regime, its unconstrained twin, and its path without the latest event."""
         setup, models = self.setup, {}
         experiment = setup.planned()
-        settings, build = experiment.settings, partial(BankingModel, **experiment.inputs.model)
+        settings, loans = experiment.settings, experiment.inputs.model.get("loans")
+        build = partial(BankingModel, loans=loans)
         before = setup.events and replace(setup, events=setup.events[:-1]).planned().settings
         for name in setup.regimes:
             models["actual", name] = actual = build(name, settings=settings)

@@ -86,7 +86,7 @@ def class_credit(results: Tables, ax: Axes | None = None) -> Axes:
     parts = {name: around_recessions(own, "credit") for name, own in lent}
     table = pd.concat(parts, names=["class", None]).reset_index("class")
     ax = start(ax, table, "Credit by class", "Quarters since the recession began", "Change, %")
-    handles = {}
+    handles: dict[str, object] = {}
     titles = [str(name).replace("_", " ").capitalize() for name in parts]
     for own, panel in zip(parts.values(), panels(ax, titles).values(), strict=True):
         handles |= lines(panel, own, "quarter", styles(results.regimes))

@@ -85,7 +85,7 @@ class System:
         if "capital" in total and "rwa" in total:
             total["capital_ratio"] = total["capital"] / total.pop("rwa")
         total.attrs["counts_tier2"] = True
-        total = total.filter(like="capital") if False in tiers else None  # type: ignore[assignment]
+        total = total.filter(like="capital") if False in tiers else None
         return replace(tape, capital=total, source=self.source_of(tape.source), notes=())
 
     def for_stress(self, tiers: bool, with_income: bool) -> "System":
