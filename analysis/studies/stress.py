@@ -33,11 +33,11 @@ def answers(test: StressTest) -> dict[str, pd.DataFrame]:
         return np.fmin(start["capital"] / start["rwa"], ratios.min(axis=0))
 
     def least_room(run: Projection) -> pd.Series:
-        banks = quarters(run)
-        return np.fmin(
-            start["room"] / start["rwa"],
-            (banks["room"] / banks["rwa"]).groupby(banks["bank"]).min(),
-        )
+        read = run.records.by_bank
+        rwa = read("rwa")
+        room = read("own_funds") - start["minimum"].to_numpy() * rwa
+        room = read("cet1") - read("cet1_needed") if run.sector.has_tiers else room
+        return np.fmin(start["room"] / start["rwa"], ratio(room, rwa, np.inf).min(axis=0))
 
     variants = {suffix: quarters(run) for suffix, run in runs.items()}
     table = stress_table(variants, start)
