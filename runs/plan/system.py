@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize.elementwise import find_root
 
 from ...abm.economy.economies import read_economy
 from ...abm.settings import Settings
@@ -313,6 +312,8 @@ def _with_pds(pools: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 def _implied(pools: pd.DataFrame) -> pd.DataFrame:
     """The IRB pools, with the PD that gives each one's weight. If none does, the LGD moves too."""
+    from scipy.optimize.elementwise import find_root  # slow to import, and only a system needs it
+
     irb = pools[(pools["approach"] == "irb") & (pools["exposure"] > pools["defaulted"])]
     target = (irb["rwa"] - irb["defaulted_rwa"]) / (irb["exposure"] - irb["defaulted"])
     classes, turnover = irb["class"].to_numpy(str), irb["turnover"].fillna(50).to_numpy()
