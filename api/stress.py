@@ -151,7 +151,8 @@ def stress(
     if system:
         system = system.for_stress(rule.has_tiers, "stress.return_on_loans" not in changes)
         loans, capital, read = system.loans, system.capital, NO_HINTS
-        defaults = STILL | system.ccyb_settings(chosen.settings)
+        # The classes' curves are of US banks, whose mortgages lose far more than European ones.
+        defaults = STILL | system.ccyb_settings(chosen.settings) | {"losses.by_class": False}
     if loans is None or capital is None:
         raise InputError("Give the banks, as --loans and --capital, or as in --system ES.")
     given = {"gdp": history, "economy": chosen, "settings": defaults | changes}

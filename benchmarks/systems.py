@@ -85,7 +85,8 @@ def rwa_growth(system):
     loans["bank"] = loans["approach"]
     capital = pd.DataFrame({"bank": loans["bank"].unique(), "cet1_ratio": 0.15})
     paths = {"scenario": pd.DataFrame(ADVERSE), "baseline": pd.DataFrame(BASELINE)}
-    results = cc.stress("crr3", loans=loans, capital=capital, **paths, progress=False)
+    options = {"settings": {"losses.by_class": False}, "progress": False}  # as --system has it
+    results = cc.stress("crr3", loans=loans, capital=capital, **paths, **options)
     growth = (
         results.answers["stress"].set_index("bank").eval("credit_rwa_end_fixed / credit_rwa_start")
     )
