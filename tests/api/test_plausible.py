@@ -121,7 +121,7 @@ def test_the_file_is_part_of_the_folders_identity_and_of_its_command(cli, file):
 
 def test_an_economy_edited_since_its_fit_keeps_its_neighbours_with_a_note(file):
     edits = f"prices.noise = {OWN + 0.01}\nrun.warmup = 0"
-    Path("edited.toml").write_text(f'economy = "estimated-0.3"\n{edits}')
+    Path("edited.toml").write_text(f'economy = "estimated-0.4"\n{edits}')
     results = cc.compare(
         ["basel1", "basel3"], economy="edited.toml", robust=file, quarters=4, out="out", **TINY
     )

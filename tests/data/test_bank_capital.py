@@ -119,10 +119,7 @@ def test_a_part_is_not_taken_for_the_whole(part):
 
 
 def test_other_words_in_brackets_get_a_note():
-    assert (
-        "'Income (Q4 2024)' is read as the income"
-        in read({"cet1": 9e3, "Income (Q4 2024)": 450})[1]
-    )
+    assert "'Income (group)' is read as the income" in read({"cet1": 9e3, "Income (group)": 450})[1]
     assert not read({"Capital (EUR m, 2024)": 9000})[1]
 
 

@@ -104,7 +104,7 @@ def test_one_bank_with_no_irb_loans_or_national_figures_gets_stated_defaults():
     assert (system.country, system.ccyb, len(system.capital)) == ("GB", 0, 1)
     for words in "no IRB loans", "for want of national figures", "taken as 0", "small banks":
         assert words in " ".join(system.assumptions)
-    assert len(read_tape(system.loans, system.capital, tiers=True).banks) == 1
+    assert len(read_tape(system.loans, system.capital, tiers=[True]).banks) == 1
 
 
 def test_the_latest_date_is_taken_unless_one_is_picked():
@@ -191,7 +191,7 @@ def test_approaches_are_read_as_people_spell_them_and_never_share_a_segment():
     read = cc.read_loans(loans)["approach"]
     assert list(read.fillna("")) == ["irb"] * 6 + ["standardised"] * 5 + [""]
     segment = sort_loans(read_tape(loans), Settings().ratings).segment
-    assert sorted(np.bincount(segment)) == [1, 5, 6]
+    assert sorted(np.bincount(segment)) == [5, 7]  # a blank is IRB
     with pytest.raises(cc.InputError, match=r"row 3.*'SA/IRB' is not irb or standardised"):
         cc.read_loans(loans[:2].assign(Approach=["IRB", "SA/IRB"]))
     assert "approach" not in cc.read_loans(loans.assign(Approach="by post"))

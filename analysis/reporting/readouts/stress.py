@@ -158,8 +158,8 @@ def _cet1_sentence(table: pd.DataFrame) -> str:
     return (
         f"With balance sheets fixed, the mean CET1 ratio falls from {start}% to a low of "
         f"{lowest}%, and its distance to the MDA trigger from {before} to {least} "
-        f"points. Of {len(table)} banks, {limited.sum()} go below their trigger, and {short.sum()} "
-        "below their minimum with Pillar 2."
+        f"points. That leaves {limited.sum()} of {len(table)} below the trigger, and {short.sum()} "
+        "below the minimum with Pillar 2."
         + _sentence("Below the minimum", named[short])
         + _sentence("Below the trigger only", named[limited & ~short])
     )
