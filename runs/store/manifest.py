@@ -93,6 +93,10 @@ def _was_corrected(stored: Manifest) -> bool:
             holds(v) for group in settings for key, v in group.items() if key.endswith(ending)
         )
 
+    def lends_to(kind: str) -> bool:
+        keys = [key for group in settings for key, value in group.items() if value == kind]
+        return any(key.startswith("segments.") and key.endswith("_class") for key in keys)
+
     def uses(word: str) -> bool:
         in_events = anywhere(".regime", lambda spec: word in spec)
         return in_events or any(word in regime["spec"] for regime in stored["regimes"])
@@ -102,7 +106,7 @@ def _was_corrected(stored: Manifest) -> bool:
         stored["inputs"].keys() & {"loans", "matrix", "defaults"}
         or anywhere(".action", lambda action: action == "release-ccyb")
         or (uses("+ccyb") and anywhere("run.warmup", lambda quarters: not quarters))
-        or anywhere(".exposure_class", lambda kind: kind == "mortgage")
+        or lends_to("mortgage")
     )
     since_0_2 = (
         any("later" in regime or "rules" in regime for regime in stored["regimes"])
@@ -111,7 +115,7 @@ def _was_corrected(stored: Manifest) -> bool:
         or "outlook" in stored["tables"]
         or stored.get("study", {}).get("command", [""])[0] in ("tradeoff", "optimise")
         or anywhere(".action", lambda action: action == "switch")
-        or anywhere(".exposure_class", lambda kind: kind == "sovereign")
+        or lends_to("sovereign")
         or any(
             not on for group in settings for key, on in group.items() if key.startswith("channels.")
         )
@@ -124,7 +128,7 @@ def _was_corrected(stored: Manifest) -> bool:
         or (uses("basel3") and (anywhere("usual_payout", bool) or uses("cyclical-lgd")))
         or anywhere(".lgd", lambda lgd: not isinstance(lgd, bool) and lgd < 0.3)
         or anywhere(".turnover", lambda turnover: turnover > 500)
-        or anywhere(".exposure_class", lambda kind: kind == "revolving")
+        or lends_to("revolving")
     )
     return any(
         [since_0_1, since_0_2, since_0_3][_RELEASES.index(stored["versions"]["creditcycle"]) :]
