@@ -145,6 +145,11 @@ class BankingModel(mesa.Model):
         kind = Bank if unconstrained else bank_of(regime)
         self.sector = self._open_banks(Unconstrained if unconstrained else behaviour_of(kind))
         self.sector.has_tiers = ever_has_tiers(regime, s)
+        if self.sector.has_tiers and not regime.has_tiers and tape and tape.capital is not None:
+            raise InputError(
+                f"'{regime.name}' reads one kind of capital from the capital file, so it cannot "
+                "switch to a regime with tiers. Start from one with tiers: add +tiers."
+            )
         self.sector.bad.riskiness = by_bank
         self.sector.agents = agents = [
             kind(self, number, s, lent) for number, lent in enumerate(numbers(self.sector.loans))
@@ -294,7 +299,7 @@ class BankingModel(mesa.Model):
         """Give banks their starting capital, and run the unreported quarters."""
         banks = self.sector
         if banks.has_tiers:
-            open_other_business(banks, stated, self.settings, self.regulator.trial_rwa())
+            open_other_business(banks, stated, self.settings, self.regulator.trial_rwa(stated))
             banks.other_risks = self.regulator.tiered * banks.other_risks
             banks.other_exposure = self.regulator.tiered * banks.other_exposure
         self.regulator.set_requirements()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import mesa
 import numpy as np
+import pandas as pd
 
 from ..core.arrays import Array, Number, clip, where
 from ..policies.book import Book, of_banks
@@ -14,6 +15,7 @@ from ..policies.dated_regimes import carried_on, same_rules
 from ..policies.regimes import Regime
 from ..policies.rulebook import Rulebook
 from ..policies.rules import Rule
+from ..policies.settings import Crr3Settings, IrbSettings
 from .banks.behaviour import Behaviour, Unconstrained
 from .banks.own_buffer import BufferPlanner
 from .banks.requirements import LoanWeights, Requirements
@@ -115,11 +117,20 @@ class Regulator(mesa.Agent):
         banks.breach_severity = banks.severity(below_minimum)
         banks.be_resolved(shortfall)
 
-    def trial_rwa(self) -> tuple[Array, Array, Array]:
-        """Each bank's RWA for its loans, before and after the output floor, and that floor."""
+    def trial_rwa(self, stated: pd.DataFrame | None) -> tuple[Array, Array, Array]:
+        """Each bank's RWA for its loans, before and after the output floor, and that floor.
+
+        A capital file that splits its RWA reports under the EU's rules in force. The trial is then
+        of those, so that other weights or another floor change the total.
+        """
+        s, groups = self._all_settings, self.groups
+        if stated is not None and "other_rwa" in stated:
+            in_force = {"irb": IrbSettings(), "crr3": Crr3Settings(downturn=s.crr3.downturn)}
+            s = s.model_copy(update=in_force).changed({"regulator.weight_scale": 1.0})
+            groups = [self._group(g.numbers, Regime("crr3").rules_of_bank(0, s), s) for g in groups]
         own, floored, floors = [], [], []
-        for group in self.groups:
-            assessment = deepcopy(group.rulebook).assess(book := self.book(group))
+        for group in groups:
+            assessment = deepcopy(group.rulebook).assess(book := self.book(group, s))
             own.append(book.total(assessment.own_weights) + assessment.own_bad_rwa)
             floored.append(book.total(assessment.risk_weights) + assessment.other_rwa)
             floors.append(max((f.share_in(book.quarter) for f in group.rulebook.floors), default=0))

@@ -127,6 +127,11 @@ class Rulebook:
             assessment.deductible_loss = np.where(book.standardised, 0, assessment.deductible_loss)
         if self.splits_provisions:
             self._split_provisions(assessment, book)
+        elif book.standardised is not None:
+            # Each approach has its own cap on the provisions that count. CAP10.18 and CAP10.19.
+            share = ratio(book.total(book.standardised * own), book.total(own))
+            higher = CapitalRule.provision_cap
+            assessment.provision_cap += share * (higher - assessment.provision_cap)
         for fund in self.funds:
             assessment.allowance = allowance + fund.on_top_of(allowance, book)
         return assessment

@@ -39,7 +39,8 @@ def open_capital(banks: Behaviour, stated: pd.DataFrame | None, settings: Settin
     def amount(name: str) -> Number:
         if stated is None:
             return settings.of_tiers(name) * banks.rwa
-        by_ratio = _column(stated, f"{name}_ratio") * banks.rwa
+        rwa = _column(stated, "rwa")
+        by_ratio = _column(stated, f"{name}_ratio") * np.where(np.isnan(rwa), banks.rwa, rwa)
         return np.nan_to_num(np.where(np.isnan(by_ratio), _column(stated, name), by_ratio))
 
     at1, tier2 = amount("additional_tier1"), amount("tier2")

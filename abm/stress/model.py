@@ -99,7 +99,7 @@ class Projection(BankingModel):
         banks, figures = self.sector, self.books.capital
         baseline = self._baseline
         self.rwa_of_loans: tuple[Array, Array, Array] = (
-            baseline.rwa_of_loans if baseline else self.regulator.trial_rwa()
+            baseline.rwa_of_loans if baseline else self.regulator.trial_rwa(figures)
         )
         if len(idle := figures.index[figures["rwa"].isna() & (self.rwa_of_loans[1] <= 0)]):
             raise InputError(

@@ -121,3 +121,28 @@ def test_the_stack_of_a_stress_test_ends_at_the_lowest_distance_to_the_mda():
     above = stack.eval("cet1_ratio - cet1_requirement - buffer")
     lowest = results.answers["stress"]["mda_distance_lowest_fixed"]
     assert np.allclose(np.fmin(above, results.answers["stress"]["mda_distance_start"]), lowest)
+
+
+def opened(regime, **settings):
+    study = plan([regime], {"firms.count": 200} | settings, system="SE")
+    return cc.BankingModel(regime, rng=1, settings=study.settings, **study.inputs.model).sector
+
+
+def test_other_weights_or_another_floor_change_a_systems_reported_rwa():
+    today, halved = opened("crr3"), opened("crr3", **{"regulator.weight_scale": 0.5})
+    assert halved.other_risks == pytest.approx(today.other_risks)
+    later = opened("crr3", **{"crr3.year": 2033})
+    assert later.other_risks == pytest.approx(today.other_risks)
+    assert later.rwa.sum() > today.rwa.sum() > halved.rwa.sum()
+
+
+def test_a_switch_cannot_bring_in_tiers_that_were_never_read():
+    switch = {"events.e.action": "switch", "events.e.regime": "crr3", "events.e.at": 2}
+    with pytest.raises(cc.InputError, match=r"add \+tiers"):
+        opened("basel3", **switch)
+
+
+def test_standardised_loans_keep_their_own_cap_on_provisions():
+    pools = pd.DataFrame({"exposure": 100.0, "pd": [0.03] * 20, "approach": "standardised"})
+    model = cc.BankingModel("basel3+cecl", rng=1, loans=pools, economy="estimated")
+    assert model.sector.requirements.provision_cap == pytest.approx(0.0125)  # CAP10.18
