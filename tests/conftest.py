@@ -110,7 +110,7 @@ def other_values():
         if isinstance(value, str):
             return re.findall(r"[\w-]+", about.meaning)  # it lists the choices
         if isinstance(value, tuple):
-            return [(about.high / 10,)]
+            return [(about.high / 10,), (about.high / 20,)]
         middle = type(value or about.high)((about.low + about.high) / 2)
         return [type(middle)(0.8 * value or middle), middle, about.low, about.high / 10]
 

@@ -142,7 +142,8 @@ def test_a_simulation_starts_from_the_weights_that_the_calculator_gives(base):
         for rating in ("AAA", "BBB", "B")
     ]
     tape = pd.DataFrame(rows)
-    model = cc.BankingModel(base, rng=1, loans=tape, settings={"basel3.output_floor": 0})
+    settings = {"basel3.output_floor": 0, "crr3.year": 2024, "tiers.other_rwa": 0, "ttc.hybrid": 0}
+    model = cc.BankingModel(base, rng=1, loans=tape, settings=settings)
     pds = dict(zip(model.settings.ratings.scale, model.forecast.pd_within(4), strict=True))
     expected = priced(tape.assign(pd=tape["rating"].map(pds)), base).totals["rwa"]
     assert [bank.rwa for bank in model.banks] == pytest.approx(expected.tolist(), rel=1e-6)

@@ -45,6 +45,7 @@ def test_a_change_to_the_same_regime_changes_nothing(spec):
 @pytest.mark.parametrize("spec", EVERY_RULE)
 def test_a_regime_changes_nothing_before_its_date(spec):
     unchanged, changed = banks("irb-2002+el"), banks(dated("irb-2002+el", spec))
+    changed = changed[unchanged.columns]  # tiers add their own
     pd.testing.assert_frame_equal(before(changed), before(unchanged), check_exact=True)
     assert not changed.equals(unchanged)
 
@@ -69,12 +70,13 @@ def test_a_rule_that_carries_on_remembers_when_others_change():
     "spec", ["basel3+var-buffer", "basel3+ttc-buffer+ar", "basel3+best-buffer"]
 )
 def test_banks_size_their_buffers_again_only_for_a_change_that_bears_on_them(spec):
-    unchanged = banks(spec)
+    no_floor = {"basel3.output_floor": 0}  # which would hide the confidence level
+    unchanged = banks(spec, **no_floor)
     idle = cc.Regime(f"{spec}+ccyb", settings={"ccyb.maximum": 0, "banks.buffer": 0.05})
-    pd.testing.assert_frame_equal(banks(dated(spec, idle)), unchanged, check_exact=True)
+    pd.testing.assert_frame_equal(banks(dated(spec, idle), **no_floor), unchanged, check_exact=True)
     at_date = unchanged["quarter"] == DATE
     for change in ({"irb.confidence": 0.9999}, {"var_buffer.quarters": 4}):
-        changed = banks(dated(spec, cc.Regime(spec, settings=change)))
+        changed = banks(dated(spec, cc.Regime(spec, settings=change)), **no_floor)
         assert (changed["own_buffer"] != unchanged["own_buffer"])[at_date].any()
 
 

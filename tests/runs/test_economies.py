@@ -22,7 +22,7 @@ def test_the_stylised_economy_is_the_default_and_says_so(cli):
 def test_flag_file_and_python_give_the_same_run(cli):
     cli("compare", "basel1", *SMALL, "--economy", "estimated", "--set", "prices.noise=0.03")
     Path("sub").mkdir()
-    Path("sub/mine.toml").write_text('economy = "estimated-0.3"\n[prices]\nnoise = 0.03')
+    Path("sub/mine.toml").write_text('economy = "estimated-0.4"\n[prices]\nnoise = 0.03')
     Path("sub/run.toml").write_text('regimes = ["basel1"]\neconomy = "mine.toml"')
     cli("run", "sub/run.toml", *SMALL, "--out", "file")
     settings = {"prices.noise": 0.03, "run.quarters": 8, "firms.count": 100}
@@ -54,7 +54,7 @@ def test_a_tape_or_a_portfolio_replaces_the_economys_segments():
 @pytest.mark.parametrize(
     ("economy", "text", "says"),
     [
-        ("estimatd", "", "Give estimated, estimated-0.2, estimated-0.3, stylised, or a file"),
+        ("estimatd", "", "estimated-0.3, estimated-0.4, stylised, or a file"),
         ("absent.toml", "", "Cannot read absent.toml"),
         ("mine.toml", "prices.nois = 1", "mine.toml: Unknown setting 'prices.nois'"),
         ("mine.toml", 'regimes = ["basel1"]', "creditcycle run mine.toml"),

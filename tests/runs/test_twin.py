@@ -70,7 +70,8 @@ def test_the_twin_is_the_same_whatever_the_settings_that_it_is_declared_not_to_r
 
 
 def test_a_caps_lasting_effect_is_the_gap_between_the_two_regimes():
-    results = cc.compare(["basel3", "basel3+ltv"], settings=SIZES, **QUICK)
+    options = QUICK | {"economy": "estimated-0.3"}  # where one path shows the sign
+    results = cc.compare(["basel3", "basel3+ltv"], settings=SIZES, **options)
     free, held = (rows.reset_index() for _, rows in results.system.groupby("regime"))
     change = cc.differences(results).iloc[0]
     assert change["credit_against_trend"] == pytest.approx(
