@@ -14,7 +14,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: demo test test-long lint benchmark docs guides findings
 
 demo: $(CORE)
-	$(BIN)/creditcycle demo --paths 32
+	$(BIN)/creditcycle demo
 
 test: $(READY)
 	$(PYTEST) -m "not long"
@@ -46,6 +46,7 @@ guides: $(READY)
 
 findings: $(CORE)
 	$(BIN)/python docs/make_findings.py
+	$(BIN)/python docs/write_findings.py
 
 # The demo needs no extras. Python compiles the few files that it uses when it first imports them.
 $(CORE): pyproject.toml constraints.txt

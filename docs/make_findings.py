@@ -1,352 +1,286 @@
-"""Run the demo and the experiments behind findings.md, and write their tables and figures.
+"""Run the demo and the experiments behind findings.md, and write their tables.
 
-    python docs/make_findings.py [--no-ranges] [NAME ...]
+    python docs/make_findings.py [--jobs N] [--only central|ranges] [NAME ...]
 
-All of them take about half an hour on two cores. The runs are kept in findings-results/, so a
-second call goes on from where the first stopped. The tables and figures go to docs/findings/, and
-the tables in findings.md are then filled from those files. --no-ranges leaves out the plausible
-economies, which take most of the time.
+The runs are kept in findings-results/, so a second call goes on from where the first stopped. The
+tables go to docs/findings/, from which write_findings.py makes the figures and the page.
 """
 
-import re
 import sys
+from argparse import ArgumentParser
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 import creditcycle as cc
-from creditcycle.analysis.figures.canvas import COLOURS, GREY, blank, figure_of, image, styles
-from creditcycle.analysis.figures.marks import lines
-from creditcycle.analysis.measures.baselines import baseline_of
-from creditcycle.analysis.measures.definitions import MEASURES, Measure, percent
-from creditcycle.analysis.measures.episodes import around_recessions
-from creditcycle.analysis.measures.intervals import interval, linearised_ratio, mean_interval
+from creditcycle.analysis.figures.canvas import blank, figure_of, image
+from creditcycle.analysis.measures.intervals import (
+    STATES,
+    interval,
+    mean_interval,
+    measure_intervals,
+)
 from creditcycle.analysis.measures.summary import by_path
 from creditcycle.analysis.studies.robustness import numbered, robustness
-from creditcycle.analysis.studies.tradeoff import MINIMUM, peak_table
-from creditcycle.api.demo import demo
+from creditcycle.analysis.studies.tradeoff import CRISIS_COSTS
+from creditcycle.api.compare import run_comparison
+from creditcycle.api.demo import PATHS, SETTINGS, demo
+from creditcycle.api.machinery.job import Job
+from creditcycle.api.machinery.robust import in_each_economy
 from creditcycle.cli.experiments import DEMO_REGIMES
-from creditcycle.policies.catalogue import in_words
+from creditcycle.data.loans.systems import SHIPPED
+from creditcycle.policies.dated_regimes import Succession
+from creditcycle.runs.execute.execution import Execution
 from creditcycle.runs.experiment_file import read_experiment
+from creditcycle.runs.plan.experiment import Experiment, plan
+from creditcycle.runs.simulate.crises import SEVERE_LOSS
 
 DOCS = Path(__file__).parent
 OUT = DOCS / "findings"
 RUNS = Path("findings-results")
-DEMO_PATHS = 32  # as in `make demo`
+ECONOMY = "estimated-0.4"
 
-# Each measure's heading and decimals. `taken_back` is the share of IRB's rise in volatility.
-COLUMNS = {
-    "capital_held": ("Capital, % of loans", 1),
-    "calm_allowance": ("Provisions in calm times, % of loans", 2),
-    "crisis_allowance": ("Provisions in crises, % of loans", 2),
-    "calm_credit": ("Credit in calm times, %", 1),
-    "calm_gdp": ("GDP in calm times, %", 2),
-    "crisis_credit": ("Credit in crises, %", 1),
-    "crisis_gdp": ("GDP in crises, %", 2),
-    "gdp_effect": ("GDP on average, %", 2),
-    "credit_growth_sd": ("Credit volatility, points", 2),
-    "spread": ("Loan rates, points", 2),
-    "failure_episode_rate": ("Bank failures, % a year", 2),
-    "taken_back": ("Share of IRB's rise taken back, %", 0),
+IRB, THREE, SUM = "basel2-irb", "crr3+dynamic+multiplier+ccyb", "Sum of the three"
+REMEDIES = "dynamic", "multiplier", "ccyb"
+Pairs = list[tuple[str, str]]
+
+
+def against(baseline: str, *regimes: str) -> Pairs:
+    return [(regime, baseline) for regime in regimes]
+
+
+# For each question, the comparisons that it turns on, which get a range. Then the rest.
+PAIRS: dict[str, tuple[Pairs, Pairs]] = {
+    "demo": (
+        [(IRB, "basel1")],
+        [("basel2-sa", "basel1"), *against(IRB, *(f"{IRB}+{remedy}" for remedy in REMEDIES))],
+    ),
+    "neutral_rate": (
+        [("Neutral 2%", "No buffer"), ("Neutral 2%", "Neutral 1%")],
+        [
+            *against("No buffer", "Gap rule", "Neutral 1%", "Neutral 3%", "1% for good"),
+            ("Neutral 2%", "Gap rule"),
+            ("Neutral 2%", "1% for good"),
+        ],
+    ),
+    "release": (
+        [("On losses", "Never released")],
+        [
+            *against("Never released", "On falling GDP", "On bad loans"),
+            ("On losses", "On falling GDP"),
+            ("On losses+ban", "On losses"),
+            ("On bad loans+ban", "On bad loans"),
+        ],
+    ),
+    "systems": (
+        [],
+        [
+            *against("No buffer", "Neutral 1%", "On falling GDP", "On losses", "Never released"),
+            *against("Never released", "On falling GDP", "On losses"),
+            ("On losses", "On falling GDP"),
+            ("On falling GDP", "Neutral 1%"),
+        ],
+    ),
+    "remedies": (
+        [("crr3+multiplier", "crr3")],
+        [
+            *against("crr3", "crr3+dynamic", "crr3+ccyb", THREE),
+            ("crr3+multiplier", "crr3+ccyb"),
+            (THREE, SUM),
+        ],
+    ),
+    "provisions": (
+        [("IFRS 9", "Incurred loss")],
+        [*against("Incurred loss", "IFRS 9 staged on downgrades", "CECL"), ("CECL", "IFRS 9")],
+    ),
+    "output_floor": (
+        [("Low weights+steps", "Low weights")],
+        [
+            ("Usual weights+steps", "Usual weights"),
+            ("Low weights+at once", "Low weights"),
+            ("Low weights+at once", "Low weights+steps"),
+        ],
+    ),
+    "capital_worth": (
+        [("Minimum 14%", "Minimum 8%")],
+        [
+            *against("Minimum 8%", "Minimum 4%", "Minimum 6%", "Minimum 10%", "Minimum 20%"),
+            ("Minimum 4%, no disruption", "Minimum 8%, no disruption"),
+        ],
+    ),
+    "mortgage_buffer": (
+        [("On mortgages", "General")],
+        against("No buffer", "General", "On mortgages", "On mortgages, never released"),
+    ),
 }
-# The files hold these measures too.
-_STORED = [
-    "calm_spread", "calm_buffer", "crisis_buffer", "crisis_credit_growth", "crisis_rate",
-    "credit_against_trend", "worst_output_fall", "downturn_credit_growth", "capital_ratio",
+STORED = [
+    "credit_growth_sd", "capital_held", "capital_ratio", "requirement", "spread", "breach_rate",
+    "failure_episode_rate", "crisis_rate", "credit_against_trend", "gdp_effect", "calm_credit",
+    "calm_gdp", "calm_buffer", "calm_allowance", "crisis_credit", "crisis_gdp", "crisis_buffer",
+    "crisis_allowance",
 ]  # fmt: skip
-_USUAL = ["calm_credit", "crisis_credit", "crisis_gdp", "gdp_effect", "credit_growth_sd"]
-SHOWN = {
-    "demo": ["credit_growth_sd", "taken_back", "calm_credit", "crisis_credit", "gdp_effect"],
-    "neutral_rate": ["capital_held", *_USUAL],
-    "release": ["capital_held", *_USUAL],
-    "remedies": ["capital_held", *_USUAL],
-    "provisions": ["calm_allowance", "crisis_allowance", *_USUAL[:2], *_USUAL[3:]],
-    "output_floor": ["capital_held", "spread", "calm_credit", "calm_gdp", *_USUAL[1:3]],
-    "capital_worth": ["spread", "failure_episode_rate", "calm_gdp", "crisis_gdp", "gdp_effect"],
-}
-IRB, THREE, SUM = "basel2-irb", "basel2-irb+dynamic+multiplier+ccyb", "Sum of the three"
-# Comparisons besides those of each regime with its baseline, or in their place.
-PAIRS = {
-    "neutral_rate": [
-        ("Neutral 2%", "Gap rule"),
-        ("Neutral 2%", "1% for good"),
-        ("Neutral 2%", "2% for good"),
-    ],
-    "release": [("On any sign", "On falling GDP")],
-    "remedies": [(THREE, SUM), (f"{IRB}+multiplier", f"{IRB}+ccyb")],
-}
-BASELINES = {
-    "Neutral 2%, built half as fast": "Neutral 2%",
-    "Neutral 2%, built at once": "Neutral 2%",
-    THREE: IRB,
-    # These differ from the first regime in the kind of bank, which is not a policy.
-    **dict.fromkeys(["Steady payers", "Standardised", "Low weights"]),
-}
 
 
-def experiment(name: str) -> dict:
-    return read_experiment(DOCS.parent / "examples" / f"{name}.toml")
+def planned(name: str, **changes: object) -> tuple[Experiment, bool | str]:
+    """A question's experiment, and how it makes capital equal."""
+    arguments = read_experiment(DOCS.parent / "examples" / f"{name}.toml") | changes
+    equal = arguments.pop("equal_capital", False)
+    if name == "output_floor":
+        usual, _, low, _ = arguments["regimes"]
+        steps = {4 * (year - 2025) + 1: year for year in (*range(2025, 2031), 2033)}
+        arguments["regimes"] = [
+            *(usual, floored(usual, "steps", steps)),
+            *(low, floored(low, "steps", steps), floored(low, "at once", {1: 2033})),
+        ]
+    return plan(**arguments), equal
 
 
-def effects(
-    central: pd.DataFrame, economies: pd.DataFrame | None, pairs: list[tuple[str, str]]
-) -> pd.DataFrame:
-    """Each regime's means, with no baseline, then each pair's changes and their range.
+def floored(regime: cc.Regime, label: str, years: dict[int, int]) -> Succession:
+    """A regime that takes the output floor of each of these years, in the quarter given."""
+    later = {
+        quarter: cc.Regime(regime.spec, settings=regime.settings | {"crr3.year": year})
+        for quarter, year in years.items()
+    }
+    return Succession(regime, later, f"{regime.name}+{label}")
 
-    `margin` is half the 95% Monte Carlo interval, and `low` and `high` are the 5th and 95th
-    percentiles over economies. `sd` is the standard deviation over economies, net of their `noise`.
-    """
-    values = central.set_index(["regime", "path"])[list(MEASURES)]
-    samples = {(regime, ""): values.loc[regime] for regime in central["regime"].unique()}
-    samples |= {(one, other): values.loc[one] - values.loc[other] for one, other in pairs}
-    if rise := [samples[pair]["credit_growth_sd"] for pair in pairs if pair == (IRB, "basel1")]:
-        for pair in (pair for pair in pairs if pair[1] == IRB):
-            fall = -samples[pair]["credit_growth_sd"]
-            samples[pair] = samples[pair].assign(
-                taken_back=linearised_ratio(fall, rise[0], [0 * fall])
-            )
+
+def measured(results: cc.Results) -> pd.DataFrame:
+    """Each run's measures. The net benefit counts the failure of every bank as one crisis."""
+    values = by_path(results)
+    cost = CRISIS_COSTS["moderate"] * values["failure_episode_rate"]
+    kept = values[["regime", *results.varied, "path", *STATES, *STORED]]
+    return kept.assign(net_benefit=values["gdp_effect"] - cost)
+
+
+def effects(values: pd.DataFrame, pairs: Pairs) -> pd.DataFrame:
+    """Each regime's means, then each pair's changes. `margin` is half the 95% interval."""
+    by_regime = {regime: rows.set_index("path") for regime, rows in values.groupby("regime")}
+    names = [name for name in values if name not in ("regime", "path", *STATES)]
     rows = []
-    for pair, sample in samples.items():
-        for measure, column in sample.dropna(axis=1, how="all").items():
-            mean, _, high = interval(column, measure, paired=bool(pair[1]))
-            rows.append([*pair, measure, mean, high - mean])
-    table = pd.DataFrame(rows, columns=["regime", "baseline", "measure", "mean", "margin"])
-    table = table[table["measure"].isin([*COLUMNS, *_STORED])]
-    if economies is None:
-        return table
-    ranges = pd.concat(robustness(economies, {one: other}) for one, other in pairs)
-    ranges = ranges.rename(columns={"effect": "median", "margin": "median_margin", "spread": "sd"})
-    return table.merge(ranges, how="left")
-
-
-def pairs_of(name: str, regimes: list[str]) -> list[tuple[str, str]]:
-    baselines = {r: BASELINES.get(r, baseline_of(r, regimes)) for r in regimes[1:]}
-    return [pair for pair in baselines.items() if pair[1]] + PAIRS.get(name, [])
+    for regime, baseline in [*((regime, "") for regime in values["regime"].unique()), *pairs]:
+        sample = by_regime[regime].copy()
+        if baseline:
+            sample[names] -= by_regime[baseline][names]
+        known = measure_intervals(sample, ["regime"], paired=bool(baseline)).iloc[0]
+        for name in names:
+            mean, _, high = interval(sample[name], "gdp_effect")  # a level, if it is not a measure
+            mean, high = known.get(name, mean), known.get(f"{name}_high", high)
+            rows.append([regime, baseline, name, mean, high - mean, len(sample)])
+    return pd.DataFrame(rows, columns=["regime", "baseline", "measure", "mean", "margin", "paths"])
 
 
 def with_sum(values: pd.DataFrame) -> pd.DataFrame:
     """Add the regime that the three remedies would make, if their effects simply added up."""
-    keys = [key for key in ("economy", "path") if key in values]
-    each = values.set_index(["regime", *keys]).sort_index()
-    singly = sum(each.loc[f"{IRB}+{part}"] for part in THREE.split("+")[1:])
-    return pd.concat([values, (singly - 2 * each.loc[IRB]).reset_index().assign(regime=SUM)])
+    each = values.set_index(["regime", "path"]).sort_index()
+    singly = sum(each.loc[f"crr3+{remedy}"] for remedy in REMEDIES)
+    return pd.concat([values, (singly - 2 * each.loc["crr3"]).reset_index().assign(regime=SUM)])
 
 
-def run_demo(name: str, ranges: bool) -> None:
-    results, _ = demo(
-        DEMO_REGIMES,
-        economy="estimated",
-        paths=DEMO_PATHS,
-        out=RUNS / name,
-        overwrite=False,
-        jobs=None,
-    )
-    write_table(name, effects(by_path(results), None, pairs_of(name, results.regimes)))
-    write_figure(name, figure_of(cc.figures.boom_and_bust(results, blank())))
+def with_classes(values: pd.DataFrame, classes: pd.DataFrame) -> pd.DataFrame:
+    """Add each run's mean log credit in mortgages, and in all other loans."""
+    kind = np.where(classes["class"] == "mortgage", "mortgage_credit", "other_credit")
+    credit = classes.assign(kind=kind).groupby(["regime", "path", "kind", "quarter"])["credit"]
+    means = np.log(credit.sum()).groupby(["regime", "path", "kind"]).mean().unstack()
+    return values.join(means, on=["regime", "path"])
 
 
-def run_comparison(name: str, ranges: bool) -> None:
-    results = cc.compare(**experiment(name) | {"robust": ranges}, out=RUNS / name, report=False)
-    central, economies = by_path(results), None
-    if ranges:
-        robust = cc.load(RUNS / name / "steps" / "economies")
-        economies = numbered(robust, by_path(robust))
-    if name == "remedies":
-        central, economies = with_sum(central), with_sum(economies) if ranges else None
-        write_table("remedies_minimums", results.answers["minimums"])
-    pairs = pairs_of(name, results.regimes)
-    write_table(name, table := effects(central, economies, pairs))
-    if name == "output_floor":
-        write_table("output_floor_by_year", years := floor_by_year(results.system, pairs))
-        titles = {"requirement": "Change in required capital, %", "credit": "Change in credit, %"}
-        write_figure(name, time_figure(years, "year", "Years from the start of the floor", titles))
-    elif name == "provisions":
-        quarters = provisions_in_recessions(results.system, pairs)
-        write_table("provisions_by_quarter", quarters)
-        titles = {
-            "allowance": "Provisions on performing loans, % of loans",
-            "credit": "Change in credit that they bring, %",
-        }
-        label = "Quarters from the start of a recession"
-        write_figure(name, time_figure(quarters, "quarter", label, titles))
-    else:
-        write_figure(
-            name, range_figure(table, ["calm_credit", "crisis_credit", "credit_growth_sd"])
-        )
-
-
-def run_tradeoff(name: str, ranges: bool) -> None:
-    def by_minimum(values: pd.DataFrame) -> pd.DataFrame:
-        names = "Minimum " + values[MINIMUM].map(percent)
-        return values.assign(regime=names).drop(columns=MINIMUM)
-
-    def against_lowest(values: pd.DataFrame, economies: pd.DataFrame | None) -> pd.DataFrame:
-        lowest, *others = values["regime"].unique()
-        return effects(values, economies, [(other, lowest) for other in others])
-
-    def study(suffix: str, **changes: object) -> cc.Results:
-        return cc.tradeoff(regime, **arguments | changes, out=RUNS / f"{name}{suffix}")
-
-    arguments = experiment(name) | {"report": False, "robust": False}
-    (regime,) = arguments.pop("regimes")
-    results = study("")
-    central, economies = by_minimum(by_path(results)), None
-    fewer = results.answers["firms"].drop(columns=["cost", "minimum"])
-    fewer = fewer.rename(columns={"low": "gain_low", "high": "gain_high"})
-    peaks = results.answers["peak"].merge(fewer)
-    if ranges:
-        robust = study("_robust", robust=True)
-        values = numbered(robust, by_path(robust), MINIMUM)
-        best = pd.concat(peak_table(rows) for _, rows in values.groupby("economy"))
-        best = best.groupby("crisis_cost")["minimum"]
-        peaks = peaks.join(best.agg(lowest="min", median="median", highest="max"), "crisis_cost")
-        economies = by_minimum(values)
-    table = against_lowest(central, economies)
-
-    # What a failure does to lending is judgement, so the gain is also measured without it.
-    settings = arguments["settings"] | {"failures.tightening": 0.0}
-    mild = study("_undisrupted", minimums=[0.04, 0.08, 0.14], settings=settings)
-    values = by_minimum(by_path(mild))
-    undisrupted = against_lowest(values.assign(regime=values["regime"] + ", no disruption"), None)
-    write_table(name, table := pd.concat([table, undisrupted[undisrupted["baseline"] != ""]]))
-    write_table(f"{name}_peaks", peaks.sort_values("cost"))
-    write_table(f"{name}_curves", results.answers["tradeoff"])
-    write_figure(name, range_figure(table, ["calm_gdp", "crisis_gdp", "gdp_effect"]))
-
-
-def floor_by_year(system: pd.DataFrame, pairs: list[tuple[str, str]]) -> pd.DataFrame:
+def floor_by_year(system: pd.DataFrame, pairs: Pairs) -> pd.DataFrame:
     """The floor's effect on required capital and on credit, at the end of each year."""
-    ends = system[system["quarter"] % 4 == 0].assign(year=lambda rows: rows["quarter"] // 4)
+    ends = system[system["quarter"] % 4 == 0].assign(year=lambda rows: 2024 + rows["quarter"] // 4)
     ends = ends.set_index(["regime", "year", "path"]).sort_index()[["requirement", "credit"]]
-    changes = {one: (ends.loc[one] / ends.loc[other] - 1).stack() for one, other in pairs}
-    values = pd.concat(changes).rename_axis(["regime", "year", "path", "measure"])
-    return mean_interval(values.groupby(["regime", "measure", "year"], sort=False)).reset_index()
+    changes = {(a, b): (ends.loc[a] / ends.loc[b] - 1).stack() for a, b in pairs}
+    values = pd.concat(changes).rename_axis(["regime", "baseline", "year", "path", "measure"])
+    table = mean_interval(values.groupby(["regime", "baseline", "measure", "year"], sort=False))
+    return table.assign(margin=table.pop("high") - table["mean"]).drop(columns="low").reset_index()
 
 
-def provisions_in_recessions(system: pd.DataFrame, pairs: list[tuple[str, str]]) -> pd.DataFrame:
-    """Provisions in the average recession, and what they do to credit from the quarter before."""
-    credit = system.set_index(["regime", "path", "quarter"])["credit"].sort_index()
-    relative = pd.concat({a: credit[a] / credit[b] for a, b in pairs}, names=["regime"])
-    rows = system.join(relative.rename("relative"), on=["regime", "path", "quarter"], how="inner")
-    rows = rows.assign(allowance=rows["allowance"] / rows["credit"])
-    tables = {
-        "allowance": around_recessions(rows, "allowance", relative=False),
-        "credit": around_recessions(rows, "relative"),
-    }
-    return pd.concat(tables, names=["measure"]).reset_index("measure")
+def job(folder: str, jobs: int | None, *tables: str) -> Job:
+    return Job(Execution(jobs, keep=("runs", *tables)), RUNS / folder, report=False)
 
 
-def time_figure(table: pd.DataFrame, x: str, label: str, titles: dict[str, str]) -> Figure:
-    """A panel for each measure, with a line for each regime."""
-    figure = Figure((10, 4.2), layout="constrained")
-    for ax, (measure, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
-        rows = table[table["measure"] == measure]
-        handles = lines(ax, rows, x, styles(rows["regime"].unique()))
-        ax.axhline(0, color=GREY, linewidth=0.8)
-        ax.set_xlabel(label)
-        ax.locator_params("x", integer=True)
-        _finish(ax, title)
-    labels = map(named, handles)
-    figure.legend(handles.values(), labels, loc="outside lower center", ncols=3, frameon=False)
-    return figure
+def central(name: str, jobs: int | None) -> None:
+    """Run a question in the estimated economy."""
+    pairs = [pair for group in PAIRS[name] for pair in group]
+    if name == "systems":
+        tables = {code: in_system(code, pairs, jobs) for code in SHIPPED}
+        return write(name, pd.concat(tables, names=["system"]).reset_index("system"))
+    if name == "demo":
+        options = {"economy": ECONOMY, "paths": PATHS, "overwrite": False, "jobs": jobs}
+        results, _ = demo(DEMO_REGIMES, out=RUNS / name, **options)
+        ax = cc.figures.worst_year(results, blank())
+        write("demo_by_year", cc.figures.data(ax))
+        (OUT / "demo.png").write_bytes(image(figure_of(ax), "png"))
+    else:
+        experiment, equal = planned(name)
+        needed = {"mortgage_buffer": "classes", "output_floor": "system"}
+        keeping = job(name, jobs, *filter(None, [needed.get(name)]))
+        _, results = run_comparison(experiment, keeping, False, equal)
+    values = measured(results)
+    if "minimums" in results.answers:
+        write(f"{name}_weights", results.answers["minimums"])
+    if name == "remedies":
+        values = with_sum(values)
+    elif name == "mortgage_buffer":
+        values = with_classes(values, results.classes)
+    elif name == "output_floor":
+        write("output_floor_by_year", floor_by_year(results.system, pairs))
+    return write(name, effects(values, pairs))
 
 
-def range_figure(table: pd.DataFrame, measures: list[str]) -> Figure:
-    """A row for each comparison: the estimated economy's change, over the range of economies."""
-    changes = table[table["baseline"] != ""]
-    count = (changes["measure"] == measures[0]).sum()
-    figure = Figure((10, 1.1 + 0.42 * count), layout="constrained")
-    for ax, measure in zip(figure.subplots(1, len(measures), sharey=True), measures, strict=True):
-        rows = changes[changes["measure"] == measure]
-        y = range(count)
-        dot = ax.errorbar(100 * rows["mean"], y, xerr=100 * rows["margin"], fmt="o", c=COLOURS[0])
-        marks = {"Estimated economy, with its 95% interval": dot}
-        if "low" in rows:
-            ends = 100 * rows["low"], 100 * rows["high"]
-            marks["Range over plausible economies"] = ax.hlines(y, *ends, "#CCC", lw=9, zorder=1)
-        labels = [f"{named(r.regime)}\nagainst {named(r.baseline)}" for r in rows.itertuples()]
-        ax.set_yticks(y, labels, fontsize=8.5)
-        ax.set_ylim(count - 0.5, -0.5)
-        ax.axvline(0, color=GREY, linewidth=0.8)
-        _finish(ax, COLUMNS[measure][0])
-    figure.legend(marks.values(), marks, loc="outside lower center", ncols=2, frameon=False)
-    return figure
+def in_system(code: str, pairs: Pairs, jobs: int | None) -> pd.DataFrame:
+    """The first two questions in one country, whose losses are judged against its usual ones."""
+    experiment, _ = planned("systems", system=code)
+    model = cc.BankingModel("crr3", settings=experiment.settings, path=0, **experiment.inputs.model)
+    for regime in experiment.regimes:
+        if "ccyb.release_losses" in regime.settings:
+            regime.settings["ccyb.release_losses"] = round(SEVERE_LOSS * model.firms.loss_scale, 4)
+    table = effects(measured(job(f"systems/{code}", jobs).run(experiment)), pairs)
+    reported = cc.read_system(code).reported
+    facts = {name: reported[name] for name in ("risk_weight", "mda_distance", "leverage_ratio")}
+    facts["crisis_losses"] = SEVERE_LOSS * model.firms.loss_scale
+    described = pd.Series(facts, name="mean").rename_axis("measure").reset_index()
+    return pd.concat([table, described.assign(regime="Reported")])
 
 
-def _finish(ax, title: str) -> None:
-    ax.set_title(title, loc="left", fontsize=10, fontweight="bold")
-    ax.spines[["top", "right"]].set_visible(False)
+def ranges(name: str, jobs: int | None) -> None:
+    """Run the pairs that a question turns on in each plausible economy."""
+    if not (pairs := PAIRS[name][0]):
+        return
+    if name == "demo":
+        experiment = plan(DEMO_REGIMES, SETTINGS | {"run.robust_paths": 16}, economy=ECONOMY)
+    else:
+        experiment, _ = planned(name)
+    regimes = [r for r in experiment.regimes if any(r.name in pair for pair in pairs)]
+    if (file := OUT / f"{name}_weights.csv").exists():  # those of the estimated economy
+        scales = pd.read_csv(file, index_col="regime")["weight_scale"]
+        for regime in regimes:
+            regime.settings["regulator.weight_scale"] = float(scales[regime.name])
+    experiment = in_each_economy(replace(experiment, regimes=tuple(regimes)))
+    results = job(f"{name}-economies", jobs).run(experiment)
+    values = numbered(results, measured(results))
+    table = pd.concat(robustness(values, {one: other}) for one, other in pairs)
+    write(f"{name}_range", table.assign(paths=experiment.settings.run.paths))
 
 
-def named(regime: str) -> str:
-    """A regime in words, kept short."""
-    words = "Basel II IRB + all three" if regime == THREE else in_words(regime)
-    return re.sub(r" ?\+ ?", " + ", words).replace("Basel II IRB", "IRB")
-
-
-def write_table(name: str, table: pd.DataFrame) -> None:
-    table.to_csv(OUT / f"{name}.csv", index=False, float_format="%.6g")
-
-
-def write_figure(name: str, figure: Figure) -> None:
-    (OUT / f"{name}.png").write_bytes(image(figure, "png"))
-
-
-def markdown(name: str) -> str:
-    """A table of changes, or of the best minimums, from its file."""
-    table = pd.read_csv(OUT / f"{name}.csv")
-    rows = _changes(table, SHOWN[name]) if name in SHOWN else _peaks(table)
-    rows.insert(1, ["---"] * len(rows[0]))
-    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
-
-
-def _changes(table: pd.DataFrame, measures: list[str]) -> list[list[str]]:
-    rows = [["Regime", "Against", *(COLUMNS[measure][0] for measure in measures)]]
-    for pair, changes in table.groupby(["regime", "baseline"], sort=False):
-        cells = {row["measure"]: _cell(row) for row in changes.to_dict("records")}
-        rows.append([*map(named, pair), *(cells.get(measure, "") for measure in measures)])
-    return rows
-
-
-def _peaks(table: pd.DataFrame) -> list[list[str]]:
-    headings = "Added cost of a crisis", "Best minimum", "Capital ratio there"
-    return [[*headings, "Best minimum over economies", "With a quarter of the firms"]] + [
-        [
-            f"{row.cost:.0%} of a year's GDP" if row.cost else "None",
-            percent(row.minimum),
-            f"{row.capital_ratio:.1%}",
-            f"{percent(row.lowest)} to {percent(row.highest)}" if "lowest" in table else "Not run",
-            percent(row.with_fewer_firms),
-        ]
-        for row in table.itertuples()
-    ]
-
-
-def _cell(row: dict) -> str:
-    show = Measure("", "%", "", decimals=COLUMNS.get(row["measure"], ("", 2))[1]).show
-    text = show(row["mean"], row["mean"] + row["margin"], "+")
-    if pd.isna(row.get("low")):
-        return text
-    return f"{text}<br>({show(row['low'], sign='+')} to {show(row['high'], sign='+')})"
-
-
-def filled(page: str) -> str:
-    """The page, with a table after each comment that names one."""
-    marker = r"(<!-- table: (\w+) -->\n\n)(?:\|.*\n)*\n?"
-    return re.sub(marker, lambda found: found[1] + markdown(found[2]) + "\n", page)
+def write(name: str, table: pd.DataFrame) -> None:
+    table.to_csv(OUT / f"{name}.csv", index=False, float_format="%.6g", lineterminator="\n")
 
 
 if __name__ == "__main__":
-    names = [word for word in sys.argv[1:] if word != "--no-ranges"]
-    if unknown := set(names) - SHOWN.keys():
-        sys.exit(f"There is no finding called {unknown.pop()}. Choose from: {', '.join(SHOWN)}.")
-    OUT.mkdir(exist_ok=True)
-    for name in names or SHOWN:
-        try:
-            run = {"demo": run_demo, "capital_worth": run_tradeoff}.get(name, run_comparison)
-            run(name, "--no-ranges" not in sys.argv)
-        except cc.InputError as error:
-            sys.exit(f"{error}\nTo start again, delete {RUNS}.")
-    page = DOCS / "findings.md"
-    page.write_text(filled(page.read_text(encoding="utf-8")), encoding="utf-8")
+    steps = {"central": central, "ranges": ranges}
+    parser = ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(PAIRS))
+    parser.add_argument("--only", choices=steps)
+    parser.add_argument("--jobs", type=int)
+    asked = parser.parse_args()
+    if unknown := set(asked.names) - PAIRS.keys():
+        parser.error(f"there is no finding called {unknown.pop()}. Choose from {', '.join(PAIRS)}.")
+    try:
+        for name in asked.names or PAIRS:
+            for step in [asked.only] if asked.only else steps:
+                print(f"{name}: {step}", flush=True)
+                steps[step](name, asked.jobs)
+    except cc.InputError as error:
+        sys.exit(f"{error}\nTo start again, delete {RUNS}.")
