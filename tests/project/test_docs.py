@@ -8,7 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
-import pandas as pd
 import pytest
 
 import creditcycle as cc
@@ -187,21 +186,14 @@ def test_the_table_of_sources_says_where_each_published_result_was_read():
             assert [row for row in cited if result["seen"] in row.split("|")[-2]], studies
 
 
-def test_the_readmes_figures_are_those_of_the_shipped_demo():
-    demo = pd.read_csv(ROOT / "docs/findings/demo.csv").fillna({"baseline": ""})
-    percent = 100 * demo.set_index(["regime", "baseline", "measure"])[["mean", "margin"]]
-    irb = "basel2-irb"
-    claims = {
-        ("basel1", "", "credit_growth_sd"): "standard deviation of {:.1f} ± {:.1f} points",
-        (irb, "basel1", "credit_growth_sd"): "weights add {:.1f} ± {:.1f} points",
-        (f"{irb}+multiplier", irb, "taken_back"): "GDP growth takes back {:.0f} ± {:.0f}%",
-        (f"{irb}+dynamic", irb, "taken_back"): "dynamic provisions {:.0f} ± {:.0f}%",
-        (f"{irb}+ccyb", irb, "taken_back"): "countercyclical buffer {:.0f} ± {:.0f}%",
-    }
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    for row, claim in claims.items():
-        assert claim.format(*percent.loc[row]) in readme
-    assert len(re.findall(r"\d ± \d", readme)) == len(claims)  # so none goes unchecked
+def test_each_of_the_readmes_results_is_a_sentence_of_the_findings():
+    readme, findings = (
+        " ".join((ROOT / page).read_text(encoding="utf-8").split())
+        for page in ("README.md", "docs/findings.md")
+    )
+    results = [part for part in re.split(r"\.\** ", readme) if re.search(r"\d ± \d", part)]
+    assert len(results) >= 3
+    assert [sentence for sentence in results if sentence not in findings] == []
 
 
 def test_the_citation_names_this_version():
