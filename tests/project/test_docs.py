@@ -205,4 +205,4 @@ def test_the_demo_reports_on_cycles_and_on_history(shrunk):
     assert "US real GDP" in shrunk("demo").out
     page = Path("demo-results/report.html").read_text(encoding="utf-8")
     assert "The same regimes on history" in page
-    assert "creditcycle compare basel1 basel2-irb" in page
+    assert "creditcycle compare basel1 basel2-sa basel2-irb" in page
