@@ -1,5 +1,7 @@
 """The largest boom and bust, and the worst year of defaults."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -87,7 +89,7 @@ def worst_year(results: Tables, ax: Axes | None = None) -> Axes:
     if len(results.regimes) > 1 and (right := beside(ax)):
         drawn[start(right, table, f"Credit, against {first}", x, "Difference, %")] = lent
     remedies = [regime for regime, other in baselines(results).items() if other != first]
-    handles = {}
+    handles: dict[str, Any] = {}
     for panel, values in drawn.items():
         panel.axvspan(0, 1, color="#E4E4E4", linewidth=0, zorder=0)
         for regime, look in styles(results.regimes).items():

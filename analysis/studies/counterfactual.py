@@ -36,7 +36,7 @@ def record_table(country: Country, target: TargetPath) -> pd.DataFrame:
 
 def past_of(results: Tables, record: pd.DataFrame) -> pd.DataFrame:
     """The system table over the record, with GDP as a level."""
-    past = results.system[results.system["observed"]]
+    past = results.system[results.system["observed"]].copy()  # or pandas warns of fragments
     logs = past.groupby(["regime", *results.varied, "path"], sort=False)["gdp_growth"].cumsum()
     return past.assign(gdp=record["gdp"].iloc[0] * np.exp(logs), price=past["property_price"])
 
