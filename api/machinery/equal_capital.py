@@ -56,6 +56,11 @@ def with_equal_capital(
     first, *others = [r for r in experiment.regimes if not r.name.endswith(WITH_EVENTS)]
     if not others:
         raise InputError("--equal-capital brings regimes to the first one's. Name two or more.")
+    if by == "weights" and any(event.regime for event in experiment.settings.events.values()):
+        raise InputError(
+            "Each regime's scale of weights would carry into the regime that an event switches to. "
+            "Leave out the switch, or --equal-capital-by weights."
+        )
     settings = {r.name: experiment.settings.changed(r.settings).regulator for r in (first, *others)}
     values = {name: getattr(regulator, lever.name) for name, regulator in settings.items()}
 

@@ -221,3 +221,9 @@ def test_a_requirement_can_rise_for_some_banks_only():
     model = cc.BankingModel("basel1", rng=1, settings={"firms.count": 100, "events": {"up": event}})
     model.step()
     assert [bank.minimum for bank in model.banks][:3] == [0.08, 0.1, 0.08]
+
+
+def test_scaled_weights_are_refused_with_a_switch_that_they_would_carry_into():
+    switch = {"events.s.action": "switch", "events.s.regime": "basel3", "events.s.at": 5}
+    with pytest.raises(cc.InputError, match="would carry into"):
+        cc.compare(["basel1", "basel2-irb"], equal_capital="weights", settings=switch)
