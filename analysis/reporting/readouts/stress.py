@@ -161,7 +161,7 @@ def _cet1_sentence(table: pd.DataFrame) -> str:
         f"points. That leaves {limited.sum()} of {len(table)} below the trigger, and {short.sum()} "
         "below the minimum with Pillar 2."
         + _sentence("Below the minimum", named[short])
-        + _sentence("Below the trigger only", named[limited & ~short])
+        + _sentence("Below the trigger but above the minimum", named[limited & ~short])
     )
 
 
