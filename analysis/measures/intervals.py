@@ -19,19 +19,17 @@ LEAST_EVENTS = 5  # paths with an event, or on which two regimes differ in their
 # The allowance for a long tail, in a level and in a difference. They are fitted, so that intervals
 # cover in benchmarks/intervals.py. Any other measure has none.
 _TAILS = {
-    (80, 12): "rationing downturn_rationing",
-    (20, 28): "crisis_credit crisis_gdp",
+    (80, 120): "rationing downturn_rationing",
+    (20, 28): "crisis_credit crisis_gdp credit_level",
     (56, 16): "downturn_output_lost",
-    (20, 16): "credit_level",
-    (20, 8): "gdp_effect output_lost",
-    (16, 0): "amplification",
-    (8, 8): "crisis_credit_growth crisis_spread crisis_buffer crisis_allowance",
-    (2, 8): "credit_against_trend calm_credit calm_gdp",
-    (0, 4): "worst_output_fall",
-    (4, 2): "downturn_credit_growth default_rate default_rate_sd failure_rate failure_episode_rate",
-    (6, 0): "credit_growth_sd breach_rate",
-    (4, 0): "requirement requirement_swing capital_held capital_ratio buffer_held spread "
-    "allowance_held",
+    (20, 16): "amplification gdp_effect output_lost",
+    (6, 20): "credit_growth_sd credit_against_trend calm_credit",
+    (8, 16): "crisis_spread crisis_buffer default_rate spread",
+    (8, 8): "crisis_credit_growth crisis_allowance downturn_credit_growth default_rate_sd",
+    (2, 8): "calm_gdp",
+    (6, 4): "breach_rate failure_rate failure_episode_rate allowance_held",
+    (0, 4): "worst_output_fall return_on_equity calm_credit_growth",
+    (4, 0): "requirement requirement_swing capital_held capital_ratio buffer_held",
 }
 _TAIL = {name: tails for tails, names in _TAILS.items() for name in names.split()}
 
