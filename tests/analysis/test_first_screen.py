@@ -93,8 +93,8 @@ def test_a_cost_is_named_only_if_it_is_beyond_chance():
             "capital_held": 0.0,
         }
     )
-    assert costs(changes) == (  # 4.30 · 0.1 / √3 · √(1 + 8 / 9) = 0.34
-        "loans are 0.04 points cheaper and GDP is 0.90 ± 0.34% lower in the long run"
+    assert costs(changes) == (  # 4.30 · 0.1 / √3 · √(1 + 16 / 9) = 0.41
+        "loans are 0.04 points cheaper and GDP is 0.90 ± 0.41% lower in the long run"
     )
 
 

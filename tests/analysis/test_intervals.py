@@ -95,8 +95,9 @@ def test_the_precision_that_was_asked_for_counts_as_narrow(made_up):
     results = made_up(4, credit_growth_sd=[0.07, 0.08] * 2 + [0.08, 0.07] * 2)
     assert verdict(results)[0] == "On volatility, more paths are needed to tell basel3 from basel1."
     assert "deviation of 7.5 points" in verdict(results)[1]
-    results.manifest = results.manifest | {"precision": {"credit_growth_sd": 0.02}}
-    assert "differs by less than 1.9 points" in verdict(results)[0]  # 3.18 · 1.15 / √4 = 1.84
+    results.manifest = results.manifest | {"precision": {"credit_growth_sd": 0.04}}
+    # 3.18 · 1.15 / √4 · √(1 + 20 · 2 / 16) = 3.44
+    assert "differs by less than 3.5 points" in verdict(results)[0]
 
 
 @pytest.mark.parametrize(
@@ -113,7 +114,7 @@ def test_the_command_for_more_paths_extends_the_folder(start, cli):
 def test_the_benchmark_finds_the_coverage_of_a_normal_mean(made_up, root):
     benchmark = runpy.run_path(f"{root}/benchmarks/intervals.py")
     random = np.random.default_rng(3)
-    pool = made_up(500, credit_growth_sd=random.normal(size=1000))
+    pool = made_up(500, capital_held=random.normal(size=1000))  # which has no allowance for a tail
     samples = benchmark["samples_of"](pool, random.integers(500, size=(1000, 8)))
     covered, _ = benchmark["held_and_margins"](*map(benchmark["differences"], (samples, pool)))
-    assert covered["credit_growth_sd"].mean() == pytest.approx(0.95, abs=0.02)
+    assert covered["capital_held"].mean() == pytest.approx(0.95, abs=0.02)

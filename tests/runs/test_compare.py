@@ -57,14 +57,14 @@ def test_a_model_on_its_own_is_the_same_path(results):
 
 
 def test_intervals_are_students_and_differences_are_paired(results):
-    sd = results.system.groupby(["regime", "path"])["credit_growth"].std()
+    held = results.runs.set_index(["regime", "path"])["capital_held"]
     row = cc.summarise(results).set_index("regime").loc["basel1"]
     fall = results.runs.query("regime == 'basel1'")["worst_output_fall"]
     expected = stats.ttest_1samp(fall, 0).confidence_interval()
     assert (row["worst_output_fall_low"], row["worst_output_fall_high"]) == pytest.approx(expected)
     row = cc.differences(results, "basel1").set_index("regime").loc["basel2-irb+dynamic"]
-    expected = stats.ttest_rel(sd["basel2-irb+dynamic"], sd["basel1"]).confidence_interval()
-    assert (row["credit_growth_sd_low"], row["credit_growth_sd_high"]) == pytest.approx(expected)
+    expected = stats.ttest_rel(held["basel2-irb+dynamic"], held["basel1"]).confidence_interval()
+    assert (row["capital_held_low"], row["capital_held_high"]) == pytest.approx(expected)
 
 
 def test_downturn_rationing_pools_all_downturn_quarters(results):
