@@ -61,7 +61,7 @@ def test_the_verdict_names_a_winner_only_beyond_chance(small):
     assert " to " not in verdict(same)[1]  # as in "7.5 to 7.5 points"
     tied = cc.compare(["basel2-irb", "basel1", cc.Regime("basel1", name="same")], **options)
     assert "least volatile" not in " ".join(verdict(tied))
-    differing = cc.compare(["basel2-irb", "basel1"], **options)
+    differing = cc.compare(["basel2-irb", "basel1"], **options | {"paths": 48})
     first, cost = verdict(differing)
     assert first.startswith("Credit is least volatile under basel1:")
     assert "more capital" in cost
